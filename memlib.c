@@ -1,0 +1,148 @@
+/*
+ * memlib.c - the simulated heap.
+ *
+ *     | read-only page | lead | heap ...       | rest of the page | ...
+ *                             ^ start          ^ start + used     ^ writable_end
+ *
+ * While the heap is guarded, pages from writable_end on are read-only, so a far write faults at
+ * once. The lead and the rest of the break's page hold dirt, in which a near write shows.
+ */
+#include "memlib.h"
+
+#include <errno.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#include "config.h"
+
+enum { LEAD = 16 }; /* a course's heap comes from malloc: aligned to this, but not to a page */
+
+static size_t limit = MAX_HEAP, used, refusals;
+static unsigned char *mapping, *start;
+static size_t mapping_size;
+static unsigned char *writable_end; /* NULL while the heap is not guarded */
+static const unsigned char *stray;
+static size_t used_at_stray;
+
+static _Noreturn void give_up(void) {
+    fprintf(stderr, "memlib: cannot map a heap of %zu bytes: %s\n", limit, strerror(errno));
+    exit(2);
+}
+
+static void protect(unsigned char *from, const unsigned char *to, int access) {
+    if (mprotect(from, (size_t)(to - from), access) != 0) give_up();
+}
+
+/* Remembers the first byte of a range that is no longer dirt. */
+static void look_for_stray(const unsigned char *from, const unsigned char *to) {
+    if (stray || from == to) return;
+    if (*from == MEM_DIRT_BYTE && memcmp(from, from + 1, (size_t)(to - from) - 1) == 0) return;
+    while (*from == MEM_DIRT_BYTE)
+        from++;
+    stray = from;
+    used_at_stray = used;
+}
+
+/* Makes the guarded heap writable and dirty up to the end of the page that holds `end`. */
+static void expose(const unsigned char *end) {
+    if (end <= writable_end) return;
+    size_t page = mem_pagesize(), bytes = ((size_t)(end - writable_end) + page - 1) / page * page;
+    protect(writable_end, writable_end + bytes, PROT_READ | PROT_WRITE);
+    memset(writable_end, MEM_DIRT_BYTE, bytes);
+    writable_end += bytes;
+}
+
+void mem_init(void) {
+    size_t page = mem_pagesize();
+    errno = ENOMEM;
+    if (limit > SIZE_MAX - 4 * page) give_up();
+    mapping_size = (limit / page + 4) * page;
+    mapping = mmap(NULL, mapping_size, PROT_READ | PROT_WRITE,
+                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (mapping == MAP_FAILED) give_up();
+    protect(mapping, mapping + page, PROT_READ);
+    start = mapping + page + LEAD;
+    mem_reset_brk();
+}
+
+void mem_deinit(void) {
+    munmap(mapping, mapping_size);
+    mapping = start = writable_end = NULL;
+}
+
+void mem_reset_brk(void) {
+    if (writable_end) protect(start - LEAD, mapping + mapping_size, PROT_READ | PROT_WRITE);
+    writable_end = NULL;
+    stray = NULL;
+    used = refusals = 0;
+}
+
+void mem_reset_guarded(void) {
+    mem_reset_brk();
+    writable_end = start - LEAD;
+    protect(writable_end, mapping + mapping_size, PROT_READ);
+    expose(start);
+}
+
+/* Kept out of line so that an unguarded mem_sbrk, which is timed, stays a few instructions. */
+static __attribute__((noinline)) void *grow_guarded(size_t bytes) {
+    look_for_stray(start + used, writable_end);
+    used += bytes;
+    expose(start + used);
+    return start + used - bytes;
+}
+
+static __attribute__((noinline)) void *refuse(bool at_limit) {
+    refusals += at_limit;
+    errno = ENOMEM;
+    return (void *)-1;
+}
+
+void *mem_sbrk(int incr) {
+    size_t bytes = (size_t)incr;
+    if (incr < 0 || bytes > limit - used) return refuse(incr >= 0);
+    if (writable_end) return grow_guarded(bytes);
+    used += bytes;
+    return start + used - bytes;
+}
+
+void *mem_heap_lo(void) {
+    return start;
+}
+
+void *mem_heap_hi(void) {
+    return start + used - 1;
+}
+
+size_t mem_heapsize(void) {
+    return used;
+}
+
+size_t mem_pagesize(void) {
+    return (size_t)sysconf(_SC_PAGESIZE);
+}
+
+void mem_set_limit(size_t bytes) {
+    limit = bytes;
+}
+
+size_t mem_get_limit(void) {
+    return limit;
+}
+
+size_t mem_refusal_count(void) {
+    return refusals;
+}
+
+const void *mem_stray_write(size_t *heap_size) {
+    if (writable_end) {
+        look_for_stray(start - LEAD, start);
+        look_for_stray(start + used, writable_end);
+    }
+    *heap_size = used_at_stray;
+    return stray;
+}
