@@ -46,12 +46,20 @@ UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: $(BIN)/mdriver
+all: $(BIN)/mdriver $(BIN)/tracetool
 
 # ---- Programs ------------------------------------------------------------------------------------
 
 $(BIN)/mdriver: $(BUILD)/mdriver.o $(DRIVER)
 	$(LINK)
+
+$(BIN)/tracetool: $(TRACETOOL) $(READER) | $(if $(LINUX),$(BIN)/build/librecord.so)
+	$(LINK)
+
+# This runs inside other people's programs, so it takes no -m32 and no sanitizer.
+$(BIN)/build/librecord.so: tools/tracetool/preload.c tools/tracetool/log.h
+	@mkdir -p $(@D)
+	$(CC) $(OUR_FLAGS) -O2 -fPIC -shared -pthread -o $@ $< -ldl
 
 # ---- Objects -------------------------------------------------------------------------------------
 
@@ -87,6 +95,11 @@ $(BUILD)/mm-sum: FORCE
 	@$(call update,cksum <"$$MM_FILE")
 
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tools/*/*.d)
+
+# ---- Tasks ---------------------------------------------------------------------------------------
+
+traces: $(BIN)/tracetool
+	sh tools/make-traces.sh $(BIN)/tracetool traces
 
 clean:
 	rm -rf build mdriver tracetool

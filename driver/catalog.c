@@ -115,15 +115,20 @@ const char *catalog_file_name(const char *path) {
     return slash ? slash + 1 : path;
 }
 
-char *catalog_bundled(const char *argv0, const char *relative_path) {
+char *catalog_beside(const char *argv0, const char *relative_path) {
     char *program = realpath("/proc/self/exe", NULL);
     if (!program) program = realpath(argv0, NULL);
     int folder_length = program ? (int)(catalog_file_name(program) - program) : 0;
     char *beside = must_format("%.*s%s", folder_length, program ? program : "", relative_path);
+    free(program);
+    return beside;
+}
+
+char *catalog_bundled(const char *argv0, const char *relative_path) {
+    char *beside = catalog_beside(argv0, relative_path);
     char *here = realpath(relative_path, NULL), *there = realpath(beside, NULL);
     bool use_beside = *relative_path != '/' && there && !(here && strcmp(here, there) == 0);
     char *path = must_format("%s", use_beside ? beside : relative_path);
-    free(program);
     free(beside);
     free(here);
     free(there);

@@ -27,7 +27,10 @@ bool catalog_is_trace(const char *name);
 /* The part of a path after its last slash. */
 const char *catalog_file_name(const char *path);
 
-/* The path of a file that comes with the running program: beside it if it is there. Free it. */
+/* A path from the running program's folder. Free it. */
+char *catalog_beside(const char *argv0, const char *relative_path);
+
+/* The same if there is such a file, or else the path as it is. Free it. */
 char *catalog_bundled(const char *argv0, const char *relative_path);
 
 #endif

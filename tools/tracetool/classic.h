@@ -1,0 +1,10 @@
+/* classic.h - rewrites a trace so that the classic course driver accepts it. */
+#ifndef TRACETOOL_CLASSIC_H
+#define TRACETOOL_CLASSIC_H
+
+#include "driver/read.h"
+
+/* Replaces a trace with one that has the same live blocks after each op, or says why it cannot. */
+bool classic_rewrite(trace_t *trace, remark_t *error);
+
+#endif
