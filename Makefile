@@ -16,8 +16,10 @@ CFLAGS = -O2 -g
 MM = mm.c
 ALIGNMENT = 8
 TRACES = traces
+HANDOUT = classic
 BUILD = build
 BIN = .
+RUN = # an emulator, for programs that this machine cannot run
 
 ifeq ($(filter 8 16,$(ALIGNMENT)),)
 $(error ALIGNMENT must be 8 or 16)
@@ -26,12 +28,16 @@ endif
 # Paths and names reach commands through the environment, so that no shell ever parses them.
 export MM_FILE := $(value MM)
 export TRACE_DIR := $(value TRACES)
-unexport MM TRACES
+TEAM_FIELDS = TEAM NAME ID NAME2 ID2
+$(foreach field,$(TEAM_FIELDS),$(if $(filter command line,$(origin $(field))), \
+    $(eval export HANDIN_$(field) := $$(value $(field)))))
+unexport MM TRACES $(TEAM_FIELDS)
+MAKEFLAGS += --no-print-directory
 
 BITS = $(if $(filter 1,$(M32)),-m32)
 TARGET_FLAGS = $(BITS) $(if $(filter 16,$(ALIGNMENT)),-DMM_ALIGNMENT=16) $(CPPFLAGS) $(CFLAGS)
 OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -I. -I$(BUILD) -Wall -Wextra
-MM_FLAGS = -I. -Wall $(TARGET_FLAGS) # what a course's own Makefile would accept
+MM_FLAGS = -I. -Wall $(MM_DEFINES) $(TARGET_FLAGS) # what a course's own Makefile would accept
 LINK = $(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ -lm $(LDLIBS)
 LINUX = $(filter Linux,$(shell uname -s))
 
@@ -40,6 +46,7 @@ READER = $(call objects,$(addprefix driver/,catalog.c error.c idmap.c lines.c nu
                                             read.c trace.c))
 DRIVER = $(call objects,memlib.c $(wildcard driver/*.c baselines/*.c))
 TRACETOOL = $(call objects,$(filter-out %/preload.c,$(wildcard tools/tracetool/*.c)))
+GENERATOR = $(call objects,tools/tracetool/patterns.c tools/tracetool/stat.c)
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
 
 .PHONY: all test unit-tests bench handin traces clean FORCE
@@ -60,6 +67,19 @@ $(BIN)/tracetool: $(TRACETOOL) $(READER) | $(if $(LINUX),$(BIN)/build/librecord.
 $(BIN)/build/librecord.so: tools/tracetool/preload.c tools/tracetool/log.h
 	@mkdir -p $(@D)
 	$(CC) $(OUR_FLAGS) -O2 -fPIC -shared -pthread -o $@ $< -ldl
+
+$(BUILD)/bench: $(call objects,$(wildcard tools/bench/*.c)) $(GENERATOR) $(DRIVER)
+	$(LINK) -ldl
+
+$(BUILD)/handin-filter: $(call objects,$(wildcard tools/handin/*.c)) $(READER)
+	$(LINK)
+
+$(BUILD)/tests/test_%: $(BUILD)/tests/test_%.o $(BUILD)/tests/check.o $(GENERATOR) $(DRIVER)
+	$(LINK)
+
+# These tests include mm.c, to get at its insides.
+$(BUILD)/tests/test_mm_%: $(BUILD)/tests/test_mm_%.o $(call objects,tests/check.c memlib.c) $(READER)
+	$(LINK)
 
 # ---- Objects -------------------------------------------------------------------------------------
 
@@ -92,11 +112,26 @@ endif
 
 $(BUILD)/mm-sum: FORCE
 	@[ -f "$$MM_FILE" ] || { printf '%s: no such file\n' "$$MM_FILE" >&2; exit 1; }
-	@$(call update,cksum <"$$MM_FILE")
+	@$(call update,cksum <"$$MM_FILE"; echo $(MM_DEFINES))
 
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tools/*/*.d)
 
 # ---- Tasks ---------------------------------------------------------------------------------------
+
+SETTINGS = CC='$(CC)' BITS='$(BITS)' ALIGNMENT='$(ALIGNMENT)' BUILD='$(BUILD)' BIN='$(BIN)' \
+           RUN='$(RUN)' MAKE='$(MAKE)'
+
+test: all $(UNIT_TESTS)
+	@$(SETTINGS) sh tests/run.sh $(UNIT_TESTS) $(wildcard tests/test_*.sh)
+
+unit-tests: $(UNIT_TESTS)
+	@$(SETTINGS) sh tests/run.sh $(UNIT_TESTS)
+
+bench: $(BUILD)/bench
+	@$(BUILD)/bench "$$TRACE_DIR"
+
+handin: $(BUILD)/handin-filter
+	+@$(SETTINGS) HANDOUT='$(HANDOUT)' sh tools/handin/handin.sh
 
 traces: $(BIN)/tracetool
 	sh tools/make-traces.sh $(BIN)/tracetool traces
