@@ -18,7 +18,7 @@ enum {
     FREE = 0x40, /* a tag is one of these plus the order, or 0 where no block starts */
     USED = 0x80,
     ORDER_MASK = 0x0f,
-    CROWD_MAX = 8, /* up to this many arenas, a thread maps another rather than wait for a lock */
+    CROWD_MAX = 8, /* up to this many arenas, a thread maps another rather than share one */
     FANOUT_BITS = 10,
     FANOUT = 1 << FANOUT_BITS /* three levels of this, in steps of BLOCK_MAX, span 48 bits */
 };
@@ -30,6 +30,7 @@ typedef struct node {
 typedef struct arena {
     pthread_mutex_t lock;
     struct arena *older;
+    const void *mapper; /* tells threads apart: the address of that thread's `home` */
     char *start;
     atomic_uint stocked; /* bit n is set when list n has blocks; read without the lock */
     node_t *lists[ORDERS];
@@ -192,6 +193,7 @@ static void *take_from_new_arena(unsigned order) {
         return NULL;
     }
     pthread_mutex_init(&arena->lock, NULL);
+    arena->mapper = &home;
     for (size_t at = BUDDY_ARENA; at; at -= BLOCK_MAX)
         push(arena, at - BLOCK_MAX, ORDERS - 1);
     void *block = take(arena, order); /* no other thread knows of the arena yet */
@@ -203,19 +205,20 @@ static void *take_from_new_arena(unsigned order) {
     return block;
 }
 
-static void *take_from(arena_t *arena, unsigned order, bool wait) {
+static void *take_from(arena_t *arena, unsigned order) {
     if (!arena || !stocked_from(arena, order)) return NULL;
-    if ((wait ? pthread_mutex_lock : pthread_mutex_trylock)(&arena->lock) != 0) return NULL;
+    pthread_mutex_lock(&arena->lock);
     void *block = take(arena, order);
     pthread_mutex_unlock(&arena->lock);
     home = arena;
     return block;
 }
 
-static void *take_from_any(unsigned order, bool wait) {
-    void *block = take_from(home, order, wait);
+/* Tries the arenas that this thread mapped, or else those that others did. */
+static void *take_from_any(unsigned order, bool own) {
+    void *block = NULL;
     for (arena_t *arena = newest; arena && !block; arena = arena->older)
-        block = take_from(arena, order, wait);
+        if ((arena->mapper == &home) == own) block = take_from(arena, order);
     return block;
 }
 
@@ -234,10 +237,11 @@ void *MyMalloc(size_t size) {
     if (size == 0 || size > PTRDIFF_MAX) return NULL;
     if (size > BLOCK_MAX) return map_region(rounded(size), NULL);
     unsigned order = order_for(size);
-    void *block = take_from_any(order, false);
-    if (!block && arena_count >= CROWD_MAX) block = take_from_any(order, true);
+    void *block = take_from(home, order);
+    if (!block) block = take_from_any(order, true);
+    if (!block && arena_count >= CROWD_MAX) block = take_from_any(order, false);
     if (!block) block = take_from_new_arena(order);
-    return block ? block : take_from_any(order, true);
+    return block ? block : take_from_any(order, false);
 }
 
 void MyFree(void *ptr) {

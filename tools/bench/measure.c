@@ -1,0 +1,72 @@
+#include "tools/bench/measure.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "driver/timing.h"
+#include "memlib.h"
+
+enum { ROUNDS = 30, PAGE = 4096, HEAP_SPARE = 64 << 20 };
+
+/* Carries out an op on its slot's block. Returns false if the allocator had no memory. */
+static bool apply(const allocator_t *allocator, op_t op, void **block) {
+    if (op.kind == OP_FREE) allocator->free(*block);
+    if (op.kind == OP_ALLOC) *block = allocator->malloc((size_t)op.size);
+    if (op.kind == OP_REALLOC) *block = allocator->realloc(*block, (size_t)op.size);
+    if (op.kind == OP_FREE) *block = NULL;
+    return *block || !op.size;
+}
+
+double measure_prepare(const trace_t *trace) {
+    if (trace->peak_bytes > INT32_MAX) return 0;
+    const allocator_t *mm = allocator_at(0);
+    void **blocks = must_calloc(trace->ids.count, sizeof *blocks);
+    mem_set_limit(4 * (size_t)trace->peak_bytes + HEAP_SPARE);
+    mem_init();
+    bool ok = mm->init(allocator_scoring_pool());
+    for (const op_t *op = trace->ops; ok && op < trace->ops + trace->op_count; op++)
+        ok = apply(mm, *op, &blocks[op->slot]);
+    free(blocks);
+    return ok ? (double)trace->peak_bytes / (double)mem_heapsize() : 0;
+}
+
+/*
+ * A malloc's heap cannot be seen from outside, so this counts the pages that its payloads ever lay
+ * in. That leaves out its own tables and any space it has only reserved, which is in its favour.
+ */
+static double page_utilization(const allocator_t *peer, const trace_t *trace) {
+    void **blocks = must_calloc(trace->ids.count, sizeof *blocks);
+    uintptr_t *addresses = must_calloc(trace->op_count, sizeof *addresses);
+    for (size_t i = 0; i < trace->op_count; i++) {
+        void **block = &blocks[trace->ops[i].slot];
+        if (!apply(peer, trace->ops[i], block)) fatal("malloc has no memory");
+        addresses[i] = (uintptr_t)*block;
+    }
+    for (size_t slot = 0; slot < trace->ids.count; slot++)
+        peer->free(blocks[slot]);
+
+    idmap_t pages = {0}; /* filled only now, because it allocates */
+    for (size_t i = 0; i < trace->op_count; i++) {
+        uint64_t size = trace->ops[i].size;
+        for (uint64_t page = addresses[i] / PAGE; size && page * PAGE < addresses[i] + size; page++)
+            idmap_number(&pages, page);
+    }
+    double utilization = (double)trace->peak_bytes / ((double)pages.count * PAGE);
+    idmap_free(&pages);
+    free(addresses);
+    free(blocks);
+    return utilization;
+}
+
+bool measure_duel(const trace_t *trace, duel_t *duel) {
+    const allocator_t *peer = allocator_libc();
+    *duel = (duel_t){measure_prepare(trace), INFINITY, 0, INFINITY, (double)trace->op_count};
+    if (duel->mm_utilization == 0) return false;
+    duel->peer_utilization = page_utilization(peer, trace);
+    for (int round = 0; round < ROUNDS; round++) {
+        duel->mm_seconds = fmin(duel->mm_seconds, timing_sample(allocator_at(0), trace));
+        duel->peer_seconds = fmin(duel->peer_seconds, timing_sample(peer, trace));
+    }
+    mem_deinit();
+    return true;
+}

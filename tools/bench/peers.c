@@ -1,0 +1,143 @@
+/* A process has one malloc, so each peer runs each trace in a new one, through LD_PRELOAD. */
+#include "tools/bench/peers.h"
+
+#include <dlfcn.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "driver/catalog.h"
+#include "driver/read.h"
+#include "tools/bench/measure.h"
+
+enum { NOT_INSTALLED = 3 }; /* a worker's exit status */
+
+typedef struct {
+    const char *name, *library, *symbol; /* the symbol shows that the library was loaded */
+    const char *variable, *value;        /* makes it keep its pages, as the simulated heap does */
+} peer_t;
+
+static const peer_t peers[] = {
+    {"system", NULL, "malloc", NULL, NULL},
+    {"mimalloc", "libmimalloc.so.2", "mi_malloc", "MIMALLOC_PURGE_DELAY", "-1"},
+    {"jemalloc", "libjemalloc.so.2", "mallctl", "MALLOC_CONF",
+     "dirty_decay_ms:-1,muzzy_decay_ms:-1,oversize_threshold:0"},
+    {"tcmalloc", "libtcmalloc_minimal.so.4", "tc_malloc", "TCMALLOC_RELEASE_RATE", "0"},
+};
+
+enum { PEERS = sizeof peers / sizeof *peers };
+
+typedef struct {
+    const peer_t *peer;
+    double utilization, log_ratio; /* sums over the traces */
+} column_t;
+
+int peers_work(const char *peer_name, const char *path) {
+    for (const peer_t *peer = peers; peer < peers + PEERS; peer++)
+        if (strcmp(peer->name, peer_name) == 0 && !dlsym(RTLD_DEFAULT, peer->symbol))
+            return NOT_INSTALLED;
+    trace_t trace;
+    duel_t duel = {0};
+    if (*path && !read_trace(path, &trace, NULL)) return EXIT_USAGE;
+    if (*path && !measure_duel(&trace, &duel)) return EXIT_ALLOCATOR;
+    return fwrite(&duel, sizeof duel, 1, stdout) == 1 ? EXIT_SUCCESS : EXIT_USAGE;
+}
+
+static _Noreturn void become_worker(const char *program, const peer_t *peer, const char *path) {
+    if (peer->library) {
+        setenv("LD_PRELOAD", peer->library, 1);
+        setenv(peer->variable, peer->value, 1);
+        setenv("MIMALLOC_ALLOW_DECOMMIT", "0", 1); /* its older versions' name for the same */
+        close(STDERR_FILENO); /* the system's worker has already said what there is to say */
+    }
+    execlp(program, program, "--worker", peer->name, path, (char *)NULL);
+    _exit(EXIT_USAGE);
+}
+
+/* With a path of "" this only tries whether the peer is installed. */
+static bool run_worker(const char *program, const peer_t *peer, const char *path, duel_t *duel) {
+    int ends[2], status = 0;
+    fflush(stdout);
+    pid_t child = pipe(ends) == 0 ? fork() : -1;
+    if (child < 0) fatal("cannot start a process");
+    if (child == 0) {
+        dup2(ends[1], STDOUT_FILENO);
+        become_worker(program, peer, path);
+    }
+    close(ends[1]);
+    bool answered = read(ends[0], duel, sizeof *duel) == sizeof *duel;
+    close(ends[0]);
+    return waitpid(child, &status, 0) == child && status == 0 && answered;
+}
+
+static size_t find_peers(const char *program, column_t columns[PEERS]) {
+    size_t count = 0;
+    duel_t nothing;
+    for (const peer_t *peer = peers; peer < peers + PEERS; peer++) {
+        if (run_worker(program, peer, "", &nothing))
+            columns[count++] = (column_t){.peer = peer};
+        else
+            printf("%s is not installed (%s)\n", peer->name, peer->library ? peer->library : "?");
+    }
+    if (!count) fatal("cannot run %s again", program);
+    return count;
+}
+
+static void print_heading(const column_t *columns, size_t count) {
+    printf("%-22s %13s", "", "mm");
+    for (size_t i = 0; i < count; i++)
+        printf(" | %17s", columns[i].peer->name);
+    printf("\n%-22s %6s %6s", "trace", "util", "Mops");
+    for (size_t i = 0; i < count; i++)
+        printf(" | %5s %5s %5s", "util", "Mops", "ratio");
+    putchar('\n');
+}
+
+/* Returns mm's utilization, or 0 if the trace could not be measured. */
+static double print_row(const char *program, const char *path, column_t *columns, size_t count) {
+    duel_t duels[PEERS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (run_worker(program, columns[i].peer, path, &duels[i])) continue;
+        printf("%-22s left out: ./mdriver -f on it may say why\n", catalog_file_name(path));
+        return 0;
+    }
+    printf("%-22s %5.1f%% %6.1f", catalog_file_name(path), 100 * duels[0].mm_utilization,
+           duels[0].ops / duels[0].mm_seconds / 1e6);
+    for (size_t i = 0; i < count; i++) {
+        double ratio = duels[i].peer_seconds / duels[i].mm_seconds;
+        printf(" | %4.0f%% %5.1f %5.2f", 100 * duels[i].peer_utilization,
+               duels[i].ops / duels[i].peer_seconds / 1e6, ratio);
+        columns[i].utilization += duels[i].peer_utilization;
+        columns[i].log_ratio += log(ratio);
+    }
+    putchar('\n');
+    return duels[0].mm_utilization;
+}
+
+bool peers_compare(const char *program, const char *folder) {
+    catalog_t traces = {0};
+    catalog_add_folder(&traces, folder, false);
+    column_t columns[PEERS];
+    size_t count = find_peers(program, columns), measured = 0;
+    double sum = 0;
+    print_heading(columns, count);
+    for (size_t i = 0; i < traces.count; i++) {
+        double utilization = print_row(program, traces.paths[i], columns, count);
+        sum += utilization;
+        measured += utilization > 0;
+    }
+    if (measured) {
+        printf("%-22s %5.1f%% %6s", "mean", 100 * sum / (double)measured, "");
+        for (size_t i = 0; i < count; i++)
+            printf(" | %4.0f%% %5s %5.2f", 100 * columns[i].utilization / (double)measured, "",
+                   exp(columns[i].log_ratio / (double)measured));
+        puts("\n\nA ratio is mm's throughput over the peer's, timed in turns in one process; their"
+             "\nmean is geometric. A peer's util counts only the pages that held its payloads."
+             "\nThe peers are thread-safe, and pay for that. mm.c is not.");
+    }
+    bool complete = measured == traces.count;
+    catalog_free(&traces);
+    return complete;
+}

@@ -1,0 +1,13 @@
+/* peers.h - the table of mm.c beside the system's malloc and its installed rivals. */
+#ifndef BENCH_PEERS_H
+#define BENCH_PEERS_H
+
+#include <stdbool.h>
+
+/* Prints the table for a folder's traces. Returns false if a trace could not be measured. */
+bool peers_compare(const char *program, const char *folder);
+
+/* What the program does when it is run again as `--worker PEER TRACE`. Returns the exit status. */
+int peers_work(const char *peer_name, const char *path);
+
+#endif
