@@ -134,7 +134,9 @@ handin: $(BUILD)/handin-filter
 	+@$(SETTINGS) HANDOUT='$(HANDOUT)' sh tools/handin/handin.sh
 
 traces: $(BIN)/tracetool
-	sh tools/make-traces.sh $(BIN)/tracetool traces
+	sh tools/make-traces.sh traces $(BIN)/tracetool
 
 clean:
 	rm -rf build mdriver tracetool
+
+include tools/checks.mk

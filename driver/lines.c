@@ -61,8 +61,8 @@ static int next_character(lines_t *lines) {
 }
 
 static bool is_blank(int c) {
-    return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == DOS_EOF ||
-           c == NO_BREAK_SPACE || c == ZERO_WIDTH_SPACE || c == WIDE_SPACE || c == BYTE_ORDER_MARK;
+    return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == DOS_EOF || c == NO_BREAK_SPACE ||
+           c == ZERO_WIDTH_SPACE || c == WIDE_SPACE || c == BYTE_ORDER_MARK;
 }
 
 static bool check_character(const lines_t *lines, int c, message_t *why) {

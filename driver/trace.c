@@ -90,7 +90,7 @@ uint64_t trace_id_range(const trace_t *trace) {
         uint64_t next = trace->ids.keys[trace->ops[i].slot] + 1; /* 0 for the null id */
         if (next > range) range = next;
     }
-    return range;
+    return range < INT64_MAX ? range : INT64_MAX; /* the largest number that a file may hold */
 }
 
 void trace_write(const trace_t *trace, FILE *out) {

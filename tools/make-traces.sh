@@ -1,22 +1,22 @@
 #!/bin/sh
-# usage: make-traces.sh TRACETOOL FOLDER
+# usage: make-traces.sh FOLDER [EMULATOR] TRACETOOL
 # Writes the generated traces. traces/README.md says what each is for.
 set -eu
-tracetool=$1 folder=$2
+folder=$1
+shift
 
-gen() {
-    name=$1
-    shift
-    "$tracetool" gen "$@" -o "$folder/$name.rep"
-}
-
-gen tiny coalesce --count 2 --small 1000 --large 2000
-gen tiny-realloc grow --count 3 --start 1000 --step 500 --small 20 --large 60
-gen coalesce coalesce
-gen random random
-gen powerlaw powerlaw
-gen interleave interleave
-gen interleave-small interleave --count 3000 --small 20 --large 100 --larger 136
-gen grow grow
-gen grow-several grow --buffers 4 --count 1000
-gen phases phases
+while read -r name options; do
+    # shellcheck disable=SC2086 # a list of words
+    "$@" gen $options -o "$folder/$name.rep"
+done <<END
+tiny coalesce --count 2 --small 1000 --large 2000
+tiny-realloc grow --count 3 --start 1000 --step 500 --small 20 --large 60
+coalesce coalesce
+random random
+powerlaw powerlaw
+interleave interleave
+interleave-small interleave --count 3000 --small 20 --large 100 --larger 136
+grow grow
+grow-several grow --buffers 4 --count 1000
+phases phases
+END

@@ -1,0 +1,113 @@
+/* What mm.c promises beyond the contract: merging, resizing in place, runs, and bounded copying. */
+#include "config.h"
+#include "mm.c"
+#include "tests/check.h"
+
+enum { MANY = 5000, BUFFERS_MAX = 4 };
+
+static void start(void) {
+    mem_reset_brk();
+    CHECK(mm_init() == 0);
+}
+
+static void test_merging(void) {
+    start();
+    void *first = mm_malloc(1000), *second = mm_malloc(1000), *third = mm_malloc(1000);
+    mm_malloc(1);
+    size_t heap_size = mem_heapsize();
+    mm_free(first);
+    mm_free(third);
+    mm_free(second);
+    CHECK(mm_malloc(2500) == first && mm_malloc(400) && mem_heapsize() == heap_size);
+    check_done("a freed block merges both ways, and the result is split");
+}
+
+static void test_resizing_in_place(void) {
+    start();
+    void *before = mm_malloc(1000), *block = mm_malloc(1000), *after = mm_malloc(1000);
+    void *last = mm_malloc(1000);
+    CHECK(mm_realloc(last, 9000) == last);
+    size_t heap_size = mem_heapsize();
+    mm_free(after);
+    CHECK(mm_realloc(block, 1900) == block);
+    mm_free(before);
+    CHECK(mm_realloc(block, 2500) == before);
+    CHECK(mm_realloc(before, 100) == before && mm_malloc(2800));
+    CHECK(mem_heapsize() == heap_size && mm_check());
+    check_done("realloc uses the top and both neighbours, and shrinks in place");
+}
+
+static void test_runs(void) {
+    static void *blocks[MANY];
+    start();
+    for (size_t i = 0; i < MANY; i++)
+        blocks[i] = mm_malloc(32);
+    CHECK(mm_reserved(blocks[MANY - 1]) == 32 && mem_heapsize() < (size_t)MANY * 34);
+    size_t heap_size = mem_heapsize();
+    for (size_t i = 0; i < MANY; i++)
+        mm_free(blocks[i]);
+    CHECK(mm_malloc(heap_size / 3) && mem_heapsize() == heap_size && mm_check());
+    check_done("a popular size loses its headers, and its runs are freed when empty");
+}
+
+/* Grows buffers in small steps beside other blocks. Returns bytes moved over their final size. */
+static size_t copying_factor(size_t count, bool others_stay) {
+    void *buffers[BUFFERS_MAX] = {0}, *other = NULL;
+    size_t moved = 0, size = 0;
+    start();
+    for (size_t round = 0; round < MANY; round++, size += 64) {
+        for (size_t i = 0; i < count; i++) {
+            void *grown = mm_realloc(buffers[i], size + 64);
+            CHECK(grown);
+            moved += grown == buffers[i] ? 0 : size;
+            buffers[i] = grown;
+        }
+        void *next = mm_malloc(1 + round % 200);
+        if (!others_stay) mm_free(other);
+        other = next;
+    }
+    return moved / (count * size);
+}
+
+/* Moving at every step would give a factor of MANY / 2. */
+static void test_copying_is_linear(void) {
+    for (size_t count = 1; count <= BUFFERS_MAX; count++) {
+        CHECK(copying_factor(count, false) < (size_t)3 * SLACK);
+        CHECK(copying_factor(count, true) < (size_t)8 * SLACK);
+    }
+    check_done("repeated growth copies a bounded multiple of the final size");
+}
+
+static void test_any_break(void) {
+    for (int skew = 0; skew < GRAIN; skew++) {
+        mem_reset_brk();
+        mem_sbrk(skew);
+        CHECK(mm_init() == 0 && (uintptr_t)mm_malloc(1) % ALIGNMENT == 0 && mm_check());
+    }
+    check_done("the heap may start at any address");
+}
+
+static void test_largest_heap(void) {
+    if (sizeof(size_t) < sizeof(uint64_t)) return;
+    mem_deinit();
+    mem_set_limit((size_t)3 << 30);
+    mem_init();
+    start();
+    void *most = mm_malloc(HEAP_MAX - 4096), *rest = mm_malloc(4000);
+    CHECK(most && rest && !mm_malloc(4000) && !mm_realloc(rest, 8000) && mm_check());
+    mm_free(most);
+    CHECK(mm_malloc(1 << 30) == most && mm_check());
+    check_done("the heap reaches 2 GiB and stops there");
+}
+
+int main(void) {
+    mem_init();
+    test_merging();
+    test_resizing_in_place();
+    test_runs();
+    test_copying_is_linear();
+    test_any_break();
+    test_largest_heap();
+    mem_deinit();
+    return check_status();
+}

@@ -1,0 +1,121 @@
+/*
+ * mm.c has no cliffs: the generator's patterns, over many sizes. A case's score is its utilization
+ * as a percentage of the best that alignment allows. Each family prints its mean and its worst.
+ */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "config.h"
+#include "driver/random.h"
+#include "memlib.h"
+#include "mm.h"
+#include "tests/check.h"
+#include "tools/tracetool/patterns.h"
+#include "tools/tracetool/stat.h"
+
+enum { CASES = 256, FEWER_CASES = 48, HEAP_LIMIT = 256 << 20 };
+
+typedef struct {
+    const char *name, *pattern;
+    shape_t (*draw)(uint64_t index, random_t *random);
+    uint64_t cases;
+    double least_worst, least_mean;
+} family_t;
+
+static double score(const char *pattern, const shape_t *shape) {
+    trace_t trace = {0};
+    pattern_named(pattern)->generate(shape, &trace);
+    void **blocks = must_calloc(trace.ids.count, sizeof *blocks);
+    mem_reset_brk();
+    bool served = mm_init() == 0;
+    for (const op_t *op = trace.ops; served && op < trace.ops + trace.op_count; op++) {
+        blocks[op->slot] = mm_realloc(blocks[op->slot], (size_t)op->size);
+        served = blocks[op->slot] || !op->size;
+    }
+    CHECK(served);
+    double utilization = (double)trace.peak_bytes / (double)mem_heapsize();
+    double best = stat_best_utilization(&trace, ALIGNMENT);
+    free(blocks);
+    trace_free(&trace);
+    return 100 * utilization / best;
+}
+
+/* Every small size in turn. The large one needs a bigger slot, or they would be the same size. */
+static shape_t interleaved(uint64_t index, random_t *random) {
+    shape_t shape = {.small = index + 1, .count = random_between(random, 2000, 3000)};
+    shape.large = shape.small + random_skewed(random, 1, 64) * ALIGNMENT;
+    if (index % 2) shape.large += random_between(random, 0, 2000);
+    shape.larger = random_between(random, shape.large + 1, 2 * shape.large);
+    return shape;
+}
+
+/* The short-lived blocks have one size in every other case, and a range in the rest. */
+static shape_t one_buffer(uint64_t index, random_t *random) {
+    shape_t shape = {.buffers = 1, .seed = index, .large = random_between(random, 8, 1000)};
+    shape.small = index % 2 ? shape.large : random_between(random, 8, shape.large);
+    shape.start = random_between(random, 1, 4096);
+    shape.step = UINT64_C(8) << random_between(random, 0, 8);
+    shape.step = random_between(random, shape.step / 2, shape.step);
+    shape.count = random_between(random, 100000, 200000) / shape.step;
+    shape.live = random_skewed(random, 1, 16);
+    return shape;
+}
+
+static shape_t several_buffers(uint64_t index, random_t *random) {
+    shape_t shape = one_buffer(index, random);
+    shape.buffers = random_between(random, 2, 8);
+    return shape;
+}
+
+static shape_t changing_favourite(uint64_t index, random_t *random) {
+    shape_t shape = {.small = 8, .count = 2000, .phases = 8, .seed = index};
+    shape.large = UINT64_C(64) << random_between(random, 0, 5);
+    shape.live = random_between(random, 1, 1000);
+    return shape;
+}
+
+static shape_t mixed_sizes(uint64_t index, random_t *random) {
+    shape_t shape = {.count = 12000, .seed = index, .small = random_between(random, 1, 32)};
+    shape.large = UINT64_C(64) << random_between(random, 0, 8);
+    shape.live = random_between(random, 1000, 4000);
+    return shape;
+}
+
+static void sweep(const family_t *family) {
+    random_t random = {1};
+    double sum = 0, worst = 100;
+    shape_t at = {0};
+    for (uint64_t i = 0; i < family->cases; i++) {
+        shape_t shape = family->draw(i, &random);
+        double percent = score(family->pattern, &shape);
+        sum += percent;
+        if (percent >= worst) continue;
+        worst = percent;
+        at = shape;
+    }
+    double mean = sum / (double)family->cases;
+    printf("# %s: mean %.1f, worst %.1f (count %" PRIu64 ", sizes %" PRIu64 " to %" PRIu64
+           ", live %" PRIu64 ", step %" PRIu64 ")\n",
+           family->name, mean, worst, at.count, at.small, at.large, at.live, at.step);
+    CHECK(worst >= family->least_worst);
+    CHECK(mean >= family->least_mean);
+    check_done("sweep: %s", family->name);
+}
+
+int main(void) {
+    /* The first two families' floors are a promise. The others' only catch a regression. */
+    static const family_t families[] = {
+        {"interleaved sizes", "interleave", interleaved, CASES, 88, 95},
+        {"one growing buffer", "grow", one_buffer, CASES, 88, 95},
+        {"several growing buffers", "grow", several_buffers, FEWER_CASES, 45, 60},
+        {"phases", "phases", changing_favourite, FEWER_CASES, 40, 70},
+        {"uniform sizes", "random", mixed_sizes, FEWER_CASES, 75, 88},
+        {"power-law sizes", "powerlaw", mixed_sizes, FEWER_CASES, 65, 80},
+    };
+    mem_set_limit(HEAP_LIMIT);
+    mem_init();
+    for (size_t i = 0; i < sizeof families / sizeof *families; i++)
+        sweep(&families[i]);
+    mem_deinit();
+    return check_status();
+}

@@ -1,0 +1,81 @@
+#!/bin/sh
+# tracetool gen, fix and stat.
+. tests/lib.sh
+
+has_dense_ids() {
+    [ "$(awk '$1 == "a" && !seen[$2]++ { n++ } END { print n }' "$1")" = "$(sed -n 2p "$1")" ]
+}
+
+mkdir "$tmp/made"
+run sh tools/make-traces.sh "$tmp/made" "$tracetool"
+exits 0
+for trace in "$tmp"/made/*.rep; do
+    expect cmp -s "$trace" "traces/${trace##*/}"
+done
+finish "gen remakes the bundled traces byte for byte"
+
+for trace in traces/*.rep; do
+    expect is_classic "$trace"
+    expect has_dense_ids "$trace"
+done
+finish "every bundled trace is in classic form"
+
+run "$tracetool" gen random --count=50 --small 1K --large 1025 --seed 2
+expect [ "$(grep -Ec '^a [0-9]+ 102[45]$' "$tmp/out")" = 50 ]
+mv "$tmp/out" "$tmp/seed2"
+run "$tracetool" gen random --count=50 --small 1K --large 1025 --seed 3
+expect not cmp -s "$tmp/out" "$tmp/seed2"
+finish "gen follows its options and its seed"
+
+printf 'f -1\nr 900 5\na 7 0\nr 900 9\nf 7\na 3\nr 900 0\nf 900\nA 900 2 # again\n' >"$tmp/odd.rep"
+run "$tracetool" fix "$tmp/odd.rep"
+prints_in_order '^18\|3\|5\|1\|a 0 5\|r 0 9\|a 1 9\|f 0\|a 2 2\|$'
+finish "fix spells every op the classic way"
+
+# usage: resized COUNT EVERY LIVE. Of COUNT blocks, LIVE at a time, one in EVERY is resized.
+resized() {
+    awk -v count="$1" -v every="$2" -v live="$3" 'BEGIN { for (i = 0; i < count; i++) {
+        print "a", i, 8; if (i % every == 0) print "r", i, 16; if (i >= live) print "f", i - live
+    } }' >"$tmp/resized.rep"
+    expect not is_classic "$tmp/resized.rep"
+    run "$tracetool" fix "$tmp/resized.rep" -o "$tmp/fixed.rep"
+    expect is_classic "$tmp/fixed.rep"
+    expect [ "$("$tracetool" stat "$tmp/resized.rep" | sed 's/at line.*//')" = \
+        "$("$tracetool" stat "$tmp/fixed.rep" | sed 's/at line.*//')" ]
+}
+resized 1000 3 1000
+expect has_dense_ids "$tmp/fixed.rep"
+resized 1000 1 100
+expect has_dense_ids "$tmp/fixed.rep"
+resized 1000 1 1000
+finish "fix gives resized blocks ids that the classic driver judges rightly"
+
+printf 'a 0 8\na 1 5000000000\n' >"$tmp/huge.rep"
+echo kept >"$tmp/old"
+run "$tracetool" fix "$tmp/huge.rep" -o "$tmp/old"
+exits 2
+warns 'huge.rep:2: '
+expect [ "$(cat "$tmp/old")" = kept ]
+finish "fix refuses what cannot be classic, and leaves the output as it was"
+
+printf 'a 0 1\na 1 20\nr 1 23\nf 0\n' >"$tmp/small.rep"
+run "$tracetool" stat "$tmp/small.rep"
+prints '^ops: 4 \(2 malloc, 1 realloc, 1 free\)'
+prints '^peak live bytes: 24 \(at line 3\)'
+prints '75.00% at 8-byte alignment, 50.00% at 16'
+prints ' 17 - +32 +2 #'
+finish "stat gives the counts, the peak, the limit and the histogram"
+
+for words in '' bogus gen 'gen bogus' 'gen random --step 1' 'gen random --count 0' 'gen grow --count' \
+    'gen random --small 9 --large 8' 'gen random --count 50M' 'gen grow --step 1G' 'fix' 'stat a b' \
+    'stat /absent' 'record true' 'record -o /absent/x true' 'gen random -o /absent/x'; do
+    # shellcheck disable=SC2086 # a list of words
+    run "$tracetool" $words
+    exits 2
+    warns .
+    never_prints .
+done
+run "$tracetool" gen --help
+exits 0
+prints 'interleave'
+finish "bad usage exits 2 with no output, and --help lists the patterns"

@@ -1,0 +1,56 @@
+# checks.mk - the checks that need more than a compiler. .ci/run installs their tools and runs them.
+#
+#   make lint         clang-format, clang-tidy, and strict warnings as errors
+#   make portable     mm.c alone, without a warning: gcc and clang, 32 and 64 bits, -O0 to -O3
+#   make test-asan    the tests under AddressSanitizer and UndefinedBehaviorSanitizer
+#   make test-tsan    the buddy library's tests under ThreadSanitizer
+#   make test-16      the tests at 16-byte alignment
+#   make test-32      the C tests and the traces at 32 bits (add RUN=qemu-i386 where needed)
+#   make fuzz         the trace reader's fuzz test, for some minutes, under the sanitizers
+
+.PHONY: lint portable test-asan test-tsan test-16 test-32 fuzz
+
+SOURCES = $(wildcard *.c driver/*.c baselines/*.c tools/*/*.c)
+ALL_C = $(SOURCES) $(wildcard tests/*.c tests/*/*.c)
+HEADERS = $(wildcard *.h driver/*.h baselines/*.h tools/*/*.h tools/*/*/*.h tests/*.h)
+STRICT = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
+SANITIZE = CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
+apart = $(MAKE) BUILD=build/$(1) BIN=build/$(1)
+
+lint: $(BUILD)/plot_page.inc
+	clang-format --dry-run --Werror $(ALL_C) $(HEADERS)
+	printf '%s\n' $(ALL_C) | xargs -P 2 -I FILE clang-tidy --quiet FILE -- $(OUR_FLAGS)
+	for cc in gcc clang; do for bits in -m64 -m32; do for file in $(SOURCES); do \
+	    $$cc $$bits $(OUR_FLAGS) $(STRICT) -O2 -c $$file -o /dev/null || exit; \
+	done; done; done
+
+portable:
+	for cc in gcc clang; do for bits in -m64 -m32; do for alignment in 8 16; do \
+	    for flags in '-O0 -std=gnu99' '-O1 -std=gnu11' '-O2 -std=gnu17' '-O3 -std=gnu2x'; do \
+	        $$cc $$bits $$flags $(STRICT) -DMM_ALIGNMENT=$$alignment -DHANDOUT=0 \
+	            -iquote tools/handin/course -x c -c $(BUILD)/alone/mm.c -o /dev/null || exit; \
+	    done; \
+	done; done; done
+
+portable: $(BUILD)/alone/mm.c
+$(BUILD)/alone/mm.c: mm.c
+	mkdir -p $(@D) && cp $< $@
+
+test-asan:
+	$(call apart,asan) $(SANITIZE) test
+
+test-tsan:
+	$(call apart,tsan) CFLAGS='-O1 -g -fsanitize=thread' unit-tests UNIT_TESTS=build/tsan/tests/test_buddy
+
+test-16:
+	$(call apart,16) ALIGNMENT=16 test
+
+test-32:
+	$(call apart,32) M32=1 all unit-tests
+	$(RUN) build/32/mdriver -v
+	mkdir -p build/32/traces-made && sh tools/make-traces.sh build/32/traces-made $(RUN) build/32/tracetool
+	for trace in build/32/traces-made/*; do cmp $$trace traces/$${trace##*/} || exit; done
+
+fuzz:
+	$(call apart,asan) $(SANITIZE) build/asan/tests/test_reader
+	build/asan/tests/test_reader 20M
