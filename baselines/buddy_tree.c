@@ -134,7 +134,7 @@ static bool check_node(size_t node, unsigned order) {
     order_t expected = order == MIN_ORDER ? MIN_ORDER : merged(node, order);
     if (expected != (is_allocated(node, order) ? order : tree[node]))
         return pool_complain("a node disagrees with its children", at);
-    return expected == order ||
+    return order <= MIN_ORDER || expected == order ||
            (check_node(2 * node, order - 1) && check_node(2 * node + 1, order - 1));
 }
 
@@ -145,7 +145,7 @@ bool buddy_tree_check(void) {
 static void dump_node(size_t node, unsigned order) {
     printf("%*s%" PRIu32 " bytes at %" PRIu32 ": ", 2 * (int)(root_order - order), "",
            bytes_in(order), offset_of(node, order));
-    if (tree[node] == order || is_allocated(node, order)) {
+    if (order <= MIN_ORDER || tree[node] == order || is_allocated(node, order)) {
         puts(tree[node] ? "free" : "allocated");
         return;
     }

@@ -11,6 +11,9 @@ tmp=$(mktemp -d) || exit
 trap 'rm -rf "$tmp"' EXIT
 assertions=0 failures=0
 
+# The traces that come with the project. A user's own may lie beside them.
+bundled=$(sed -n '/^| trace /d; s/^| \([a-z0-9-]*\) |.*/traces\/\1.rep/p' traces/README.md)
+
 # Runs a command, and keeps its status, output and errors for the assertions.
 run() {
     "$@" >"$tmp/out" 2>"$tmp/err"

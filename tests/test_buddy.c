@@ -1,14 +1,14 @@
 /* The buddy library by itself, on real mappings and with threads. */
+#include <errno.h>
 #include <pthread.h>
 #include <stdatomic.h>
-#include <string.h>
-#include <sys/mman.h>
+#include <unistd.h>
 
 #include "baselines/buddy.h"
 #include "driver/random.h"
 #include "tests/check.h"
 
-enum { PAIRS = 2, BLOCKS = 6000, QUEUE = 256, SMALLEST = 16, LARGEST = 257 << 10, PAGE = 4096 };
+enum { PAIRS = 2, BLOCKS = 6000, QUEUE = 256, SMALLEST = 16, LARGEST = 257 << 10 };
 
 /* Blocks on their way from the allocating threads to the freeing ones. */
 static struct {
@@ -73,12 +73,17 @@ static void test_threads(void) {
     check_done("two threads allocate and two free, and every arena is whole again");
 }
 
+/* The kernel refuses to read a path from memory that is not there. */
+static bool is_mapped(const char *address) {
+    return access(address, F_OK) == 0 || errno != EFAULT;
+}
+
 static void test_direct_mapping(void) {
     void *small = MyMalloc(SMALLEST), *large = MyMalloc(LARGEST);
     CHECK(buddy_reserved(large) == 266240 && buddy_regions_in_use() == 2);
-    CHECK(msync(large, PAGE, MS_ASYNC) == 0);
+    CHECK(is_mapped(large));
     MyFree(large);
-    CHECK(msync(large, PAGE, MS_ASYNC) != 0);
+    CHECK(!is_mapped(large));
     MyFree(small);
     CHECK(buddy_regions_in_use() == 0);
     check_done("a large block is mapped by itself, and unmapped when freed");

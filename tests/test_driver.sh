@@ -8,12 +8,12 @@ cp traces/tiny-realloc.rep "$tmp/some/a.REP"
 echo 'not a trace' >"$tmp/some/notes.txt"
 
 cd "$tmp" || exit
-run "$mdriver" -Vg
+run "$mdriver" -V
 cd "$root" || exit
-exits 0
-is_quiet
-prints "^correct:$(ls traces/*.rep | wc -l | tr -d ' ')\$"
-prints '^Testing .*tiny.rep'
+for trace in $bundled; do
+    prints "^Testing .*$trace\$"
+    prints " yes .* ${trace#*/}\$"
+done
 finish "passes the bundled traces, from any working directory"
 
 run "$mdriver" -vg -t "$tmp/some"

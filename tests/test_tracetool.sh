@@ -14,7 +14,7 @@ for trace in "$tmp"/made/*.rep; do
 done
 finish "gen remakes the bundled traces byte for byte"
 
-for trace in traces/*.rep; do
+for trace in $bundled; do
     expect is_classic "$trace"
     expect has_dense_ids "$trace"
 done

@@ -15,7 +15,8 @@ ALL_C = $(SOURCES) $(wildcard tests/*.c tests/*/*.c)
 HEADERS = $(wildcard *.h driver/*.h baselines/*.h tools/*/*.h tools/*/*/*.h tests/*.h)
 STRICT = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 SANITIZE = CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
-apart = $(MAKE) BUILD=build/$(1) BIN=build/$(1)
+apart = +mkdir -p build/$(1) && ln -sfn ../../traces build/$(1)/traces && \
+        $(MAKE) BUILD=build/$(1) BIN=build/$(1)
 
 lint: $(BUILD)/plot_page.inc
 	clang-format --dry-run --Werror $(ALL_C) $(HEADERS)
