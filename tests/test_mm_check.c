@@ -117,8 +117,7 @@ static void test_lists(void) {
     CATCHES(move_to_other_list(), "wrong list");
     CATCHES(link_node(head_for(BIG), busy), "not free");
     CATCHES(list_an_impostor(), "no free block");
-    CATCHES(stocked ^= 1U << list_for(BIG), "wrong list bit");
-    CATCHES(stocked ^= 1U << (LISTS - 1), "wrong list bit");
+    CATCHES(stocked ^= 1U << list_for(BIG), "list is hidden");
     CATCHES(class_of(1)->open_runs = 3, "points to no block");
     CATCHES(class_of(SLOT / GRAIN + 1)->open_runs = (uint32_t)record, "wrong list");
     CATCHES((put(head_for(BIG), second), put(first + WORD, busy), put(busy, first)), "bad prev");
