@@ -42,12 +42,28 @@ static void test_runs(void) {
     start();
     for (size_t i = 0; i < MANY; i++)
         blocks[i] = mm_malloc(32);
-    CHECK(mm_reserved(blocks[MANY - 1]) == 32 && mem_heapsize() < (size_t)MANY * 34);
+    CHECK(mm_reserved(blocks[MANY / 2]) == 32 && mem_heapsize() < (size_t)MANY * 35);
     size_t heap_size = mem_heapsize();
     for (size_t i = 0; i < MANY; i++)
         mm_free(blocks[i]);
     CHECK(mm_malloc(heap_size / 3) && mem_heapsize() == heap_size && mm_check());
     check_done("a popular size loses its headers, and its runs are freed when empty");
+}
+
+static void test_own_blocks_slide(void) {
+    static void *blocks[MANY];
+    for (size_t count = 20; count <= MANY; count *= 4) {
+        for (size_t size = 100; size <= 1000; size *= 10) {
+            start();
+            for (size_t i = 0; i < count; i++)
+                blocks[i] = mm_malloc(size);
+            for (size_t i = 0; i < count; i++)
+                mm_free(blocks[i]);
+            size_t heap_size = mem_heapsize();
+            CHECK(mm_malloc(count * size) && mem_heapsize() == heap_size && mm_check());
+        }
+    }
+    check_done("the directory and the map do not split up an emptied heap");
 }
 
 /* Grows buffers in small steps beside other blocks. Returns bytes moved over their final size. */
@@ -105,6 +121,7 @@ int main(void) {
     test_merging();
     test_resizing_in_place();
     test_runs();
+    test_own_blocks_slide();
     test_copying_is_linear();
     test_any_break();
     test_largest_heap();

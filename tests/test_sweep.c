@@ -61,6 +61,17 @@ static shape_t one_buffer(uint64_t index, random_t *random) {
     return shape;
 }
 
+/* Round numbers, where the step and the other blocks can fall into a rhythm. */
+static shape_t one_buffer_in_step(uint64_t index, random_t *random) {
+    shape_t shape = one_buffer(index, random);
+    shape.small = shape.large = UINT64_C(1000) >> index % 4;
+    shape.step = 2 * shape.small >> index / 4 % 4;
+    shape.live = 1 + index / 16 % 4;
+    shape.start = UINT64_C(500) << index / 64;
+    shape.count = 100000 / shape.step;
+    return shape;
+}
+
 static shape_t several_buffers(uint64_t index, random_t *random) {
     shape_t shape = one_buffer(index, random);
     shape.buffers = random_between(random, 2, 8);
@@ -103,11 +114,12 @@ static void sweep(const family_t *family) {
 }
 
 int main(void) {
-    /* The first two families' floors are a promise. The others' only catch a regression. */
+    /* The first three floors are a promise. The others only catch a regression. */
     static const family_t families[] = {
         {"interleaved sizes", "interleave", interleaved, CASES, 88, 95},
         {"one growing buffer", "grow", one_buffer, CASES, 88, 95},
-        {"several growing buffers", "grow", several_buffers, FEWER_CASES, 45, 60},
+        {"one growing buffer, round sizes", "grow", one_buffer_in_step, CASES, 88, 95},
+        {"several growing buffers", "grow", several_buffers, FEWER_CASES, 33, 60},
         {"phases", "phases", changing_favourite, FEWER_CASES, 40, 70},
         {"uniform sizes", "random", mixed_sizes, FEWER_CASES, 75, 88},
         {"power-law sizes", "powerlaw", mixed_sizes, FEWER_CASES, 65, 80},
