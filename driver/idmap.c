@@ -24,6 +24,7 @@ static void rehash(idmap_t *map) {
 }
 
 uint32_t idmap_number(idmap_t *map, uint64_t key) {
+    if (key < map->count && map->keys[key] == key) return (uint32_t)key; /* as in most traces */
     if (2 * map->count >= map->bucket_count) rehash(map);
     uint32_t *bucket = bucket_for(map, key);
     if (!*bucket) {
