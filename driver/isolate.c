@@ -52,11 +52,13 @@ static void on_fault(int number, siginfo_t *info, void *context) {
     raise(number); /* the handler was for one use, so this is fatal */
 }
 
-static void lower_limit(int resource, rlim_t most) {
-    struct rlimit limit;
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur <= most) return;
-    limit.rlim_cur = most;
-    setrlimit(resource, &limit);
+/* A crash leaves no core file, and endless recursion ends soon. */
+static void lower_limits(void) {
+    struct rlimit limit = {0};
+    setrlimit(RLIMIT_CORE, &limit);
+    if (getrlimit(RLIMIT_STACK, &limit) != 0 || limit.rlim_cur <= STACK_MAX) return;
+    limit.rlim_cur = STACK_MAX;
+    setrlimit(RLIMIT_STACK, &limit);
 }
 
 static void catch_faults(void) {
@@ -67,8 +69,7 @@ static void catch_faults(void) {
     sigaltstack(&stack, NULL);
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
-    lower_limit(RLIMIT_CORE, 0);
-    lower_limit(RLIMIT_STACK, STACK_MAX);
+    lower_limits();
     last_words->stack_top = (uintptr_t)__builtin_frame_address(0);
 }
 

@@ -85,12 +85,32 @@ static size_t copying_factor(size_t count, bool others_stay) {
     return moved / (count * size);
 }
 
+/* The same for a fenced-in buffer whose lower neighbours go one by one, each making just enough
+ * room. */
+static size_t sliding_factor(void) {
+    static void *below[MANY];
+    size_t moved = 0, size = 0, step = SLOT_MAX + 2 * GRAIN;
+    start();
+    for (size_t i = 0; i < MANY; i++)
+        below[i] = mm_malloc(step - WORD);
+    void *buffer = mm_malloc(step);
+    mm_malloc(step);
+    for (size_t i = MANY; i--; size += step) {
+        mm_free(below[i]);
+        void *grown = mm_realloc(buffer, size + step);
+        moved += grown == buffer ? 0 : size;
+        buffer = grown;
+    }
+    return moved / size;
+}
+
 /* Moving at every step would give a factor of MANY / 2. */
 static void test_copying_is_linear(void) {
     for (size_t count = 1; count <= BUFFERS_MAX; count++) {
         CHECK(copying_factor(count, false) < (size_t)3 * SLACK);
         CHECK(copying_factor(count, true) < (size_t)8 * SLACK);
     }
+    CHECK(sliding_factor() < (size_t)3 * SLACK);
     check_done("repeated growth copies a bounded multiple of the final size");
 }
 
