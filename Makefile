@@ -34,9 +34,14 @@ $(foreach field,$(TEAM_FIELDS),$(if $(filter command line,$(origin $(field))), \
 unexport MM TRACES $(TEAM_FIELDS)
 MAKEFLAGS += --no-print-directory
 
+# Only a plain `make` is parallel unasked: goals such as `clean all` must run in order.
+ifeq ($(MAKECMDGOALS)$(MAKELEVEL),0)
+MAKEFLAGS += -j4
+endif
+
 BITS = $(if $(filter 1,$(M32)),-m32)
 TARGET_FLAGS = $(BITS) $(if $(filter 16,$(ALIGNMENT)),-DMM_ALIGNMENT=16) $(CPPFLAGS) $(CFLAGS)
-OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -I. -I$(BUILD) -Wall -Wextra
+OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -I$(BUILD) -Wall -Wextra
 MM_FLAGS = -I. -Wall $(MM_DEFINES) $(TARGET_FLAGS) # what a course's own Makefile would accept
 LINK = $(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ -lm $(LDLIBS)
 LINUX = $(filter Linux,$(shell uname -s))
@@ -108,7 +113,7 @@ $(BUILD)/flags: FORCE
 ifneq ($(BITS),)
 	@sh tools/probe-m32.sh $(CC)
 endif
-	@$(call update,echo $(CC) $(TARGET_FLAGS) $(LDFLAGS))
+	@$(call update,echo $(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(LDFLAGS))
 
 $(BUILD)/mm-sum: FORCE
 	@[ -f "$$MM_FILE" ] || { printf '%s: no such file\n' "$$MM_FILE" >&2; exit 1; }

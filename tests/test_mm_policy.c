@@ -37,6 +37,16 @@ static void test_resizing_in_place(void) {
     check_done("realloc uses the top and both neighbours, and shrinks in place");
 }
 
+static void test_resizing_in_a_full_heap(void) {
+    start();
+    void *hole = mm_malloc(5000), *fence = mm_malloc(1000), *last = mm_malloc(1000);
+    mm_free(hole);
+    mem_set_limit(mem_heapsize());
+    CHECK(fence && mm_realloc(last, 4000) == hole && mm_check());
+    mem_set_limit(MAX_HEAP);
+    check_done("when the heap cannot grow, the last block moves to a hole");
+}
+
 static void test_runs(void) {
     static void *blocks[MANY];
     start();
@@ -140,6 +150,7 @@ int main(void) {
     mem_init();
     test_merging();
     test_resizing_in_place();
+    test_resizing_in_a_full_heap();
     test_runs();
     test_own_blocks_slide();
     test_copying_is_linear();
