@@ -21,7 +21,7 @@ apart = +mkdir -p build/$(1) && ln -sfn ../../traces build/$(1)/traces && \
 lint: $(BUILD)/plot_page.inc
 	clang-format --dry-run --Werror $(ALL_C) $(HEADERS)
 	printf '%s\n' $(ALL_C) | \
-	    xargs -P 2 -I FILE clang-tidy --quiet FILE -- $(OUR_FLAGS) -fno-caret-diagnostics
+	    xargs -P 2 -I {} clang-tidy --quiet {} -- $(OUR_FLAGS) -fno-caret-diagnostics
 	for cc in gcc clang; do for bits in -m64 -m32; do for file in $(SOURCES); do \
 	    $$cc $$bits $(OUR_FLAGS) $(STRICT) -O2 -c $$file -o /dev/null || exit; \
 	done; done; done
