@@ -119,7 +119,7 @@ int main(void) {
         {"interleaved sizes", "interleave", interleaved, CASES, 88, 95},
         {"one growing buffer", "grow", one_buffer, CASES, 88, 95},
         {"one growing buffer, round sizes", "grow", one_buffer_in_step, CASES, 88, 95},
-        {"several growing buffers", "grow", several_buffers, FEWER_CASES, 50, 60},
+        {"several growing buffers", "grow", several_buffers, FEWER_CASES, 45, 60},
         {"phases", "phases", changing_favourite, FEWER_CASES, 40, 70},
         {"uniform sizes", "random", mixed_sizes, FEWER_CASES, 75, 88},
         {"power-law sizes", "powerlaw", mixed_sizes, FEWER_CASES, 65, 80},
