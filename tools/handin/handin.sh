@@ -94,7 +94,7 @@ esac
 [ "$HANDOUT" != 2016 ] || ALIGNMENT=16
 [ -f "$MM_FILE" ] || give_up "there is no file $MM_FILE"
 command -v nm >/dev/null || give_up "checking the rules needs nm, which comes with the linker"
-cp "$here"/course/* "$work"
+cp "$here"/course/* config.h "$work"
 
 check_rules
 write_file >"$work/mm.c"
