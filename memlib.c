@@ -110,33 +110,19 @@ void *mem_sbrk(int incr) {
     return start + used - bytes;
 }
 
-void *mem_heap_lo(void) {
-    return start;
-}
+void *mem_heap_lo(void) { return start; }
 
-void *mem_heap_hi(void) {
-    return start + used - 1;
-}
+void *mem_heap_hi(void) { return start + used - 1; }
 
-size_t mem_heapsize(void) {
-    return used;
-}
+size_t mem_heapsize(void) { return used; }
 
-size_t mem_pagesize(void) {
-    return (size_t)sysconf(_SC_PAGESIZE);
-}
+size_t mem_pagesize(void) { return (size_t)sysconf(_SC_PAGESIZE); }
 
-void mem_set_limit(size_t bytes) {
-    limit = bytes;
-}
+void mem_set_limit(size_t bytes) { limit = bytes; }
 
-size_t mem_get_limit(void) {
-    return limit;
-}
+size_t mem_get_limit(void) { return limit; }
 
-size_t mem_refusal_count(void) {
-    return refusals;
-}
+size_t mem_refusal_count(void) { return refusals; }
 
 const void *mem_stray_write(size_t *heap_size) {
     if (writable_end) {

@@ -14,32 +14,22 @@ enum { TAG = sizeof(tag_t) };
 static pool_t config;
 static tag_t *first, *last; /* `last` is NULL while the pool has no block */
 
-static tag_t *tag_of(void *ptr) {
-    return (tag_t *)ptr - 1;
-}
+static tag_t *tag_of(void *ptr) { return (tag_t *)ptr - 1; }
 
 /* Where a block ends, and the next begins if there is one. */
-static tag_t *end_of(tag_t *block) {
-    return (tag_t *)((char *)(block + 1) + block->size);
-}
+static tag_t *end_of(tag_t *block) { return (tag_t *)((char *)(block + 1) + block->size); }
 
-static tag_t *next_of(tag_t *block) {
-    return block == last ? NULL : end_of(block);
-}
+static tag_t *next_of(tag_t *block) { return block == last ? NULL : end_of(block); }
 
 static tag_t *previous_of(tag_t *block) {
     return block == first ? NULL : tag_of((char *)block - block->previous_size);
 }
 
 /* What a block would add to a neighbour that absorbed it: 0 unless it is there and free. */
-static uint32_t spare(const tag_t *block) {
-    return block && !block->busy ? TAG + block->size : 0;
-}
+static uint32_t spare(const tag_t *block) { return block && !block->busy ? TAG + block->size : 0; }
 
 /* The payload size that keeps the next payload aligned. */
-static uint32_t size_for(size_t bytes) {
-    return pool_round(TAG + bytes, config.alignment) - TAG;
-}
+static uint32_t size_for(size_t bytes) { return pool_round(TAG + bytes, config.alignment) - TAG; }
 
 /* Sets a block's size, and tells whatever now follows it. */
 static void set_size(tag_t *block, uint32_t size) {
@@ -161,6 +151,4 @@ void boundary_tag_dump(void) {
     printf("total: %" PRIu32 " bytes\n", total);
 }
 
-size_t boundary_tag_reserved(void *ptr) {
-    return TAG + tag_of(ptr)->size;
-}
+size_t boundary_tag_reserved(void *ptr) { return TAG + tag_of(ptr)->size; }

@@ -49,9 +49,7 @@ static void *map_pages(size_t bytes) {
     return pages == MAP_FAILED ? NULL : pages;
 }
 
-static void unmap_pages(void *start, size_t bytes) {
-    munmap(start, bytes);
-}
+static void unmap_pages(void *start, size_t bytes) { munmap(start, bytes); }
 
 static buddy_source_t source = {map_pages, unmap_pages, NULL};
 static _Atomic(arena_t *) newest;
@@ -59,9 +57,7 @@ static atomic_size_t arena_count, table_bytes;
 static _Atomic(void *) root[FANOUT];
 static _Thread_local arena_t *home; /* where this thread last allocated */
 
-static size_t offset_of(const void *ptr) {
-    return (uintptr_t)ptr - (uintptr_t)source.origin;
-}
+static size_t offset_of(const void *ptr) { return (uintptr_t)ptr - (uintptr_t)source.origin; }
 
 /* ---- The region table ------------------------------------------------------------------------ */
 
@@ -125,9 +121,7 @@ static char *map_region(size_t size, arena_t *arena) {
 
 /* ---- Inside an arena, with its lock held ----------------------------------------------------- */
 
-static size_t bytes_in(unsigned order) {
-    return (size_t)UNIT << order;
-}
+static size_t bytes_in(unsigned order) { return (size_t)UNIT << order; }
 
 static unsigned stocked_from(arena_t *arena, unsigned order) {
     return atomic_load_explicit(&arena->stocked, memory_order_relaxed) >> order;
@@ -359,9 +353,7 @@ void buddy_dump(void) {
     }
 }
 
-size_t buddy_bookkeeping(void) {
-    return sizeof root + table_bytes + arena_count * sizeof(arena_t);
-}
+size_t buddy_bookkeeping(void) { return sizeof root + table_bytes + arena_count * sizeof(arena_t); }
 
 size_t buddy_regions_in_use(void) {
     size_t stretch = 0, count = 0;

@@ -15,9 +15,7 @@ static uint32_t base; /* padding that aligns payloads */
 static order_t *tree;
 static order_t root_order;
 
-static uint32_t bytes_in(unsigned order) {
-    return order ? 1U << order : 0;
-}
+static uint32_t bytes_in(unsigned order) { return order ? 1U << order : 0; }
 
 /* The order of the smallest block with at least this many bytes. */
 static order_t order_for(size_t bytes) {
@@ -28,9 +26,7 @@ static order_t order_for(size_t bytes) {
 }
 
 /* The leftmost node of an order, which is also how many nodes have that order. */
-static size_t first_node(unsigned order) {
-    return (size_t)1 << (root_order - order);
-}
+static size_t first_node(unsigned order) { return (size_t)1 << (root_order - order); }
 
 static uint32_t offset_of(size_t node, unsigned order) {
     return base + (uint32_t)((node - first_node(order)) << order);
@@ -103,9 +99,7 @@ void *buddy_tree_malloc(size_t size) {
     return size_word(node, order) + 1;
 }
 
-size_t buddy_tree_reserved(void *ptr) {
-    return (size_t)((const uint64_t *)ptr)[-1];
-}
+size_t buddy_tree_reserved(void *ptr) { return (size_t)((const uint64_t *)ptr)[-1]; }
 
 void buddy_tree_free(void *ptr) {
     if (!ptr) return;
@@ -138,9 +132,7 @@ static bool check_node(size_t node, unsigned order) {
            (check_node(2 * node, order - 1) && check_node(2 * node + 1, order - 1));
 }
 
-bool buddy_tree_check(void) {
-    return check_node(1, root_order);
-}
+bool buddy_tree_check(void) { return check_node(1, root_order); }
 
 static void dump_node(size_t node, unsigned order) {
     printf("%*s%" PRIu32 " bytes at %" PRIu32 ": ", 2 * (int)(root_order - order), "",
@@ -154,10 +146,6 @@ static void dump_node(size_t node, unsigned order) {
     dump_node(2 * node + 1, order - 1);
 }
 
-void buddy_tree_dump(void) {
-    dump_node(1, root_order);
-}
+void buddy_tree_dump(void) { dump_node(1, root_order); }
 
-size_t buddy_tree_bookkeeping(void) {
-    return 2 * first_node(MIN_ORDER);
-}
+size_t buddy_tree_bookkeeping(void) { return 2 * first_node(MIN_ORDER); }

@@ -25,9 +25,7 @@ static uint32_t rover;      /* where the last allocation ended */
 
 /* ---- Tables ---------------------------------------------------------------------------------- */
 
-static uint32_t end_of(area_t area) {
-    return area.start + area.size;
-}
+static uint32_t end_of(area_t area) { return area.start + area.size; }
 
 /* The index of the first area that ends after an offset, or the count. */
 static size_t search(const table_t *table, uint32_t offset) {
@@ -135,21 +133,13 @@ static bool init(pool_t pool, policy_t chosen) {
     return true;
 }
 
-bool partition_init_first_fit(pool_t pool) {
-    return init(pool, FIRST_FIT);
-}
+bool partition_init_first_fit(pool_t pool) { return init(pool, FIRST_FIT); }
 
-bool partition_init_next_fit(pool_t pool) {
-    return init(pool, NEXT_FIT);
-}
+bool partition_init_next_fit(pool_t pool) { return init(pool, NEXT_FIT); }
 
-bool partition_init_best_fit(pool_t pool) {
-    return init(pool, BEST_FIT);
-}
+bool partition_init_best_fit(pool_t pool) { return init(pool, BEST_FIT); }
 
-bool partition_init_worst_fit(pool_t pool) {
-    return init(pool, WORST_FIT);
-}
+bool partition_init_worst_fit(pool_t pool) { return init(pool, WORST_FIT); }
 
 void *partition_malloc(size_t size) {
     if (size == 0 || size > POOL_MAX || !make_room()) return NULL;
@@ -223,10 +213,6 @@ void partition_dump(void) {
     if (policy == NEXT_FIT) printf("the next search starts at %" PRIu32 "\n", rover);
 }
 
-size_t partition_reserved(void *ptr) {
-    return taken.areas[search(&taken, pool_offset(ptr))].size;
-}
+size_t partition_reserved(void *ptr) { return taken.areas[search(&taken, pool_offset(ptr))].size; }
 
-size_t partition_bookkeeping(void) {
-    return most_entries * sizeof(area_t);
-}
+size_t partition_bookkeeping(void) { return most_entries * sizeof(area_t); }

@@ -9,13 +9,9 @@ bool pool_extend(size_t bytes) {
     return bytes <= POOL_MAX - mem_heapsize() && (intptr_t)mem_sbrk((int)bytes) != -1;
 }
 
-uint32_t pool_end(void) {
-    return (uint32_t)mem_heapsize();
-}
+uint32_t pool_end(void) { return (uint32_t)mem_heapsize(); }
 
-void *pool_address(uint32_t offset) {
-    return (char *)mem_heap_lo() + offset;
-}
+void *pool_address(uint32_t offset) { return (char *)mem_heap_lo() + offset; }
 
 uint32_t pool_offset(const void *ptr) {
     return (uint32_t)((const char *)ptr - (const char *)mem_heap_lo());

@@ -43,9 +43,7 @@ static bool init_mm(pool_t pool) {
     return mm_init() >= 0;
 }
 
-static bool check_mm(void) {
-    return mm_optional_hooks.mm_hook_check() != 0;
-}
+static bool check_mm(void) { return mm_optional_hooks.mm_hook_check() != 0; }
 
 static const allocator_t *allocator_mm(void) {
     static allocator_t mm = {.name = "mm",
@@ -86,6 +84,4 @@ const allocator_t *allocator_libc(void) {
     return &libc;
 }
 
-pool_t allocator_scoring_pool(void) {
-    return (pool_t){.alignment = ALIGNMENT};
-}
+pool_t allocator_scoring_pool(void) { return (pool_t){.alignment = ALIGNMENT}; }

@@ -51,9 +51,7 @@ static void *must_have(void *memory) {
     return memory;
 }
 
-void *must_calloc(size_t count, size_t size) {
-    return must_have(calloc(count ? count : 1, size));
-}
+void *must_calloc(size_t count, size_t size) { return must_have(calloc(count ? count : 1, size)); }
 
 char *must_format(const char *format, ...) {
     char *text = NULL;

@@ -35,9 +35,7 @@ void *isolate_share(size_t bytes) {
     return memory;
 }
 
-void isolate_unshare(void *memory, size_t bytes) {
-    munmap(memory, bytes);
-}
+void isolate_unshare(void *memory, size_t bytes) { munmap(memory, bytes); }
 
 /* ---- The child ------------------------------------------------------------------------------- */
 

@@ -21,9 +21,7 @@ static int next_byte(lines_t *lines) {
     return getc_unlocked(lines->file);
 }
 
-static void unread(lines_t *lines, int byte) {
-    lines->ahead[lines->ahead_count++] = byte;
-}
+static void unread(lines_t *lines, int byte) { lines->ahead[lines->ahead_count++] = byte; }
 
 /* UTF-16 shows by its byte order mark, or by the zero half of a first character in ASCII. */
 static void detect_encoding(lines_t *lines) {

@@ -5,9 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
+static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /* Reads leading digits and returns what follows. A value past INT64_MAX becomes UINT64_MAX. */
 static const char *read_digits(const char *text, uint64_t *value) {
@@ -16,9 +14,7 @@ static const char *read_digits(const char *text, uint64_t *value) {
     return text;
 }
 
-bool number_like(const char *word) {
-    return is_digit(word[*word == '-' || *word == '+']);
-}
+bool number_like(const char *word) { return is_digit(word[*word == '-' || *word == '+']); }
 
 bool number_parse(const char *word, const char *what, uint64_t *value, message_t *why) {
     if (!number_like(word) || *read_digits(word + !is_digit(*word), value))

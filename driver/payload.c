@@ -22,9 +22,7 @@ static const unsigned char *window(uint32_t slot) {
     return ring + random_mix(slot) % RING;
 }
 
-static size_t piece_length(size_t remaining) {
-    return remaining < RING ? remaining : RING;
-}
+static size_t piece_length(size_t remaining) { return remaining < RING ? remaining : RING; }
 
 void payload_fill(unsigned char *block, uint32_t slot, size_t from, size_t to) {
     const unsigned char *bytes = window(slot);
@@ -46,6 +44,4 @@ size_t payload_first_change(const unsigned char *block, uint32_t slot, size_t si
     return size;
 }
 
-unsigned char payload_byte(uint32_t slot, size_t offset) {
-    return window(slot)[offset % RING];
-}
+unsigned char payload_byte(uint32_t slot, size_t offset) { return window(slot)[offset % RING]; }

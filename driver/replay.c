@@ -8,9 +8,7 @@
 #include "driver/payload.h"
 #include "memlib.h"
 
-size_t replay_offset(const void *ptr) {
-    return (uintptr_t)ptr - (uintptr_t)mem_heap_lo();
-}
+size_t replay_offset(const void *ptr) { return (uintptr_t)ptr - (uintptr_t)mem_heap_lo(); }
 
 size_t replay_footprint(const allocator_t *allocator) {
     return mem_heapsize() + (allocator->bookkeeping ? allocator->bookkeeping() : 0);

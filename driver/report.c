@@ -10,9 +10,7 @@
 
 enum { NAME_COLUMN = 49 }; /* clear of a row whose secs and Kops have outgrown their columns */
 
-static bool is_filled(const char *text) {
-    return text && *text;
-}
+static bool is_filled(const char *text) { return text && *text; }
 
 bool report_team(bool quiet) {
     const char *problem = NULL;
@@ -73,9 +71,7 @@ static int print_figures(const sheet_t *sheet, double utilization, double ops, d
     return width + printf(" %7.0f %9.*f %5.0f", ops, decimals, seconds, ops / seconds / 1e3);
 }
 
-static int print_no_figures(void) {
-    return printf("%6s%8s%10s%6s", "-", "-", "-", "-");
-}
+static int print_no_figures(void) { return printf("%6s%8s%10s%6s", "-", "-", "-", "-"); }
 
 static void end_row(int width, const char *name) {
     printf("%*s %s\n", width < NAME_COLUMN ? NAME_COLUMN - width : 0, "", name);

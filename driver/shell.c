@@ -129,9 +129,7 @@ static void do_check(shell_t *shell) {
         puts(shell->replay.allocator->check ? "ok" : "ok (payloads only: there is no mm_check)");
 }
 
-static void write_trace(const void *trace, FILE *out) {
-    trace_write(trace, out);
-}
+static void write_trace(const void *trace, FILE *out) { trace_write(trace, out); }
 
 static bool do_save(shell_t *shell, const char *path, message_t *why) {
     message_t cause;

@@ -29,9 +29,7 @@ void check_done(const char *format, ...) {
     checks = failures = 0;
 }
 
-int check_status(void) {
-    return any_failed;
-}
+int check_status(void) { return any_failed; }
 
 void check_capture(void) {
     capture = tmpfile();

@@ -74,9 +74,7 @@ static void test_threads(void) {
 }
 
 /* The kernel refuses to read a path from memory that is not there. */
-static bool is_mapped(const char *address) {
-    return access(address, F_OK) == 0 || errno != EFAULT;
-}
+static bool is_mapped(const char *address) { return access(address, F_OK) == 0 || errno != EFAULT; }
 
 static void test_direct_mapping(void) {
     void *small = MyMalloc(SMALLEST), *large = MyMalloc(LARGEST);

@@ -8,9 +8,7 @@ enum { SLOTS = 600, SLOT = 32, BIG = 1000, FUZZ_ROUNDS = 20000 };
 /* Parts of the heap that `build` makes. The list holds `first`, `second` and `third`, in order. */
 static offset_t busy, first, second, third, after_third, run, record, full_run;
 
-static offset_t big_block(void) {
-    return offset_of(mm_malloc(BIG));
-}
+static offset_t big_block(void) { return offset_of(mm_malloc(BIG)); }
 
 static void build(void) {
     static void *slots[SLOTS];
@@ -38,9 +36,7 @@ static void build(void) {
     CHECK(mm_check() && get(first) == second && run && full_run != run);
 }
 
-static offset_t head_for(size_t size) {
-    return heads + list_for(size) * WORD;
-}
+static offset_t head_for(size_t size) { return heads + list_for(size) * WORD; }
 
 static void move_to_other_list(void) {
     unlink_node(second);

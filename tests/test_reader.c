@@ -23,9 +23,7 @@ static bool read_bytes(const char *bytes, size_t count) {
     return ok;
 }
 
-static bool read_text(const char *text) {
-    return read_bytes(text, strlen(text));
-}
+static bool read_text(const char *text) { return read_bytes(text, strlen(text)); }
 
 /* The trace as trace_write prints it. Free it. */
 static char *written(void) {

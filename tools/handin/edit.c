@@ -15,9 +15,7 @@ static void print_between(const char *from, const char *to) {
     fwrite(from, 1, (size_t)(to - from), stdout);
 }
 
-static const char *text_after(const token_t *token) {
-    return token->text + token->length;
-}
+static const char *text_after(const token_t *token) { return token->text + token->length; }
 
 static bool starts_team(const token_t *at) {
     return token_is(at, "team_t") && token_is(at + 1, "team") && token_is(at + 2, "=") &&

@@ -14,9 +14,7 @@ static char *read_all(FILE *in) {
     return text;
 }
 
-static bool in_word(char c) {
-    return isalnum((unsigned char)c) || c == '_' || c == '$';
-}
+static bool in_word(char c) { return isalnum((unsigned char)c) || c == '_' || c == '$'; }
 
 /* The end of the comment, literal, word or single character that starts here. */
 static const char *end_of(const char *at) {

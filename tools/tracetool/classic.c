@@ -43,9 +43,7 @@ static uint64_t safe_ids_below(uint64_t end) {
     return end / PERIOD * SAFE + (end % PERIOD < SAFE ? end % PERIOD : SAFE);
 }
 
-static uint64_t nth_safe_id(uint64_t n) {
-    return n / SAFE * PERIOD + n % SAFE;
-}
+static uint64_t nth_safe_id(uint64_t n) { return n / SAFE * PERIOD + n % SAFE; }
 
 /* If there are too few safe ids for one each, resized blocks take turns with them. */
 static dealer_t new_dealer(const trace_t *plain, const bool *resized) {

@@ -72,9 +72,7 @@ static void no_more(words_t *words) {
     if (*words->next) fatal("unexpected '%s'; see --help", *words->next);
 }
 
-static void write_trace(const void *trace, FILE *out) {
-    trace_write(trace, out);
-}
+static void write_trace(const void *trace, FILE *out) { trace_write(trace, out); }
 
 /* Writes a trace in classic form, and frees it. `source` names it in an error. */
 static int emit(trace_t *trace, const char *source, const char *output) {

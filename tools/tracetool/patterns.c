@@ -20,9 +20,7 @@ static uint64_t allocate(trace_t *trace, uint64_t size) {
     return id;
 }
 
-static void release(trace_t *trace, uint64_t id) {
-    trace_add(trace, OP_FREE, id, 0);
-}
+static void release(trace_t *trace, uint64_t id) { trace_add(trace, OP_FREE, id, 0); }
 
 static void bag_add(bag_t *bag, uint64_t id) {
     bag->ids = must_grow(bag->ids, &bag->capacity, bag->count + 1, sizeof id);
@@ -58,13 +56,9 @@ static void churn(const shape_t *shape, draw_t *draw, trace_t *trace) {
     free(live.ids);
 }
 
-static void uniform(const shape_t *shape, trace_t *trace) {
-    churn(shape, random_between, trace);
-}
+static void uniform(const shape_t *shape, trace_t *trace) { churn(shape, random_between, trace); }
 
-static void power_law(const shape_t *shape, trace_t *trace) {
-    churn(shape, random_skewed, trace);
-}
+static void power_law(const shape_t *shape, trace_t *trace) { churn(shape, random_skewed, trace); }
 
 static void interleave(const shape_t *shape, trace_t *trace) {
     for (uint64_t i = 0; i < shape->count; i++) {

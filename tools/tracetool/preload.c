@@ -71,9 +71,7 @@ static bool is_chosen(log_t *log, const char *name) {
     return log->owner == getpid();
 }
 
-static void forget_log(void) {
-    shared = NULL;
-}
+static void forget_log(void) { shared = NULL; }
 
 static void attach(void) {
     size_t bytes = 0;

@@ -28,9 +28,7 @@ static int open_log_file(void) {
 }
 
 /* Names one of our descriptors for other processes, so that the program inherits none. */
-static char *path_to(int fd) {
-    return must_format("/proc/%ld/fd/%d", (long)getpid(), fd);
-}
+static char *path_to(int fd) { return must_format("/proc/%ld/fd/%d", (long)getpid(), fd); }
 
 static log_t *create_log(const recording_t *recording) {
     size_t capacity = recording->max_ops + SPARE_EVENTS;
@@ -60,9 +58,7 @@ static void preload(const char *library) {
     free(path);
 }
 
-static void pass_on(int number) {
-    kill(child, number);
-}
+static void pass_on(int number) { kill(child, number); }
 
 static int run_command(const recording_t *recording, log_t *log) {
     int status = 0;

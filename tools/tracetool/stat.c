@@ -17,9 +17,7 @@ double stat_best_utilization(const trace_t *trace, uint64_t alignment) {
     return peak ? (double)trace->peak_bytes / (double)peak / (double)alignment : 0;
 }
 
-static uint64_t bin_top(size_t bin) {
-    return bin ? UINT64_C(1) << (bin - 1) : 0;
-}
+static uint64_t bin_top(size_t bin) { return bin ? UINT64_C(1) << (bin - 1) : 0; }
 
 static void print_histogram(const trace_t *trace) {
     size_t counts[BINS] = {0}, first = BINS, last = 0, fullest = 1;
