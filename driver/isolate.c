@@ -99,8 +99,10 @@ static bool supervise(int pipe_end, watch_t watch, message_t *why) {
         silence = watch.progress->heartbeat == heartbeat ? silence + step : 0;
         heartbeat = watch.progress->heartbeat;
         if (watch.timeout > 0 && silence > watch.timeout + watch.progress->patience)
-            in_time = fail(why, "timed out after %g s without progress: an endless loop? (see %s)",
-                           watch.timeout, "--timeout");
+            in_time = fail(why,
+                           "timed out after %g s without progress: an endless loop? "
+                           "(see --timeout)",
+                           watch.timeout);
         if (watch.time_limit > 0 && elapsed > watch.time_limit)
             in_time =
                 fail(why, "timed out: it needs more than %g s (see --timeout)", watch.time_limit);
@@ -152,6 +154,10 @@ static void explain_death(int status, message_t *why) {
 }
 
 ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t *why) {
+    if (watch.no_fork) {
+        work(data);
+        return ENDED_WELL;
+    }
     if (!last_words) last_words = isolate_share(sizeof *last_words);
     *last_words = (last_words_t){0};
     signal(SIGCHLD, SIG_DFL); /* if our parent ignored it, there would be no status to wait for */

@@ -137,7 +137,7 @@ static void make_room_for(replay_t *replay, uint32_t slot) {
         replay->blocks[replay->block_count++] = (block_t){0};
 }
 
-static void *call(const allocator_t *allocator, op_t op, void *old) {
+void *replay_call(const allocator_t *allocator, op_t op, void *old) {
     if (op.size != (size_t)op.size) return NULL; /* more than a 32-bit program can ask for */
     if (op.kind == OP_ALLOC) return allocator->malloc((size_t)op.size);
     if (op.kind == OP_REALLOC) return allocator->realloc(old, (size_t)op.size);
@@ -164,8 +164,8 @@ static bool accept(replay_t *replay, op_t op, block_t block) {
 step_t replay_step(replay_t *replay, op_t op) {
     make_room_for(replay, op.slot);
     if (!check_payload(replay, op.slot)) return STEP_BROKEN;
-    block_t block = {call(replay->allocator, op, replay->blocks[op.slot].ptr), (size_t)op.size,
-                     op.line};
+    block_t block = {replay_call(replay->allocator, op, replay->blocks[op.slot].ptr),
+                     (size_t)op.size, op.line};
     bool refused = op.size && !block.ptr;
     if (!check_no_stray_write(replay)) return STEP_BROKEN;
     if (!(refused ? check_payload(replay, op.slot) : accept(replay, op, block))) return STEP_BROKEN;

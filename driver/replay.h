@@ -36,6 +36,9 @@ step_t replay_start(replay_t *replay);
 
 step_t replay_step(replay_t *replay, op_t op);
 
+/* Makes an op's call and checks nothing. Returns what takes the place of `old`. */
+void *replay_call(const allocator_t *allocator, op_t op, void *old);
+
 /* Checks every live payload. */
 bool replay_check_payloads(replay_t *replay);
 

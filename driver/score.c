@@ -75,7 +75,7 @@ static bool validate_twice(job_t *job) {
     bool ok = validate(job, &replay, ops);
     if (ok) {
         job->second_run = true;
-        picture_start(&job->picture, ops, mem_heapsize());
+        if (job->options->draw) picture_start(&job->picture, ops, mem_heapsize());
         ok = validate(job, &replay,
                       job->options->draw || ops < SECOND_RUN_OPS ? ops : SECOND_RUN_OPS);
     }
@@ -141,15 +141,11 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
                      .time_limit = options->time_limit,
                      .label = path,
                      .total = trace->op_count,
-                     .mute = options->mute};
+                     .mute = options->mute,
+                     .no_fork = options->no_fork};
     result_t result = {
         .path = path, .ops = trace->op_count, .peak_bytes = trace->peak_bytes, .when = ""};
-    ending_t ending = ENDED_WELL;
-    if (options->no_fork)
-        do_job(job);
-    else
-        ending = isolate_run(do_job, job, watch, &result.cause);
-
+    ending_t ending = isolate_run(do_job, job, watch, &result.cause);
     if (ending == ENDED_WELL) {
         result.verdict = job->verdict;
         result.cause = job->cause;
@@ -160,7 +156,7 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
         result.heap_size = job->heap_size;
         result.seconds = job->seconds;
         result.last_growth = position_of(trace, job->last_growth);
-        if (job->picture.columns && options->draw) {
+        if (job->picture.columns) {
             result.picture = must_calloc(1, sizeof *result.picture);
             *result.picture = job->picture;
         }

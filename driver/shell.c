@@ -9,7 +9,6 @@
 
 #include "driver/isolate.h"
 #include "driver/number.h"
-#include "driver/outfile.h"
 #include "driver/random.h"
 #include "driver/read.h"
 #include "memlib.h"
@@ -129,13 +128,11 @@ static void do_check(shell_t *shell) {
         puts(shell->replay.allocator->check ? "ok" : "ok (payloads only: there is no mm_check)");
 }
 
-static void write_trace(const void *trace, FILE *out) { trace_write(trace, out); }
-
 static bool do_save(shell_t *shell, const char *path, message_t *why) {
     message_t cause;
     if (!*path) return fail(why, "usage: save FILE");
     if (!shell->trace.op_count) return fail(why, "there are no ops to save yet");
-    if (!outfile_write(path, write_trace, &shell->trace, &cause)) {
+    if (!trace_save(&shell->trace, path, &cause)) {
         shell->status = EXIT_USAGE;
         return fail(why, "%s: %s", path, cause.text);
     }
@@ -230,11 +227,9 @@ int shell_run(const allocator_t *allocator, size_t pool_bytes, const score_optio
                                .trace = &shell->trace,
                                .pool = pool_bytes ? fixed : allocator_scoring_pool(),
                                .thorough = options->check};
-    watch_t watch = {.progress = &shell->progress, .timeout = options->timeout};
-    if (options->no_fork)
-        converse(shell);
-    else if (isolate_run(converse, shell, watch, &shell->replay.why) != ENDED_WELL)
-        stop_broken(shell);
+    watch_t watch = {
+        .progress = &shell->progress, .timeout = options->timeout, .no_fork = options->no_fork};
+    if (isolate_run(converse, shell, watch, &shell->replay.why) != ENDED_WELL) stop_broken(shell);
     int status = shell->status;
     isolate_unshare(shell, sizeof *shell);
     return status;

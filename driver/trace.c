@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "driver/outfile.h"
+
 static uint32_t slot_for(trace_t *trace, uint64_t id) {
     size_t known = trace->ids.count;
     uint32_t slot = idmap_number(&trace->ids, id);
@@ -100,4 +102,10 @@ void trace_write(const trace_t *trace, FILE *out) {
             trace->op_count);
     for (size_t i = 0; i < trace->op_count; i++)
         fprintf(out, "%s\n", trace_op_text(trace, trace->ops[i]).text);
+}
+
+static void write_trace(const void *trace, FILE *out) { trace_write(trace, out); }
+
+bool trace_save(const trace_t *trace, const char *path, message_t *why) {
+    return outfile_write(path, write_trace, trace, why);
 }

@@ -76,4 +76,7 @@ uint64_t trace_id_range(const trace_t *trace);
 /* Prints the header and the ops. */
 void trace_write(const trace_t *trace, FILE *out);
 
+/* Writes the same to a file, whole or not at all. */
+bool trace_save(const trace_t *trace, const char *path, message_t *why);
+
 #endif

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "driver/replay.h"
 #include "driver/timing.h"
 #include "memlib.h"
 
@@ -10,14 +11,12 @@ enum { ROUNDS = 30, PAGE = 4096, HEAP_SPARE = 64 << 20 };
 
 /* Carries out an op on its slot's block. Returns false if the allocator had no memory. */
 static bool apply(const allocator_t *allocator, op_t op, void **block) {
-    if (op.kind == OP_FREE) allocator->free(*block);
-    if (op.kind == OP_ALLOC) *block = allocator->malloc((size_t)op.size);
-    if (op.kind == OP_REALLOC) *block = allocator->realloc(*block, (size_t)op.size);
-    if (op.kind == OP_FREE) *block = NULL;
+    *block = replay_call(allocator, op, *block);
     return *block || !op.size;
 }
 
-double measure_prepare(const trace_t *trace) {
+/* Sizes memlib's heap for a trace. Returns mm's utilization, or 0 if it fails the trace. */
+static double prepare_mm(const trace_t *trace) {
     if (trace->peak_bytes > INT32_MAX) return 0;
     const allocator_t *mm = allocator_at(0);
     void **blocks = must_calloc(trace->ids.count, sizeof *blocks);
@@ -60,7 +59,7 @@ static double page_utilization(const allocator_t *peer, const trace_t *trace) {
 
 bool measure_duel(const trace_t *trace, duel_t *duel) {
     const allocator_t *peer = allocator_libc();
-    *duel = (duel_t){measure_prepare(trace), INFINITY, 0, INFINITY, (double)trace->op_count};
+    *duel = (duel_t){prepare_mm(trace), INFINITY, 0, INFINITY, (double)trace->op_count};
     if (duel->mm_utilization == 0) return false;
     duel->peer_utilization = page_utilization(peer, trace);
     for (int round = 0; round < ROUNDS; round++) {

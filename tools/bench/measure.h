@@ -10,9 +10,6 @@ typedef struct {
     double ops;
 } duel_t;
 
-/* Sizes memlib's heap for a trace. Returns mm's utilization, or 0 if it fails the trace. */
-double measure_prepare(const trace_t *trace);
-
 /* The two take turns, so that a noisy moment falls on both. Returns false if mm fails. */
 bool measure_duel(const trace_t *trace, duel_t *duel);
 

@@ -1,6 +1,7 @@
 #include "tools/bench/scaling.h"
 
-#include "driver/timing.h"
+#include <stdio.h>
+
 #include "tools/bench/measure.h"
 #include "tools/tracetool/patterns.h"
 

@@ -72,8 +72,6 @@ static void no_more(words_t *words) {
     if (*words->next) fatal("unexpected '%s'; see --help", *words->next);
 }
 
-static void write_trace(const void *trace, FILE *out) { trace_write(trace, out); }
-
 /* Writes a trace in classic form, and frees it. `source` names it in an error. */
 static int emit(trace_t *trace, const char *source, const char *output) {
     remark_t error;
@@ -82,7 +80,7 @@ static int emit(trace_t *trace, const char *source, const char *output) {
         remark_print(source, &error);
     } else if (!output) {
         trace_write(trace, stdout);
-    } else if (!outfile_write(output, write_trace, trace, &error.cause)) {
+    } else if (!trace_save(trace, output, &error.cause)) {
         note("%s: %s", output, error.cause.text);
         ok = false;
     }
