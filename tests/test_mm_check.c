@@ -36,7 +36,7 @@ static void build(void) {
     CHECK(mm_check() && get(first) == second && run && full_run != run);
 }
 
-static offset_t head_for(size_t size) { return heads + list_for(size) * WORD; }
+static offset_t head_for(size_t size) { return head_of(list_for(size)); }
 
 static void move_to_other_list(void) {
     unlink_node(second);
@@ -71,6 +71,12 @@ static void free_every_slot(void) {
 static void move_to_other_class(void) {
     unlink_node(record);
     link_node(offset_of(&class_of(1)->open_runs), record);
+}
+
+static void mark_a_sliver(void) {
+    offset_t sliver = split(busy, round_up(busy + 1, MARK_GAP) - busy);
+    split(sliver, RUN_OVERHEAD);
+    set_marks(sliver, true);
 }
 
 static void swallow_next_block(void) {
@@ -120,6 +126,7 @@ static void test_lists(void) {
 }
 
 static void test_runs(void) {
+    CATCHES(mark_a_sliver(), "too short");
     CATCHES(record_of(run)->grains = 0, "bad slot size");
     CATCHES(record_of(run)->grains = CLASSES + 1, "bad slot size");
     CATCHES(record_of(run)->used++, "do not add up");
