@@ -19,8 +19,7 @@ enum {
     USED = 0x80,
     ORDER_MASK = 0x0f,
     CROWD_MAX = 8, /* up to this many arenas, a thread maps another rather than share one */
-    FANOUT_BITS = 10,
-    FANOUT = 1 << FANOUT_BITS /* three levels of this, in steps of BLOCK_MAX, span 48 bits */
+    FANOUT = 1024  /* three levels of this, in steps of BLOCK_MAX, span 48 bits */
 };
 
 typedef struct node {

@@ -20,7 +20,8 @@ static size_t utf8_length(const unsigned char *text) {
     return code >= least[length] && code <= 0x10ffff && !surrogate ? length : 0;
 }
 
-void json_string(const char *text, FILE *out) {
+/* Prints any bytes as a string that is valid JSON, and safe inside an HTML script element. */
+static void print_string(const char *text, FILE *out) {
     fputc('"', out);
     for (const unsigned char *at = (const unsigned char *)text; *at;) {
         size_t length = utf8_length(at);
@@ -39,7 +40,7 @@ void json_string(const char *text, FILE *out) {
 
 static void print_text(const char *key, const char *text, FILE *out) {
     fprintf(out, ", \"%s\": ", key);
-    json_string(text, out);
+    print_string(text, out);
 }
 
 static void print_number(const char *key, double value, bool known, FILE *out) {
@@ -88,7 +89,7 @@ static void print_sheet(const sheet_t *sheet, FILE *out) {
     totals_t totals = sheet_totals(sheet);
     bool has_heap = sheet->allocator->init != NULL;
     fputs("{\"allocator\": ", out);
-    json_string(sheet->allocator->name, out);
+    print_string(sheet->allocator->name, out);
     fputs(", \"traces\": [", out);
     for (size_t i = 0; i < sheet->count; i++)
         print_result(&sheet->results[i], i, out);
@@ -120,7 +121,7 @@ void json_autolab(const sheet_t *sheet, const char *problem, FILE *out) {
     totals_t totals = sheet_totals(sheet);
     bool scored = !totals.errors;
     fputs("{\"scores\": {", out);
-    json_string(problem, out);
+    print_string(problem, out);
     fprintf(out, ": %.0f}, \"scoreboard\": [%.0f, %.1f, %.0f]}\n", totals.index, totals.index,
             scored ? 100 * totals.utilization : 0, scored ? totals.throughput / 1e3 : 0);
 }

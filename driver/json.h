@@ -4,9 +4,6 @@
 
 #include "driver/sheet.h"
 
-/* Prints any bytes as a string that is valid JSON, and safe inside an HTML script element. */
-void json_string(const char *text, FILE *out);
-
 /* Prints one object: the first sheet, and the others in its field "others". */
 void json_sheets(const sheet_t *sheets, size_t count, FILE *out);
 

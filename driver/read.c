@@ -98,11 +98,12 @@ static bool take_all(reader_t *reader) {
 }
 
 static void compare_header(const reader_t *reader, remark_t *warning) {
+    if (!reader->header_count) return;
     const trace_t *trace = reader->trace;
     uint64_t ids = reader->header[HEADER_IDS], ops = reader->header[HEADER_OPS];
     uint64_t id_range = trace_id_range(trace);
     bool ids_agree = ids == id_range || ids == trace->ids.count, ops_agree = ops == trace->op_count;
-    if (!reader->header_count || (ids_agree && ops_agree)) return;
+    if (ids_agree && ops_agree) return;
 
     warning->line = reader->header_line[ids_agree ? HEADER_OPS : HEADER_IDS];
     message_add(&warning->cause, "warning: the header says ");

@@ -30,7 +30,7 @@ portable:
 	for cc in gcc clang; do for bits in -m64 -m32; do for alignment in 8 16; do \
 	    for flags in '-O0 -std=gnu99' '-O1 -std=gnu11' '-O2 -std=gnu17' '-O3 -std=gnu2x'; do \
 	        $$cc $$bits $$flags $(STRICT) -DMM_ALIGNMENT=$$alignment -DHANDOUT=0 \
-	            -iquote tools/handin/course -x c -c $(BUILD)/alone/mm.c -o /dev/null || exit; \
+	            -iquote tools/handin/course -c $(BUILD)/alone/mm.c -o /dev/null || exit; \
 	    done; \
 	done; done; done
 

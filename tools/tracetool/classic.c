@@ -59,7 +59,7 @@ static dealer_t new_dealer(const trace_t *plain, const bool *resized) {
     uint64_t safe = safe_ids_below(plain->ids.count - total + needed);
     return (dealer_t){.for_resized = needed,
                       .for_others = safe > needed ? safe - needed : 0,
-                      .returned = must_calloc(total + 1, sizeof(uint64_t))};
+                      .returned = must_calloc(total, sizeof(uint64_t))};
 }
 
 static uint64_t deal(dealer_t *dealer, bool resized) {
