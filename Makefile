@@ -47,9 +47,8 @@ LINK = $(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ -lm $(LDLIBS)
 LINUX = $(filter Linux,$(shell uname -s))
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
-READER = $(call objects,$(addprefix driver/,catalog.c error.c idmap.c lines.c number.c outfile.c \
-                                            read.c trace.c))
-DRIVER = $(call objects,memlib.c $(wildcard driver/*.c baselines/*.c))
+READER = $(call objects,$(wildcard driver/base/*.c driver/trace/*.c))
+DRIVER = $(call objects,memlib.c $(wildcard driver/*/*.c baselines/*.c))
 TRACETOOL = $(call objects,$(filter-out %/preload.c,$(wildcard tools/tracetool/*.c)))
 GENERATOR = $(call objects,tools/tracetool/patterns.c tools/tracetool/stat.c)
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
@@ -94,15 +93,15 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 
 # mm.c is compiled as the first part of mm_hooks.c. Where there is an objcopy, it then hides the
 # file's other names, which could clash with the driver's.
-$(BUILD)/driver/mm_hooks.o: driver/mm_hooks.c tools/probe-mm.sh $(BUILD)/flags $(BUILD)/mm-sum
+$(BUILD)/driver/run/mm_hooks.o: driver/run/mm_hooks.c tools/probe-mm.sh $(BUILD)/flags $(BUILD)/mm-sum
 	@mkdir -p $(@D)
 	$(CC) $(MM_FLAGS) $$(sh tools/probe-mm.sh "$$MM_FILE" $(CC) $(MM_FLAGS)) \
 	    -include "$$MM_FILE" -MMD -MP -c -o $@ $<
 	@objcopy -w -G 'mm_*' -G team -G '__*' $@ 2>/dev/null || true
 
-$(BUILD)/driver/plot.o: $(BUILD)/plot_page.inc
+$(BUILD)/driver/report/plot.o: $(BUILD)/plot_page.inc
 
-$(BUILD)/plot_page.inc: driver/plot.html
+$(BUILD)/plot_page.inc: driver/report/plot.html
 	@mkdir -p $(@D)
 	sed -e 's/[\\"?]/\\&/g' -e 's/.*/"&",/' $< >$@
 
@@ -119,7 +118,7 @@ $(BUILD)/mm-sum: FORCE
 	@[ -f "$$MM_FILE" ] || { printf '%s: no such file\n' "$$MM_FILE" >&2; exit 1; }
 	@$(call update,cksum <"$$MM_FILE"; echo $(MM_DEFINES))
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tools/*/*.d)
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
 
 # ---- Tasks ---------------------------------------------------------------------------------------
 

@@ -3,14 +3,14 @@
 #include <stdlib.h>
 
 #include "config.h"
-#include "driver/catalog.h"
-#include "driver/json.h"
-#include "driver/number.h"
-#include "driver/outfile.h"
-#include "driver/plot.h"
-#include "driver/read.h"
-#include "driver/report.h"
-#include "driver/shell.h"
+#include "driver/base/number.h"
+#include "driver/base/outfile.h"
+#include "driver/report/json.h"
+#include "driver/report/plot.h"
+#include "driver/report/report.h"
+#include "driver/report/shell.h"
+#include "driver/trace/catalog.h"
+#include "driver/trace/read.h"
 #include "memlib.h"
 
 int verbose; /* 1 for -v, 2 for -V. Some mm.c files read it, as the course's driver lets them. */

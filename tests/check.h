@@ -2,7 +2,7 @@
 #ifndef TESTS_CHECK_H
 #define TESTS_CHECK_H
 
-#include "driver/error.h"
+#include "driver/base/error.h"
 
 /* Fails the current test, and says where, unless the condition holds. Returns the condition. */
 #define CHECK(condition) check_that((condition), #condition, __FILE__, __LINE__)

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "baselines/buddy.h"
-#include "driver/random.h"
+#include "driver/base/random.h"
 #include "tests/check.h"
 
 enum { PAIRS = 2, BLOCKS = 6000, QUEUE = 256, SMALLEST = 16, LARGEST = 257 << 10 };

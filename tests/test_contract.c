@@ -4,8 +4,8 @@
 
 #include "baselines/boundary_tag.h"
 #include "config.h"
-#include "driver/random.h"
-#include "driver/replay.h"
+#include "driver/base/random.h"
+#include "driver/run/replay.h"
 #include "memlib.h"
 #include "tests/check.h"
 

@@ -61,7 +61,7 @@ refuses 'int f(void) { int i = 0; { static int counts[2]; return counts[i]; } }'
 refuses 'void *f(void) { return malloc(1); }' 'calls malloc'
 refuses 'void *f(void) { return sbrk(0); }' 'calls sbrk'
 refuses 'void f(void) { mem_reset_brk(); }' 'calls mem_reset_brk'
-refuses '#include "driver/error.h"' 'does not compile alone'
+refuses '#include "driver/base/error.h"' 'does not compile alone'
 refuses '#define TWICE(x) (2 * (x))' 'TWICE is a function-like macro' HANDOUT=2016
 refuses 'long long a, b, c, d, e, f, g, h, i, j, k, l, m, n, o;' 'bytes of globals' HANDOUT=2016
 refuses '' 'HANDOUT must be' HANDOUT=1999

@@ -1,5 +1,5 @@
 /* mm_check: one corruption for each thing that it claims to catch, and then random ones. */
-#include "driver/random.h"
+#include "driver/base/random.h"
 #include "mm.c"
 #include "tests/check.h"
 

@@ -1,5 +1,5 @@
 /* mm.c when mem_sbrk fails: at every call in turn, once or from then on. */
-#include "driver/random.h"
+#include "driver/base/random.h"
 #include "memlib.h"
 #include "tests/check.h"
 

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/number.h"
-#include "driver/random.h"
-#include "driver/read.h"
+#include "driver/base/number.h"
+#include "driver/base/random.h"
+#include "driver/trace/read.h"
 #include "tests/check.h"
 
 enum { TEXT_MAX = 512, FUZZ_ROUNDS = 30000 };

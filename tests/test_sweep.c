@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "config.h"
-#include "driver/random.h"
+#include "driver/base/random.h"
 #include "memlib.h"
 #include "mm.h"
 #include "tests/check.h"

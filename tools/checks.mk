@@ -10,9 +10,9 @@
 
 .PHONY: lint portable test-asan test-tsan test-16 test-32 fuzz
 
-SOURCES = $(wildcard *.c driver/*.c baselines/*.c tools/*/*.c)
+SOURCES = $(wildcard *.c driver/*/*.c baselines/*.c tools/*/*.c)
 ALL_C = $(SOURCES) $(wildcard tests/*.c tests/*/*.c)
-HEADERS = $(wildcard *.h driver/*.h baselines/*.h tools/*/*.h tools/*/*/*.h tests/*.h)
+HEADERS = $(wildcard *.h driver/*/*.h baselines/*.h tools/*/*.h tools/*/*/*.h tests/*.h)
 STRICT = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 SANITIZE = CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 apart = +mkdir -p build/$(1) && ln -sfn ../../traces build/$(1)/traces && \

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "driver/replay.h"
-#include "driver/timing.h"
+#include "driver/run/replay.h"
+#include "driver/run/timing.h"
 #include "memlib.h"
 
 enum { ROUNDS = 30, PAGE = 4096, HEAP_SPARE = 64 << 20 };

@@ -2,7 +2,7 @@
 #ifndef BENCH_MEASURE_H
 #define BENCH_MEASURE_H
 
-#include "driver/trace.h"
+#include "driver/trace/trace.h"
 
 typedef struct {
     double mm_utilization, mm_seconds;

@@ -8,8 +8,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "driver/catalog.h"
-#include "driver/read.h"
+#include "driver/trace/catalog.h"
+#include "driver/trace/read.h"
 #include "tools/bench/measure.h"
 
 enum { NOT_INSTALLED = 3 }; /* a worker's exit status */

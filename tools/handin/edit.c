@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "driver/error.h"
+#include "driver/base/error.h"
 
 static const char *const field_names[TEAM_FIELDS] = {"teamname", "name1", "id1", "name2", "id2"};
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/error.h"
+#include "driver/base/error.h"
 
 typedef enum { SCALAR, FUNCTION, ARRAY, STRUCT } kind_t;
 

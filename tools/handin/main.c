@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/outfile.h"
+#include "driver/base/outfile.h"
 #include "tools/handin/edit.h"
 #include "tools/handin/globals.h"
 

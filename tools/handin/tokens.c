@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/error.h"
+#include "driver/base/error.h"
 
 static char *read_all(FILE *in) {
     char *text = NULL;

@@ -2,7 +2,7 @@
 #ifndef TRACETOOL_CLASSIC_H
 #define TRACETOOL_CLASSIC_H
 
-#include "driver/read.h"
+#include "driver/trace/read.h"
 
 /* Replaces a trace with one that has the same live blocks after each op, or says why it cannot. */
 bool classic_rewrite(trace_t *trace, remark_t *error);

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/catalog.h"
-#include "driver/number.h"
-#include "driver/outfile.h"
+#include "driver/base/number.h"
+#include "driver/base/outfile.h"
+#include "driver/trace/catalog.h"
 #include "tools/tracetool/classic.h"
 #include "tools/tracetool/gen.h"
 #include "tools/tracetool/record.h"

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/random.h"
+#include "driver/base/random.h"
 
 typedef uint64_t draw_t(random_t *random, uint64_t low, uint64_t high);
 

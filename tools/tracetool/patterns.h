@@ -2,7 +2,7 @@
 #ifndef TRACETOOL_PATTERNS_H
 #define TRACETOOL_PATTERNS_H
 
-#include "driver/trace.h"
+#include "driver/trace/trace.h"
 
 /* A pattern's options. In its defaults, 0 marks one that it does not use. */
 typedef struct {

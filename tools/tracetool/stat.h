@@ -2,7 +2,7 @@
 #ifndef TRACETOOL_STAT_H
 #define TRACETOOL_STAT_H
 
-#include "driver/trace.h"
+#include "driver/trace/trace.h"
 
 /* The utilization, from 0 to 1, of an allocator whose only waste is padding to the alignment. */
 double stat_best_utilization(const trace_t *trace, uint64_t alignment);

@@ -1,0 +1,69 @@
+#include "driver/base/error.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *error_prefix = "mdriver";
+
+bool fail(message_t *message, const char *format, ...) {
+    va_list args;
+    va_start(args, format);
+    vsnprintf(message->text, sizeof message->text, format, args);
+    va_end(args);
+    return false;
+}
+
+void message_add(message_t *message, const char *format, ...) {
+    size_t length = strlen(message->text);
+    va_list args;
+    va_start(args, format);
+    vsnprintf(message->text + length, sizeof message->text - length, format, args);
+    va_end(args);
+}
+
+static __attribute__((format(printf, 1, 0))) void print_note(const char *format, va_list args) {
+    fflush(stdout);
+    fprintf(stderr, "%s: ", error_prefix);
+    vfprintf(stderr, format, args);
+    fputc('\n', stderr);
+}
+
+void note(const char *format, ...) {
+    va_list args;
+    va_start(args, format);
+    print_note(format, args);
+    va_end(args);
+}
+
+void fatal(const char *format, ...) {
+    va_list args;
+    va_start(args, format);
+    print_note(format, args);
+    va_end(args);
+    exit(EXIT_USAGE);
+}
+
+static void *must_have(void *memory) {
+    if (!memory) fatal("out of memory");
+    return memory;
+}
+
+void *must_calloc(size_t count, size_t size) { return must_have(calloc(count ? count : 1, size)); }
+
+char *must_format(const char *format, ...) {
+    char *text = NULL;
+    va_list args;
+    va_start(args, format);
+    int length = vasprintf(&text, format, args);
+    va_end(args);
+    return must_have(length < 0 ? NULL : text);
+}
+
+void *must_grow(void *array, size_t *capacity, size_t count, size_t size) {
+    if (count <= *capacity) return array;
+    *capacity = count > 2 * *capacity ? count : 2 * *capacity;
+    return must_have(*capacity > SIZE_MAX / size ? NULL : realloc(array, *capacity * size));
+}

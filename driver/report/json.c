@@ -1,0 +1,127 @@
+#include "driver/report/json.h"
+
+#include <inttypes.h>
+
+#include "config.h"
+#include "driver/trace/catalog.h"
+#include "memlib.h"
+
+/* The length of the well-formed UTF-8 character of two bytes or more at `text`, or 0. */
+static size_t utf8_length(const unsigned char *text) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    if (*text < 0xc0 || *text > 0xf4) return 0;
+    size_t length = *text >= 0xf0 ? 4 : *text >= 0xe0 ? 3 : 2;
+    uint32_t code = *text & (0x7fU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((text[i] & 0xc0) != 0x80) return 0;
+        code = code << 6 | (text[i] & 0x3fU);
+    }
+    bool surrogate = code >= 0xd800 && code <= 0xdfff;
+    return code >= least[length] && code <= 0x10ffff && !surrogate ? length : 0;
+}
+
+/* Prints any bytes as a string that is valid JSON, and safe inside an HTML script element. */
+static void print_string(const char *text, FILE *out) {
+    fputc('"', out);
+    for (const unsigned char *at = (const unsigned char *)text; *at;) {
+        size_t length = utf8_length(at);
+        if (length)
+            fwrite(at, 1, length, out);
+        else if (*at == '"' || *at == '\\')
+            fprintf(out, "\\%c", *at);
+        else if (*at < ' ' || *at > '~' || *at == '<')
+            fprintf(out, "\\u%04x", *at); /* a byte that is not UTF-8 is taken as Latin-1 */
+        else
+            fputc(*at, out);
+        at += length ? length : 1;
+    }
+    fputc('"', out);
+}
+
+static void print_text(const char *key, const char *text, FILE *out) {
+    fprintf(out, ", \"%s\": ", key);
+    print_string(text, out);
+}
+
+static void print_number(const char *key, double value, bool known, FILE *out) {
+    fprintf(out, known ? ", \"%s\": %.17g" : ", \"%s\": null", key, value);
+}
+
+/* Leaves the object open. */
+static void print_position(const char *key, const position_t *at, FILE *out) {
+    fprintf(out, ", \"%s\": {\"line\": %" PRIu32, key, at->line);
+    print_number("op_number", (double)at->number, at->number != 0, out);
+    print_text("op", at->op.text, out);
+}
+
+static void print_result(const result_t *result, size_t index, FILE *out) {
+    bool valid = result->verdict == VERDICT_VALID, read = result->ops != 0;
+    bool has_heap = valid && result->heap_size;
+    fprintf(out, "%s\n  {\"trace\": %zu", index ? "," : "", index);
+    print_text("name", catalog_file_name(result->path), out);
+    print_text("path", result->path, out);
+    fprintf(out, ", \"valid\": %s", valid ? "true" : "false");
+    print_text("verdict", sheet_verdict_name(result->verdict), out);
+    print_number("ops", (double)result->ops, read, out);
+    print_number("peak_bytes", (double)result->peak_bytes, read, out);
+    print_number("heap_bytes", (double)result->heap_size, has_heap, out);
+    print_number("util", sheet_utilization(result), has_heap, out);
+    print_number("secs", result->seconds, valid, out);
+    print_number("kops", valid ? (double)result->ops / result->seconds / 1e3 : 0, valid, out);
+    if (has_heap) {
+        print_position("last_growth", &result->last_growth, out);
+        fputc('}', out);
+    } else {
+        fputs(", \"last_growth\": null", out);
+    }
+    if (valid) {
+        fputs(", \"error\": null}", out);
+    } else {
+        print_position("error", &result->failed_at, out);
+        print_text("message", result->cause.text, out);
+        print_text("when", result->when, out);
+        fputs("}}", out);
+    }
+}
+
+/* Leaves the object open. */
+static void print_sheet(const sheet_t *sheet, FILE *out) {
+    totals_t totals = sheet_totals(sheet);
+    bool has_heap = sheet->allocator->init != NULL;
+    fputs("{\"allocator\": ", out);
+    print_string(sheet->allocator->name, out);
+    fputs(", \"traces\": [", out);
+    for (size_t i = 0; i < sheet->count; i++)
+        print_result(&sheet->results[i], i, out);
+    fprintf(out, "],\n \"totals\": {\"correct\": %zu, \"errors\": %zu, \"bad_traces\": %zu",
+            totals.valid, totals.errors, totals.bad_traces);
+    print_number("util", totals.utilization, totals.valid && has_heap, out);
+    print_number("ops", totals.ops, true, out);
+    print_number("secs", totals.seconds, true, out);
+    print_number("kops", totals.throughput / 1e3, totals.valid != 0, out);
+    fputc('}', out);
+    print_number("util_points", totals.util_points, has_heap, out);
+    print_number("thru_points", totals.thru_points, has_heap, out);
+    print_number("index", totals.index, has_heap, out);
+}
+
+void json_sheets(const sheet_t *sheets, size_t count, FILE *out) {
+    print_sheet(&sheets[0], out);
+    fprintf(out, ",\n \"alignment\": %d, \"max_heap\": %zu, \"others\": [", ALIGNMENT,
+            mem_get_limit());
+    for (size_t i = 1; i < count; i++) {
+        fputs(i > 1 ? ",\n " : "\n ", out);
+        print_sheet(&sheets[i], out);
+        fputc('}', out);
+    }
+    fputs("]}\n", out);
+}
+
+void json_autolab(const sheet_t *sheet, const char *problem, FILE *out) {
+    totals_t totals = sheet_totals(sheet);
+    bool scored = !totals.errors;
+    fputs("{\"scores\": {", out);
+    print_string(problem, out);
+    fprintf(out, ": %.0f}, \"scoreboard\": [%.0f, %.1f, %.0f]}\n", totals.index, totals.index,
+            scored ? 100 * totals.utilization : 0, scored ? totals.throughput / 1e3 : 0);
+}

@@ -1,0 +1,79 @@
+#include "driver/report/plot.h"
+
+#include <string.h>
+
+#include "driver/base/outfile.h"
+#include "driver/report/json.h"
+
+/* The lines of plot.html, which the build turns into strings. */
+static const char *const page[] = {
+#include "plot_page.inc"
+};
+
+typedef struct {
+    const sheet_t *sheets;
+    size_t count;
+} plot_t;
+
+static void print_series(const char *key, const size_t *values, size_t count, FILE *out) {
+    fprintf(out, ", \"%s\": [", key);
+    for (size_t i = 0; i < count; i++)
+        fprintf(out, "%s%zu", i ? "," : "", values[i]);
+    fputc(']', out);
+}
+
+/* Row by row, each stretch of equal cells as a letter and, if it is over 1, a length. */
+static void print_cells(const picture_t *picture, FILE *out) {
+    static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+    for (size_t row = 0; row < PICTURE_ROWS; row++) {
+        const unsigned char *cells = picture->cells[row];
+        for (size_t start = 0, end = 0; start < picture->columns; start = end) {
+            while (end < picture->columns && cells[end] == cells[start])
+                end++;
+            fputc(letters[cells[start]], out);
+            if (end - start > 1) fprintf(out, "%zu", end - start);
+        }
+    }
+}
+
+static void print_picture(const picture_t *picture, FILE *out) {
+    if (!picture) {
+        fputs("null", out);
+        return;
+    }
+    fprintf(out, "{\"columns\": %zu, \"rows\": %d, \"row_bytes\": %zu, \"levels\": %d",
+            picture->columns, PICTURE_ROWS, picture->row_bytes, PICTURE_LEVELS);
+    print_series("live", picture->live, picture->columns, out);
+    print_series("heap", picture->heap, picture->columns, out);
+    fputs(", \"cells\": \"", out);
+    print_cells(picture, out);
+    fputs("\"}", out);
+}
+
+/* The report of --json, and a picture for each of its traces in the same order. */
+static void print_data(const plot_t *plot, FILE *out) {
+    fputs("{\"report\": ", out);
+    json_sheets(plot->sheets, plot->count, out);
+    fputs(", \"pictures\": [", out);
+    for (size_t i = 0; i < plot->count; i++) {
+        for (size_t j = 0; j < plot->sheets[i].count; j++) {
+            fputs(i || j ? ",\n" : "\n", out);
+            print_picture(plot->sheets[i].results[j].picture, out);
+        }
+    }
+    fputs("]}\n", out);
+}
+
+static void print_page(const void *plot, FILE *out) {
+    for (size_t i = 0; i < sizeof page / sizeof *page; i++) {
+        if (strcmp(page[i], "@DATA@") == 0)
+            print_data(plot, out);
+        else
+            fprintf(out, "%s\n", page[i]);
+    }
+}
+
+bool plot_write(const char *path, const sheet_t *sheets, size_t count, message_t *why) {
+    plot_t plot = {sheets, count};
+    return outfile_write(path, print_page, &plot, why);
+}

@@ -1,0 +1,158 @@
+#include "driver/report/report.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "config.h"
+#include "driver/trace/catalog.h"
+#include "memlib.h"
+#include "mm.h"
+
+enum { NAME_COLUMN = 49 }; /* clear of a row whose secs and Kops have outgrown their columns */
+
+static bool is_filled(const char *text) { return text && *text; }
+
+bool report_team(bool quiet) {
+    const char *problem = NULL;
+    if (!is_filled(team.teamname))
+        problem = "the team name is empty";
+    else if (!is_filled(team.name1) || !is_filled(team.id1))
+        problem = "the first member needs a name and an id";
+    else if (is_filled(team.name2) != is_filled(team.id2))
+        problem = "the second member needs both a name and an id, or neither";
+    if (problem) {
+        fprintf(quiet ? stderr : stdout, "ERROR: in mm.c's team record, %s (-a skips this check)\n",
+                problem);
+    } else if (!quiet) {
+        printf("Team Name:%s\nMember 1 :%s:%s\n", team.teamname, team.name1, team.id1);
+        if (is_filled(team.name2)) printf("Member 2 :%s:%s\n", team.name2, team.id2);
+    }
+    return !problem;
+}
+
+/* Prints a word so that a shell would take it as it is. */
+static void print_quoted(const char *word) {
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
+                                "/._+-";
+    if (*word && !word[strspn(word, plain)]) {
+        fputs(word, stdout);
+        return;
+    }
+    putchar('\'');
+    for (; *word; word++) {
+        if (*word == '\'') fputs("'\\'", stdout);
+        putchar(*word);
+    }
+    putchar('\'');
+}
+
+void report_failure(const sheet_t *sheet, size_t index, const char *program, bool checked) {
+    const result_t *result = &sheet->results[index];
+    const position_t *at = &result->failed_at;
+    printf("ERROR [trace %zu, line %" PRIu32 "]: %s\n", index, at->line, result->cause.text);
+    printf("  at %s:%" PRIu32, result->path, at->line);
+    if (at->number) printf(", op %zu of %zu: %s", at->number, result->ops, at->op.text);
+    if (*result->when) printf(" (%s)", result->when);
+
+    printf("\n  rerun under gdb, or with valgrind in place of `gdb --args`:\n    gdb --args ");
+    print_quoted(program);
+    printf(" --no-fork -a%s", checked ? " --check" : "");
+    if (sheet->allocator != allocator_at(0)) printf(" --allocator %s", sheet->allocator->name);
+    if (mem_get_limit() != MAX_HEAP) printf(" --max-heap %zu", mem_get_limit());
+    printf(" -f ");
+    print_quoted(result->path);
+    putchar('\n');
+}
+
+/* Prints util, ops, secs and Kops. Returns the width. */
+static int print_figures(const sheet_t *sheet, double utilization, double ops, double seconds) {
+    int width = sheet->allocator->init ? printf("%5.0f%%", 100 * utilization) : printf("%6s", "-");
+    int decimals = seconds < 1e-6 ? 9 : 6; /* a tiny trace must not seem to take no time */
+    return width + printf(" %7.0f %9.*f %5.0f", ops, decimals, seconds, ops / seconds / 1e3);
+}
+
+static int print_no_figures(void) { return printf("%6s%8s%10s%6s", "-", "-", "-", "-"); }
+
+static void end_row(int width, const char *name) {
+    printf("%*s %s\n", width < NAME_COLUMN ? NAME_COLUMN - width : 0, "", name);
+}
+
+void report_table(const sheet_t *sheet) {
+    printf("\nResults for %s malloc:\n", sheet->allocator->name);
+    end_row(printf("trace  valid  util     ops      secs  Kops"), "name");
+    for (size_t i = 0; i < sheet->count; i++) {
+        const result_t *result = &sheet->results[i];
+        if (result->verdict == VERDICT_BAD_TRACE) continue;
+        bool valid = result->verdict == VERDICT_VALID;
+        int width = printf("%2zu%10s", i, valid ? "yes" : "no");
+        width += valid ? print_figures(sheet, sheet_utilization(result), (double)result->ops,
+                                       result->seconds)
+                       : print_no_figures();
+        end_row(width, catalog_file_name(result->path));
+    }
+    totals_t totals = sheet_totals(sheet);
+    printf("%-12s", "Total");
+    if (totals.valid && !totals.errors)
+        print_figures(sheet, totals.utilization, totals.ops, totals.seconds);
+    else
+        print_no_figures();
+    printf("\n\n");
+}
+
+void report_against_libc(const sheet_t *sheet, const sheet_t *libc) {
+    double seconds = 0, libc_seconds = 0;
+    for (size_t i = 0; i < sheet->count; i++) {
+        if (sheet->results[i].verdict != VERDICT_VALID) continue;
+        if (libc->results[i].verdict != VERDICT_VALID) continue;
+        seconds += sheet->results[i].seconds;
+        libc_seconds += libc->results[i].seconds;
+    }
+    if (seconds > 0)
+        printf("%s has %.2f times the throughput of libc\n", sheet->allocator->name,
+               libc_seconds / seconds);
+}
+
+void report_index(const sheet_t *sheet) {
+    totals_t totals = sheet_totals(sheet);
+    if (totals.errors)
+        printf("Terminated with %zu errors\n", totals.errors);
+    else if (totals.valid)
+        printf("Perf index = %.0f (util) + %.0f (thru) = %.0f/100\n", totals.util_points,
+               totals.thru_points, totals.index);
+}
+
+void report_for_grader(const sheet_t *sheet) {
+    totals_t totals = sheet_totals(sheet);
+    printf("correct:%zu\nperfidx:%.0f\n", totals.valid, totals.index);
+}
+
+/* Lists the traces that ended with a verdict, if any did. */
+static void print_failures(const sheet_t *sheet, verdict_t verdict) {
+    bool first = true;
+    for (size_t i = 0; i < sheet->count; i++) {
+        if (sheet->results[i].verdict != verdict) continue;
+        if (first) printf("  %s:", sheet_verdict_name(verdict));
+        printf(" %s", catalog_file_name(sheet->results[i].path));
+        first = false;
+    }
+}
+
+void report_comparison(const sheet_t *sheets, size_t count) {
+    bool partial = false;
+    printf("%-12s %7s %7s %9s %6s\n", "allocator", "valid", "util", "Kops", "index");
+    for (const sheet_t *sheet = sheets; sheet < sheets + count; sheet++) {
+        totals_t totals = sheet_totals(sheet);
+        bool has_heap = totals.valid && sheet->allocator->init;
+        printf("%-12s %4zu/%-2zu", sheet->allocator->name, totals.valid,
+               totals.valid + totals.errors);
+        printf(has_heap ? " %6.1f%%" : "       -", 100 * totals.utilization);
+        printf(totals.valid ? " %9.0f" : "         -", totals.throughput / 1e3);
+        printf(has_heap && !totals.errors ? " %6.0f" : "      -", totals.index);
+        print_failures(sheet, VERDICT_OUT_OF_HEAP);
+        print_failures(sheet, VERDICT_OUT_OF_TIME);
+        print_failures(sheet, VERDICT_BROKEN);
+        putchar('\n');
+        partial = partial || (totals.valid && totals.errors);
+    }
+    if (partial) printf("\nA row's figures cover only the traces that its allocator finished.\n");
+}

@@ -1,0 +1,28 @@
+/* report.h - results as text. Scripts parse the course's lines, so those keep their shape. */
+#ifndef DRIVER_REPORT_H
+#define DRIVER_REPORT_H
+
+#include "driver/report/sheet.h"
+
+/* Checks mm.c's team record by the course's rules, and prints it unless `quiet`. */
+bool report_team(bool quiet);
+
+/* The ERROR line for a failed trace, where it failed, and the command that runs it again. */
+void report_failure(const sheet_t *sheet, size_t index, const char *program, bool checked);
+
+/* The table with a row for each trace. */
+void report_table(const sheet_t *sheet);
+
+/* One line that sets an allocator's throughput beside libc's, on the traces that both ran. */
+void report_against_libc(const sheet_t *sheet, const sheet_t *libc);
+
+/* The performance index, or the number of errors. */
+void report_index(const sheet_t *sheet);
+
+/* The two lines of -g. */
+void report_for_grader(const sheet_t *sheet);
+
+/* The table of --compare, with a row for each allocator. */
+void report_comparison(const sheet_t *sheets, size_t count);
+
+#endif

@@ -1,0 +1,236 @@
+#include "driver/report/shell.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "driver/base/number.h"
+#include "driver/base/random.h"
+#include "driver/run/isolate.h"
+#include "driver/trace/read.h"
+#include "memlib.h"
+
+enum {
+    WORDS_MAX = 4,
+    RANDOM_IDS = 16,   /* `random` draws ids below this, so that a dump stays short */
+    RANDOM_SIZE = 1024 /* its largest request, when there is no pool to go by */
+};
+
+/* In shared memory, so that a crash can be placed. */
+typedef struct {
+    progress_t progress;
+    uint32_t line;
+    int status;
+    bool done;
+    trace_t trace; /* the ops that succeeded */
+    replay_t replay;
+    random_t random;
+} shell_t;
+
+static const char help[] = "a ID BYTES       allocate\n"
+                           "r ID BYTES       reallocate\n"
+                           "f ID             free\n"
+                           "dump             show the allocator's structures and the live ids\n"
+                           "check            check the heap and every payload\n"
+                           "random N [SEED]  run and show N random ops\n"
+                           "save FILE        write the ops that succeeded as a trace\n"
+                           "help             show this\n"
+                           "quit             leave\n";
+
+static void stop_broken(shell_t *shell) {
+    printf("ERROR [line %" PRIu32 "]: %s\n", shell->line, shell->replay.why.text);
+    shell->status = EXIT_ALLOCATOR;
+    shell->done = true;
+}
+
+static void print_placement(const shell_t *shell, block_t block) {
+    const allocator_t *allocator = shell->replay.allocator;
+    printf("offset=%zu size=%zu%s\n", replay_offset(block.ptr),
+           allocator->reserved ? allocator->reserved(block.ptr) : block.size,
+           allocator->reserved ? "" : " (or more: this mm.c has no mm_reserved)");
+}
+
+static bool run_request(shell_t *shell, request_t request, bool echo, message_t *why) {
+    op_t op;
+    if (!trace_admit(&shell->trace, request, shell->line, &op, why)) return false;
+    if (echo) printf("%s -> ", trace_op_text(&shell->trace, op).text);
+    shell->progress.heartbeat++;
+    step_t step = replay_step(&shell->replay, op);
+    if (step == STEP_BROKEN) {
+        stop_broken(shell);
+    } else if (step == STEP_NO_MEMORY) {
+        puts("failed");
+    } else {
+        trace_push(&shell->trace, op);
+        if (op.size)
+            print_placement(shell, replay_block(&shell->replay, op.slot));
+        else
+            puts("freed");
+    }
+    return true;
+}
+
+static bool do_op(shell_t *shell, const char *const words[], size_t count, message_t *why) {
+    request_t request = {0};
+    if (!read_request(words, count, &request, why)) return false;
+    if (request.kind != OP_FREE && count < 3) return fail(why, "'%s' needs a size", words[0]);
+    if (request.kind == OP_ALLOC && !request.size) return fail(why, "the size must be 1 or more");
+    return run_request(shell, request, false, why);
+}
+
+static request_t random_request(shell_t *shell) {
+    size_t pool = shell->replay.pool.bytes;
+    uint64_t id = random_between(&shell->random, 0, RANDOM_IDS - 1);
+    uint64_t size = random_between(&shell->random, 1, pool ? pool / 8 + 1 : RANDOM_SIZE);
+    bool resize = random_between(&shell->random, 0, 3) == 0;
+    op_t op;
+    message_t ignored;
+    request_t request = {OP_ALLOC, id, size};
+    if (!trace_admit(&shell->trace, request, shell->line, &op, &ignored)) /* it is live */
+        request.kind = resize ? OP_REALLOC : OP_FREE;
+    return request;
+}
+
+static bool do_random(shell_t *shell, const char *const words[], size_t count, message_t *why) {
+    uint64_t ops = 0, seed = shell->random.state;
+    if (count < 2 || count > 3) return fail(why, "usage: random N [SEED]");
+    if (!number_parse(words[1], "the count", &ops, why)) return false;
+    if (ops > TRACE_OPS_MAX) return fail(why, "the count must be at most %d", TRACE_OPS_MAX);
+    if (count == 3 && !number_parse(words[2], "the seed", &seed, why)) return false;
+    shell->random.state = seed;
+    for (; ops && !shell->done; ops--)
+        if (!run_request(shell, random_request(shell), true, why)) return false;
+    return true;
+}
+
+static void do_dump(const shell_t *shell) {
+    const allocator_t *allocator = shell->replay.allocator;
+    if (allocator->dump)
+        allocator->dump();
+    else
+        printf("the heap has %zu bytes (this mm.c has no mm_dump)\n", mem_heapsize());
+    puts("live ids:");
+    for (uint32_t slot = 0; slot < shell->trace.ids.count; slot++) {
+        block_t block = replay_block(&shell->replay, slot);
+        if (!block.size) continue;
+        printf("  id %" PRIu64 ": requested=%zu ", shell->trace.ids.keys[slot], block.size);
+        print_placement(shell, block);
+    }
+}
+
+static void do_check(shell_t *shell) {
+    if (!replay_audit(&shell->replay))
+        stop_broken(shell);
+    else
+        puts(shell->replay.allocator->check ? "ok" : "ok (payloads only: there is no mm_check)");
+}
+
+static bool do_save(shell_t *shell, const char *path, message_t *why) {
+    message_t cause;
+    if (!*path) return fail(why, "usage: save FILE");
+    if (!shell->trace.op_count) return fail(why, "there are no ops to save yet");
+    if (!trace_save(&shell->trace, path, &cause)) {
+        shell->status = EXIT_USAGE;
+        return fail(why, "%s: %s", path, cause.text);
+    }
+    printf("saved %zu ops to %s\n", shell->trace.op_count, path);
+    return true;
+}
+
+static char *trimmed(char *text) {
+    size_t length = strlen(text);
+    while (length && isspace((unsigned char)text[length - 1]))
+        text[--length] = '\0';
+    return text + strspn(text, " \t");
+}
+
+/* Cuts a line into words, up to a comment. Returns how many, counting at most WORDS_MAX. */
+static size_t split_words(char *line, const char *words[]) {
+    size_t count = 0;
+    line[strcspn(line, "#")] = '\0';
+    for (char *word = strtok(line, " \t"); word && count < WORDS_MAX; word = strtok(NULL, " \t"))
+        words[count++] = word;
+    return count;
+}
+
+static bool do_line(shell_t *shell, char *line, message_t *why) {
+    /* A file's name may hold spaces and `#`, so it is the whole rest of the line. */
+    if (strcspn(line, " \t") == strlen("save") && strncasecmp(line, "save", strlen("save")) == 0)
+        return do_save(shell, trimmed(line + strlen("save")), why);
+
+    const char *words[WORDS_MAX];
+    size_t count = split_words(line, words);
+    op_kind_t kind = OP_ALLOC;
+    if (count == 0) return true;
+    if (read_op_kind(words[0], &kind)) return do_op(shell, words, count, why);
+    if (strcasecmp(words[0], "random") == 0) return do_random(shell, words, count, why);
+
+    const char *command = count == 1 ? words[0] : "";
+    if (strcasecmp(command, "dump") == 0)
+        do_dump(shell);
+    else if (strcasecmp(command, "check") == 0)
+        do_check(shell);
+    else if (strcasecmp(command, "help") == 0)
+        fputs(help, stdout);
+    else if (strcasecmp(command, "quit") == 0 || strcasecmp(command, "exit") == 0)
+        shell->done = true;
+    else
+        return fail(why, "unknown command '%.40s%s'; `help` lists them", words[0],
+                    count > 1 ? " ..." : "");
+    return true;
+}
+
+/* Waits for a line, for as long as the user likes. */
+static bool next_line(shell_t *shell, char **line, size_t *capacity) {
+    shell->progress.patience = INFINITY;
+    if (isatty(STDIN_FILENO)) printf("%s> ", shell->replay.allocator->name);
+    fflush(stdout);
+    bool got = getline(line, capacity, stdin) >= 0;
+    shell->progress.heartbeat++;
+    shell->progress.patience = 0;
+    shell->line++;
+    return got;
+}
+
+static void converse(void *data) {
+    shell_t *shell = data;
+    const allocator_t *allocator = shell->replay.allocator;
+    step_t started = replay_start(&shell->replay);
+    if (started == STEP_NO_MEMORY && shell->replay.pool.bytes) {
+        note("--pool for %s must be %s", allocator->name, allocator->pool_rule);
+        shell->status = EXIT_USAGE;
+        shell->done = true;
+    } else if (started != STEP_OK) {
+        stop_broken(shell);
+    } else if (isatty(STDIN_FILENO)) {
+        puts("Type `help` for the commands.");
+    }
+
+    char *line = NULL;
+    size_t capacity = 0;
+    message_t why;
+    while (!shell->done && next_line(shell, &line, &capacity))
+        if (!do_line(shell, trimmed(line), &why))
+            printf("error: line %" PRIu32 ": %s\n", shell->line, why.text);
+    free(line);
+    replay_free(&shell->replay);
+    trace_free(&shell->trace);
+}
+
+int shell_run(const allocator_t *allocator, size_t pool_bytes, const score_options_t *options) {
+    shell_t *shell = isolate_share(sizeof *shell);
+    pool_t fixed = {pool_bytes, allocator->natural_alignment};
+    shell->replay = (replay_t){.allocator = allocator,
+                               .trace = &shell->trace,
+                               .pool = pool_bytes ? fixed : allocator_scoring_pool(),
+                               .thorough = options->check};
+    watch_t watch = {
+        .progress = &shell->progress, .timeout = options->timeout, .no_fork = options->no_fork};
+    if (isolate_run(converse, shell, watch, &shell->replay.why) != ENDED_WELL) stop_broken(shell);
+    int status = shell->status;
+    isolate_unshare(shell, sizeof *shell);
+    return status;
+}

@@ -1,0 +1,10 @@
+/* shell.h - steps through an allocator by hand, with commands from standard input. */
+#ifndef DRIVER_SHELL_H
+#define DRIVER_SHELL_H
+
+#include "driver/run/score.h"
+
+/* `pool_bytes` is 0 for a pool that grows. Returns the exit status. */
+int shell_run(const allocator_t *allocator, size_t pool_bytes, const score_options_t *options);
+
+#endif

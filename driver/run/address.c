@@ -1,0 +1,52 @@
+#include "driver/run/address.h"
+
+#include <inttypes.h>
+
+#include "memlib.h"
+
+enum {
+    NEAR = 4096,      /* a field's offset from a pointer is seldom more */
+    NEARBY = 64 << 20 /* beyond this, a distance from the heap says nothing */
+};
+
+/* Whether only the low 32 bits are those of a heap address. */
+static bool looks_cut(uintptr_t address, size_t heap_size) {
+    uint32_t from_heap = (uint32_t)(address - (uintptr_t)mem_heap_lo() + NEAR);
+    uint64_t high = (uint64_t)address >> 32;
+    return sizeof address > sizeof from_heap && (high == 0 || high == UINT32_MAX) &&
+           from_heap <= heap_size + NEAR + NEAR;
+}
+
+/* Whether this is a word of untouched heap, taken as a pointer or added to one as a size. */
+static bool looks_dirty(uintptr_t address, size_t heap_size) {
+    uint32_t dirt = MEM_DIRT_BYTE * 0x01010101U;
+    uint32_t from_heap = (uint32_t)(address - (uintptr_t)mem_heap_lo() + NEAR);
+    return (uint32_t)address - dirt + NEAR <= NEAR + NEAR ||
+           from_heap - dirt <= heap_size + NEAR + NEAR ||
+           from_heap + dirt <= heap_size + NEAR + NEAR;
+}
+
+void address_describe(message_t *message, uintptr_t address, size_t heap_size) {
+    uintptr_t start = (uintptr_t)mem_heap_lo(), end = start + heap_size;
+    message_add(message, "0x%" PRIxPTR ", ", address);
+    if (address - start < heap_size)
+        message_add(message, "inside the heap at offset %" PRIuPTR, address - start);
+    else if (address - end < NEARBY)
+        message_add(message, "%" PRIuPTR " bytes past the break (the heap has %zu bytes)",
+                    address - end, heap_size);
+    else if (start - address < NEARBY)
+        message_add(message, "%" PRIuPTR " bytes before the heap's start", start - address);
+    else if (address + NEAR < NEAR + NEAR)
+        message_add(message, "which is NULL or close to it, outside the heap");
+    else {
+        message_add(message, "far outside the heap (0x%" PRIxPTR " to 0x%" PRIxPTR ")", start, end);
+        if (looks_cut(address, heap_size))
+            message_add(message, "\n  hint: this looks like a heap pointer cut to 32 bits. Keep "
+                                 "pointers in 8 bytes, or as offsets, or build with `make M32=1`");
+        else if (looks_dirty(address, heap_size))
+            message_add(message,
+                        "\n  hint: this seems to come from heap memory that was never written. "
+                        "The heap starts dirty (0x%X), not zeroed",
+                        (unsigned)MEM_DIRT_BYTE);
+    }
+}

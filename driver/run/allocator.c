@@ -1,0 +1,87 @@
+#include "driver/run/allocator.h"
+
+#include <stdlib.h>
+#include <string.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+#include "baselines/boundary_tag.h"
+#include "baselines/buddy_pool.h"
+#include "baselines/buddy_tree.h"
+#include "baselines/partition.h"
+#include "config.h"
+#include "driver/base/error.h"
+#include "driver/run/mm_hooks.h"
+#include "mm.h"
+
+#define PARTITION(policy_name, policy_init)                                                \
+    {                                                                                      \
+        policy_name, policy_init, partition_malloc, partition_free, partition_realloc,     \
+            partition_check, partition_dump, partition_reserved, partition_bookkeeping, 1, \
+            "at least 1 byte"                                                              \
+    }
+
+static const allocator_t baselines[] = {
+    PARTITION("first-fit", partition_init_first_fit),
+    PARTITION("next-fit", partition_init_next_fit),
+    PARTITION("best-fit", partition_init_best_fit),
+    PARTITION("worst-fit", partition_init_worst_fit),
+    {"boundary-tag", boundary_tag_init, boundary_tag_malloc, boundary_tag_free,
+     boundary_tag_realloc, boundary_tag_check, boundary_tag_dump, boundary_tag_reserved, NULL, 4,
+     "a multiple of 4, at least 16"},
+    {"buddy-tree", buddy_tree_init, buddy_tree_malloc, buddy_tree_free, buddy_tree_realloc,
+     buddy_tree_check, buddy_tree_dump, buddy_tree_reserved, buddy_tree_bookkeeping, 8,
+     "a power of two, at least 16"},
+    {"buddy", buddy_pool_init, MyMalloc, MyFree, MyRealloc, buddy_check, buddy_dump, buddy_reserved,
+     buddy_bookkeeping, 16, "at least one arena, 2M"},
+};
+
+/* mm.c knows nothing of pools: a fixed one is memlib's limit. */
+static bool init_mm(pool_t pool) {
+    (void)pool;
+    return mm_init() >= 0;
+}
+
+static bool check_mm(void) { return mm_optional_hooks.mm_hook_check() != 0; }
+
+static const allocator_t *allocator_mm(void) {
+    static allocator_t mm = {.name = "mm",
+                             .init = init_mm,
+                             .malloc = mm_malloc,
+                             .free = mm_free,
+                             .realloc = mm_realloc,
+                             .natural_alignment = ALIGNMENT,
+                             .pool_rule = "large enough for mm_init"};
+    mm.check = mm_optional_hooks.mm_hook_check ? check_mm : NULL;
+    mm.dump = mm_optional_hooks.mm_hook_dump;
+    mm.reserved = mm_optional_hooks.mm_hook_reserved;
+    return &mm;
+}
+
+const allocator_t *allocator_at(size_t index) {
+    if (index == 0) return allocator_mm();
+    return index <= sizeof baselines / sizeof *baselines ? &baselines[index - 1] : NULL;
+}
+
+const allocator_t *allocator_named(const char *name) {
+    message_t names = {""};
+    for (size_t i = 0; allocator_at(i); i++) {
+        if (strcmp(allocator_at(i)->name, name) == 0) return allocator_at(i);
+        message_add(&names, "%s%s", i ? ", " : "", allocator_at(i)->name);
+    }
+    fatal("there is no allocator '%s'; choose from %s", name, names.text);
+}
+
+const allocator_t *allocator_libc(void) {
+    static const allocator_t libc = {
+        .name = "libc", .malloc = malloc, .free = free, .realloc = realloc};
+#ifdef __GLIBC__
+    /* Like the simulated heap, keep every page once it has been touched. */
+    mallopt(M_TRIM_THRESHOLD, 1 << 30);
+    mallopt(M_MMAP_MAX, 0);
+#endif
+    return &libc;
+}
+
+pool_t allocator_scoring_pool(void) { return (pool_t){.alignment = ALIGNMENT}; }

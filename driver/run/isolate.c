@@ -1,0 +1,180 @@
+#include "driver/run/isolate.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
+#include "driver/run/address.h"
+#include "driver/run/timing.h"
+#include "memlib.h"
+
+enum { POLL_MS = 50, STACK_MAX = 8 << 20, HANDLER_STACK = 128 << 10 };
+
+/* What the child leaves behind. */
+typedef struct {
+    bool returned;
+    bool has_address, impossible_address;
+    uintptr_t address, stack_top;
+    size_t heap_size;
+} last_words_t;
+
+static volatile last_words_t *last_words;
+
+void *isolate_share(size_t bytes) {
+    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED) fatal("cannot map shared memory: %s", strerror(errno));
+    return memory;
+}
+
+void isolate_unshare(void *memory, size_t bytes) { munmap(memory, bytes); }
+
+/* ---- The child ------------------------------------------------------------------------------- */
+
+static void on_fault(int number, siginfo_t *info, void *context) {
+    (void)context;
+    last_words->address = (uintptr_t)info->si_addr;
+    last_words->has_address = info->si_code > 0;
+#ifdef SI_KERNEL
+    last_words->impossible_address = info->si_code == SI_KERNEL;
+#endif
+    last_words->heap_size = mem_heapsize();
+    raise(number); /* the handler was for one use, so this is fatal */
+}
+
+/* A crash leaves no core file, and endless recursion ends soon. */
+static void lower_limits(void) {
+    struct rlimit limit = {0};
+    setrlimit(RLIMIT_CORE, &limit);
+    if (getrlimit(RLIMIT_STACK, &limit) != 0 || limit.rlim_cur <= STACK_MAX) return;
+    limit.rlim_cur = STACK_MAX;
+    setrlimit(RLIMIT_STACK, &limit);
+}
+
+static void catch_faults(void) {
+    static char handler_stack[HANDLER_STACK]; /* the ordinary one may be what overflowed */
+    stack_t stack = {.ss_sp = handler_stack, .ss_size = sizeof handler_stack};
+    struct sigaction action = {.sa_sigaction = on_fault,
+                               .sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND)};
+    sigaltstack(&stack, NULL);
+    sigaction(SIGSEGV, &action, NULL);
+    sigaction(SIGBUS, &action, NULL);
+    lower_limits();
+    last_words->stack_top = (uintptr_t)__builtin_frame_address(0);
+}
+
+static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
+#ifdef __linux__
+    prctl(PR_SET_PDEATHSIG, SIGKILL); /* an endless loop must not outlive the driver */
+#endif
+    if (mute) dup2(STDERR_FILENO, STDOUT_FILENO);
+    catch_faults();
+    work(data);
+    fflush(stdout);
+    last_words->returned = true;
+    _exit(0);
+}
+
+/* ---- The supervisor -------------------------------------------------------------------------- */
+
+/* Waits until the child closes its pipe by ending. Returns false if its time runs out first. */
+static bool supervise(int pipe_end, watch_t watch, message_t *why) {
+    struct pollfd hangup = {.fd = pipe_end, .events = POLLIN};
+    size_t heartbeat = watch.progress->heartbeat;
+    double elapsed = 0, silence = 0, before = timing_now();
+    bool in_time = true, shown = false;
+    while (in_time && poll(&hangup, 1, POLL_MS) <= 0) {
+        /* A long gap means that we were suspended too, which is not the child's fault. */
+        double now = timing_now(), step = now - before < 1 ? now - before : 1;
+        before = now;
+        elapsed += step;
+        silence = watch.progress->heartbeat == heartbeat ? silence + step : 0;
+        heartbeat = watch.progress->heartbeat;
+        if (watch.timeout > 0 && silence > watch.timeout + watch.progress->patience)
+            in_time = fail(why,
+                           "timed out after %g s without progress: an endless loop? "
+                           "(see --timeout)",
+                           watch.timeout);
+        if (watch.time_limit > 0 && elapsed > watch.time_limit)
+            in_time =
+                fail(why, "timed out: it needs more than %g s (see --timeout)", watch.time_limit);
+        if (watch.label && elapsed > 1 && isatty(STDERR_FILENO)) {
+            fprintf(stderr, "\r%.60s: %3.0f%%", watch.label,
+                    100 * (double)watch.progress->done / (double)watch.total);
+            shown = true;
+        }
+    }
+    if (shown) fputs("\r\033[K", stderr);
+    return in_time;
+}
+
+static const char *signal_name(int number) {
+    switch (number) {
+    case SIGSEGV: return "SIGSEGV";
+    case SIGBUS: return "SIGBUS";
+    case SIGABRT: return "SIGABRT";
+    case SIGFPE: return "SIGFPE";
+    case SIGILL: return "SIGILL";
+    case SIGTRAP: return "SIGTRAP";
+    case SIGKILL: return "SIGKILL";
+    default: return "a signal";
+    }
+}
+
+static void explain_death(int status, message_t *why) {
+    if (WIFEXITED(status)) {
+        fail(why, "the allocator called exit(%d)", WEXITSTATUS(status));
+        return;
+    }
+    int number = WTERMSIG(status);
+    if (number == SIGPIPE) raise(SIGPIPE); /* our reader has gone: that is not the allocator */
+    fail(why, "crashed with %s (%s)", signal_name(number), strsignal(number));
+    if (number == SIGABRT) {
+        message_add(why, ": it called abort, or an assertion failed");
+    } else if (last_words->impossible_address) {
+        message_add(why, " on a wild pointer, far outside the heap\n  hint: it may have been read "
+                         "from heap memory that was never written (the heap starts dirty, not "
+                         "zeroed), or be a pointer cut to 32 bits and read back as 64");
+    } else if (last_words->has_address) {
+        if (last_words->stack_top - last_words->address < STACK_MAX + STACK_MAX / 8) {
+            message_add(why, ": stack overflow, perhaps from endless recursion");
+            return;
+        }
+        message_add(why, " at ");
+        address_describe(why, last_words->address, last_words->heap_size);
+    }
+}
+
+ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t *why) {
+    if (watch.no_fork) {
+        work(data);
+        return ENDED_WELL;
+    }
+    if (!last_words) last_words = isolate_share(sizeof *last_words);
+    *last_words = (last_words_t){0};
+    signal(SIGCHLD, SIG_DFL); /* if our parent ignored it, there would be no status to wait for */
+    fflush(NULL);
+    int ends[2], status = 0;
+    pid_t child = pipe(ends) == 0 ? fork() : -1;
+    if (child < 0) fatal("cannot start a process: %s (--no-fork needs none)", strerror(errno));
+    if (child == 0) be_child(work, data, watch.mute);
+
+    close(ends[1]);
+    bool in_time = supervise(ends[0], watch, why);
+    close(ends[0]);
+    if (!in_time) kill(child, SIGKILL);
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+        continue;
+    if (last_words->returned) return ENDED_WELL;
+    if (!in_time) return ENDED_LATE;
+    explain_death(status, why);
+    return ENDED_DEAD;
+}

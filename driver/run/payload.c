@@ -1,0 +1,47 @@
+/* A payload is a window on a ring of random bytes, so that memcpy and memcmp do all the work. */
+#include "driver/run/payload.h"
+
+#include <string.h>
+
+#include "driver/base/random.h"
+#include "memlib.h"
+
+enum { RING = 16381 }; /* a prime, so that a copy displaced by a round number does not match */
+
+/* The ring is stored twice over, so that RING bytes follow any place in it. */
+static const unsigned char *window(uint32_t slot) {
+    static unsigned char ring[2 * RING];
+    if (!ring[0]) {
+        /* Never 0 or dirt, which are what a wrong byte is most likely to be. */
+        random_t random = {0};
+        for (size_t i = 0; i < RING; i++) {
+            uint64_t byte = random_between(&random, 1, UINT8_MAX - 1);
+            ring[i] = ring[RING + i] = (unsigned char)(byte + (byte >= MEM_DIRT_BYTE));
+        }
+    }
+    return ring + random_mix(slot) % RING;
+}
+
+static size_t piece_length(size_t remaining) { return remaining < RING ? remaining : RING; }
+
+void payload_fill(unsigned char *block, uint32_t slot, size_t from, size_t to) {
+    const unsigned char *bytes = window(slot);
+    while (from < to) {
+        size_t phase = from % RING, length = piece_length(to - from + phase) - phase;
+        memcpy(block + from, bytes + phase, length);
+        from += length;
+    }
+}
+
+size_t payload_first_change(const unsigned char *block, uint32_t slot, size_t size) {
+    const unsigned char *bytes = window(slot);
+    for (size_t at = 0; at < size; at += RING) {
+        if (memcmp(block + at, bytes, piece_length(size - at)) == 0) continue;
+        while (block[at] == bytes[at % RING])
+            at++;
+        return at;
+    }
+    return size;
+}
+
+unsigned char payload_byte(uint32_t slot, size_t offset) { return window(slot)[offset % RING]; }

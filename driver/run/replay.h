@@ -1,0 +1,59 @@
+/* replay.h - runs ops on an allocator one at a time, and validates everything that it does. */
+#ifndef DRIVER_REPLAY_H
+#define DRIVER_REPLAY_H
+
+#include "driver/run/allocator.h"
+#include "driver/trace/trace.h"
+
+typedef enum {
+    STEP_OK,
+    STEP_NO_MEMORY, /* the allocator returned NULL and nothing has changed */
+    STEP_BROKEN
+} step_t;
+
+typedef struct {
+    unsigned char *ptr;
+    size_t size;
+    uint32_t line; /* of the op that returned it */
+} block_t;
+
+/* Set the first four fields and leave the rest zero. */
+typedef struct {
+    const allocator_t *allocator;
+    const trace_t *trace; /* it may grow between steps */
+    pool_t pool;
+    bool thorough; /* audit after every op */
+
+    block_t *blocks; /* by slot */
+    size_t block_count, block_capacity;
+    unsigned char *owned; /* for each aligned unit of the heap, whether a payload is in it */
+    size_t owned_capacity;
+    message_t why; /* when something is not STEP_OK */
+} replay_t;
+
+/* Starts the allocator on a dirty, guarded heap. A replay can be started again. */
+step_t replay_start(replay_t *replay);
+
+step_t replay_step(replay_t *replay, op_t op);
+
+/* Makes an op's call and checks nothing. Returns what takes the place of `old`. */
+void *replay_call(const allocator_t *allocator, op_t op, void *old);
+
+/* Checks every live payload. */
+bool replay_check_payloads(replay_t *replay);
+
+/* Checks every live payload, and runs the allocator's own checker if it has one. */
+bool replay_audit(replay_t *replay);
+
+/* A slot's block, which is all zeros if it is not live. */
+block_t replay_block(const replay_t *replay, uint32_t slot);
+
+/* A pointer's distance from the heap's start. */
+size_t replay_offset(const void *ptr);
+
+/* The memory that an allocator has used: the heap, and any bookkeeping outside it. */
+size_t replay_footprint(const allocator_t *allocator);
+
+void replay_free(replay_t *replay);
+
+#endif

@@ -1,0 +1,69 @@
+#include "driver/run/timing.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "memlib.h"
+
+enum { SAMPLES = 20 }; /* glibc takes up to 15 replays to stop growing its heap */
+
+static const double SAMPLE_SECONDS = 1e-3; /* long enough to average out a coarse clock */
+
+double timing_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+static void run_calls(allocator_t allocator, const trace_t *trace, void **blocks) {
+    for (const op_t *op = trace->ops, *end = op + trace->op_count; op < end; op++) {
+        void **block = &blocks[op->slot];
+        if (op->kind == OP_ALLOC) {
+            *block = allocator.malloc((size_t)op->size);
+        } else if (op->kind == OP_REALLOC) {
+            *block = allocator.realloc(*block, (size_t)op->size);
+        } else {
+            allocator.free(*block);
+            *block = NULL;
+        }
+    }
+}
+
+/* Times one replay. `blocks` is all NULL before and after. */
+static double time_replay(const allocator_t *allocator, const trace_t *trace, void **blocks) {
+    pool_t pool = allocator_scoring_pool();
+    mem_reset_brk();
+    double start = timing_now();
+    if (allocator->init) allocator->init(pool);
+    run_calls(*allocator, trace, blocks);
+    double seconds = timing_now() - start;
+    for (size_t slot = 0; slot < trace->ids.count; slot++) {
+        if (!allocator->init) allocator->free(blocks[slot]); /* it has no other way to start over */
+        blocks[slot] = NULL;
+    }
+    return seconds;
+}
+
+double timing_sample(const allocator_t *allocator, const trace_t *trace) {
+    void **blocks = must_calloc(trace->ids.count, sizeof *blocks);
+    double total = 0, replays = 0;
+    do {
+        total += time_replay(allocator, trace, blocks);
+        replays++;
+    } while (total < SAMPLE_SECONDS);
+    free(blocks);
+    return total / replays;
+}
+
+double timing_best(const allocator_t *allocator, const trace_t *trace, double budget,
+                   volatile size_t *heartbeat) {
+    /* Validation has warmed the simulated heap, but nothing has warmed libc's. */
+    if (!allocator->init) timing_sample(allocator, trace);
+    double deadline = timing_now() + budget, best = timing_sample(allocator, trace);
+    for (int i = 1; i < SAMPLES && timing_now() < deadline; i++) {
+        ++*heartbeat;
+        double seconds = timing_sample(allocator, trace);
+        if (seconds < best) best = seconds;
+    }
+    return best;
+}

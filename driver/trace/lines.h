@@ -1,0 +1,39 @@
+/* lines.h - splits a text file into lines of words, however it was saved. */
+#ifndef DRIVER_LINES_H
+#define DRIVER_LINES_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "driver/base/error.h"
+
+enum {
+    LINE_WORDS_MAX = 5,   /* words past these are dropped: no line that we accept has as many */
+    LINE_WORD_BYTES = 64, /* with the terminator; the longest number has 20 digits */
+    LINES_BYTES_MAX = INT32_MAX
+};
+
+typedef enum { ENCODING_UNKNOWN, ENCODING_UTF8, ENCODING_UTF16LE, ENCODING_UTF16BE } encoding_t;
+
+/* Set `file` and leave the rest zero. */
+typedef struct {
+    FILE *file;
+    uint32_t number; /* of the current line */
+    size_t word_count;
+    char words[LINE_WORDS_MAX][LINE_WORD_BYTES]; /* printable ASCII; the rest is escaped */
+    bool failed;
+
+    encoding_t encoding;
+    int ahead[2]; /* bytes read but not yet used, last first */
+    size_t ahead_count;
+    uint32_t bytes_read;
+    bool after_cr;
+} lines_t;
+
+/*
+ * Moves to the next line that has words outside a `#` comment. Returns false at the end, or with
+ * `failed` set if the file cannot be read as text.
+ */
+bool lines_next(lines_t *lines, message_t *why);
+
+#endif

@@ -1,0 +1,111 @@
+#include "driver/trace/trace.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "driver/base/outfile.h"
+
+static uint32_t slot_for(trace_t *trace, uint64_t id) {
+    size_t known = trace->ids.count;
+    uint32_t slot = idmap_number(&trace->ids, id);
+    if (slot == known) {
+        trace->slots = must_grow(trace->slots, &trace->slot_capacity, known + 1, sizeof(slot_t));
+        trace->slots[slot] = (slot_t){0};
+    }
+    return slot;
+}
+
+bool trace_admit(trace_t *trace, request_t request, uint32_t line, op_t *op, message_t *why) {
+    if (trace->op_count == TRACE_OPS_MAX)
+        return fail(why, "a trace can have at most %d ops", TRACE_OPS_MAX);
+    *op = (op_t){.size = request.kind == OP_FREE ? 0 : request.size,
+                 .slot = slot_for(trace, request.id),
+                 .line = line & 0x3fffffffU,
+                 .kind = request.kind & 3U};
+    const slot_t *slot = &trace->slots[op->slot];
+
+    if (request.kind == OP_ALLOC && slot->state == SLOT_LIVE)
+        return fail(why, "id %" PRIu64 " is already live (since line %" PRIu32 ")", request.id,
+                    slot->line);
+    if (request.kind == OP_FREE && slot->state == SLOT_DEAD && request.id != TRACE_NULL_ID) {
+        fail(why, "free of id %" PRIu64 ", which is not live: ", request.id);
+        if (slot->line)
+            message_add(why, "it was freed on line %" PRIu32, slot->line);
+        else
+            message_add(why, "it was never allocated");
+        return false;
+    }
+    if (op->size > UINT64_MAX - (trace->live_bytes - slot->size))
+        return fail(why, "the live blocks add up to more bytes than 64 bits can count");
+    return true;
+}
+
+void trace_push(trace_t *trace, op_t op) {
+    trace->ops = must_grow(trace->ops, &trace->op_capacity, trace->op_count + 1, sizeof op);
+    trace->ops[trace->op_count++] = op;
+
+    slot_t *slot = &trace->slots[op.slot];
+    trace->live_bytes += op.size - slot->size;
+    if (trace->live_bytes > trace->peak_bytes) {
+        trace->peak_bytes = trace->live_bytes;
+        trace->peak_line = op.line;
+    }
+    *slot = (slot_t){op.size, op.line, op.kind == OP_FREE ? SLOT_DEAD : SLOT_LIVE};
+    if (op.kind == OP_REALLOC && op.size == 0) slot->state = SLOT_EMPTIED;
+}
+
+void trace_add(trace_t *trace, op_kind_t kind, uint64_t id, uint64_t size) {
+    uint32_t line = (uint32_t)trace->op_count + TRACE_HEADER_LINES + 1;
+    message_t why;
+    op_t op = {0};
+    if (!trace_admit(trace, (request_t){kind, id, size}, line, &op, &why)) fatal("%s", why.text);
+    trace_push(trace, op);
+}
+
+void trace_seal(trace_t *trace) {
+    idmap_compact(&trace->ids);
+    free(trace->slots);
+    trace->slots = NULL;
+}
+
+void trace_free(trace_t *trace) {
+    free(trace->ops);
+    free(trace->slots);
+    idmap_free(&trace->ids);
+    *trace = (trace_t){0};
+}
+
+op_text_t trace_op_text(const trace_t *trace, op_t op) {
+    uint64_t id = trace->ids.keys[op.slot];
+    op_text_t line = {"f -1"};
+    if (op.kind != OP_FREE)
+        snprintf(line.text, sizeof line.text, "%c %" PRIu64 " %" PRIu64,
+                 op.kind == OP_ALLOC ? 'a' : 'r', id, op.size);
+    else if (id != TRACE_NULL_ID)
+        snprintf(line.text, sizeof line.text, "f %" PRIu64, id);
+    return line;
+}
+
+uint64_t trace_id_range(const trace_t *trace) {
+    uint64_t range = 0;
+    for (size_t i = 0; i < trace->op_count; i++) {
+        uint64_t next = trace->ids.keys[trace->ops[i].slot] + 1; /* 0 for the null id */
+        if (next > range) range = next;
+    }
+    return range < INT64_MAX ? range : INT64_MAX; /* the largest number that a file may hold */
+}
+
+void trace_write(const trace_t *trace, FILE *out) {
+    /* The first line is a suggested heap size, which a course's driver reads into an int. */
+    uint64_t heap = trace->peak_bytes < INT32_MAX ? trace->peak_bytes : INT32_MAX;
+    fprintf(out, "%" PRIu64 "\n%" PRIu64 "\n%zu\n1\n", heap, trace_id_range(trace),
+            trace->op_count);
+    for (size_t i = 0; i < trace->op_count; i++)
+        fprintf(out, "%s\n", trace_op_text(trace, trace->ops[i]).text);
+}
+
+static void write_trace(const void *trace, FILE *out) { trace_write(trace, out); }
+
+bool trace_save(const trace_t *trace, const char *path, message_t *why) {
+    return outfile_write(path, write_trace, trace, why);
+}
