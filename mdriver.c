@@ -5,6 +5,7 @@
 #include "config.h"
 #include "driver/base/number.h"
 #include "driver/base/outfile.h"
+#include "driver/base/path.h"
 #include "driver/report/json.h"
 #include "driver/report/plot.h"
 #include "driver/report/report.h"
@@ -32,6 +33,7 @@ static const char usage[] =
     "  --timeout SECONDS  fail a trace after this long without progress (default 10; 0: never)\n"
     "  --no-fork          run in one process, for gdb or valgrind\n"
     "  --plot FILE.html   draw the heap over time\n"
+    "  --force            let an output replace a file of another kind\n"
     "Scripts:\n"
     "  --json             print the results as JSON, and nothing else\n"
     "  --autolab[=NAME]   end with Autolab's result line, for the problem NAME\n"
@@ -51,10 +53,11 @@ static const double TIMING_BUDGET = 0.5, COMPARE_TIMING_BUDGET = 0.05;
 
 typedef struct {
     const char *program, *folder, *plot, *autolab;
-    catalog_t traces;
+    list_t traces;
+    FILE *out; /* standard output, which --json keeps to itself */
     const allocator_t *allocator;
     size_t pool;
-    bool all, libc, grader, skip_team, json, compare, shell;
+    bool all, libc, grader, skip_team, json, compare, shell, force;
     score_options_t score;
 } options_t;
 
@@ -72,7 +75,8 @@ enum {
     OPT_ALLOCATOR,
     OPT_COMPARE,
     OPT_SHELL,
-    OPT_POOL
+    OPT_POOL,
+    OPT_FORCE
 };
 
 static const struct option long_options[] = {{"help", no_argument, NULL, 'h'},
@@ -88,6 +92,7 @@ static const struct option long_options[] = {{"help", no_argument, NULL, 'h'},
                                              {"compare", no_argument, NULL, OPT_COMPARE},
                                              {"shell", no_argument, NULL, OPT_SHELL},
                                              {"pool", required_argument, NULL, OPT_POOL},
+                                             {"force", no_argument, NULL, OPT_FORCE},
                                              {0}};
 
 static double parse_seconds(const char *text) {
@@ -100,7 +105,7 @@ static double parse_seconds(const char *text) {
 
 static void take_option(options_t *options, int option, const char *value) {
     switch (option) {
-    case 'f': catalog_add(&options->traces, value); break;
+    case 'f': list_add(&options->traces, value); break;
     case 't': options->folder = value; break;
     case 'v': verbose = verbose ? verbose : 1; break;
     case 'V': verbose = 2; break;
@@ -122,6 +127,7 @@ static void take_option(options_t *options, int option, const char *value) {
     case OPT_COMPARE: options->compare = true; break;
     case OPT_SHELL: options->shell = true; break;
     case OPT_POOL: options->pool = (size_t)number_option("--pool", value, 1, POOL_MAX); break;
+    case OPT_FORCE: options->force = true; break;
     default: fatal("-h lists the options");
     }
 }
@@ -136,8 +142,9 @@ static void refuse_conflicts(const options_t *options) {
     if (options->json && options->autolab) fatal("choose one of --json and --autolab");
     if (options->compare && (options->allocator || for_grader))
         fatal("--compare runs every allocator, so it cannot take --allocator, -g or --autolab");
-    if (options->plot && catalog_is_trace(options->plot))
-        fatal("--plot names the page to write, and %s looks like a trace", options->plot);
+    if (options->plot && path_has_extension(options->plot, ".rep") && !options->force)
+        fatal("--plot names the page to write, and %s looks like a trace (--force if it is meant)",
+              options->plot);
 }
 
 static options_t parse_options(int argc, char **argv) {
@@ -151,7 +158,7 @@ static options_t parse_options(int argc, char **argv) {
     if (options.pool) mem_set_limit(options.pool);
     if (options.json) verbose = 0;
     options.score.draw = options.plot != NULL;
-    options.score.mute = options.json;
+    options.out = options.json ? outfile_claim_stdout() : stdout;
     options.score.timing_budget = options.compare ? COMPARE_TIMING_BUDGET : TIMING_BUDGET;
     if (options.compare && !options.score.check) options.score.time_limit = options.score.timeout;
     return options;
@@ -164,9 +171,15 @@ static void choose_traces(options_t *options) {
         if (options->folder) note("-f names the traces, so -t is ignored");
         return;
     }
-    char *bundled = catalog_bundled(options->program, TRACEDIR);
+    char *bundled = path_bundled(options->program, TRACEDIR);
     const char *folder = options->folder ? options->folder : bundled;
-    catalog_add_folder(&options->traces, folder, options->all);
+#ifdef DEFAULT_TRACEFILES
+    if (!options->all)
+        catalog_add_names(&options->traces, folder,
+                          (const char *const[]){DEFAULT_TRACEFILES, NULL});
+    else
+#endif
+        catalog_add_folder(&options->traces, folder, options->all);
     if (!options->json && !options->compare) printf("Using default tracefiles in %s\n", folder);
     free(bundled);
 }
@@ -198,12 +211,12 @@ static bool is_failure(const options_t *options, const sheet_t *sheet, size_t in
 
 /* Reads one trace and scores every allocator on it. Returns the exit status that it calls for. */
 static int run_trace(const options_t *options, sheet_t *sheets, size_t count, size_t index) {
-    const char *path = options->traces.paths[index];
+    const char *path = options->traces.items[index];
     trace_t trace;
     remark_t error;
     if (verbose > 1) printf("Testing %s\n", path);
     bool usable = read_trace(path, &trace, &error);
-    if (usable && !score_can_fit(&trace, &error.cause)) {
+    if (usable && !trace_fits(&trace, mem_get_limit(), &error.cause)) {
         usable = false;
         error.line = trace.peak_line;
         remark_print(path, &error);
@@ -240,11 +253,11 @@ static void print_text(const options_t *options, const sheet_t *sheets, size_t c
 
 static int run_traces(options_t *options) {
     message_t why;
-    if (options->plot && !outfile_probe(options->plot, &why))
-        fatal("%s: %s", options->plot, why.text);
     bool check_team = !options->skip_team && options->allocator == allocator_at(0);
     if (check_team && !report_team(options->json || options->compare)) return EXIT_ALLOCATOR;
     choose_traces(options);
+    outfile_t page = {options->plot, &plot_kind, &options->traces, options->force};
+    if (page.path && !outfile_probe(&page, &why)) fatal("%s: %s", page.path, why.text);
 
     size_t count = 0;
     sheet_t *sheets = make_sheets(options, &count);
@@ -256,10 +269,10 @@ static int run_traces(options_t *options) {
     if (status == EXIT_ALLOCATOR && options->grader) status = EXIT_SUCCESS;
 
     if (options->json)
-        json_sheets(sheets, count, stdout);
+        json_sheets(sheets, count, options->out);
     else
         print_text(options, sheets, count);
-    if (options->plot && !plot_write(options->plot, sheets, count, &why)) {
+    if (options->plot && !plot_write(&page, sheets, count, &why)) {
         note("%s: %s", options->plot, why.text);
         status = EXIT_USAGE;
     }
@@ -270,15 +283,16 @@ static int run_traces(options_t *options) {
 }
 
 int main(int argc, char **argv) {
-    setvbuf(stdout, NULL, _IOLBF, 0); /* what an allocator prints must not die with it */
     options_t options = parse_options(argc, argv);
+    setvbuf(stdout, NULL, _IOLBF, 0); /* what an allocator prints must not die with it */
     if (options.score.check && !options.allocator->check)
         note("mm.c has no `int mm_check(void)`, so --check checks only the payloads");
     mem_init();
-    int status = options.shell ? shell_run(options.allocator, options.pool, &options.score)
-                               : run_traces(&options);
+    int status = options.shell
+                     ? shell_run(options.allocator, options.pool, options.force, &options.score)
+                     : run_traces(&options);
     mem_deinit();
-    catalog_free(&options.traces);
-    outfile_finish_stdout();
+    list_free(&options.traces);
+    outfile_finish_stdout(options.out);
     return status;
 }

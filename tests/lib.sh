@@ -47,6 +47,8 @@ finish() {
     assertions=0 failures=0
 }
 
+can_record() { [ "$(uname -s)" = Linux ]; }
+
 # Runs make with its output under $tmp/build, and without the flags of the build under test.
 make_apart() {
     run $MAKE -s -j4 -C "$root" CC="$CC" CFLAGS=-O0 BUILD="$tmp/build" BIN="$tmp/build" "$@"

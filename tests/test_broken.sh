@@ -66,6 +66,10 @@ finish "--no-fork lets the crash reach a debugger"
 run env BUG=chatty "$driver" --json -f "$tmp/five.rep"
 exits 0
 never_prints hello
+run env BUG=chatty "$driver" --json --no-fork -f "$tmp/five.rep"
+never_prints hello
+warns hello
+prints '"index"'
 finish "--json keeps what the allocator prints out of the JSON"
 
 run env BUG=abort "$driver" --shell <"$tmp/five.rep"

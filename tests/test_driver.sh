@@ -81,7 +81,12 @@ exits 0
 run "$mdriver" --max-heap 3000 -f "$tiny"
 exits 1
 prints 'out of heap.*--max-heap'
-finish "a trace that cannot fit names --max-heap"
+printf 'a 0 9000000000000000\n' >"$tmp/giant.rep"
+run "$mdriver" -f "$tmp/giant.rep"
+exits 2
+warns 'giant.rep:1: .*no heap here'
+expect not grep -q max-heap "$tmp/err"
+finish "a trace that cannot fit names --max-heap, if that can help"
 
 for options in -x --bogus stray -f '--max-heap lots' '--timeout -1' '--allocator none' '--pool 9' \
     '--json --autolab' '--compare -g' '-t /absent' '--plot /absent/page.html' '--plot x.rep'; do
@@ -107,6 +112,8 @@ finish "--json prints only JSON, with errors, and keeps a name as text"
 
 run "$mdriver" --autolab='Malloc "lab"' -f "$tiny"
 prints_in_order 'Perf index.*\|\{"scores": \{"Malloc \\"lab\\"": [0-9]+\}, "scoreboard": \[.*\]\}\|$'
+run "$mdriver" --autolab='Part: one' -f "$tiny"
+prints '^\{"scores": \{"Part\\u003a one": '
 finish "--autolab ends with Autolab's line"
 
 "$tracetool" gen powerlaw --count 100000 -o "$tmp/<script>.rep"

@@ -63,6 +63,13 @@ static void test_spellings(void) {
         {"tabs, spaces and blank lines", "\n a\t0  10 \n\n\ta 1 20\nr 0 100\t\nf 1\nf 0\n\n"},
         {"comments", "# caf\303\251\n0\n2 # ids\n5\n1\na 0 10#x\na 1 20\nr 0 100\nf 1\nf 0\n#"},
         {"upper case", "A 0 10\nA 1 20\nR 0 100\nF 1\nF 0\n"},
+        {"ops in words", "malloc 0 10\nAlloc 1 20\nrealloc 0 100\nFREE 1\nfree 0\n"},
+        {"commas", "1,,\n2,,\n5,,\n1,,\na,0,10\na, 1, 20\nr,0,100\nf,1,\nf,0,\n,,\n"},
+        {"semicolons and quotes", "\"a\";\"0\";\"10\"\na;1;20\nr;0;100\nf;1;\nf;0;\n"},
+        {"column headings", "op,id,size\na,0,10\na,1,20\nr,0,100\nf,1\nf,0\n"},
+        {"a title", "A trace of mine\n1\n2\n5\n1\na 0 10\na 1 20\nr 0 100\nf 1\nf 0\n"},
+        {"a title that starts with a number",
+         "213 lab,,x\n1 2 5 1\na 0 10\na 1 20\nr 0 100\nf 1\nf 0\n"},
         {"a 2016 header", "3\n2\n5\n99999999999\na 0 10\na 1 20\nr 0 100\nf 1\nf 0\n"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
@@ -85,6 +92,10 @@ static void test_dialects(void) {
     CHECK(read_text("a 0 24\nf 0\na 1\na 2\n") && trace.peak_bytes == 48);
     CHECK(remarks.size_warning.line == 3);
     check_done("repeats the previous size for a missing one, and warns");
+
+    CHECK(read_text("9\n1\n4\n1\na 0 64\nw 0 64\nW 0 8\nf 0\n") && trace.op_count == 2);
+    CHECK(remarks.skip_warning.line == 6 && !remarks.header_warning.line);
+    check_done("skips ops that allocate nothing, with one warning");
 }
 
 static void test_mistakes(void) {
@@ -106,6 +117,14 @@ static void test_mistakes(void) {
         {"f\n", "needs an id", 1},
         {"1\n2\na 0 8\n", "2 of its four numbers", 3},
         {"a 0 8\n5\n", "unknown op", 2},
+        {"mallco 0 8\nf 0\n", "unknown op 'mallco'", 1},
+        {"a 0 8\nc 1 8\n", "unknown op 'c'", 2},
+        {"my trace\na 0 8\n", "put # before it", 1},
+        {"12x\n1\n1\n1\na 0 8\n", "'12x'", 1},
+        {"a 0 8\na,,8\n", "field is empty", 2},
+        {"a 0 8\na,\"1,000\"\n", "'1,000'", 2},
+        {"a 0 1,000\n", "unexpected '000'", 1},
+        {"\37\213\10\10", "gzip -dc", 1},
         {"", "empty", 1},
         {"1\n2\n3\n4\n", "empty", 4},
         {"\177ELF\2\1\1", "binary", 1},
@@ -123,6 +142,9 @@ static size_t mutate(char *text, size_t size, random_t *random) {
                                          "\r",
                                          " ",
                                          "#",
+                                         ",",
+                                         "\"",
+                                         "w 1 1\n",
                                          "-1",
                                          "0",
                                          "a 3 7\n",

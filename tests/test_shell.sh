@@ -71,3 +71,17 @@ run "$mdriver" --shell --allocator buddy-tree --pool 1000
 exits 2
 warns 'power of two'
 finish "says which pools an allocator takes"
+
+session "a 9 8;load traces/tiny.rep 2;f 0;a 0 8;step;check;save $tmp/on.rep"
+prints_in_order '\|loaded 2 of 12 ops from traces/tiny.rep\|freed\|offset=[^|]*\|f 0 -> freed\|ok\|saved 5 ops'
+cp traces/tiny.rep "$tmp/a trace 7"
+session "load $tmp/a trace 7;step"
+prints_in_order 'loaded 12 of 12 ops.*no op left'
+finish "load starts over at any point of a trace, and step goes on"
+
+printf 'a 0 8\nload /absent\nf 0\n' >"$tmp/in"
+run "$mdriver" --shell <"$tmp/in"
+exits 2
+warns '^/absent:1: '
+prints '^freed$'
+finish "a load that fails loses nothing"

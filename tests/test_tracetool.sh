@@ -14,6 +14,21 @@ for trace in "$tmp"/made/*.rep; do
 done
 finish "gen remakes the bundled traces byte for byte"
 
+echo 'a 0 8' >"$tmp/made/tiny.rep"
+echo older >"$tmp/made/tiny.rep.kept"
+run sh tools/make-traces.sh "$tmp/made" "$tracetool"
+prints_in_order '^[^|]*tiny.rep.kept2\|$'
+expect [ "$(cat "$tmp/made/tiny.rep.kept" "$tmp/made/tiny.rep.kept2" | tr '\n' '|')" = 'older|a 0 8|' ]
+expect cmp -s "$tmp/made/tiny.rep" traces/tiny.rep
+finish "remaking them sets a user's file aside, and says where"
+
+run "$tracetool" gen coalesce --count 1 --large 30M -o "$tmp/large.rep"
+exits 0
+warns 'large.rep .*--max-heap [0-9]+M'
+run "$mdriver" --max-heap "$(sed 's/.* //' "$tmp/err")" -f "$tmp/large.rep"
+exits 0
+finish "writing a trace too large for the default heap names the setting that it needs"
+
 for trace in $bundled; do
     expect is_classic "$trace"
     expect has_dense_ids "$trace"

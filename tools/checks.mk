@@ -1,6 +1,6 @@
 # checks.mk - the checks that need more than a compiler. .ci/run installs their tools and runs them.
 #
-#   make lint         clang-format, clang-tidy, and strict warnings as errors
+#   make lint         the driver's layers, clang-format, clang-tidy, and strict warnings as errors
 #   make portable     mm.c alone, without a warning: gcc and clang, 32 and 64 bits, -O0 to -O3
 #   make test-asan    the tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make test-tsan    the buddy library's tests under ThreadSanitizer
@@ -19,6 +19,7 @@ apart = +mkdir -p build/$(1) && ln -sfn ../../traces build/$(1)/traces && \
         $(MAKE) BUILD=build/$(1) BIN=build/$(1)
 
 lint: $(BUILD)/plot_page.inc
+	sh tools/check-layers.sh
 	clang-format --dry-run --Werror $(ALL_C) $(HEADERS)
 	printf '%s\n' $(ALL_C) | \
 	    xargs -P 2 -I {} clang-tidy --quiet {} -- $(OUR_FLAGS) -fno-caret-diagnostics

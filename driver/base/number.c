@@ -26,7 +26,7 @@ bool number_parse(const char *word, const char *what, uint64_t *value, message_t
 }
 
 uint64_t number_option(const char *name, const char *text, uint64_t min, uint64_t max) {
-    static const char units[] = "KMG";
+    static const char units[] = "KMGT";
     uint64_t value = 0;
     const char *rest = read_digits(text, &value);
     const char *unit = *rest ? strchr(units, toupper((unsigned char)*rest)) : NULL;

@@ -6,6 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "driver/base/path.h"
+
 /* Closes a stream, and says whether all that was written to it arrived. */
 static bool close_checked(FILE *out) {
     bool ok = fflush(out) == 0 && !ferror(out);
@@ -48,15 +50,49 @@ static bool write_path(const char *path, writer_t *writer, const void *data) {
     return out && close_checked(out);
 }
 
-bool outfile_write(const char *path, writer_t *writer, const void *data, message_t *why) {
-    return write_path(path, writer, data) || fail(why, "cannot write: %s", strerror(errno));
+/* A link is judged by the file that it leads to, as that is the one to be replaced. */
+static bool is_own_kind(const char *path, const outfile_kind_t *kind) {
+    char *target = realpath(path, NULL);
+    bool own = target && path_has_extension(target, kind->extension);
+    FILE *file = own || !kind->recognise ? NULL : fopen(path, "rb");
+    if (file) {
+        own = kind->recognise(file);
+        fclose(file);
+    }
+    free(target);
+    return own;
 }
 
-bool outfile_probe(const char *path, message_t *why) {
-    return outfile_write(path, NULL, NULL, why);
+static bool may_replace(const outfile_t *output, message_t *why) {
+    struct stat status;
+    if (stat(output->path, &status) != 0 || !S_ISREG(status.st_mode)) return true;
+    for (size_t i = 0; output->inputs && i < output->inputs->count; i++)
+        if (path_same_file(output->path, output->inputs->items[i]))
+            return fail(why, "this is one of the command's inputs, which not even --force "
+                             "replaces; choose another name");
+    if (output->force || status.st_size == 0 || is_own_kind(output->path, output->kind))
+        return true;
+    return fail(why, "this file exists and is not %s; choose another name, or add --force",
+                output->kind->name);
 }
 
-void outfile_finish_stdout(void) {
-    if (fflush(stdout) != 0 || ferror(stdout))
+bool outfile_write(const outfile_t *output, writer_t *writer, const void *data, message_t *why) {
+    if (!may_replace(output, why)) return false;
+    return write_path(output->path, writer, data) || fail(why, "cannot write: %s", strerror(errno));
+}
+
+bool outfile_probe(const outfile_t *output, message_t *why) {
+    return outfile_write(output, NULL, NULL, why);
+}
+
+FILE *outfile_claim_stdout(void) {
+    FILE *out = fdopen(dup(STDOUT_FILENO), "w");
+    if (!out) fatal("cannot write to standard output: %s", strerror(errno));
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    return out;
+}
+
+void outfile_finish_stdout(FILE *out) {
+    if (fflush(out) != 0 || ferror(out))
         fatal("cannot write to standard output: %s", strerror(errno));
 }

@@ -1,20 +1,40 @@
-/* outfile.h - output that appears whole or not at all. */
+/* outfile.h - output that appears whole or not at all, and never in the place of a user's work. */
 #ifndef DRIVER_OUTFILE_H
 #define DRIVER_OUTFILE_H
 
 #include <stdio.h>
 
 #include "driver/base/error.h"
+#include "driver/base/list.h"
+
+typedef struct {
+    const char *name, *extension;  /* such as "a trace" and ".rep" */
+    bool (*recognise)(FILE *file); /* whether a file of any name is plainly of this kind */
+} outfile_kind_t;
+
+/*
+ * An output may replace a file that is empty, has its kind's extension, or is plainly of its kind.
+ * `force` lets it replace any other. Nothing lets it replace one of `inputs`.
+ */
+typedef struct {
+    const char *path;
+    const outfile_kind_t *kind;
+    const list_t *inputs; /* the paths that the command reads, or NULL */
+    bool force;
+} outfile_t;
 
 typedef void writer_t(const void *data, FILE *out);
 
-/* Says early, before long work, whether a path could be written. It changes nothing. */
-bool outfile_probe(const char *path, message_t *why);
+/* Says early, before long work, whether an output may and can be written. It changes nothing. */
+bool outfile_probe(const outfile_t *output, message_t *why);
 
 /* Writes beside the path and then renames, so a failure leaves an old file as it was. */
-bool outfile_write(const char *path, writer_t *writer, const void *data, message_t *why);
+bool outfile_write(const outfile_t *output, writer_t *writer, const void *data, message_t *why);
 
-/* Fatal if anything printed on standard output was lost. */
-void outfile_finish_stdout(void);
+/* Returns a stream for standard output, and sends all else that is printed to standard error. */
+FILE *outfile_claim_stdout(void);
+
+/* Fatal if anything printed on standard output, or on the stream that claimed it, was lost. */
+void outfile_finish_stdout(FILE *out);
 
 #endif

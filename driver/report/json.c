@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "config.h"
-#include "driver/trace/catalog.h"
+#include "driver/base/path.h"
 #include "memlib.h"
 
 /* The length of the well-formed UTF-8 character of two bytes or more at `text`, or 0. */
@@ -20,8 +20,8 @@ static size_t utf8_length(const unsigned char *text) {
     return code >= least[length] && code <= 0x10ffff && !surrogate ? length : 0;
 }
 
-/* Prints any bytes as a string that is valid JSON, and safe inside an HTML script element. */
-static void print_string(const char *text, FILE *out) {
+/* Prints any bytes as a valid JSON string, with no bare `shunned`, and no `<` to end a script. */
+static void print_string(const char *text, unsigned char shunned, FILE *out) {
     fputc('"', out);
     for (const unsigned char *at = (const unsigned char *)text; *at;) {
         size_t length = utf8_length(at);
@@ -29,7 +29,7 @@ static void print_string(const char *text, FILE *out) {
             fwrite(at, 1, length, out);
         else if (*at == '"' || *at == '\\')
             fprintf(out, "\\%c", *at);
-        else if (*at < ' ' || *at > '~' || *at == '<')
+        else if (*at < ' ' || *at > '~' || *at == '<' || *at == shunned)
             fprintf(out, "\\u%04x", *at); /* a byte that is not UTF-8 is taken as Latin-1 */
         else
             fputc(*at, out);
@@ -40,7 +40,7 @@ static void print_string(const char *text, FILE *out) {
 
 static void print_text(const char *key, const char *text, FILE *out) {
     fprintf(out, ", \"%s\": ", key);
-    print_string(text, out);
+    print_string(text, 0, out);
 }
 
 static void print_number(const char *key, double value, bool known, FILE *out) {
@@ -58,7 +58,7 @@ static void print_result(const result_t *result, size_t index, FILE *out) {
     bool valid = result->verdict == VERDICT_VALID, read = result->ops != 0;
     bool has_heap = valid && result->heap_size;
     fprintf(out, "%s\n  {\"trace\": %zu", index ? "," : "", index);
-    print_text("name", catalog_file_name(result->path), out);
+    print_text("name", path_file_name(result->path), out);
     print_text("path", result->path, out);
     fprintf(out, ", \"valid\": %s", valid ? "true" : "false");
     print_text("verdict", sheet_verdict_name(result->verdict), out);
@@ -89,7 +89,7 @@ static void print_sheet(const sheet_t *sheet, FILE *out) {
     totals_t totals = sheet_totals(sheet);
     bool has_heap = sheet->allocator->init != NULL;
     fputs("{\"allocator\": ", out);
-    print_string(sheet->allocator->name, out);
+    print_string(sheet->allocator->name, 0, out);
     fputs(", \"traces\": [", out);
     for (size_t i = 0; i < sheet->count; i++)
         print_result(&sheet->results[i], i, out);
@@ -121,7 +121,7 @@ void json_autolab(const sheet_t *sheet, const char *problem, FILE *out) {
     totals_t totals = sheet_totals(sheet);
     bool scored = !totals.errors;
     fputs("{\"scores\": {", out);
-    print_string(problem, out);
+    print_string(problem, ':', out); /* Autolab rewrites each `word:`, even inside a string */
     fprintf(out, ": %.0f}, \"scoreboard\": [%.0f, %.1f, %.0f]}\n", totals.index, totals.index,
             scored ? 100 * totals.utilization : 0, scored ? totals.throughput / 1e3 : 0);
 }

@@ -1,8 +1,8 @@
 #include "driver/report/plot.h"
 
 #include <string.h>
+#include <strings.h>
 
-#include "driver/base/outfile.h"
 #include "driver/report/json.h"
 
 /* The lines of plot.html, which the build turns into strings. */
@@ -73,7 +73,14 @@ static void print_page(const void *plot, FILE *out) {
     }
 }
 
-bool plot_write(const char *path, const sheet_t *sheets, size_t count, message_t *why) {
+static bool is_page(FILE *file) {
+    char start[sizeof "<!DOCTYPE html"];
+    return fgets(start, sizeof start, file) && strcasecmp(start, "<!DOCTYPE html") == 0;
+}
+
+const outfile_kind_t plot_kind = {"an HTML page", ".html", is_page};
+
+bool plot_write(const outfile_t *output, const sheet_t *sheets, size_t count, message_t *why) {
     plot_t plot = {sheets, count};
-    return outfile_write(path, print_page, &plot, why);
+    return outfile_write(output, print_page, &plot, why);
 }

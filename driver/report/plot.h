@@ -2,8 +2,12 @@
 #ifndef DRIVER_PLOT_H
 #define DRIVER_PLOT_H
 
+#include "driver/base/outfile.h"
 #include "driver/report/sheet.h"
 
-bool plot_write(const char *path, const sheet_t *sheets, size_t count, message_t *why);
+extern const outfile_kind_t plot_kind;
+
+/* Writes the page to an output of that kind. */
+bool plot_write(const outfile_t *output, const sheet_t *sheets, size_t count, message_t *why);
 
 #endif

@@ -1,10 +1,10 @@
 #include "driver/report/report.h"
 
 #include <inttypes.h>
-#include <string.h>
+#include <stdlib.h>
 
 #include "config.h"
-#include "driver/trace/catalog.h"
+#include "driver/base/path.h"
 #include "memlib.h"
 #include "mm.h"
 
@@ -30,20 +30,10 @@ bool report_team(bool quiet) {
     return !problem;
 }
 
-/* Prints a word so that a shell would take it as it is. */
 static void print_quoted(const char *word) {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
-                                "/._+-";
-    if (*word && !word[strspn(word, plain)]) {
-        fputs(word, stdout);
-        return;
-    }
-    putchar('\'');
-    for (; *word; word++) {
-        if (*word == '\'') fputs("'\\'", stdout);
-        putchar(*word);
-    }
-    putchar('\'');
+    char *quoted = path_quoted(word);
+    fputs(quoted, stdout);
+    free(quoted);
 }
 
 void report_failure(const sheet_t *sheet, size_t index, const char *program, bool checked) {
@@ -88,7 +78,7 @@ void report_table(const sheet_t *sheet) {
         width += valid ? print_figures(sheet, sheet_utilization(result), (double)result->ops,
                                        result->seconds)
                        : print_no_figures();
-        end_row(width, catalog_file_name(result->path));
+        end_row(width, path_file_name(result->path));
     }
     totals_t totals = sheet_totals(sheet);
     printf("%-12s", "Total");
@@ -132,7 +122,7 @@ static void print_failures(const sheet_t *sheet, verdict_t verdict) {
     for (size_t i = 0; i < sheet->count; i++) {
         if (sheet->results[i].verdict != verdict) continue;
         if (first) printf("  %s:", sheet_verdict_name(verdict));
-        printf(" %s", catalog_file_name(sheet->results[i].path));
+        printf(" %s", path_file_name(sheet->results[i].path));
         first = false;
     }
 }

@@ -11,6 +11,7 @@
 #include "driver/base/random.h"
 #include "driver/run/isolate.h"
 #include "driver/trace/read.h"
+#include "driver/trace/save.h"
 #include "memlib.h"
 
 enum {
@@ -28,6 +29,10 @@ typedef struct {
     trace_t trace; /* the ops that succeeded */
     replay_t replay;
     random_t random;
+    bool force;
+    list_t inputs;      /* standard input, and then the files that were loaded */
+    trace_t loaded;     /* the last of them, ... */
+    size_t loaded_done; /* ... and how many of its ops have run */
 } shell_t;
 
 static const char help[] = "a ID BYTES       allocate\n"
@@ -36,6 +41,8 @@ static const char help[] = "a ID BYTES       allocate\n"
                            "dump             show the allocator's structures and the live ids\n"
                            "check            check the heap and every payload\n"
                            "random N [SEED]  run and show N random ops\n"
+                           "load FILE [OPS]  start over, and run a trace or its first OPS ops\n"
+                           "step [N]         run and show its next op, or its next N\n"
                            "save FILE        write the ops that succeeded as a trace\n"
                            "help             show this\n"
                            "quit             leave\n";
@@ -53,18 +60,22 @@ static void print_placement(const shell_t *shell, block_t block) {
            allocator->reserved ? "" : " (or more: this mm.c has no mm_reserved)");
 }
 
-static bool run_request(shell_t *shell, request_t request, bool echo, message_t *why) {
+typedef enum { SHOW_NOTHING, SHOW_RESULT, SHOW_OP_AND_RESULT } show_t;
+
+static bool run_request(shell_t *shell, request_t request, show_t show, message_t *why) {
     op_t op;
     if (!trace_admit(&shell->trace, request, shell->line, &op, why)) return false;
-    if (echo) printf("%s -> ", trace_op_text(&shell->trace, op).text);
+    if (show == SHOW_OP_AND_RESULT) printf("%s -> ", trace_op_text(&shell->trace, op).text);
     shell->progress.heartbeat++;
     step_t step = replay_step(&shell->replay, op);
     if (step == STEP_BROKEN) {
         stop_broken(shell);
     } else if (step == STEP_NO_MEMORY) {
+        if (show == SHOW_NOTHING) return fail(why, "%s", shell->replay.why.text);
         puts("failed");
     } else {
         trace_push(&shell->trace, op);
+        if (show == SHOW_NOTHING) return true;
         if (op.size)
             print_placement(shell, replay_block(&shell->replay, op.slot));
         else
@@ -78,7 +89,7 @@ static bool do_op(shell_t *shell, const char *const words[], size_t count, messa
     if (!read_request(words, count, &request, why)) return false;
     if (request.kind != OP_FREE && count < 3) return fail(why, "'%s' needs a size", words[0]);
     if (request.kind == OP_ALLOC && !request.size) return fail(why, "the size must be 1 or more");
-    return run_request(shell, request, false, why);
+    return run_request(shell, request, SHOW_RESULT, why);
 }
 
 static request_t random_request(shell_t *shell) {
@@ -102,7 +113,7 @@ static bool do_random(shell_t *shell, const char *const words[], size_t count, m
     if (count == 3 && !number_parse(words[2], "the seed", &seed, why)) return false;
     shell->random.state = seed;
     for (; ops && !shell->done; ops--)
-        if (!run_request(shell, random_request(shell), true, why)) return false;
+        if (!run_request(shell, random_request(shell), SHOW_OP_AND_RESULT, why)) return false;
     return true;
 }
 
@@ -128,11 +139,27 @@ static void do_check(shell_t *shell) {
         puts(shell->replay.allocator->check ? "ok" : "ok (payloads only: there is no mm_check)");
 }
 
-static bool do_save(shell_t *shell, const char *path, message_t *why) {
+static char *trimmed(char *text) {
+    size_t length = strlen(text);
+    while (length && isspace((unsigned char)text[length - 1]))
+        text[--length] = '\0';
+    return text + strspn(text, " \t");
+}
+
+/* If a line begins with a word, in either case, returns what follows it. */
+static char *after_word(char *line, const char *word) {
+    size_t length = strlen(word);
+    bool matches = strcspn(line, " \t") == length && strncasecmp(line, word, length) == 0;
+    return matches ? trimmed(line + length) : NULL;
+}
+
+static bool do_save(shell_t *shell, char *rest, message_t *why) {
     message_t cause;
+    const char *forced = after_word(rest, "--force"), *path = forced ? forced : rest;
+    outfile_t output = {path, &save_kind, &shell->inputs, shell->force || forced};
     if (!*path) return fail(why, "usage: save FILE");
     if (!shell->trace.op_count) return fail(why, "there are no ops to save yet");
-    if (!trace_save(&shell->trace, path, &cause)) {
+    if (!save_trace(&shell->trace, &output, &cause)) {
         shell->status = EXIT_USAGE;
         return fail(why, "%s: %s", path, cause.text);
     }
@@ -140,11 +167,63 @@ static bool do_save(shell_t *shell, const char *path, message_t *why) {
     return true;
 }
 
-static char *trimmed(char *text) {
-    size_t length = strlen(text);
-    while (length && isspace((unsigned char)text[length - 1]))
-        text[--length] = '\0';
-    return text + strspn(text, " \t");
+/* Runs the next ops of the loaded trace. */
+static bool run_loaded(shell_t *shell, uint64_t count, show_t show, message_t *why) {
+    const trace_t *loaded = &shell->loaded;
+    const char *path = shell->inputs.items[shell->inputs.count - 1];
+    for (; count && shell->loaded_done < loaded->op_count && !shell->done; count--) {
+        op_t op = loaded->ops[shell->loaded_done++];
+        request_t request = {(op_kind_t)op.kind, loaded->ids.keys[op.slot], op.size};
+        message_t cause;
+        if (!run_request(shell, request, show, &cause))
+            return fail(why, "%s:%" PRIu32 ": %s", path, (uint32_t)op.line, cause.text);
+        if (shell->done) printf("  at %s:%" PRIu32 "\n", path, (uint32_t)op.line);
+    }
+    return true;
+}
+
+static bool do_step(shell_t *shell, const char *const words[], size_t count, message_t *why) {
+    uint64_t ops = 1;
+    if (count > 2) return fail(why, "usage: step [N]");
+    if (count == 2 && !number_parse(words[1], "the count", &ops, why)) return false;
+    if (shell->loaded_done == shell->loaded.op_count)
+        return fail(why, "there is no op left to step to; `load FILE OPS` brings some");
+    return run_loaded(shell, ops, SHOW_OP_AND_RESULT, why);
+}
+
+/* A last word that is a number is the count, unless the whole is the name of a file. */
+static bool cut_off_count(char *rest, uint64_t *count, message_t *why) {
+    char *last = rest + strlen(rest);
+    while (last > rest && !isspace((unsigned char)last[-1]))
+        last--;
+    if (last == rest || !number_like(last) || access(rest, F_OK) == 0) return true;
+    last[-1] = '\0';
+    return number_parse(last, "the count", count, why);
+}
+
+static bool do_load(shell_t *shell, char *rest, message_t *why) {
+    uint64_t count = UINT64_MAX;
+    trace_t trace;
+    if (!*rest) return fail(why, "usage: load FILE [OPS]");
+    if (!cut_off_count(rest, &count, why)) return false;
+    const char *path = trimmed(rest);
+    shell->progress.patience = INFINITY;
+    if (!read_trace(path, &trace, NULL)) {
+        shell->status = EXIT_USAGE;
+        return fail(why, "%s was not loaded", path);
+    }
+    shell->progress.heartbeat++;
+    shell->progress.patience = 0;
+    trace_free(&shell->loaded);
+    trace_free(&shell->trace);
+    shell->loaded = trace;
+    shell->loaded_done = 0;
+    list_add(&shell->inputs, path);
+    if (replay_start(&shell->replay) != STEP_OK) stop_broken(shell);
+    if (!run_loaded(shell, count, SHOW_NOTHING, why)) return false;
+    if (!shell->done)
+        printf("loaded %zu of %zu ops from %s\n", shell->loaded_done, trace.op_count, path);
+    return true;
 }
 
 /* Cuts a line into words, up to a comment. Returns how many, counting at most WORDS_MAX. */
@@ -158,8 +237,9 @@ static size_t split_words(char *line, const char *words[]) {
 
 static bool do_line(shell_t *shell, char *line, message_t *why) {
     /* A file's name may hold spaces and `#`, so it is the whole rest of the line. */
-    if (strcspn(line, " \t") == strlen("save") && strncasecmp(line, "save", strlen("save")) == 0)
-        return do_save(shell, trimmed(line + strlen("save")), why);
+    char *to_save = after_word(line, "save"), *to_load = after_word(line, "load");
+    if (to_save) return do_save(shell, to_save, why);
+    if (to_load) return do_load(shell, to_load, why);
 
     const char *words[WORDS_MAX];
     size_t count = split_words(line, words);
@@ -167,6 +247,7 @@ static bool do_line(shell_t *shell, char *line, message_t *why) {
     if (count == 0) return true;
     if (read_op_kind(words[0], &kind)) return do_op(shell, words, count, why);
     if (strcasecmp(words[0], "random") == 0) return do_random(shell, words, count, why);
+    if (strcasecmp(words[0], "step") == 0) return do_step(shell, words, count, why);
 
     const char *command = count == 1 ? words[0] : "";
     if (strcasecmp(command, "dump") == 0)
@@ -198,6 +279,7 @@ static bool next_line(shell_t *shell, char **line, size_t *capacity) {
 static void converse(void *data) {
     shell_t *shell = data;
     const allocator_t *allocator = shell->replay.allocator;
+    list_add(&shell->inputs, "/dev/stdin");
     step_t started = replay_start(&shell->replay);
     if (started == STEP_NO_MEMORY && shell->replay.pool.bytes) {
         note("--pool for %s must be %s", allocator->name, allocator->pool_rule);
@@ -218,10 +300,14 @@ static void converse(void *data) {
     free(line);
     replay_free(&shell->replay);
     trace_free(&shell->trace);
+    trace_free(&shell->loaded);
+    list_free(&shell->inputs);
 }
 
-int shell_run(const allocator_t *allocator, size_t pool_bytes, const score_options_t *options) {
+int shell_run(const allocator_t *allocator, size_t pool_bytes, bool force,
+              const score_options_t *options) {
     shell_t *shell = isolate_share(sizeof *shell);
+    shell->force = force;
     pool_t fixed = {pool_bytes, allocator->natural_alignment};
     shell->replay = (replay_t){.allocator = allocator,
                                .trace = &shell->trace,

@@ -4,7 +4,8 @@
 
 #include "driver/run/score.h"
 
-/* `pool_bytes` is 0 for a pool that grows. Returns the exit status. */
-int shell_run(const allocator_t *allocator, size_t pool_bytes, const score_options_t *options);
+/* `pool_bytes` is 0 for a pool that grows, and `force` is for `save`. Returns the exit status. */
+int shell_run(const allocator_t *allocator, size_t pool_bytes, bool force,
+              const score_options_t *options);
 
 #endif

@@ -71,11 +71,10 @@ static void catch_faults(void) {
     last_words->stack_top = (uintptr_t)__builtin_frame_address(0);
 }
 
-static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
+static _Noreturn void be_child(void (*work)(void *), void *data) {
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* an endless loop must not outlive the driver */
 #endif
-    if (mute) dup2(STDERR_FILENO, STDOUT_FILENO);
     catch_faults();
     work(data);
     fflush(stdout);
@@ -165,7 +164,7 @@ ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t 
     int ends[2], status = 0;
     pid_t child = pipe(ends) == 0 ? fork() : -1;
     if (child < 0) fatal("cannot start a process: %s (--no-fork needs none)", strerror(errno));
-    if (child == 0) be_child(work, data, watch.mute);
+    if (child == 0) be_child(work, data);
 
     close(ends[1]);
     bool in_time = supervise(ends[0], watch, why);

@@ -17,7 +17,6 @@ typedef struct {
     double time_limit; /* seconds in all; 0 for no limit */
     const char *label; /* shown with a percentage on a terminal, if the work takes long */
     size_t total;
-    bool mute;    /* send the child's standard output to standard error */
     bool no_fork; /* just call the work, unwatched, so that a debugger sees it */
 } watch_t;
 

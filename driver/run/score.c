@@ -1,7 +1,5 @@
 #include "driver/run/score.h"
 
-#include <inttypes.h>
-
 #include "driver/run/isolate.h"
 #include "driver/run/timing.h"
 #include "memlib.h"
@@ -113,15 +111,6 @@ static void locate_failure(const job_t *job, result_t *result) {
         result->when = "found after the last op";
 }
 
-bool score_can_fit(const trace_t *trace, message_t *why) {
-    if (trace->peak_bytes <= mem_get_limit()) return true;
-    uint64_t mib = (trace->peak_bytes >> 20) + 1;
-    return fail(why,
-                "the trace cannot fit: %" PRIu64 " bytes are live here, and the heap's limit is "
-                "%zu; try --max-heap %" PRIu64 "M",
-                trace->peak_bytes, mem_get_limit(), 2 * mib);
-}
-
 result_t score_bad_trace(const char *path, uint32_t line, const message_t *cause) {
     return (result_t){.path = path,
                       .verdict = VERDICT_BAD_TRACE,
@@ -141,7 +130,6 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
                      .time_limit = options->time_limit,
                      .label = path,
                      .total = trace->op_count,
-                     .mute = options->mute,
                      .no_fork = options->no_fork};
     result_t result = {
         .path = path, .ops = trace->op_count, .peak_bytes = trace->peak_bytes, .when = ""};

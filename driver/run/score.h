@@ -5,10 +5,9 @@
 #include "driver/run/picture.h"
 
 typedef struct {
-    bool check;   /* audit after every op */
-    bool draw;    /* make a picture */
-    bool no_fork; /* stay in this process, for a debugger */
-    bool mute;    /* keep what the allocator prints off standard output */
+    bool check;                                /* audit after every op */
+    bool draw;                                 /* make a picture */
+    bool no_fork;                              /* stay in this process, for a debugger */
     double timeout, time_limit, timing_budget; /* seconds; the first two may be 0 for none */
 } score_options_t;
 
@@ -44,9 +43,6 @@ typedef struct {
     const char *when; /* "" during an op of the first run */
     message_t cause;
 } result_t;
-
-/* Whether the trace's live blocks fit in the heap at all. If not, says which flag helps. */
-bool score_can_fit(const trace_t *trace, message_t *why);
 
 /* The result for a trace that could not be run. */
 result_t score_bad_trace(const char *path, uint32_t line, const message_t *cause);

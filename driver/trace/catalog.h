@@ -2,35 +2,18 @@
 #ifndef DRIVER_CATALOG_H
 #define DRIVER_CATALOG_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "driver/base/list.h"
 
-/* All zeros is an empty list. */
-typedef struct {
-    char **paths;
-    size_t count, capacity;
-} catalog_t;
+/* The names of the classic lab's eleven traces, in its order, and then NULL. */
+extern const char *const catalog_classic[];
 
-void catalog_add(catalog_t *catalog, const char *path);
+/* Adds the paths of some names in a folder. A NULL ends the names. */
+void catalog_add_names(list_t *paths, const char *folder, const char *const *names);
 
 /*
- * Adds a folder's traces: DEFAULT_TRACEFILES if config.h has it, the course's eleven if they are
- * all there, or else every *.rep in order of name. `all` asks for every *.rep in any case.
+ * Adds a folder's traces: the classic eleven if they are all there, or else every *.rep in order
+ * of name. `all` asks for every *.rep in any case.
  */
-void catalog_add_folder(catalog_t *catalog, const char *folder, bool all);
-
-void catalog_free(catalog_t *catalog);
-
-/* Whether a name ends in .rep, in either case. */
-bool catalog_is_trace(const char *name);
-
-/* The part of a path after its last slash. */
-const char *catalog_file_name(const char *path);
-
-/* A path from the running program's folder. Free it. */
-char *catalog_beside(const char *argv0, const char *relative_path);
-
-/* The same if there is such a file, or else the path as it is. Free it. */
-char *catalog_bundled(const char *argv0, const char *relative_path);
+void catalog_add_folder(list_t *paths, const char *folder, bool all);
 
 #endif

@@ -27,6 +27,7 @@ static void unread(lines_t *lines, int byte) { lines->ahead[lines->ahead_count++
 static void detect_encoding(lines_t *lines) {
     int first = next_byte(lines), second = next_byte(lines);
     lines->encoding = ENCODING_UTF8;
+    lines->magic = (first & 0xff) << 8 | (second & 0xff);
     if ((first == 0xff && second == 0xfe) || (first > 0 && second == 0))
         lines->encoding = ENCODING_UTF16LE;
     if ((first == 0xfe && second == 0xff) || (first == 0 && second > 0))
@@ -63,42 +64,71 @@ static bool is_blank(int c) {
            c == ZERO_WIDTH_SPACE || c == WIDE_SPACE || c == BYTE_ORDER_MARK;
 }
 
+static bool refuse_binary(const lines_t *lines, int c, message_t *why) {
+    static const struct {
+        int magic;
+        const char *format, *tool;
+    } packers[] = {{0x1f8b, "gzip", "gzip -dc"},
+                   {0x425a, "bzip2", "bzip2 -dc"},
+                   {0xfd37, "xz", "xz -dc"},
+                   {0x28b5, "zstd", "zstd -dc"},
+                   {0x504b, "zip", "unzip -p"}};
+    for (size_t i = 0; i < sizeof packers / sizeof *packers; i++)
+        if (packers[i].magic == lines->magic)
+            return fail(why, "this is a %s file; unpack it first: %s FILE > unpacked.rep",
+                        packers[i].format, packers[i].tool);
+    return fail(why, "not a text file: it holds the binary byte 0x%02x", (unsigned)c);
+}
+
 static bool check_character(const lines_t *lines, int c, message_t *why) {
     if (lines->bytes_read > LINES_BYTES_MAX) return fail(why, "a trace must be under 2 GiB");
     if (c == BROKEN) return fail(why, "not a text file, or UTF-16 cut off inside a character");
-    if (c < ' ' && !is_blank(c))
-        return fail(why, "not a text file: it holds the binary byte 0x%02x", (unsigned)c);
-    return true;
+    return c >= ' ' || is_blank(c) || refuse_binary(lines, c, why);
 }
 
-/* Adds a character to the last word, which has `*length` bytes so far. */
-static bool extend_word(lines_t *lines, size_t *length, int c, message_t *why) {
+/* How far a line has been read. */
+typedef struct {
+    size_t length; /* of the word so far */
+    bool skipping, quoted, field_filled, after_empty_field;
+} scan_t;
+
+static void extend_word(lines_t *lines, scan_t *scan, int c) {
+    if (!scan->length) lines->word_count++;
     char *word = lines->words[lines->word_count - 1];
-    if (*length + sizeof "<U+1FFFFF>" > LINE_WORD_BYTES)
-        return fail(why, "'%.20s...' is too long for an op or a number", word);
-    if (c <= '~')
-        word[(*length)++] = (char)c;
+    if (scan->after_empty_field) fail(&lines->flaw, "a field is empty, before a filled one");
+    scan->field_filled = true;
+    if (scan->length + sizeof "<U+1FFFFF>" > LINE_WORD_BYTES)
+        fail(&lines->flaw, "'%.20s...' is too long for an op or a number", word);
+    else if (c <= '~')
+        word[scan->length++] = (char)c;
     else
-        *length += (size_t)sprintf(word + *length, "<U+%04X>", (unsigned)c & 0x1fffffU);
-    word[*length] = '\0';
-    return true;
+        scan->length += (size_t)sprintf(word + scan->length, "<U+%04X>", (unsigned)c & 0x1fffffU);
+    word[scan->length] = '\0';
+}
+
+/* Inside quotes a comma is part of the word, so that "1,000" is not taken for two numbers. */
+static void take_character(lines_t *lines, scan_t *scan, int c) {
+    bool separates = (c == ',' || c == ';') && !scan->quoted;
+    if (c == '#' || (!scan->length && lines->word_count == LINE_WORDS_MAX)) scan->skipping = true;
+    if (c == '"') scan->quoted = !scan->quoted;
+    if (separates) {
+        scan->after_empty_field = !scan->field_filled && lines->word_count;
+        scan->field_filled = false;
+    }
+    if (scan->skipping || separates || c == '"' || is_blank(c))
+        scan->length = 0;
+    else
+        extend_word(lines, scan, c);
 }
 
 /* Reads one line, which may have no words. Sets `*ended` if the file ends with it. */
 static bool read_line(lines_t *lines, bool *ended, message_t *why) {
-    size_t length = 0;
-    bool skipping = false;
+    scan_t scan = {0};
     int c = next_character(lines);
     if (c == '\n' && lines->after_cr) c = next_character(lines);
     for (; c != EOF && c != '\n' && c != '\r'; c = next_character(lines)) {
         if (!check_character(lines, c, why)) return false;
-        skipping = skipping || c == '#' || (!length && lines->word_count == LINE_WORDS_MAX);
-        if (skipping || is_blank(c)) {
-            length = 0;
-            continue;
-        }
-        if (!length) lines->word_count++;
-        if (!extend_word(lines, &length, c, why)) return false;
+        take_character(lines, &scan, c);
     }
     lines->after_cr = c == '\r';
     *ended = c == EOF;
@@ -108,6 +138,7 @@ static bool read_line(lines_t *lines, bool *ended, message_t *why) {
 bool lines_next(lines_t *lines, message_t *why) {
     if (lines->encoding == ENCODING_UNKNOWN) detect_encoding(lines);
     lines->word_count = 0;
+    lines->flaw.text[0] = '\0';
     for (bool ended = false; !lines->word_count && !ended && !lines->failed;) {
         if (++lines->number > TRACE_LINES_MAX)
             lines->failed = !fail(why, "a trace can have at most %d lines", TRACE_LINES_MAX);

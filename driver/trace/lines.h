@@ -1,4 +1,4 @@
-/* lines.h - splits a text file into lines of words, however it was saved. */
+/* lines.h - splits a text file into lines of words, however an editor or a spreadsheet saved it. */
 #ifndef DRIVER_LINES_H
 #define DRIVER_LINES_H
 
@@ -22,8 +22,10 @@ typedef struct {
     size_t word_count;
     char words[LINE_WORDS_MAX][LINE_WORD_BYTES]; /* printable ASCII; the rest is escaped */
     bool failed;
+    message_t flaw; /* why the words may not be what the line means; empty if they are */
 
     encoding_t encoding;
+    int magic;    /* the first two bytes */
     int ahead[2]; /* bytes read but not yet used, last first */
     size_t ahead_count;
     uint32_t bytes_read;

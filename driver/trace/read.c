@@ -3,12 +3,13 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 #include "driver/base/number.h"
 #include "driver/trace/lines.h"
 
-enum { HEADER_IDS = 1, HEADER_OPS = 2 }; /* the other two numbers are not used */
+enum { HEADER_WEIGHT, HEADER_IDS, HEADER_OPS }; /* the fourth number is not used */
 
 typedef struct {
     lines_t lines;
@@ -19,21 +20,27 @@ typedef struct {
     size_t header_count;
     bool any_size;
     uint64_t last_size;
-    size_t missing_sizes;
-    uint32_t first_missing_line;
+    size_t missing_sizes, skipped_ops;
+    uint32_t first_missing_line, first_skipped_line;
+    remark_t title; /* what is wrong with the first line, unless it proves to be a title */
 } reader_t;
 
+static bool is_one_of(const char *word, const char *const *names) {
+    while (*names && strcasecmp(word, *names) != 0)
+        names++;
+    return *names != NULL;
+}
+
 bool read_op_kind(const char *word, op_kind_t *kind) {
-    if (!word[0] || word[1]) return false;
-    switch (word[0]) {
-    case 'a':
-    case 'A': *kind = OP_ALLOC; return true;
-    case 'r':
-    case 'R': *kind = OP_REALLOC; return true;
-    case 'f':
-    case 'F': *kind = OP_FREE; return true;
-    default: return false;
+    static const char *const names[][4] = {[OP_ALLOC] = {"a", "alloc", "malloc"},
+                                           [OP_REALLOC] = {"r", "realloc"},
+                                           [OP_FREE] = {"f", "free"}};
+    for (op_kind_t each = OP_ALLOC; each <= OP_FREE; each++) {
+        if ((*word | ' ') != *names[each][0] && (*word | ' ') != 'm') continue; /* for speed */
+        *kind = each;
+        if (is_one_of(word, names[each])) return true;
     }
+    return false;
 }
 
 bool read_request(const char *const words[], size_t count, request_t *request, message_t *why) {
@@ -65,12 +72,23 @@ static bool take_header(reader_t *reader) {
     return true;
 }
 
+/* Some courses' traces also say when a block is used, which is nothing to an allocator. */
+static bool is_access(const lines_t *lines) {
+    static const char *const names[] = {"w", "write", "read", NULL};
+    return lines->word_count > 1 && is_one_of(lines->words[0], names) &&
+           number_like(lines->words[1]);
+}
+
 static bool take_op(reader_t *reader) {
     const lines_t *lines = &reader->lines;
     const char *words[] = {lines->words[0], lines->words[1], lines->words[2], lines->words[3]};
     request_t request = {.size = reader->last_size};
     op_t op;
-    if (!read_request(words, lines->word_count, &request, reader->why)) return false;
+    if (!read_request(words, lines->word_count, &request, reader->why)) {
+        if (!is_access(lines)) return false;
+        if (!reader->skipped_ops++) reader->first_skipped_line = lines->number;
+        return true;
+    }
     if (reader->header_count % TRACE_HEADER_LINES)
         return fail(reader->why, "the header above has %zu of its four numbers (it is optional)",
                     reader->header_count);
@@ -86,11 +104,38 @@ static bool take_op(reader_t *reader) {
     return true;
 }
 
+static bool take_line(reader_t *reader) {
+    if (reader->lines.flaw.text[0]) return fail(reader->why, "%s", reader->lines.flaw.text);
+    bool in_header = !reader->trace->op_count && number_like(reader->lines.words[0]);
+    return in_header ? take_header(reader) : take_op(reader);
+}
+
+static bool names_columns(const lines_t *lines) {
+    static const char *const first[] = {"op", "operation", "type", NULL};
+    return lines->word_count > 1 && is_one_of(lines->words[0], first) &&
+           !number_like(lines->words[1]);
+}
+
+/* A first line that makes no sense is a title if a whole header follows. Else it is the error. */
+static bool take_top(reader_t *reader) {
+    lines_t *lines = &reader->lines;
+    if (!lines_next(lines, reader->why) || names_columns(lines) || take_line(reader)) return true;
+    reader->title = (remark_t){lines->number, *reader->why};
+    bool is_words =
+        !number_like(lines->words[0]) && (lines->word_count < 2 || !number_like(lines->words[1]));
+    reader->header_count = 0;
+    while (lines_next(lines, reader->why) && number_like(lines->words[0]) && take_line(reader))
+        if (reader->header_count == TRACE_HEADER_LINES) return true;
+    if (lines->failed) return false;
+    lines->number = reader->title.line;
+    return fail(reader->why, "%s%s", reader->title.cause.text,
+                is_words ? "; if this line is a title, put # before it" : "");
+}
+
 static bool take_all(reader_t *reader) {
-    while (lines_next(&reader->lines, reader->why)) {
-        bool in_header = !reader->trace->op_count && number_like(reader->lines.words[0]);
-        if (!(in_header ? take_header(reader) : take_op(reader))) return false;
-    }
+    if (!take_top(reader)) return false;
+    while (lines_next(&reader->lines, reader->why))
+        if (!take_line(reader)) return false;
     if (reader->lines.failed) return false;
     if (reader->trace->op_count) return true;
     reader->lines.number = reader->header_count ? reader->header_line[reader->header_count - 1] : 1;
@@ -102,7 +147,8 @@ static void compare_header(const reader_t *reader, remark_t *warning) {
     const trace_t *trace = reader->trace;
     uint64_t ids = reader->header[HEADER_IDS], ops = reader->header[HEADER_OPS];
     uint64_t id_range = trace_id_range(trace);
-    bool ids_agree = ids == id_range || ids == trace->ids.count, ops_agree = ops == trace->op_count;
+    bool ids_agree = ids == id_range || ids == trace->ids.count,
+         ops_agree = ops == trace->op_count || ops == trace->op_count + reader->skipped_ops;
     if (ids_agree && ops_agree) return;
 
     warning->line = reader->header_line[ids_agree ? HEADER_OPS : HEADER_IDS];
@@ -113,6 +159,32 @@ static void compare_header(const reader_t *reader, remark_t *warning) {
     if (!ops_agree)
         message_add(&warning->cause, "%" PRIu64 " ops but the body has %zu", ops, trace->op_count);
     message_add(&warning->cause, "; using the body");
+}
+
+/* A weight of 0 counts for nothing, 1 for everything, 2 for utilization and 3 for throughput. */
+static unsigned ignored_for(const reader_t *reader) {
+    static const unsigned by_weight[] = {IGNORED_FOR_UTILIZATION | IGNORED_FOR_THROUGHPUT, 0,
+                                         IGNORED_FOR_THROUGHPUT, IGNORED_FOR_UTILIZATION};
+    uint64_t weight = reader->header[HEADER_WEIGHT];
+    return reader->header_count && weight < 4 ? by_weight[weight] : 0;
+}
+
+static void warn_of_guesses(const reader_t *reader, remarks_t *remarks) {
+    remarks->title_warning.line = reader->title.line;
+    remarks->size_warning.line = reader->first_missing_line;
+    remarks->skip_warning.line = reader->first_skipped_line;
+    if (reader->title.line)
+        message_add(&remarks->title_warning.cause, "warning: skipping this line as a title");
+    if (reader->missing_sizes)
+        message_add(&remarks->size_warning.cause,
+                    "warning: the size is missing (on %zu line%s in all); repeating the previous "
+                    "size",
+                    reader->missing_sizes, reader->missing_sizes == 1 ? "" : "s");
+    if (reader->skipped_ops)
+        message_add(
+            &remarks->skip_warning.cause,
+            "warning: skipping ops that only write or read a block, such as `w` (%zu in all)",
+            reader->skipped_ops);
 }
 
 bool read_stream(FILE *file, trace_t *trace, remarks_t *remarks) {
@@ -126,13 +198,9 @@ bool read_stream(FILE *file, trace_t *trace, remarks_t *remarks) {
     }
     trace_seal(trace);
     compare_header(&reader, &remarks->header_warning);
-    if (reader.missing_sizes) {
-        remarks->size_warning.line = reader.first_missing_line;
-        message_add(&remarks->size_warning.cause,
-                    "warning: the size is missing (on %zu line%s in all); repeating the previous "
-                    "size",
-                    reader.missing_sizes, reader.missing_sizes == 1 ? "" : "s");
-    }
+    warn_of_guesses(&reader, remarks);
+    trace->ignored_for = ignored_for(&reader);
+    remarks->error = (remark_t){0};
     return true;
 }
 
@@ -159,7 +227,9 @@ bool read_trace(const char *path, trace_t *trace, remark_t *error) {
     bool ok = check_file(file, &remarks.error.cause) && read_stream(file, trace, &remarks);
     if (file) fclose(file);
     remark_print(path, &remarks.error);
+    remark_print(path, &remarks.title_warning);
     remark_print(path, &remarks.header_warning);
+    remark_print(path, &remarks.skip_warning);
     remark_print(path, &remarks.size_warning);
     if (error) *error = remarks.error;
     return ok;

@@ -11,7 +11,7 @@ typedef struct {
 } remark_t;
 
 typedef struct {
-    remark_t error, header_warning, size_warning;
+    remark_t error, header_warning, size_warning, title_warning, skip_warning;
 } remarks_t;
 
 /* Reads a sealed trace from a stream. On an error the trace is left empty. */

@@ -3,8 +3,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "driver/base/outfile.h"
-
 static uint32_t slot_for(trace_t *trace, uint64_t id) {
     size_t known = trace->ids.count;
     uint32_t slot = idmap_number(&trace->ids, id);
@@ -104,8 +102,20 @@ void trace_write(const trace_t *trace, FILE *out) {
         fprintf(out, "%s\n", trace_op_text(trace, trace->ops[i]).text);
 }
 
-static void write_trace(const void *trace, FILE *out) { trace_write(trace, out); }
-
-bool trace_save(const trace_t *trace, const char *path, message_t *why) {
-    return outfile_write(path, write_trace, trace, why);
+bool trace_fits(const trace_t *trace, uint64_t limit, message_t *why) {
+    uint64_t most = sizeof(size_t) < sizeof most ? UINT64_C(1) << 31 : UINT64_C(1) << 40;
+    if (trace->peak_bytes <= limit) return true;
+    fail(why,
+         "the trace cannot fit: %" PRIu64 " bytes are live here, and the heap's limit is %" PRIu64,
+         trace->peak_bytes, limit);
+    if (trace->peak_bytes < most)
+        message_add(why, "; try --max-heap %" PRIu64 "M", trace_heap_mib(trace));
+    else
+        message_add(why,
+                    "; no heap here can pass %" PRIu64 " GiB, so use smaller sizes, or a "
+                    "course's emulated run",
+                    most >> 30);
+    return false;
 }
+
+uint64_t trace_heap_mib(const trace_t *trace) { return 2 * ((trace->peak_bytes >> 20) + 1); }

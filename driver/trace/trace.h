@@ -14,6 +14,8 @@ enum { TRACE_OPS_MAX = 60000000, TRACE_LINES_MAX = 1000000000, TRACE_HEADER_LINE
 
 typedef enum { OP_ALLOC, OP_REALLOC, OP_FREE } op_kind_t;
 
+enum { IGNORED_FOR_UTILIZATION = 1, IGNORED_FOR_THROUGHPUT = 2 };
+
 /* An op as it is written. */
 typedef struct {
     op_kind_t kind;
@@ -48,6 +50,7 @@ typedef struct {
     size_t slot_capacity;
     uint64_t live_bytes, peak_bytes;
     uint32_t peak_line;
+    unsigned ignored_for; /* by the weight in its header, which the later formulas heed */
 } trace_t;
 
 /* Makes the op for a request, or says why the request cannot come next. */
@@ -76,7 +79,10 @@ uint64_t trace_id_range(const trace_t *trace);
 /* Prints the header and the ops. */
 void trace_write(const trace_t *trace, FILE *out);
 
-/* Writes the same to a file, whole or not at all. */
-bool trace_save(const trace_t *trace, const char *path, message_t *why);
+/* Whether the live blocks alone fit in a heap of `limit` bytes. If not, says what would help. */
+bool trace_fits(const trace_t *trace, uint64_t limit, message_t *why);
+
+/* A heap limit, in MiB, that leaves an allocator room to waste some. */
+uint64_t trace_heap_mib(const trace_t *trace);
 
 #endif

@@ -16,6 +16,6 @@ int main(int argc, char **argv) {
     bool complete = peers_compare(argv[0], argv[1]);
     scaling_print();
     threads_print();
-    outfile_finish_stdout();
+    outfile_finish_stdout(stdout);
     return complete ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -8,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "driver/base/path.h"
 #include "driver/trace/catalog.h"
 #include "driver/trace/read.h"
 #include "tools/bench/measure.h"
@@ -100,10 +101,10 @@ static double print_row(const char *program, const char *path, column_t *columns
     duel_t duels[PEERS] = {0};
     for (size_t i = 0; i < count; i++) {
         if (run_worker(program, columns[i].peer, path, &duels[i])) continue;
-        printf("%-22s left out: ./mdriver -f on it may say why\n", catalog_file_name(path));
+        printf("%-22s left out: ./mdriver -f on it may say why\n", path_file_name(path));
         return 0;
     }
-    printf("%-22s %5.1f%% %6.1f", catalog_file_name(path), 100 * duels[0].mm_utilization,
+    printf("%-22s %5.1f%% %6.1f", path_file_name(path), 100 * duels[0].mm_utilization,
            duels[0].ops / duels[0].mm_seconds / 1e6);
     for (size_t i = 0; i < count; i++) {
         double ratio = duels[i].peer_seconds / duels[i].mm_seconds;
@@ -117,14 +118,14 @@ static double print_row(const char *program, const char *path, column_t *columns
 }
 
 bool peers_compare(const char *program, const char *folder) {
-    catalog_t traces = {0};
+    list_t traces = {0};
     catalog_add_folder(&traces, folder, false);
     column_t columns[PEERS];
     size_t count = find_peers(program, columns), measured = 0;
     double sum = 0;
     print_heading(columns, count);
     for (size_t i = 0; i < traces.count; i++) {
-        double utilization = print_row(program, traces.paths[i], columns, count);
+        double utilization = print_row(program, traces.items[i], columns, count);
         sum += utilization;
         measured += utilization > 0;
     }
@@ -138,6 +139,6 @@ bool peers_compare(const char *program, const char *folder) {
              "\nThe peers are thread-safe, and pay for that. mm.c is not.");
     }
     bool complete = measured == traces.count;
-    catalog_free(&traces);
+    list_free(&traces);
     return complete;
 }

@@ -26,6 +26,6 @@ int main(int argc, char **argv) {
         fatal("%s", usage);
     }
     source_free(&source);
-    outfile_finish_stdout();
+    outfile_finish_stdout(stdout);
     return EXIT_SUCCESS;
 }

@@ -50,12 +50,11 @@ static uint64_t least_ops(const shape_t *shape) {
     return shape->count * (2 * (shape->phases ? shape->phases : 1) + shape->buffers);
 }
 
-void gen_trace(const pattern_t *pattern, const shape_t *shape, trace_t *trace) {
+void gen_check(const shape_t *shape) {
     if (shape->small > shape->large)
         fatal("--small (%" PRIu64 ") is more than --large (%" PRIu64 ")", shape->small,
               shape->large);
     if (least_ops(shape) > TRACE_OPS_MAX) fatal("a trace can have at most %d ops", TRACE_OPS_MAX);
-    pattern->generate(shape, trace);
 }
 
 void gen_print_patterns(void) {

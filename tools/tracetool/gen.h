@@ -7,8 +7,8 @@
 /* Sets an option such as "--count" in a shape. Fatal if the pattern has no such option. */
 void gen_set_option(const pattern_t *pattern, shape_t *shape, const char *name, const char *value);
 
-/* Generates a trace. Fatal if the options contradict each other or go past the format's limits. */
-void gen_trace(const pattern_t *pattern, const shape_t *shape, trace_t *trace);
+/* Fatal if the options contradict each other or go past the format's limits. */
+void gen_check(const shape_t *shape);
 
 /* Prints each pattern with its options and their defaults. */
 void gen_print_patterns(void);

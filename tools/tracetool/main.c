@@ -1,10 +1,13 @@
 /* main.c - tracetool's commands. docs/traces.md is the manual. */
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "config.h"
 #include "driver/base/number.h"
 #include "driver/base/outfile.h"
-#include "driver/trace/catalog.h"
+#include "driver/base/path.h"
+#include "driver/trace/save.h"
 #include "tools/tracetool/classic.h"
 #include "tools/tracetool/gen.h"
 #include "tools/tracetool/record.h"
@@ -19,14 +22,15 @@ static const char usage[] =
     "\n"
     "gen and fix print the trace unless there is a -o. record follows the process that it\n"
     "starts, with all its threads and through exec. With --process it follows the first\n"
-    "process that runs a program of that name.\n"
+    "process that runs a program of that name. -o replaces a file that is no trace only with\n"
+    "--force.\n"
     "\n"
     "Patterns, with their options and defaults (a number may end in K, M or G):\n";
 
 /* The words of the command line that are still to be read. */
 typedef struct {
     char **next;
-    const char *output; /* -o */
+    outfile_t output; /* -o and --force */
 } words_t;
 
 static bool is_help(const char *word) {
@@ -36,21 +40,25 @@ static bool is_help(const char *word) {
 static _Noreturn void print_help(void) {
     fputs(usage, stdout);
     gen_print_patterns();
-    outfile_finish_stdout();
+    outfile_finish_stdout(stdout);
     exit(EXIT_SUCCESS);
 }
 
-/* Reads `--name value` or `--name=value`, and sees to -o and -h. False if no option is next. */
+/* Reads `--name value` or `--name=value`, and sees to the common ones. False at the end. */
 static bool next_option(words_t *words, const char **name, const char **value) {
     while (*words->next && **words->next == '-' && strcmp(*words->next, "--") != 0) {
         char *word = *words->next++, *equals = strchr(word, '=');
         if (is_help(word)) print_help();
+        if (strcmp(word, "--force") == 0) {
+            words->output.force = true;
+            continue;
+        }
         if (equals) *equals = '\0';
         *name = word;
         *value = equals ? equals + 1 : *words->next++;
         if (!*value) fatal("%s needs a value; --help lists the options", word);
         if (strcmp(word, "-o") != 0) return true;
-        words->output = *value;
+        words->output.path = *value;
     }
     return false;
 }
@@ -72,16 +80,31 @@ static void no_more(words_t *words) {
     if (*words->next) fatal("unexpected '%s'; see --help", *words->next);
 }
 
+static void insist_on_output(const outfile_t *output) {
+    message_t why;
+    if (output->path && !outfile_probe(output, &why)) fatal("%s: %s", output->path, why.text);
+}
+
+/* Allocators need some room beyond the live bytes, so this does not wait for them to fill it. */
+static void warn_if_large(const trace_t *trace, const char *path) {
+    if (trace->peak_bytes + trace->peak_bytes / 4 <= (uint64_t)MAX_HEAP) return;
+    note("warning: %s has %" PRIu64 " bytes live at its peak, and mdriver's heap stops at %" PRIu64
+         "; run it with --max-heap %" PRIu64 "M",
+         path, trace->peak_bytes, (uint64_t)MAX_HEAP, trace_heap_mib(trace));
+}
+
 /* Writes a trace in classic form, and frees it. `source` names it in an error. */
-static int emit(trace_t *trace, const char *source, const char *output) {
+static int emit(trace_t *trace, const char *source, const outfile_t *output) {
     remark_t error;
     bool ok = classic_rewrite(trace, &error);
     if (!ok) {
         remark_print(source, &error);
-    } else if (!output) {
+    } else if (!output->path) {
         trace_write(trace, stdout);
-    } else if (!trace_save(trace, output, &error.cause)) {
-        note("%s: %s", output, error.cause.text);
+    } else if (save_trace(trace, output, &error.cause)) {
+        warn_if_large(trace, output->path);
+    } else {
+        note("%s: %s", output->path, error.cause.text);
         ok = false;
     }
     trace_free(trace);
@@ -95,26 +118,40 @@ static int do_gen(words_t *words) {
         gen_set_option(pattern, &shape, name, value);
     no_more(words);
     trace_t trace = {0};
-    gen_trace(pattern, &shape, &trace);
-    return emit(&trace, pattern->name, words->output);
+    gen_check(&shape);
+    insist_on_output(&words->output);
+    pattern->generate(&shape, &trace);
+    return emit(&trace, pattern->name, &words->output);
 }
 
 static int do_fix(words_t *words) {
     const char *path = next_operand(words, "the trace");
     no_more(words);
     trace_t trace;
-    return read_trace(path, &trace, NULL) ? emit(&trace, path, words->output) : EXIT_USAGE;
+    return read_trace(path, &trace, NULL) ? emit(&trace, path, &words->output) : EXIT_USAGE;
 }
 
 static int do_stat(words_t *words) {
     const char *path = next_operand(words, "the trace");
     no_more(words);
-    if (words->output) fatal("stat prints its figures, and takes no -o");
+    if (words->output.path) fatal("stat prints its figures, and takes no -o");
     trace_t trace;
     if (!read_trace(path, &trace, NULL)) return EXIT_USAGE;
     stat_print(&trace);
     trace_free(&trace);
     return EXIT_SUCCESS;
+}
+
+/* What a recorded program may read: its standard input, and whatever its words name. */
+static list_t inputs_of(char *const *command) {
+    list_t inputs = {0};
+    list_add(&inputs, "/dev/stdin");
+    for (; *command; command++) {
+        const char *equals = strchr(*command, '=');
+        list_add(&inputs, *command);
+        if (equals) list_add(&inputs, equals + 1);
+    }
+    return inputs;
 }
 
 static int do_record(words_t *words, const char *program) {
@@ -123,24 +160,27 @@ static int do_record(words_t *words, const char *program) {
         if (strcmp(name, "--max-ops") == 0)
             recording.max_ops = (size_t)number_option(name, value, 1, TRACE_OPS_MAX);
         else if (strcmp(name, "--process") == 0)
-            recording.process = catalog_file_name(value);
+            recording.process = path_file_name(value);
         else
             fatal("record has no option %s; see --help", name);
     }
     next_operand(words, "the command");
     recording.command = words->next - 1;
-    message_t why;
-    if (!words->output) fatal("record needs -o FILE, as standard output is the program's");
-    if (!outfile_probe(words->output, &why)) fatal("%s: %s", words->output, why.text);
+    if (!words->output.path) fatal("record needs -o FILE, as standard output is the program's");
+    list_t inputs = inputs_of(recording.command);
+    words->output.inputs = &inputs;
+    insist_on_output(&words->output);
 
     trace_t trace = {0};
     int status = 0;
-    char *library = catalog_beside(program, "build/librecord.so");
+    char *library = path_beside(program, "build/librecord.so");
     recording.library = library;
     bool recorded = record_run(&recording, &trace, &status);
     free(library);
-    if (!recorded && status == 0) return EXIT_USAGE;
-    if (trace.op_count && emit(&trace, words->output, words->output)) return EXIT_USAGE;
+    bool saved = !trace.op_count || emit(&trace, words->output.path, &words->output) == 0;
+    words->output.inputs = NULL;
+    list_free(&inputs);
+    if (!saved || (!recorded && status == 0)) return EXIT_USAGE;
     record_exit_like(status);
 }
 
@@ -156,7 +196,8 @@ static int run_command(const char *program, const char *command, words_t *words)
 int main(int argc, char **argv) {
     error_prefix = "tracetool";
     if (argc < 2) fatal("choose a command from gen, record, fix, stat; see --help");
-    int status = run_command(argv[0], argv[1], &(words_t){.next = argv + 2});
-    outfile_finish_stdout();
+    int status =
+        run_command(argv[0], argv[1], &(words_t){.next = argv + 2, .output.kind = &save_kind});
+    outfile_finish_stdout(stdout);
     return status;
 }

@@ -1,0 +1,31 @@
+/* path.h - the names of files. A function that returns `char *` returns a new string: free it. */
+#ifndef DRIVER_PATH_H
+#define DRIVER_PATH_H
+
+#include <stdbool.h>
+
+/* The part of a path after its last slash. */
+const char *path_file_name(const char *path);
+
+/* The part before it, or ".". */
+char *path_folder(const char *path);
+
+/* A name in a folder. An absolute name stays as it is. */
+char *path_join(const char *folder, const char *name);
+
+/* Whether a name ends in an extension such as ".rep", in either case. */
+bool path_has_extension(const char *path, const char *extension);
+
+/* Whether two paths lead to one existing file. */
+bool path_same_file(const char *a, const char *b);
+
+/* A path from the running program's folder. */
+char *path_beside(const char *argv0, const char *relative_path);
+
+/* The same if there is such a file, or else the path as it is. */
+char *path_bundled(const char *argv0, const char *relative_path);
+
+/* A word as a shell has to be given it, so that it stays as it is. */
+char *path_quoted(const char *word);
+
+#endif
