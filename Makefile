@@ -1,8 +1,10 @@
 # `make` builds ./mdriver and ./tracetool. Everything else that is built goes under build/.
 #
-#   make MM=path/to/mm.c    use another allocator in place of mm.c
+#   make MM=path/to/mm.c    use another allocator in place of mm.c; MM_EXTRA='a.c b.c' adds files
+#   make HANDOUT=folder     score as that course does (docs/handouts.md)
 #   make ALIGNMENT=16       align payloads to 16 bytes
 #   make M32=1              build for 32 bits
+#   make use SETTING...     remember any of those; `make use` shows them, `make forget` drops them
 #
 #   make test               run the tests
 #   make bench [TRACES=dir] compare mm.c with the system's malloc and its installed peers
@@ -21,48 +23,51 @@ BUILD = build
 BIN = .
 RUN = # an emulator, for programs that this machine cannot run
 
-ifeq ($(filter 8 16,$(ALIGNMENT)),)
-$(error ALIGNMENT must be 8 or 16)
-endif
-
-# Paths and names reach commands through the environment, so that no shell ever parses them.
-export MM_FILE := $(value MM)
-export TRACE_DIR := $(value TRACES)
-TEAM_FIELDS = TEAM NAME ID NAME2 ID2
-$(foreach field,$(TEAM_FIELDS),$(if $(filter command line,$(origin $(field))), \
-    $(eval export HANDIN_$(field) := $$(value $(field)))))
-unexport MM TRACES $(TEAM_FIELDS)
-MAKEFLAGS += --no-print-directory
-
-# Only a plain `make` is parallel unasked: goals such as `clean all` must run in order.
-ifeq ($(MAKECMDGOALS)$(MAKELEVEL),0)
-MAKEFLAGS += -j4
-endif
-
-BITS = $(if $(filter 1,$(M32)),-m32)
-TARGET_FLAGS = $(BITS) $(if $(filter 16,$(ALIGNMENT)),-DMM_ALIGNMENT=16) $(CPPFLAGS) $(CFLAGS)
-OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -I$(BUILD) -Wall -Wextra
-MM_FLAGS = -I. -Wall $(MM_DEFINES) $(TARGET_FLAGS) # what a course's own Makefile would accept
-LINK = $(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ -lm $(LDLIBS)
-LINUX = $(filter Linux,$(shell uname -s))
-
-objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
-READER = $(call objects,$(wildcard driver/base/*.c driver/trace/*.c))
-DRIVER = $(call objects,memlib.c $(wildcard driver/*/*.c baselines/*.c))
-TRACETOOL = $(call objects,$(filter-out %/preload.c,$(wildcard tools/tracetool/*.c)))
-GENERATOR = $(call objects,tools/tracetool/patterns.c tools/tracetool/stat.c)
-UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
-
-.PHONY: all test unit-tests bench handin traces clean FORCE
+.PHONY: all test unit-tests bench handin handin-start traces clean FORCE
 .DELETE_ON_ERROR:
 .SECONDARY:
 
+all:
+
+include tools/settings.mk
+
+MAKEFLAGS += --no-print-directory
+
+# Only a single goal is parallel unasked: goals such as `clean all` must run in order.
+ifeq ($(MAKELEVEL)$(filter-out handin,$(MAKECMDGOALS)),0)
+MAKEFLAGS += -j4
+endif
+
+# A course's folder decides the word size, so then nothing can be compiled before it is probed.
+FACTS = $(BUILD)/handout/facts
+FROM_FOLDER = $(if $(M32),,$(filter-out classic 2013 2016,$(firstword $(HANDOUT_NAME))))
+BITS = $(if $(FROM_FOLDER),$(shell cat $(BUILD)/handout/bits),$(if $(filter 1,$(M32)),-m32))
+TARGET_FLAGS = $(BITS) $(if $(filter 16,$(ALIGNMENT)),-DMM_ALIGNMENT=16) $(CPPFLAGS) $(CFLAGS)
+OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -I$(BUILD) -Wall -Wextra
+LINK = $(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ -lm $(LDLIBS)
+LINK_MM = $(FIT) link $(BUILD)/mm $(LINK)
+LINUX = $(filter Linux,$(shell uname -s))
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
+READER = $(call objects,driver/base/*.c driver/trace/*.c)
+DRIVER = $(BUILD)/mm/plain.o $(call objects,memlib.c driver/*/*.c baselines/*.c)
+TRACETOOL = $(filter-out %/preload.o,$(call objects,tools/tracetool/*.c))
+GENERATOR = $(call objects,tools/tracetool/patterns.c tools/tracetool/stat.c)
+UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
+INSIDE_TESTS = $(filter $(BUILD)/tests/test_mm_%,$(UNIT_TESTS))
+
+# The hand-in sets its file against these, so that it is the one that was scored.
+NOTE_BUILD = printf '%s\n' "$$MM_FILE" >$(BUILD)/built-with-MM; \
+             printf '%s\n' "$$HANDOUT_NAME" >$(BUILD)/built-with-HANDOUT
+
 all: $(BIN)/mdriver $(BIN)/tracetool
+	@$(NOTE_BUILD)
 
 # ---- Programs ------------------------------------------------------------------------------------
 
 $(BIN)/mdriver: $(BUILD)/mdriver.o $(DRIVER)
-	$(LINK)
+	$(LINK_MM)
+	@$(NOTE_BUILD)
 
 $(BIN)/tracetool: $(TRACETOOL) $(READER) | $(if $(LINUX),$(BIN)/build/librecord.so)
 	$(LINK)
@@ -72,17 +77,14 @@ $(BIN)/build/librecord.so: tools/tracetool/preload.c tools/tracetool/log.h
 	@mkdir -p $(@D)
 	$(CC) $(OUR_FLAGS) -O2 -fPIC -shared -pthread -o $@ $< -ldl
 
-$(BUILD)/bench: $(call objects,$(wildcard tools/bench/*.c)) $(GENERATOR) $(DRIVER)
-	$(LINK) -ldl
+$(BUILD)/bench: $(call objects,tools/bench/*.c) $(GENERATOR) $(DRIVER)
+	$(LINK_MM) -ldl
 
-$(BUILD)/handin-filter: $(call objects,$(wildcard tools/handin/*.c)) $(READER)
-	$(LINK)
-
-$(BUILD)/tests/test_%: $(BUILD)/tests/test_%.o $(BUILD)/tests/check.o $(GENERATOR) $(DRIVER)
-	$(LINK)
+$(filter-out $(INSIDE_TESTS),$(UNIT_TESTS)): %: %.o $(BUILD)/tests/check.o $(GENERATOR) $(DRIVER)
+	$(LINK_MM)
 
 # These tests include mm.c, to get at its insides.
-$(BUILD)/tests/test_mm_%: $(BUILD)/tests/test_mm_%.o $(call objects,tests/check.c memlib.c) $(READER)
+$(INSIDE_TESTS): %: %.o $(call objects,tests/check.c memlib.c) $(READER)
 	$(LINK)
 
 # ---- Objects -------------------------------------------------------------------------------------
@@ -91,39 +93,57 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(CC) $(OUR_FLAGS) $(TARGET_FLAGS) -MMD -MP -c -o $@ $<
 
-# mm.c is compiled as the first part of mm_hooks.c. Where there is an objcopy, it then hides the
-# file's other names, which could clash with the driver's.
-$(BUILD)/driver/run/mm_hooks.o: driver/run/mm_hooks.c tools/probe-mm.sh $(BUILD)/flags $(BUILD)/mm-sum
-	@mkdir -p $(@D)
-	$(CC) $(MM_FLAGS) $$(sh tools/probe-mm.sh "$$MM_FILE" $(CC) $(MM_FLAGS)) \
-	    -include "$$MM_FILE" -MMD -MP -c -o $@ $<
-	@objcopy -w -G 'mm_*' -G team -G '__*' $@ 2>/dev/null || true
-
+$(BUILD)/driver/run/course.o: $(BUILD)/handout/facts.inc
 $(BUILD)/driver/report/plot.o: $(BUILD)/plot_page.inc
 
 $(BUILD)/plot_page.inc: driver/report/plot.html
 	@mkdir -p $(@D)
-	sed -e 's/[\\"?]/\\&/g' -e 's/.*/"&",/' $< >$@
+	tr -d '\r' <$< | sed -e 's/[\\"?]/\\&/g' -e 's/.*/"&",/' >$@
 
-# These two files change only when the flags or the allocator's text do, whatever the dates say.
-update = mkdir -p $(@D); text=$$($(1)); [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || echo "$$text" >$@
+# This file changes only when the flags do.
+$(BUILD)/flags: FORCE $(if $(FROM_FOLDER),$(FACTS))
+	@$(if $(filter 1,$(M32)),sh tools/probe-m32.sh $(CC))
+	@mkdir -p $(@D); text=$$(echo $(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(LDFLAGS)); \
+	    [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || echo "$$text" >$@
 
-$(BUILD)/flags: FORCE
-ifneq ($(BITS),)
-	@sh tools/probe-m32.sh $(CC)
-endif
-	@$(call update,echo $(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(LDFLAGS))
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/driver/*/*.d $(BUILD)/tools/*/*.d \
+                    $(BUILD)/host/*/*/*.d)
 
-$(BUILD)/mm-sum: FORCE
-	@[ -f "$$MM_FILE" ] || { printf '%s: no such file\n' "$$MM_FILE" >&2; exit 1; }
-	@$(call update,cksum <"$$MM_FILE"; echo $(MM_DEFINES))
+# ---- The handout and the allocator ---------------------------------------------------------------
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+# The programs that the build itself runs are for this machine, and quick to compile.
+host = $(patsubst %.c,$(BUILD)/host/%.ho,$(wildcard $(1)))
+HOST_BASE = $(call host,driver/base/*.c tools/csource/*.c tools/handout/facts.c tools/handout/toolchain.c)
+FIT = $(BUILD)/host/fit
+
+$(BUILD)/host/%.ho: %.c
+	@mkdir -p $(@D)
+	@$(CC) $(OUR_FLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/host/handout: $(call host,tools/handout/*.c)
+$(BUILD)/host/handin: $(call host,tools/handin/*.c tools/fit/student.c tools/fit/headers.c)
+$(FIT): $(call host,tools/fit/*.c)
+$(BUILD)/host/handout $(BUILD)/host/handin $(FIT): $(HOST_BASE)
+	@$(CC) -o $@ $^
+
+# These two steps always run, and change their files only when something has, whatever the dates say.
+$(FACTS): $(BUILD)/host/handout FORCE
+	@mkdir -p $(@D) && $< $(@D)
+
+$(BUILD)/mm/plan: $(FIT) $(FACTS) $(BUILD)/flags FORCE
+	@mkdir -p $(@D) && $(FIT) plan $(@D) $(FACTS) -Wall $(TARGET_FLAGS) -- \
+	    $(if $(call given,CFLAGS),$(CFLAGS)) $(MM_DEFINES)
+
+$(BUILD)/handout/facts.inc: $(FACTS) FORCE
+	@:
+
+$(BUILD)/mm/plain.o: $(BUILD)/mm/plan $(FIT) driver/run/mm_hooks.h
+	$(FIT) plain $(@D)
 
 # ---- Tasks ---------------------------------------------------------------------------------------
 
 SETTINGS = CC='$(CC)' BITS='$(BITS)' ALIGNMENT='$(ALIGNMENT)' BUILD='$(BUILD)' BIN='$(BIN)' \
-           RUN='$(RUN)' MAKE='$(MAKE)'
+           RUN='$(RUN)' MAKE='$(OUR_MAKE)'
 
 test: all $(UNIT_TESTS)
 	@$(SETTINGS) sh tests/run.sh $(UNIT_TESTS) $(wildcard tests/test_*.sh)
@@ -134,8 +154,15 @@ unit-tests: $(UNIT_TESTS)
 bench: $(BUILD)/bench
 	@$(BUILD)/bench "$$TRACE_DIR"
 
-handin: $(BUILD)/handin-filter
-	+@$(SETTINGS) HANDOUT='$(HANDOUT)' sh tools/handin/handin.sh
+# An older result goes first, so that no failure can leave it to be submitted. The input stays.
+handin-start:
+	@printf 'source: %s\n' "$$MM_FILE"
+	@[ "$$MM_FILE" -ef $(BUILD)/handin/mm.c ] || rm -f $(BUILD)/handin/mm.c
+
+$(FACTS): $(if $(filter handin,$(MAKECMDGOALS)),handin-start)
+
+handin: $(BUILD)/host/handin $(FACTS)
+	+@$< $(BUILD) $(FACTS)
 
 traces: $(BIN)/tracetool
 	sh tools/make-traces.sh traces $(BIN)/tracetool

@@ -10,6 +10,7 @@
 #include "driver/report/plot.h"
 #include "driver/report/report.h"
 #include "driver/report/shell.h"
+#include "driver/run/course.h"
 #include "driver/trace/catalog.h"
 #include "driver/trace/read.h"
 #include "memlib.h"
@@ -27,9 +28,9 @@ static const char usage[] =
     "  -a                 do not check the team record\n"
     "  -h, --help         print this\n"
     "  --all              run every *.rep, even in a folder with the course's eleven\n"
-    "  --max-heap SIZE    the heap's limit, such as 100M (default 20M)\n"
+    "  --max-heap SIZE    the heap's limit, such as 100M (default 20M, or the handout's)\n"
     "Debugging:\n"
-    "  --check            run mm_check and check every payload after each op\n"
+    "  --check            run mm.c's checker and check every payload after each op\n"
     "  --timeout SECONDS  fail a trace after this long without progress (default 10; 0: never)\n"
     "  --no-fork          run in one process, for gdb or valgrind\n"
     "  --plot FILE.html   draw the heap over time\n"
@@ -166,19 +167,32 @@ static options_t parse_options(int argc, char **argv) {
 
 /* ---- The run --------------------------------------------------------------------------------- */
 
+/* A handout's list is for its own traces. config.h's is for any folder. */
+static bool list_applies(const course_t *course, const char *folder) {
+    if (!course->traces) return false;
+    if (!course->folder || folder == course->trace_folder) return true;
+    char *first = path_join(folder, course->traces[0]);
+    bool is_there = access(first, F_OK) == 0;
+    free(first);
+    return is_there;
+}
+
 static void choose_traces(options_t *options) {
     if (options->traces.count) {
         if (options->folder) note("-f names the traces, so -t is ignored");
         return;
     }
+    const course_t *course = course_get();
     char *bundled = path_bundled(options->program, TRACEDIR);
-    const char *folder = options->folder ? options->folder : bundled;
-#ifdef DEFAULT_TRACEFILES
-    if (!options->all)
-        catalog_add_names(&options->traces, folder,
-                          (const char *const[]){DEFAULT_TRACEFILES, NULL});
+    const char *folder = options->folder        ? options->folder
+                         : course->trace_folder ? course->trace_folder
+                                                : bundled;
+    if (folder == bundled && course->folder)
+        note("the handout's folder lacks the course's traces, so the bundled ones stand in; -t DIR "
+             "says where they are");
+    if (!options->all && list_applies(course, folder))
+        catalog_add_names(&options->traces, folder, course->traces);
     else
-#endif
         catalog_add_folder(&options->traces, folder, options->all);
     if (!options->json && !options->compare) printf("Using default tracefiles in %s\n", folder);
     free(bundled);
@@ -255,6 +269,7 @@ static int run_traces(options_t *options) {
     message_t why;
     bool check_team = !options->skip_team && options->allocator == allocator_at(0);
     if (check_team && !report_team(options->json || options->compare)) return EXIT_ALLOCATOR;
+    if (verbose > 1) report_subject(options->allocator);
     choose_traces(options);
     outfile_t page = {options->plot, &plot_kind, &options->traces, options->force};
     if (page.path && !outfile_probe(&page, &why)) fatal("%s: %s", page.path, why.text);
@@ -283,10 +298,11 @@ static int run_traces(options_t *options) {
 }
 
 int main(int argc, char **argv) {
+    course_set_up_memlib();
     options_t options = parse_options(argc, argv);
     setvbuf(stdout, NULL, _IOLBF, 0); /* what an allocator prints must not die with it */
-    if (options.score.check && !options.allocator->check)
-        note("mm.c has no `int mm_check(void)`, so --check checks only the payloads");
+    if (options.score.check && (!options.shell || !options.allocator->check))
+        report_checker(options.allocator);
     mem_init();
     int status = options.shell
                      ? shell_run(options.allocator, options.pool, options.force, &options.score)

@@ -27,6 +27,9 @@ static size_t mapping_size;
 static unsigned char *writable_end; /* NULL while the heap is not guarded */
 static const unsigned char *stray;
 static size_t used_at_stray;
+static size_t wanted_address;
+static void *failure = (void *)-1;
+static bool costly;
 
 static _Noreturn void give_up(void) {
     fprintf(stderr, "memlib: cannot map a heap of %zu bytes: %s\n", limit, strerror(errno));
@@ -52,7 +55,9 @@ static void expose(const unsigned char *end) {
     if (end <= writable_end) return;
     size_t page = mem_pagesize(), bytes = ((size_t)(end - writable_end) + page - 1) / page * page;
     protect(writable_end, writable_end + bytes, PROT_READ | PROT_WRITE);
-    memset(writable_end, MEM_DIRT_BYTE, bytes);
+    size_t edge = used > MEM_THOROUGH_BYTES && bytes > 2 * page ? page : 0;
+    memset(writable_end, MEM_DIRT_BYTE, edge ? edge : bytes);
+    memset(writable_end + bytes - edge, MEM_DIRT_BYTE, edge);
     writable_end += bytes;
 }
 
@@ -61,11 +66,14 @@ void mem_init(void) {
     errno = ENOMEM;
     if (limit > SIZE_MAX - 4 * page) give_up();
     mapping_size = (limit / page + 4) * page;
-    mapping = mmap(NULL, mapping_size, PROT_READ | PROT_WRITE,
-                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    mapping = mmap(wanted_address ? (void *)(wanted_address - 2 * page) : NULL, mapping_size,
+                   PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (mapping == MAP_FAILED) give_up();
     protect(mapping, mapping + page, PROT_READ);
-    start = mapping + page + LEAD;
+#ifdef MADV_NOHUGEPAGE
+    if (limit > INT32_MAX) madvise(mapping, mapping_size, MADV_NOHUGEPAGE); /* it will be sparse */
+#endif
+    start = mapping + page + (wanted_address ? page : LEAD);
     mem_reset_brk();
 }
 
@@ -75,7 +83,8 @@ void mem_deinit(void) {
 }
 
 void mem_reset_brk(void) {
-    if (writable_end) protect(start - LEAD, mapping + mapping_size, PROT_READ | PROT_WRITE);
+    if (writable_end)
+        protect(mapping + mem_pagesize(), mapping + mapping_size, PROT_READ | PROT_WRITE);
     writable_end = NULL;
     stray = NULL;
     used = refusals = 0;
@@ -83,31 +92,56 @@ void mem_reset_brk(void) {
 
 void mem_reset_guarded(void) {
     mem_reset_brk();
-    writable_end = start - LEAD;
+    writable_end = mapping + mem_pagesize();
     protect(writable_end, mapping + mapping_size, PROT_READ);
     expose(start);
 }
 
-/* Kept out of line so that an unguarded mem_sbrk, which is timed, stays a few instructions. */
-static __attribute__((noinline)) void *grow_guarded(size_t bytes) {
-    look_for_stray(start + used, writable_end);
+/* Kept out of line so that an ordinary mem_sbrk, which is timed, stays a few instructions. */
+static __attribute__((noinline)) void *grow_slowly(size_t bytes) {
+    if (costly) getppid();
+    if (writable_end) look_for_stray(start + used, writable_end);
     used += bytes;
-    expose(start + used);
+    if (writable_end) expose(start + used);
     return start + used - bytes;
 }
 
 static __attribute__((noinline)) void *refuse(bool at_limit) {
     refusals += at_limit;
     errno = ENOMEM;
-    return (void *)-1;
+    return failure;
 }
 
-void *mem_sbrk(int incr) {
+static inline void *grow(long incr) {
     size_t bytes = (size_t)incr;
     if (incr < 0 || bytes > limit - used) return refuse(incr >= 0);
-    if (writable_end) return grow_guarded(bytes);
+    if (writable_end || costly) return grow_slowly(bytes);
     used += bytes;
     return start + used - bytes;
+}
+
+void *mem_sbrk(MEM_INCREMENT incr) { return grow(incr); }
+
+void *mem_sbrk_wide(long incr) { return grow(incr); }
+
+void *mem_memcpy(void *to, const void *from, size_t size) { return memmove(to, from, size); }
+
+void *mem_memset(void *to, int byte, size_t size) { return memset(to, byte, size); }
+
+unsigned long long mem_read(const void *address, size_t size) {
+    unsigned long long value = 0;
+    memcpy(&value, address, size < sizeof value ? size : sizeof value);
+    return value;
+}
+
+void mem_write(void *address, unsigned long long value, size_t size) {
+    memcpy(address, &value, size < sizeof value ? size : sizeof value);
+}
+
+void mem_imitate(size_t address, int fails_with_null, int is_costly) {
+    wanted_address = address;
+    failure = fails_with_null ? NULL : (void *)-1;
+    costly = is_costly;
 }
 
 void *mem_heap_lo(void) { return start; }

@@ -6,7 +6,8 @@
 #include "memlib.h"
 
 bool pool_extend(size_t bytes) {
-    return bytes <= POOL_MAX - mem_heapsize() && (intptr_t)mem_sbrk((int)bytes) != -1;
+    void *start = bytes <= POOL_MAX - mem_heapsize() ? mem_sbrk((int)bytes) : NULL;
+    return start && (intptr_t)start != -1;
 }
 
 uint32_t pool_end(void) { return (uint32_t)mem_heapsize(); }

@@ -10,6 +10,7 @@ tracetool=$bin/tracetool
 tmp=$(mktemp -d) || exit
 trap 'rm -rf "$tmp"' EXIT
 assertions=0 failures=0
+export USE_FILE="$tmp/settings" # what the user has told `make use` is not for the tests
 
 # The traces that come with the project. A user's own may lie beside them.
 bundled=$(sed -n '/^| trace /d; s/^| \([a-z0-9-]*\) |.*/traces\/\1.rep/p' traces/README.md)

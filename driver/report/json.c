@@ -2,8 +2,9 @@
 
 #include <inttypes.h>
 
-#include "config.h"
 #include "driver/base/path.h"
+#include "driver/run/course.h"
+#include "driver/run/mm_hooks.h"
 #include "memlib.h"
 
 /* The length of the well-formed UTF-8 character of two bytes or more at `text`, or 0. */
@@ -40,7 +41,14 @@ static void print_string(const char *text, unsigned char shunned, FILE *out) {
 
 static void print_text(const char *key, const char *text, FILE *out) {
     fprintf(out, ", \"%s\": ", key);
-    print_string(text, 0, out);
+    if (text)
+        print_string(text, 0, out);
+    else
+        fputs("null", out);
+}
+
+static void print_flag(const char *key, bool value, FILE *out) {
+    fprintf(out, ", \"%s\": %s", key, value ? "true" : "false");
 }
 
 static void print_number(const char *key, double value, bool known, FILE *out) {
@@ -60,7 +68,9 @@ static void print_result(const result_t *result, size_t index, FILE *out) {
     fprintf(out, "%s\n  {\"trace\": %zu", index ? "," : "", index);
     print_text("name", path_file_name(result->path), out);
     print_text("path", result->path, out);
-    fprintf(out, ", \"valid\": %s", valid ? "true" : "false");
+    print_flag("valid", valid, out);
+    print_flag("counts_for_util", !(result->ignored_for & IGNORED_FOR_UTILIZATION), out);
+    print_flag("counts_for_thru", !(result->ignored_for & IGNORED_FOR_THROUGHPUT), out);
     print_text("verdict", sheet_verdict_name(result->verdict), out);
     print_number("ops", (double)result->ops, read, out);
     print_number("peak_bytes", (double)result->peak_bytes, read, out);
@@ -107,8 +117,12 @@ static void print_sheet(const sheet_t *sheet, FILE *out) {
 
 void json_sheets(const sheet_t *sheets, size_t count, FILE *out) {
     print_sheet(&sheets[0], out);
-    fprintf(out, ",\n \"alignment\": %d, \"max_heap\": %zu, \"others\": [", ALIGNMENT,
-            mem_get_limit());
+    print_text("source",
+               sheets[0].allocator == allocator_at(0) ? mm_hook_table.mm_hook_source : NULL, out);
+    print_text("handout", course_get()->folder, out);
+    print_flag("thru_is_estimate", course_get()->speed_is_relative, out);
+    fprintf(out, ",\n \"alignment\": %zu, \"max_heap\": %zu, \"others\": [",
+            course_get()->alignment, mem_get_limit());
     for (size_t i = 1; i < count; i++) {
         fputs(i > 1 ? ",\n " : "\n ", out);
         print_sheet(&sheets[i], out);

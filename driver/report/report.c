@@ -3,31 +3,50 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "config.h"
 #include "driver/base/path.h"
+#include "driver/run/course.h"
+#include "driver/run/mm_hooks.h"
 #include "memlib.h"
-#include "mm.h"
 
 enum { NAME_COLUMN = 49 }; /* clear of a row whose secs and Kops have outgrown their columns */
 
 static bool is_filled(const char *text) { return text && *text; }
 
 bool report_team(bool quiet) {
-    const char *problem = NULL;
-    if (!is_filled(team.teamname))
+    enum { TEAM, NAME1, ID1, NAME2, ID2, FIELDS };
+    const char *team[FIELDS], *problem = NULL;
+    if (!mm_hook_table.mm_hook_team) return true;
+    mm_hook_table.mm_hook_team(team);
+    if (!is_filled(team[TEAM]))
         problem = "the team name is empty";
-    else if (!is_filled(team.name1) || !is_filled(team.id1))
+    else if (!is_filled(team[NAME1]) || !is_filled(team[ID1]))
         problem = "the first member needs a name and an id";
-    else if (is_filled(team.name2) != is_filled(team.id2))
+    else if (is_filled(team[NAME2]) != is_filled(team[ID2]))
         problem = "the second member needs both a name and an id, or neither";
     if (problem) {
         fprintf(quiet ? stderr : stdout, "ERROR: in mm.c's team record, %s (-a skips this check)\n",
                 problem);
     } else if (!quiet) {
-        printf("Team Name:%s\nMember 1 :%s:%s\n", team.teamname, team.name1, team.id1);
-        if (is_filled(team.name2)) printf("Member 2 :%s:%s\n", team.name2, team.id2);
+        printf("Team Name:%s\nMember 1 :%s:%s\n", team[TEAM], team[NAME1], team[ID1]);
+        if (is_filled(team[NAME2])) printf("Member 2 :%s:%s\n", team[NAME2], team[ID2]);
     }
     return !problem;
+}
+
+void report_subject(const allocator_t *allocator) {
+    const char *handout = course_get()->folder;
+    printf("Scoring %s",
+           allocator == allocator_at(0) ? mm_hook_table.mm_hook_source : allocator->name);
+    printf(handout ? ", for the handout in %s\n" : "\n", handout);
+}
+
+void report_checker(const allocator_t *allocator) {
+    if (!allocator->check)
+        note("mm.c has no `int mm_check(void)`, nor another checker that can be called, so --check "
+             "checks only the payloads");
+    else if (allocator->checker)
+        printf("--check calls %s after each op: %s\n", allocator->checker,
+               mm_hook_table.mm_hook_reading);
 }
 
 static void print_quoted(const char *word) {
@@ -48,42 +67,46 @@ void report_failure(const sheet_t *sheet, size_t index, const char *program, boo
     print_quoted(program);
     printf(" --no-fork -a%s", checked ? " --check" : "");
     if (sheet->allocator != allocator_at(0)) printf(" --allocator %s", sheet->allocator->name);
-    if (mem_get_limit() != MAX_HEAP) printf(" --max-heap %zu", mem_get_limit());
+    if (mem_get_limit() != course_heap_limit()) printf(" --max-heap %zu", mem_get_limit());
     printf(" -f ");
     print_quoted(result->path);
     putchar('\n');
 }
 
 /* Prints util, ops, secs and Kops. Returns the width. */
-static int print_figures(const sheet_t *sheet, double utilization, double ops, double seconds) {
+static int print_figures(const sheet_t *sheet, double utilization, double ops, double seconds,
+                         double throughput) {
     int width = sheet->allocator->init ? printf("%5.0f%%", 100 * utilization) : printf("%6s", "-");
     int decimals = seconds < 1e-6 ? 9 : 6; /* a tiny trace must not seem to take no time */
-    return width + printf(" %7.0f %9.*f %5.0f", ops, decimals, seconds, ops / seconds / 1e3);
+    return width + printf(" %7.0f %9.*f %5.0f", ops, decimals, seconds, throughput / 1e3);
 }
 
 static int print_no_figures(void) { return printf("%6s%8s%10s%6s", "-", "-", "-", "-"); }
 
-static void end_row(int width, const char *name) {
-    printf("%*s %s\n", width < NAME_COLUMN ? NAME_COLUMN - width : 0, "", name);
+static void end_row(int width, const char *name, unsigned ignored_for) {
+    static const char *const counts[] = {"", " (throughput only)", " (utilization only)",
+                                         " (validity only)"};
+    printf("%*s %s%s\n", width < NAME_COLUMN ? NAME_COLUMN - width : 0, "", name,
+           counts[ignored_for]);
 }
 
 void report_table(const sheet_t *sheet) {
     printf("\nResults for %s malloc:\n", sheet->allocator->name);
-    end_row(printf("trace  valid  util     ops      secs  Kops"), "name");
+    end_row(printf("trace  valid  util     ops      secs  Kops"), "name", 0);
     for (size_t i = 0; i < sheet->count; i++) {
         const result_t *result = &sheet->results[i];
         if (result->verdict == VERDICT_BAD_TRACE) continue;
         bool valid = result->verdict == VERDICT_VALID;
         int width = printf("%2zu%10s", i, valid ? "yes" : "no");
         width += valid ? print_figures(sheet, sheet_utilization(result), (double)result->ops,
-                                       result->seconds)
+                                       result->seconds, (double)result->ops / result->seconds)
                        : print_no_figures();
-        end_row(width, path_file_name(result->path));
+        end_row(width, path_file_name(result->path), result->ignored_for);
     }
     totals_t totals = sheet_totals(sheet);
     printf("%-12s", "Total");
     if (totals.valid && !totals.errors)
-        print_figures(sheet, totals.utilization, totals.ops, totals.seconds);
+        print_figures(sheet, totals.utilization, totals.ops, totals.seconds, totals.throughput);
     else
         print_no_figures();
     printf("\n\n");
@@ -109,6 +132,12 @@ void report_index(const sheet_t *sheet) {
     else if (totals.valid)
         printf("Perf index = %.0f (util) + %.0f (thru) = %.0f/100\n", totals.util_points,
                totals.thru_points, totals.index);
+    if (totals.valid && !totals.errors && course_get()->speed_is_relative)
+        printf("Utilization earns %.1f points. The rest is an estimate: the course sets throughput "
+               "against\n"
+               "a reference allocator on its own machine, and half of libc's here, %.0f Kops, "
+               "stands in.\n",
+               totals.util_points, totals.reference / 1e3);
 }
 
 void report_for_grader(const sheet_t *sheet) {

@@ -4,8 +4,14 @@
 
 #include "driver/report/sheet.h"
 
-/* Checks mm.c's team record by the course's rules, and prints it unless `quiet`. */
+/* Checks mm.c's team record by the course's rules, if it has one, and prints it unless `quiet`. */
 bool report_team(bool quiet);
+
+/* Names the file that is being scored, and the handout. */
+void report_subject(const allocator_t *allocator);
+
+/* Says which checker --check calls, and how it reads the result. */
+void report_checker(const allocator_t *allocator);
 
 /* The ERROR line for a failed trace, where it failed, and the command that runs it again. */
 void report_failure(const sheet_t *sheet, size_t index, const char *program, bool checked);

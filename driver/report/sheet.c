@@ -1,36 +1,83 @@
 #include "driver/report/sheet.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-#include "config.h"
+#include "driver/run/course.h"
+
+/* A course's reference is a good student's allocator, and those reach about this much of libc. */
+static const double REFERENCE_SHARE = 0.5;
 
 double sheet_utilization(const result_t *result) {
     return result->heap_size ? (double)result->peak_bytes / (double)result->heap_size : 0;
 }
 
+/* Throughputs, gathered for any kind of mean. */
+typedef struct {
+    double count, ops, seconds, logs, inverses;
+} speeds_t;
+
+static void add_speed(speeds_t *speeds, double ops, double seconds) {
+    if (seconds <= 0) return;
+    speeds->count++;
+    speeds->ops += ops;
+    speeds->seconds += seconds;
+    speeds->logs += log(ops / seconds);
+    speeds->inverses += seconds / ops;
+}
+
+static double mean_speed(const speeds_t *speeds) {
+    mean_t mean = course_get()->speed_mean;
+    if (speeds->count == 0) return 0;
+    if (mean == MEAN_GEOMETRIC) return exp(speeds->logs / speeds->count);
+    return mean == MEAN_HARMONIC ? speeds->count / speeds->inverses : speeds->ops / speeds->seconds;
+}
+
+static double share_of_marks(double value, double min, double max) {
+    return value <= min ? 0 : value >= max ? 1 : (value - min) / (max - min);
+}
+
+double sheet_util_points(double utilization) {
+    const course_t *course = course_get();
+    return 100 * course->util_weight *
+           share_of_marks(utilization, course->util_min, course->util_max);
+}
+
+static double thru_points(const totals_t *totals) {
+    const course_t *course = course_get();
+    double unit = course->speed_is_relative ? totals->reference : 1;
+    return 100 * (1 - course->util_weight) *
+           share_of_marks(totals->throughput, unit * course->speed_min, unit * course->speed_max);
+}
+
 totals_t sheet_totals(const sheet_t *sheet) {
     totals_t totals = {0};
+    speeds_t speeds = {0}, libc_speeds = {0};
+    double utilizations = 0;
     for (const result_t *result = sheet->results; result < sheet->results + sheet->count;
          result++) {
-        if (result->verdict == VERDICT_BAD_TRACE) {
-            totals.bad_traces++;
-        } else if (result->verdict != VERDICT_VALID) {
-            totals.errors++;
-        } else {
-            totals.valid++;
+        totals.bad_traces += result->verdict == VERDICT_BAD_TRACE;
+        if (result->verdict != VERDICT_VALID) continue;
+        totals.valid++;
+        if (!(result->ignored_for & IGNORED_FOR_UTILIZATION)) {
             totals.utilization += sheet_utilization(result);
-            totals.ops += (double)result->ops;
-            totals.seconds += result->seconds;
+            utilizations++;
+        }
+        if (!(result->ignored_for & IGNORED_FOR_THROUGHPUT)) {
+            add_speed(&speeds, (double)result->ops, result->seconds);
+            add_speed(&libc_speeds, (double)result->ops, result->libc_seconds);
         }
     }
-    if (!totals.valid) return totals;
-    totals.utilization /= (double)totals.valid;
-    totals.throughput = totals.ops / totals.seconds;
-    if (totals.errors) return totals;
+    totals.errors = sheet->count - totals.valid - totals.bad_traces;
+    if (utilizations > 0) totals.utilization /= utilizations;
+    totals.ops = speeds.ops;
+    totals.seconds = speeds.seconds;
+    totals.throughput = mean_speed(&speeds);
+    totals.reference = REFERENCE_SHARE * mean_speed(&libc_speeds);
+    if (totals.errors || !totals.valid) return totals;
 
-    double speed = totals.throughput / AVG_LIBC_THRUPUT;
-    totals.util_points = 100 * UTIL_WEIGHT * totals.utilization;
-    totals.thru_points = 100 * (1 - UTIL_WEIGHT) * (speed < 1 ? speed : 1);
+    totals.util_points = sheet_util_points(totals.utilization);
+    totals.thru_points = thru_points(&totals);
     totals.index = totals.util_points + totals.thru_points;
     return totals;
 }

@@ -10,11 +10,12 @@ typedef struct {
     size_t count;
 } sheet_t;
 
-/* The figures are over the valid traces. */
+/* The figures are over the valid traces that count for them. */
 typedef struct {
     size_t valid, errors, bad_traces;
-    double utilization; /* the unweighted mean, from 0 to 1 */
-    double ops, seconds, throughput;
+    double utilization;              /* the unweighted mean, from 0 to 1 */
+    double ops, seconds, throughput; /* the last is by the course's kind of mean */
+    double reference;                /* the throughput that stands in for a reference allocator's */
     double util_points, thru_points, index; /* out of 100; all 0 if there were errors */
 } totals_t;
 
@@ -22,6 +23,9 @@ typedef struct {
 double sheet_utilization(const result_t *result);
 
 totals_t sheet_totals(const sheet_t *sheet);
+
+/* The points for a mean utilization. */
+double sheet_util_points(double utilization);
 
 /* A verdict in a word or three. */
 const char *sheet_verdict_name(verdict_t verdict);

@@ -77,7 +77,7 @@ static bool run_request(shell_t *shell, request_t request, show_t show, message_
         trace_push(&shell->trace, op);
         if (show == SHOW_NOTHING) return true;
         if (op.size)
-            print_placement(shell, replay_block(&shell->replay, op.slot));
+            print_placement(shell, blocks_get(&shell->replay.blocks, op.slot));
         else
             puts("freed");
     }
@@ -125,7 +125,7 @@ static void do_dump(const shell_t *shell) {
         printf("the heap has %zu bytes (this mm.c has no mm_dump)\n", mem_heapsize());
     puts("live ids:");
     for (uint32_t slot = 0; slot < shell->trace.ids.count; slot++) {
-        block_t block = replay_block(&shell->replay, slot);
+        block_t block = blocks_get(&shell->replay.blocks, slot);
         if (!block.size) continue;
         printf("  id %" PRIu64 ": requested=%zu ", shell->trace.ids.keys[slot], block.size);
         print_placement(shell, block);

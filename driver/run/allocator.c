@@ -10,16 +10,15 @@
 #include "baselines/buddy_pool.h"
 #include "baselines/buddy_tree.h"
 #include "baselines/partition.h"
-#include "config.h"
 #include "driver/base/error.h"
+#include "driver/run/course.h"
 #include "driver/run/mm_hooks.h"
-#include "mm.h"
 
 #define PARTITION(policy_name, policy_init)                                                \
     {                                                                                      \
         policy_name, policy_init, partition_malloc, partition_free, partition_realloc,     \
             partition_check, partition_dump, partition_reserved, partition_bookkeeping, 1, \
-            "at least 1 byte"                                                              \
+            "at least 1 byte", NULL                                                        \
     }
 
 static const allocator_t baselines[] = {
@@ -29,33 +28,36 @@ static const allocator_t baselines[] = {
     PARTITION("worst-fit", partition_init_worst_fit),
     {"boundary-tag", boundary_tag_init, boundary_tag_malloc, boundary_tag_free,
      boundary_tag_realloc, boundary_tag_check, boundary_tag_dump, boundary_tag_reserved, NULL, 4,
-     "a multiple of 4, at least 16"},
+     "a multiple of 4, at least 16", NULL},
     {"buddy-tree", buddy_tree_init, buddy_tree_malloc, buddy_tree_free, buddy_tree_realloc,
      buddy_tree_check, buddy_tree_dump, buddy_tree_reserved, buddy_tree_bookkeeping, 8,
-     "a power of two, at least 16"},
+     "a power of two, at least 16", NULL},
     {"buddy", buddy_pool_init, MyMalloc, MyFree, MyRealloc, buddy_check, buddy_dump, buddy_reserved,
-     buddy_bookkeeping, 16, "at least one arena, 2M"},
+     buddy_bookkeeping, 16, "at least one arena, 2M", NULL},
 };
 
 /* mm.c knows nothing of pools: a fixed one is memlib's limit. */
 static bool init_mm(pool_t pool) {
     (void)pool;
-    return mm_init() >= 0;
+    return mm_hook_table.mm_hook_init();
 }
 
-static bool check_mm(void) { return mm_optional_hooks.mm_hook_check() != 0; }
+static bool check_mm(void) { return mm_hook_table.mm_hook_check(); }
 
 static const allocator_t *allocator_mm(void) {
-    static allocator_t mm = {.name = "mm",
-                             .init = init_mm,
-                             .malloc = mm_malloc,
-                             .free = mm_free,
-                             .realloc = mm_realloc,
-                             .natural_alignment = ALIGNMENT,
-                             .pool_rule = "large enough for mm_init"};
-    mm.check = mm_optional_hooks.mm_hook_check ? check_mm : NULL;
-    mm.dump = mm_optional_hooks.mm_hook_dump;
-    mm.reserved = mm_optional_hooks.mm_hook_reserved;
+    static allocator_t mm;
+    const mm_hooks_t *hooks = &mm_hook_table;
+    mm = (allocator_t){.name = "mm",
+                       .init = init_mm,
+                       .malloc = hooks->mm_hook_malloc,
+                       .free = hooks->mm_hook_free,
+                       .realloc = hooks->mm_hook_realloc,
+                       .check = hooks->mm_hook_check ? check_mm : NULL,
+                       .dump = hooks->mm_hook_dump,
+                       .reserved = hooks->mm_hook_reserved,
+                       .natural_alignment = course_get()->alignment,
+                       .pool_rule = "large enough for mm_init",
+                       .checker = hooks->mm_hook_checker};
     return &mm;
 }
 
@@ -84,4 +86,4 @@ const allocator_t *allocator_libc(void) {
     return &libc;
 }
 
-pool_t allocator_scoring_pool(void) { return (pool_t){.alignment = ALIGNMENT}; }
+pool_t allocator_scoring_pool(void) { return (pool_t){.alignment = course_get()->alignment}; }

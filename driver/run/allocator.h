@@ -22,6 +22,7 @@ typedef struct {
 
     size_t natural_alignment; /* what it uses in a fixed pool */
     const char *pool_rule;    /* which fixed pools it accepts, for the message when it refuses */
+    const char *checker;      /* the function behind `check`, if that is not NAME_check */
 } allocator_t;
 
 /* The allocators that run on memlib: mm first, then the baselines. NULL past the last. */

@@ -1,15 +1,29 @@
-/* mm_hooks.h - the optional functions of mm.c. Each is NULL if the file does not have it. */
+/*
+ * mm_hooks.h - mm.c's functions, whatever their types in the file. tools/fit fills this in.
+ *
+ * It is read after the student's macros and types, so it uses no name that they might have taken.
+ */
 #ifndef DRIVER_MM_HOOKS_H
 #define DRIVER_MM_HOOKS_H
 
 #include <stddef.h>
 
 typedef struct {
-    int (*mm_hook_check)(void);
+    const char *mm_hook_source; /* the file's path, as make was given it */
+    int (*mm_hook_init)(void);  /* nonzero if it succeeds */
+    void *(*mm_hook_malloc)(size_t);
+    void (*mm_hook_free)(void *);
+    void *(*mm_hook_realloc)(void *, size_t);
+
+    /* Any of these may be NULL. */
+    int (*mm_hook_check)(void);  /* nonzero if the heap is consistent */
+    const char *mm_hook_checker; /* the name of the function that this calls, ... */
+    const char *mm_hook_reading; /* ... and how it takes the result */
     void (*mm_hook_dump)(void);
     size_t (*mm_hook_reserved)(void *);
+    void (*mm_hook_team)(const char **); /* gives the five fields of the classic record */
 } mm_hooks_t;
 
-extern const mm_hooks_t mm_optional_hooks;
+extern const mm_hooks_t mm_hook_table;
 
 #endif

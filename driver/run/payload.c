@@ -8,15 +8,16 @@
 
 enum { RING = 16381 }; /* a prime, so that a copy displaced by a round number does not match */
 
-/* The ring is stored twice over, so that RING bytes follow any place in it. */
+/* The ring is stored three times over, so that RING bytes follow any place in any window. */
 static const unsigned char *window(uint32_t slot) {
-    static unsigned char ring[2 * RING];
+    static unsigned char ring[3 * RING];
     if (!ring[0]) {
         /* Never 0 or dirt, which are what a wrong byte is most likely to be. */
         random_t random = {0};
         for (size_t i = 0; i < RING; i++) {
             uint64_t byte = random_between(&random, 1, UINT8_MAX - 1);
-            ring[i] = ring[RING + i] = (unsigned char)(byte + (byte >= MEM_DIRT_BYTE));
+            ring[i] = ring[RING + i] = ring[2 * RING + i] =
+                (unsigned char)(byte + (byte >= MEM_DIRT_BYTE));
         }
     }
     return ring + random_mix(slot) % RING;
@@ -26,22 +27,19 @@ static size_t piece_length(size_t remaining) { return remaining < RING ? remaini
 
 void payload_fill(unsigned char *block, uint32_t slot, size_t from, size_t to) {
     const unsigned char *bytes = window(slot);
-    while (from < to) {
-        size_t phase = from % RING, length = piece_length(to - from + phase) - phase;
-        memcpy(block + from, bytes + phase, length);
-        from += length;
-    }
+    for (size_t at = from; at < to; at += RING)
+        memcpy(block + at, bytes + at % RING, piece_length(to - at));
 }
 
-size_t payload_first_change(const unsigned char *block, uint32_t slot, size_t size) {
+size_t payload_first_change(const unsigned char *block, uint32_t slot, size_t from, size_t to) {
     const unsigned char *bytes = window(slot);
-    for (size_t at = 0; at < size; at += RING) {
-        if (memcmp(block + at, bytes, piece_length(size - at)) == 0) continue;
+    for (size_t at = from; at < to; at += RING) {
+        if (memcmp(block + at, bytes + at % RING, piece_length(to - at)) == 0) continue;
         while (block[at] == bytes[at % RING])
             at++;
         return at;
     }
-    return size;
+    return to;
 }
 
 unsigned char payload_byte(uint32_t slot, size_t offset) { return window(slot)[offset % RING]; }

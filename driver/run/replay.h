@@ -3,6 +3,7 @@
 #define DRIVER_REPLAY_H
 
 #include "driver/run/allocator.h"
+#include "driver/run/blocks.h"
 #include "driver/trace/trace.h"
 
 typedef enum {
@@ -11,12 +12,6 @@ typedef enum {
     STEP_BROKEN
 } step_t;
 
-typedef struct {
-    unsigned char *ptr;
-    size_t size;
-    uint32_t line; /* of the op that returned it */
-} block_t;
-
 /* Set the first four fields and leave the rest zero. */
 typedef struct {
     const allocator_t *allocator;
@@ -24,10 +19,7 @@ typedef struct {
     pool_t pool;
     bool thorough; /* audit after every op */
 
-    block_t *blocks; /* by slot */
-    size_t block_count, block_capacity;
-    unsigned char *owned; /* for each aligned unit of the heap, whether a payload is in it */
-    size_t owned_capacity;
+    blocks_t blocks;
     message_t why; /* when something is not STEP_OK */
 } replay_t;
 
@@ -44,9 +36,6 @@ bool replay_check_payloads(replay_t *replay);
 
 /* Checks every live payload, and runs the allocator's own checker if it has one. */
 bool replay_audit(replay_t *replay);
-
-/* A slot's block, which is all zeros if it is not live. */
-block_t replay_block(const replay_t *replay, uint32_t slot);
 
 /* A pointer's distance from the heap's start. */
 size_t replay_offset(const void *ptr);

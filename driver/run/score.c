@@ -1,5 +1,6 @@
 #include "driver/run/score.h"
 
+#include "driver/run/course.h"
 #include "driver/run/isolate.h"
 #include "driver/run/timing.h"
 #include "memlib.h"
@@ -19,13 +20,13 @@ typedef struct {
     verdict_t verdict;
     message_t cause;
     size_t heap_size, last_growth; /* the latter counts from 1, with 0 for init */
-    double seconds;
+    double seconds, libc_seconds;
     picture_t picture;
 } job_t;
 
 static step_t run_op(job_t *job, replay_t *replay, size_t index) {
     op_t op = job->trace->ops[index];
-    block_t before = replay_block(replay, op.slot);
+    block_t before = blocks_get(&replay->blocks, op.slot);
     job->progress.done = index;
     job->progress.heartbeat++;
     step_t step = replay_step(replay, op);
@@ -35,7 +36,7 @@ static step_t run_op(job_t *job, replay_t *replay, size_t index) {
         job->last_growth = index + 1;
     }
     if (job->second_run && job->options->draw && step == STEP_OK)
-        picture_draw(&job->picture, index, before, replay_block(replay, op.slot), footprint);
+        picture_draw(&job->picture, index, before, blocks_get(&replay->blocks, op.slot), footprint);
     return step;
 }
 
@@ -90,6 +91,9 @@ static void do_job(void *data) {
     job->stage = STAGE_TIMING;
     job->seconds = timing_best(job->allocator, job->trace, job->options->timing_budget,
                                &job->progress.heartbeat);
+    if (course_get()->speed_is_relative && !(job->trace->ignored_for & IGNORED_FOR_THROUGHPUT))
+        job->libc_seconds = timing_best(allocator_libc(), job->trace, job->options->timing_budget,
+                                        &job->progress.heartbeat);
 }
 
 static position_t position_of(const trace_t *trace, size_t number) {
@@ -131,8 +135,11 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
                      .label = path,
                      .total = trace->op_count,
                      .no_fork = options->no_fork};
-    result_t result = {
-        .path = path, .ops = trace->op_count, .peak_bytes = trace->peak_bytes, .when = ""};
+    result_t result = {.path = path,
+                       .ops = trace->op_count,
+                       .peak_bytes = trace->peak_bytes,
+                       .when = "",
+                       .ignored_for = course_get()->has_weights ? trace->ignored_for : 0};
     ending_t ending = isolate_run(do_job, job, watch, &result.cause);
     if (ending == ENDED_WELL) {
         result.verdict = job->verdict;
@@ -143,6 +150,7 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
     if (result.verdict == VERDICT_VALID) {
         result.heap_size = job->heap_size;
         result.seconds = job->seconds;
+        result.libc_seconds = job->libc_seconds;
         result.last_growth = position_of(trace, job->last_growth);
         if (job->picture.columns) {
             result.picture = must_calloc(1, sizeof *result.picture);

@@ -1,18 +1,10 @@
-#include "tools/handin/tokens.h"
+#include "tools/csource/tokens.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "driver/base/error.h"
-
-static char *read_all(FILE *in) {
-    char *text = NULL;
-    size_t capacity = 0;
-    if (getdelim(&text, &capacity, '\0', in) < 0) fatal("the source is empty or unreadable");
-    if (!feof(in)) fatal("the source holds a zero byte: save it as UTF-8");
-    return text;
-}
 
 static bool in_word(char c) { return isalnum((unsigned char)c) || c == '_' || c == '$'; }
 
@@ -34,41 +26,43 @@ static const char *end_of(const char *at) {
     return end;
 }
 
-/* Follows `# LINE "FILE" FLAGS`, where flag 1 enters a header and flag 2 leaves one. */
-static void follow_marker(const char *at, long *line, int *depth) {
+/* Follows `# LINE "FILE" FLAGS`. Flag 1 enters a header, 2 leaves one, and 3 marks the system's. */
+static void follow_marker(const char *at, token_t *place, int *depth) {
     char *name = NULL;
     long number = strtol(at + 1, &name, 10);
     if (strncmp(name, " \"", 2) != 0) return;
     const char *flags = end_of(name + 1);
-    *line = number - 1;
     *depth += (strncmp(flags, " 1", 2) == 0) - (strncmp(flags, " 2", 2) == 0);
+    place->line = number - 1;
+    place->header = *depth > 0 ? must_format("%.*s", (int)(flags - name) - 3, name + 2) : NULL;
+    place->in_system = *depth > 0 && memchr(flags, '3', strcspn(flags, "\n"));
 }
 
-source_t source_read(FILE *in, bool preprocessed) {
-    source_t source = {read_all(in), NULL};
+const token_t *tokens_of(const char *text, bool preprocessed) {
+    token_t *tokens = NULL, next = {.line = 1};
     size_t count = 0, capacity = 0;
-    long line = 1;
     int depth = 0;
-    for (const char *at = source.text;;) {
+    for (const char *at = text;;) {
         if (preprocessed && *at == '#') {
-            follow_marker(at, &line, &depth);
+            follow_marker(at, &next, &depth);
             at += strcspn(at, "\n");
         }
         const char *end = *at ? end_of(at) : at;
+        if (*at == '#') next.in_directive = true;
+        if (*at == '\n' && at > text && at[-1] != '\\') next.in_directive = false;
         if (!isspace((unsigned char)*at) && !(*at == '/' && end > at + 1)) {
-            source.tokens = must_grow(source.tokens, &capacity, count + 1, sizeof(token_t));
-            source.tokens[count++] = (token_t){at, (int)(end - at), line, depth > 0};
+            next.text = at;
+            next.length = (int)(end - at);
+            tokens = must_grow(tokens, &capacity, count + 1, sizeof next);
+            tokens[count++] = next;
         }
-        if (!*at) return source;
+        if (!*at) return tokens;
         while (at < end)
-            line += *at++ == '\n';
+            next.line += *at++ == '\n';
     }
 }
 
-void source_free(source_t *source) {
-    free(source->text);
-    free(source->tokens);
-}
+char *token_text(const token_t *token) { return must_format("%.*s", token->length, token->text); }
 
 bool token_is(const token_t *token, const char *text) {
     return strncmp(token->text, text, (size_t)token->length) == 0 && !text[token->length];
@@ -76,7 +70,8 @@ bool token_is(const token_t *token, const char *text) {
 
 bool token_in(const token_t *token, const char *list) {
     for (const char *word = list + 1; *word; word = strchr(word, ' ') + 1)
-        if (strncmp(token->text, word, (size_t)token->length) == 0 && word[token->length] == ' ')
+        if (*word == *token->text && strncmp(token->text, word, (size_t)token->length) == 0 &&
+            word[token->length] == ' ')
             return true;
     return false;
 }

@@ -1,26 +1,26 @@
 /* tokens.h - C source as a row of tokens, without its comments. */
-#ifndef HANDIN_TOKENS_H
-#define HANDIN_TOKENS_H
+#ifndef CSOURCE_TOKENS_H
+#define CSOURCE_TOKENS_H
 
 #include <stdbool.h>
-#include <stdio.h>
 
 /* A word, a literal or one punctuation mark. The row ends with one of length 0. */
 typedef struct {
     const char *text;
     int length;
     long line;
-    bool in_header; /* according to the preprocessor's line markers, if there are any */
+    bool in_directive; /* in a line that begins with # */
+
+    /* These two follow the preprocessor's line markers, if there are any. */
+    const char *header; /* the path of the included file that it comes from, or NULL */
+    bool in_system;     /* whether that is one of the system's */
 } token_t;
 
-typedef struct {
-    char *text;
-    token_t *tokens;
-} source_t;
+/* The tokens of a text. If it is `preprocessed`, lines that begin with # make none. */
+const token_t *tokens_of(const char *text, bool preprocessed);
 
-/* Reads a stream to its end. If it is `preprocessed`, lines that begin with # make no tokens. */
-source_t source_read(FILE *in, bool preprocessed);
-void source_free(source_t *source);
+/* A token's text as a string. */
+char *token_text(const token_t *token);
 
 bool token_is(const token_t *token, const char *text);
 

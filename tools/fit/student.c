@@ -1,0 +1,194 @@
+#include "tools/fit/student.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "tools/csource/command.h"
+#include "tools/csource/text.h"
+#include "tools/fit/headers.h"
+#include "tools/handout/toolchain.h"
+
+/* The nearest that an attempt has come, for the message if none succeeds. */
+typedef struct {
+    const char *output;
+    size_t errors;
+    const char *mismatch; /* of a file that did compile */
+} failure_t;
+
+/* ---- The checker ----------------------------------------------------------------------------- */
+
+static bool is_callable(const entity_t *checker) {
+    signature_t signature = signature_parse(unit_prototype(checker));
+    const list_t *types = &signature.parameters;
+    if (signature_is_pointer(signature.result) || types->count > 2) return false;
+    for (size_t i = 0; i < types->count; i++)
+        if (signature_is_pointer(types->items[i]) && !text_ends(types->items[i], "char *"))
+            return false;
+    return true;
+}
+
+/* The book's checker comes first, then a course's, then any other of the kind. */
+static const entity_t *find_checker(const unit_t *unit, const char *course_name) {
+    const entity_t *best = NULL;
+    int best_rank = 0;
+    for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++) {
+        const char *name = entity->name;
+        if (entity->kind != KIND_FUNCTION || !entity->is_defined || entity->at->in_system) continue;
+        int rank = facts_role(name, FACT_CHECKER, FACT_CHECKER) == FACT_CHECKER;
+        if (text_is(name, "mm_check"))
+            rank = text_is(unit_prototype(entity), "int mm_check(void)") ? 4 : 2;
+        if (text_is(name, "mm_checkheap") || text_is(name, course_name)) rank = rank == 4 ? 4 : 3;
+        if (rank <= best_rank || !is_callable(entity)) continue;
+        best = entity;
+        best_rank = rank;
+    }
+    return best;
+}
+
+bool student_zero_is_sound(const signature_t *checker) {
+    return !text_is(checker->result, "bool") && !text_is(checker->name, "mm_check");
+}
+
+char *student_check_call(const entity_t *checker, const char *name, const char *line,
+                         const char **reading) {
+    signature_t signature = signature_parse(unit_prototype(checker));
+    char *call = must_format("%s(", name);
+    for (size_t i = 0; i < signature.parameters.count; i++)
+        text_add(&call, "%s%s", i ? ", " : "",
+                 signature_is_pointer(signature.parameters.items[i]) ? "(char *)\"\"" : line);
+    text_add(&call, ")");
+    if (text_is(signature.result, "void")) {
+        *reading = "it returns nothing, so it fails a trace only if it exits or aborts";
+        return must_format("(%s, 1)", call);
+    }
+    bool zero = student_zero_is_sound(&signature);
+    *reading = zero                                ? "0 means that the heap is consistent"
+               : text_is(signature.result, "bool") ? "true means that the heap is consistent"
+                                                   : "nonzero means that the heap is consistent";
+    return zero ? must_format("%s == 0", call) : call;
+}
+
+/* ---- The interface --------------------------------------------------------------------------- */
+
+static const entity_t *find_function(const student_t *student, const facts_t *facts, fact_t role) {
+    const char *names[] = {facts_signature(facts, role).name,
+                           must_format("mm_%s", facts_name(role))};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const entity_t *entity = unit_find(&student->unit, names[i]);
+        if (entity && entity->kind == KIND_FUNCTION &&
+            (entity->is_defined || (student->has_extras && role != FACT_CALLOC)))
+            return entity;
+    }
+    return NULL;
+}
+
+/* `shape` has a letter for each parameter: p for a pointer and n for a number. */
+static bool has_shape(const entity_t *function, const char *shape, bool returns_pointer) {
+    signature_t signature = signature_parse(unit_prototype(function));
+    if (signature.parameters.count != strlen(shape)) return false;
+    for (size_t i = 0; shape[i]; i++)
+        if (signature_is_pointer(signature.parameters.items[i]) != (shape[i] == 'p')) return false;
+    return signature_is_pointer(signature.result) == returns_pointer;
+}
+
+/* Finds the functions that a driver calls. Returns why it could not call them, or NULL. */
+static const char *take_interface(student_t *student, const facts_t *facts) {
+    static const char *const shapes[] = {
+        [FACT_INIT] = "", [FACT_MALLOC] = "n", [FACT_FREE] = "p", [FACT_REALLOC] = "pn"};
+    for (fact_t role = FACT_INIT; role <= FACT_CALLOC; role++) {
+        const entity_t *function = student->functions[role] = find_function(student, facts, role);
+        if (role == FACT_CALLOC || (!function && !facts_has(facts, role))) continue;
+        if (!function)
+            return must_format("%s: it does not define `%s`, which the driver calls", student->path,
+                               facts->values[role]);
+        if (!has_shape(function, shapes[role], role == FACT_MALLOC || role == FACT_REALLOC))
+            return must_format("%s:%ld: it has `%s`, but the driver calls `%s`", student->path,
+                               function->at->line, unit_prototype(function), facts->values[role]);
+    }
+    student->functions[FACT_CHECKER] =
+        find_checker(&student->unit, facts_signature(facts, FACT_CHECKER).name);
+    return NULL;
+}
+
+/* C lets a call to an undeclared mem_memcpy compile, and then cuts its result to an int. */
+static const char *undeclared_memlib_call(const student_t *student) {
+    for (const token_t *at = student->unit.tokens; at->length; at++) {
+        if (at->header || *at->text != 'm' || !token_is(at + 1, "(")) continue;
+        char *name = token_text(at);
+        if (facts_role(name, FACT_SBRK, FACT_MEMSET) != FACT_COUNT &&
+            !unit_find(&student->unit, name))
+            return must_format("%s:%ld: it calls %s, which no header that it includes declares",
+                               student->path, at->line, name);
+    }
+    return NULL;
+}
+
+/* ---- The headers ----------------------------------------------------------------------------- */
+
+static bool preprocess(student_t *student, const char *compile) {
+    char *output = NULL;
+    if (!command_run(&output, "%s -w -E %s", compile, path_quoted(student->copy))) return false;
+    student->preprocessed = output;
+    student->unit = unit_parse(output);
+    return true;
+}
+
+static size_t count_errors(const char *output) {
+    size_t errors = 0;
+    for (const char *at = output; (at = strstr(at, "error")); at++)
+        errors++;
+    return errors;
+}
+
+static char *compile_with(const student_t *student, const char *first) {
+    return must_format("%s %s -iquote %s -I.", student->compile, first,
+                       path_quoted(path_folder(student->path)));
+}
+
+static bool attempt(student_t *student, const facts_t *facts, const char *first, bool is_last,
+                    failure_t *failure) {
+    char *compile = compile_with(student, first), *output = NULL;
+    if (!command_run(&output, "%s -w -fsyntax-only %s", compile, path_quoted(student->copy)) ||
+        !preprocess(student, compile)) {
+        size_t errors = count_errors(output);
+        if (!failure->output || errors < failure->errors)
+            *failure = (failure_t){output, errors, failure->mismatch};
+        return false;
+    }
+    const char *mismatch = take_interface(student, facts);
+    if (!mismatch && !is_last) mismatch = undeclared_memlib_call(student);
+    if (mismatch)
+        failure->mismatch = mismatch;
+    else
+        student->compile = compile;
+    return !mismatch;
+}
+
+static bool attempt_made_to_fit(student_t *student, const facts_t *facts, const char *fallback,
+                                failure_t *failure) {
+    char *folder = path_join(student->work, "headers");
+    char *first = must_format("-DDRIVER -iquote %s -I %s %s", path_quoted(folder),
+                              path_quoted(folder), fallback);
+    headers_empty(folder);
+    if (!preprocess(student, compile_with(student, first))) return false;
+    headers_for_file(folder, &student->unit);
+    return attempt(student, facts, first, true, failure);
+}
+
+void student_load(student_t *student, const facts_t *facts) {
+    message_t why;
+    failure_t failure = {0};
+    student->text = text_read(student->path, &why);
+    if (!student->text) fatal("%s: %s", student->path, why.text);
+    student->copy = path_join(student->work, "source.c");
+    text_write(student->copy,
+               must_format("#line 1 %s\n%s\n\n", text_literal(student->path), student->text));
+
+    const char *course = toolchain_includes(facts);
+    student->is_native = *course && attempt(student, facts, course, false, &failure);
+    if (student->is_native || attempt(student, facts, "-DDRIVER", false, &failure)) return;
+    if (attempt_made_to_fit(student, facts, course, &failure)) return;
+    if (failure.mismatch) fatal("%s", failure.mismatch);
+    fputs(failure.output, stderr);
+    fatal("%s does not compile", student->path);
+}

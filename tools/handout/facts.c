@@ -1,0 +1,181 @@
+#include "tools/handout/facts.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver/base/number.h"
+#include "tools/csource/command.h"
+#include "tools/csource/text.h"
+
+typedef enum { FORM_TEXT, FORM_WORDS, FORM_PROTOTYPE, FORM_BYTES, FORM_REAL, FORM_CHOICE } form_t;
+
+static const struct {
+    const char *name;
+    form_t form;
+    const char *choices;
+} table[FACT_COUNT] = {
+    [FACT_FOLDER] = {"folder", FORM_TEXT, NULL},
+    [FACT_COMPILER] = {"compiler", FORM_WORDS, NULL},
+    [FACT_FLAGS] = {"flags", FORM_WORDS, NULL},
+    [FACT_DEBUG_FLAGS] = {"debug_flags", FORM_WORDS, NULL},
+    [FACT_WORD_SIZE] = {"word_size", FORM_CHOICE, "32 64"},
+    [FACT_INCLUDES] = {"includes", FORM_WORDS, NULL},
+    [FACT_HELPERS] = {"helpers", FORM_WORDS, NULL},
+    [FACT_INIT] = {"init", FORM_PROTOTYPE, NULL},
+    [FACT_MALLOC] = {"malloc", FORM_PROTOTYPE, NULL},
+    [FACT_FREE] = {"free", FORM_PROTOTYPE, NULL},
+    [FACT_REALLOC] = {"realloc", FORM_PROTOTYPE, NULL},
+    [FACT_CALLOC] = {"calloc", FORM_PROTOTYPE, NULL},
+    [FACT_CHECKER] = {"checker", FORM_PROTOTYPE, NULL},
+    [FACT_SBRK] = {"sbrk", FORM_PROTOTYPE, NULL},
+    [FACT_HEAP_LO] = {"heap_lo", FORM_PROTOTYPE, NULL},
+    [FACT_HEAP_HI] = {"heap_hi", FORM_PROTOTYPE, NULL},
+    [FACT_HEAPSIZE] = {"heapsize", FORM_PROTOTYPE, NULL},
+    [FACT_PAGESIZE] = {"pagesize", FORM_PROTOTYPE, NULL},
+    [FACT_MEMCPY] = {"memcpy", FORM_PROTOTYPE, NULL},
+    [FACT_MEMSET] = {"memset", FORM_PROTOTYPE, NULL},
+    [FACT_TEAM] = {"team", FORM_WORDS, NULL},
+    [FACT_ALIGNMENT] = {"alignment", FORM_CHOICE, "4 8 16 32 64"},
+    [FACT_HEAP_LIMIT] = {"heap_limit", FORM_BYTES, NULL},
+    [FACT_HEAP_ADDRESS] = {"heap_address", FORM_BYTES, NULL},
+    [FACT_SBRK_FAILURE] = {"sbrk_failure", FORM_CHOICE, "-1 NULL"},
+    [FACT_SBRK_COST] = {"sbrk_cost", FORM_CHOICE, "cheap costly"},
+    [FACT_EMULATED] = {"emulated", FORM_CHOICE, "no yes"},
+    [FACT_TRACE_FOLDER] = {"trace_folder", FORM_TEXT, NULL},
+    [FACT_TRACES] = {"traces", FORM_WORDS, NULL},
+    [FACT_WEIGHTS] = {"weights", FORM_CHOICE, "no yes"},
+    [FACT_UTIL_WEIGHT] = {"util_weight", FORM_REAL, NULL},
+    [FACT_UTIL_MIN] = {"util_min", FORM_REAL, NULL},
+    [FACT_UTIL_MAX] = {"util_max", FORM_REAL, NULL},
+    [FACT_SPEED_MIN] = {"speed_min", FORM_REAL, NULL},
+    [FACT_SPEED_MAX] = {"speed_max", FORM_REAL, NULL},
+    [FACT_SPEED_MEAN] = {"speed_mean", FORM_CHOICE, "total geometric harmonic"},
+    [FACT_SPEED_UNIT] = {"speed_unit", FORM_CHOICE, "ops reference"},
+    [FACT_GLOBAL_ARRAYS] = {"global_arrays", FORM_CHOICE, "forbidden allowed"},
+    [FACT_GLOBAL_BYTES] = {"global_bytes", FORM_BYTES, NULL},
+    [FACT_MACROS] = {"macros", FORM_CHOICE, "allowed forbidden"},
+    [FACT_EXPORTS] = {"exports", FORM_CHOICE, "any declared"},
+    [FACT_FORMAT] = {"format", FORM_TEXT, NULL},
+};
+
+const char *facts_name(fact_t fact) { return table[fact].name; }
+
+facts_t facts_empty(void) {
+    facts_t facts = {0};
+    for (fact_t fact = 0; fact < FACT_COUNT; fact++)
+        facts.values[fact] = "";
+    return facts;
+}
+
+void facts_put(facts_t *facts, fact_t fact, origin_t origin, const char *value) {
+    if (facts->origins[fact] == ORIGIN_SET) return;
+    facts->values[fact] = value;
+    facts->origins[fact] = origin;
+}
+
+/* A value in the one spelling that a record has for it. */
+static const char *checked(fact_t fact, const char *value, const char *where) {
+    const char *name = must_format("%s: %s", where, table[fact].name);
+    list_t words = command_words(table[fact].form == FORM_CHOICE ? table[fact].choices : value);
+    char *end = NULL;
+    if (strchr(value, '\n')) fatal("%s must be one line", name);
+    if (table[fact].form == FORM_CHOICE && !list_has(&words, value))
+        fatal("%s must be one of %s, not '%s'", name, table[fact].choices, value);
+    if (!*value) return value;
+    if (table[fact].form == FORM_PROTOTYPE && !*signature_parse(value).result)
+        fatal("%s must be a prototype such as `void *mem_sbrk(int)`, not '%s'", name, value);
+    if (table[fact].form == FORM_BYTES)
+        return must_format("%" PRIu64, number_option(name, value, 1, INT64_MAX));
+    if (table[fact].form != FORM_REAL)
+        return table[fact].form == FORM_WORDS ? list_quoted(&words) : value;
+    double number = strtod(value, &end), most = fact <= FACT_UTIL_MAX ? 1 : 1e12;
+    if (*end || !(number >= 0 && number <= most))
+        fatal("%s must be a number from 0 to %g, not '%s'", name, most, value);
+    return must_format("%.12g", number);
+}
+
+void facts_set(facts_t *facts, const char *name, const char *value, const char *where) {
+    fact_t fact = 0;
+    while (fact < FACT_COUNT && !text_is(table[fact].name, name))
+        fact++;
+    if (fact == FACT_COUNT)
+        fatal("%s: there is no fact '%s'; docs/handouts.md lists them", where, name);
+    facts->values[fact] = checked(fact, value, where);
+    facts->origins[fact] = ORIGIN_SET;
+}
+
+void facts_read(facts_t *facts, const char *path) {
+    message_t why;
+    char *text = text_read(path, &why);
+    if (!text) fatal("%s: %s", path, why.text);
+    facts_t read = facts_empty();
+    int number = 1;
+    for (char *line = NULL; (line = text_next_line(&text)); number++) {
+        if (!*line || *line == '#') continue;
+        char *where = must_format("%s:%d", path, number), *equals = strstr(line, " =");
+        if (!equals)
+            fatal("%s: this is neither a handout's folder nor a record of `name = value`", where);
+        *equals = '\0';
+        facts_set(&read, line, equals + 2 + (equals[2] == ' '), where);
+    }
+    for (fact_t fact = 0; fact < FACT_COUNT; fact++)
+        if (read.origins[fact] == ORIGIN_SET)
+            facts_put(facts, fact, ORIGIN_ASSUMED, read.values[fact]);
+}
+
+facts_t facts_from(const char *path) {
+    facts_t facts = facts_empty();
+    facts_read(&facts, path);
+    return facts;
+}
+
+char *facts_text(const facts_t *facts) {
+    char *text = NULL;
+    for (fact_t fact = 0; fact < FACT_COUNT; fact++)
+        text_add(&text, "%s = %s\n", table[fact].name, facts->values[fact]);
+    return text;
+}
+
+bool facts_is(const facts_t *facts, fact_t fact, const char *value) {
+    return text_is(facts->values[fact], value);
+}
+
+bool facts_has(const facts_t *facts, fact_t fact) { return *facts->values[fact] != '\0'; }
+
+uint64_t facts_number(const facts_t *facts, fact_t fact) {
+    return strtoull(facts->values[fact], NULL, 10);
+}
+
+signature_t facts_signature(const facts_t *facts, fact_t fact) {
+    return signature_parse(facts->values[fact]);
+}
+
+static bool names_a_checker(const char *name) {
+    return strcasestr(name, "mm_check") || strcasestr(name, "checkheap") ||
+           strcasestr(name, "check_heap") || strcasestr(name, "heapcheck") ||
+           strcasestr(name, "heap_check");
+}
+
+fact_t facts_role(const char *name, fact_t first, fact_t last) {
+    const char *underscore = strchr(name, '_');
+    for (fact_t fact = first; fact <= last; fact++)
+        if (fact == FACT_CHECKER
+                ? names_a_checker(name)
+                : underscore && underscore > name && text_is(underscore + 1, table[fact].name))
+            return fact;
+    return FACT_COUNT;
+}
+
+list_t facts_settings(const facts_t *facts) {
+    list_t settings = {0}, increments = facts_signature(facts, FACT_SBRK).parameters;
+    const char *increment = increments.count ? increments.items[0] : "int";
+    bool is_large = facts_is(facts, FACT_EMULATED, "yes") ||
+                    facts_number(facts, FACT_HEAP_LIMIT) > UINT64_C(1) << 31;
+    if (facts_number(facts, FACT_ALIGNMENT) > 8)
+        list_take(&settings, must_format("MM_ALIGNMENT=%s", facts->values[FACT_ALIGNMENT]));
+    if (is_large && facts_is(facts, FACT_WORD_SIZE, "64") && !signature_is_narrow(increment))
+        list_add(&settings, "MM_WIDE=1");
+    if (facts_is(facts, FACT_SBRK_COST, "costly")) list_add(&settings, "MM_GROW_IN_STEPS=1");
+    return settings;
+}

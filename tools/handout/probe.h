@@ -1,0 +1,39 @@
+/* probe.h - finds the facts in a course's folder. It writes nothing there, and runs no driver. */
+#ifndef HANDOUT_PROBE_H
+#define HANDOUT_PROBE_H
+
+#include "tools/csource/unit.h"
+#include "tools/handout/facts.h"
+
+typedef struct {
+    facts_t *facts;
+    const char *name, *folder; /* as the user gave it, and as an absolute path */
+    list_t files;              /* those in it and a few levels down, from `folder` */
+    const char *scratch;
+
+    list_t sources;           /* the C files that its Makefile compiles, but for the allocator */
+    const char *memlib_flags; /* what it compiles memlib.c with */
+    const char *compile;      /* a command that compiles as the course does, for this machine */
+    unit_t headers;           /* mm.h and memlib.h */
+    char *macros;             /* the #define lines of the driver's own sources */
+} probe_t;
+
+/* The absolute path of the file with a name that lies nearest the folder's top, or NULL. */
+char *probe_file(const probe_t *probe, const char *name);
+
+/* The text of each script and Makefile at the folder's top. */
+list_t probe_scripts(const probe_t *probe);
+
+/* Ends the program, with the reason why no general mm.c fits this folder. */
+_Noreturn void probe_refuse(const probe_t *probe, const char *reason);
+
+/* The steps, in order. */
+void probe_list_files(probe_t *probe);
+void probe_recipe(probe_t *probe);    /* asks make: the compiler, its flags and the word size */
+void probe_interface(probe_t *probe); /* asks the preprocessor: the functions and the team record */
+void probe_constants(probe_t *probe); /* asks the compiler: the limits, the list and the formula */
+void probe_memlib(probe_t *probe);    /* runs memlib: how it fails, and what it costs */
+void probe_traces(probe_t *probe);    /* finds where the traces are */
+void probe_rules(probe_t *probe);     /* guesses the rules from the scripts that enforce them */
+
+#endif

@@ -1,0 +1,51 @@
+/* Links the course's memlib.c with memlib_trial.inc, and takes the facts that it prints. */
+#include <string.h>
+
+#include "tools/csource/command.h"
+#include "tools/csource/text.h"
+#include "tools/handout/probe.h"
+#include "tools/handout/toolchain.h"
+
+/* Some take a flag for a special mode, which 0 turns off. */
+static char *init_call(const probe_t *probe) {
+    const entity_t *init = unit_find(&probe->headers, "mem_init");
+    if (!init) return must_format("0");
+    char *call = must_format("mem_init(");
+    for (size_t i = 0; i < signature_parse(unit_prototype(init)).parameters.count; i++)
+        text_add(&call, "%s0", i ? "," : "");
+    text_add(&call, ")");
+    return call;
+}
+
+void probe_memlib(probe_t *probe) {
+    static const fact_t learned[] = {FACT_SBRK_COST, FACT_SBRK_FAILURE, FACT_HEAP_ADDRESS,
+                                     FACT_HEAP_LIMIT};
+    facts_t *facts = probe->facts;
+    const char *memlib = probe_file(probe, "memlib.c"), *compiler = toolchain_compiler(facts);
+    const char *program = path_quoted(path_join(probe->scratch, "trial"));
+    signature_t sbrk = facts_signature(facts, FACT_SBRK);
+    char *output = must_calloc(1, 1);
+    bool built =
+        memlib &&
+        command_run(NULL,
+                    "%s %s -O2 -DTRIAL_SBRK=%s -DTRIAL_INCREMENT=%s -DTRIAL_INIT=%s "
+                    "-DTRIAL_FINDS_LIMIT=%d -x c tools/handout/memlib_trial.inc %s -o %s",
+                    probe->compile,
+                    probe->memlib_flags ? toolchain_flags(compiler, probe->memlib_flags, false)
+                                        : "",
+                    path_quoted(sbrk.name), path_quoted(sbrk.parameters.items[0]),
+                    path_quoted(init_call(probe)), !facts_has(facts, FACT_HEAP_LIMIT),
+                    path_quoted(memlib), program);
+    if (built)
+        command_run(&output, "cd %s && %s 2>/dev/null", path_quoted(probe->scratch), program);
+    for (size_t i = 0; i < sizeof learned / sizeof *learned; i++) {
+        char *label = must_format("\n%s = ", facts_name(learned[i])),
+             *value = strstr(output, label);
+        if (!value) continue;
+        value += strlen(label);
+        facts_put(facts, learned[i], ORIGIN_FOUND,
+                  must_format("%.*s", (int)strcspn(value, "\n"), value));
+    }
+    if (!facts_has(facts, FACT_HEAP_LIMIT))
+        facts_put(facts, FACT_HEAP_LIMIT, ORIGIN_ASSUMED, "104857600");
+}

@@ -1,0 +1,183 @@
+/* Asks make how it would compile the allocator. It is a dry run, in a copy of the folder. */
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tools/csource/command.h"
+#include "tools/csource/text.h"
+#include "tools/handout/probe.h"
+#include "tools/handout/toolchain.h"
+
+/* One command that compiles C. */
+typedef struct {
+    list_t compiler, flags, sources;
+    const char *output;
+    bool is_32;
+} compile_t;
+
+/* Nothing in the copy can be executed, and nothing built is there to look up to date. */
+static char *copy_folder(const probe_t *probe) {
+    char *copy = path_join(probe->scratch, "handout");
+    for (size_t i = 0; i < probe->files.count; i++) {
+        const char *name = probe->files.items[i];
+        char *text = text_ends(name, ".rep") || text_ends(name, ".d")
+                         ? NULL
+                         : text_read(path_join(probe->folder, name), NULL);
+        char *path = path_join(copy, name);
+        if (!text) continue;
+        if (access(path_folder(path), F_OK) != 0)
+            command_run(NULL, "mkdir -p %s", path_quoted(path_folder(path)));
+        text_write(path, text);
+    }
+    command_run(NULL, "cp %s/../*.mk %s", path_quoted(probe->folder), path_quoted(probe->scratch));
+    if (!probe_file(probe, "mm.c")) command_run(NULL, ": >%s/mm.c", path_quoted(copy));
+    return copy;
+}
+
+static bool is_compiler(const char *word) {
+    const char *name = path_file_name(word);
+    if (strstr(name, "clang")) return !strstr(name, "format") && !strstr(name, "tidy");
+    return strstr(name, "gcc") || text_ends(name, "cc") || text_is(name, "c99") ||
+           text_is(name, "icx");
+}
+
+/* Whether a flag says what to make, or makes side files, and not how to read the source. */
+static bool is_about_output(const char *flag) {
+    static const char *const prefixes[] = {
+        "-M",          "-l",         "-L",        "-Wl,",
+        "-save-temps", "-emit-llvm", "-fprofile", "-ftest-coverage",
+        "--coverage",  "-static",    "-shared",   "-no-pie",
+        "-rdynamic"};
+    for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes; i++)
+        if (text_starts(flag, prefixes[i])) return true;
+    return text_is(flag, "-c") || text_is(flag, "-S") || text_is(flag, "-pg") ||
+           text_is(flag, "-m64");
+}
+
+/* Takes a flag that names a path, which has to be the real folder's. Returns the words used. */
+static size_t take_path_flag(const probe_t *probe, char *const *words, compile_t *compile) {
+    static const char *const flags[] = {"-I", "-iquote", "-isystem", "-include"};
+    char *copy = must_format("%s/handout", probe->scratch);
+    for (size_t i = 0; i < sizeof flags / sizeof *flags; i++) {
+        if (!text_starts(*words, flags[i])) continue;
+        const char *joined = *words + strlen(flags[i]),
+                   *path = *joined || !words[1] ? joined : words[1];
+        if (text_starts(path, copy)) path = must_format(".%s", path + strlen(copy));
+        list_add(&compile->flags, flags[i]);
+        list_take(&compile->flags, path_join(probe->folder, path));
+        return *joined || !words[1] ? 1 : 2;
+    }
+    return 0;
+}
+
+/* Takes the next argument of a compile command. Returns the words used. */
+static size_t take_argument(const probe_t *probe, char *const *words, compile_t *compile) {
+    static const char with_operand[] = " -o -MF -MT -MQ -x -D -U ";
+    const char *word = *words;
+    size_t used = take_path_flag(probe, words, compile);
+    if (used) return used;
+    if (words[1] && strstr(with_operand, must_format(" %s ", word))) {
+        if (text_is(word, "-o")) compile->output = words[1];
+        if (strchr("DU", word[1])) list_take(&compile->flags, must_format("%s%s", word, words[1]));
+        return 2;
+    }
+    if (text_is(word, "-m32"))
+        compile->is_32 = true;
+    else if (*word != '-' && text_ends(word, ".c"))
+        list_add(&compile->sources, word);
+    else if (*word == '-' && !is_about_output(word))
+        list_add(&compile->flags, word);
+    return 1;
+}
+
+static compile_t read_compile(const probe_t *probe, const list_t *words) {
+    compile_t compile = {.output = ""};
+    size_t at = 0;
+    while (at < words->count &&
+           (strchr(words->items[at], '=') || text_is(words->items[at], "ccache")))
+        at++;
+    if (at == words->count || !is_compiler(words->items[at])) return compile;
+    /* A compiler that came with the folder would be the course's program, which is not run. */
+    const char *program = words->items[at++];
+    list_add(&compile.compiler,
+             *program == '/' && access(program, X_OK) == 0 ? program : path_file_name(program));
+    while (at < words->count)
+        at += take_argument(probe, words->items + at, &compile);
+    return compile;
+}
+
+static void take_allocator(probe_t *probe, const compile_t *compile) {
+    facts_t *facts = probe->facts;
+    const char *flags = list_quoted(&compile->flags);
+    if (facts->origins[FACT_FLAGS] == ORIGIN_ASSUMED)
+        facts_put(facts, FACT_FLAGS, ORIGIN_FOUND, flags);
+    else if (!facts_has(facts, FACT_DEBUG_FLAGS) && !facts_is(facts, FACT_FLAGS, flags) &&
+             facts->origins[FACT_FLAGS] == ORIGIN_FOUND)
+        facts_put(facts, FACT_DEBUG_FLAGS, ORIGIN_FOUND, flags);
+    if (facts->origins[FACT_COMPILER] == ORIGIN_ASSUMED)
+        facts_put(facts, FACT_COMPILER, ORIGIN_FOUND, list_quoted(&compile->compiler));
+    if (facts->origins[FACT_WORD_SIZE] == ORIGIN_ASSUMED)
+        facts_put(facts, FACT_WORD_SIZE, ORIGIN_FOUND, compile->is_32 ? "32" : "64");
+}
+
+/* Returns whether the command compiles the allocator. */
+static bool take_compile(probe_t *probe, const compile_t *compile) {
+    bool found = false;
+    for (size_t i = 0; i < compile->sources.count; i++) {
+        const char *name = path_file_name(compile->sources.items[i]);
+        char *path = path_join(probe->folder, compile->sources.items[i]);
+        bool is_allocator =
+            text_is(name, "mm.c") || text_is(path_file_name(compile->output), "mm.o");
+        if (is_allocator) take_allocator(probe, compile);
+        if (!is_allocator && !list_has(&probe->sources, path)) list_add(&probe->sources, path);
+        if (text_is(name, "memlib.c") && !probe->memlib_flags)
+            probe->memlib_flags = list_quoted(&compile->flags);
+        found = found || is_allocator;
+    }
+    return found;
+}
+
+static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
+    char *output = NULL;
+    const char *make = *text_setting("OUR_MAKE") ? text_setting("OUR_MAKE") : "make";
+    bool found = false;
+    command_run(&output, "cd %s && env -i PATH=\"$PATH\" %s -n -k -j1 %s 2>/dev/null",
+                path_quoted(copy), make, goal);
+    for (char *line = output; *line;) {
+        /* A line at a time, so that a stray quote in one cannot swallow the next. */
+        char *end = line + strcspn(line, "\n");
+        while (*end && end > line && end[-1] == '\\')
+            end += 1 + strcspn(end + 1, "\n");
+        for (const char *text = must_format("%.*s", (int)(end - line), line); *text;) {
+            list_t words = command_next(&text);
+            compile_t compile = read_compile(probe, &words);
+            found = take_compile(probe, &compile) || found;
+        }
+        line = end + (*end != '\0');
+    }
+    return found;
+}
+
+void probe_recipe(probe_t *probe) {
+    static const char *const goals[] = {"", "all", "mdriver", "mm.o"};
+    facts_t *facts = probe->facts;
+    const char *copy = copy_folder(probe);
+    bool has_makefile = list_has(&probe->files, "Makefile") ||
+                        list_has(&probe->files, "makefile") ||
+                        list_has(&probe->files, "GNUmakefile");
+    facts_put(facts, FACT_FLAGS, ORIGIN_ASSUMED, "-Wall -O2 -DDRIVER");
+    facts_put(facts, FACT_WORD_SIZE, ORIGIN_ASSUMED, "64");
+    for (size_t i = 0; has_makefile && i < sizeof goals / sizeof *goals; i++)
+        if (ask_make(probe, copy, goals[i])) break;
+
+    list_t includes = {0};
+    const char *homes[] = {path_folder(probe_file(probe, "mm.h")),
+                           path_folder(probe_file(probe, "memlib.h")), probe->folder};
+    for (size_t i = 0; i < sizeof homes / sizeof *homes; i++)
+        if (!list_has(&includes, homes[i])) list_add(&includes, homes[i]);
+    facts_put(facts, FACT_INCLUDES, ORIGIN_FOUND, list_quoted(&includes));
+
+    const char *compiler = toolchain_compiler(facts);
+    probe->compile = must_format("%s %s %s -w", compiler, toolchain_includes(facts),
+                                 toolchain_flags(compiler, facts->values[FACT_FLAGS], false));
+}

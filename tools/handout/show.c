@@ -1,0 +1,99 @@
+#include "tools/handout/show.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "tools/csource/command.h"
+#include "tools/csource/text.h"
+
+enum { LINE_WIDTH = 100 };
+
+static const char *size_text(uint64_t bytes) {
+    int unit = 0;
+    for (; bytes && bytes % 1024 == 0 && unit < 4; unit++)
+        bytes /= 1024;
+    return must_format("%" PRIu64 "%.*s", bytes, unit > 0, &" KMGT"[unit]);
+}
+
+static const char *shown_value(const facts_t *facts, fact_t fact) {
+    const char *value = facts->values[fact];
+    size_t words = command_words(value).count;
+    if (!*value) return fact == FACT_TRACES ? "all" : "none";
+    if (fact == FACT_TRACES) return must_format("%zu listed", words);
+    if (fact == FACT_TEAM) return must_format("%zu fields", words);
+    if (fact == FACT_HEAP_LIMIT) return size_text(facts_number(facts, fact));
+    if (fact == FACT_HEAP_ADDRESS) return must_format("0x%" PRIx64, facts_number(facts, fact));
+    return fact == FACT_FORMAT ? path_file_name(value) : value;
+}
+
+/* What is absent or ordinary is left out, where nobody would look for it. */
+static bool is_worth_showing(const facts_t *facts, fact_t fact) {
+    if (facts->origins[fact] == ORIGIN_SET) return true;
+    if (fact == FACT_INCLUDES || fact == FACT_HELPERS || fact == FACT_DEBUG_FLAGS) return false;
+    if (fact >= FACT_HEAP_LO && fact <= FACT_PAGESIZE) return !strstr(facts->values[fact], "mem_");
+    return facts_has(facts, fact) || fact == FACT_TEAM || fact == FACT_TRACES ||
+           fact == FACT_TRACE_FOLDER;
+}
+
+static void show_row(const facts_t *facts, const char *title, fact_t first, fact_t last) {
+    static const char *const marks[] = {
+        [ORIGIN_ASSUMED] = " (assumed)", [ORIGIN_FOUND] = "", [ORIGIN_SET] = " (set)"};
+    int indent = printf("  %-10s", title), width = indent;
+    for (fact_t fact = first; fact <= last; fact++) {
+        if (!is_worth_showing(facts, fact)) continue;
+        char *cell = must_format("%s: %s%s", facts_name(fact), shown_value(facts, fact),
+                                 marks[facts->origins[fact]]);
+        if (width > indent && width + (int)strlen(cell) + 3 > LINE_WIDTH)
+            width = printf("\n%*s", indent, "") - 1;
+        width += printf("%s%s", width > indent ? "   " : "", cell);
+    }
+    putchar('\n');
+}
+
+void show_table(const facts_t *facts, const char *name) {
+    printf("The handout in %s (FACT_name=value overrides a fact):\n", name);
+    show_row(facts, "build", FACT_COMPILER, FACT_HELPERS);
+    show_row(facts, "mm.h", FACT_INIT, FACT_CHECKER);
+    show_row(facts, "", FACT_TEAM, FACT_TEAM);
+    show_row(facts, "memlib.h", FACT_SBRK, FACT_MEMSET);
+    show_row(facts, "heap", FACT_ALIGNMENT, FACT_EMULATED);
+    show_row(facts, "traces", FACT_TRACE_FOLDER, FACT_WEIGHTS);
+    show_row(facts, "formula", FACT_UTIL_WEIGHT, FACT_SPEED_UNIT);
+    show_row(facts, "rules", FACT_GLOBAL_ARRAYS, FACT_FORMAT);
+}
+
+char *show_statements(const facts_t *facts) {
+    static const fact_t numbers[] = {FACT_HEAP_LIMIT, FACT_HEAP_ADDRESS, FACT_UTIL_WEIGHT,
+                                     FACT_UTIL_MIN,   FACT_UTIL_MAX,     FACT_SPEED_MIN,
+                                     FACT_SPEED_MAX};
+    list_t traces = command_words(facts->values[FACT_TRACES]);
+    char *text = must_format("/* Made by the build from the handout's facts. */\n");
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+        if (facts_has(facts, numbers[i]))
+            text_add(&text, "course.%s = %s;\n", facts_name(numbers[i]), facts->values[numbers[i]]);
+    if (facts_has(facts, FACT_FOLDER)) text_add(&text, "course.traces = NULL;\n");
+    if (facts_has(facts, FACT_FOLDER) || !facts_is(facts, FACT_ALIGNMENT, "8"))
+        text_add(&text, "course.alignment = %s;\n", facts->values[FACT_ALIGNMENT]);
+    text_add(&text, "course.sbrk_fails_with_null = %d;\n",
+             facts_is(facts, FACT_SBRK_FAILURE, "NULL"));
+    text_add(&text, "course.sbrk_is_costly = %d;\n", facts_is(facts, FACT_SBRK_COST, "costly"));
+    text_add(&text, "course.has_weights = %d;\n", facts_is(facts, FACT_WEIGHTS, "yes"));
+    text_add(&text, "course.speed_is_relative = %d;\n",
+             facts_is(facts, FACT_SPEED_UNIT, "reference"));
+    text_add(&text, "course.speed_mean = %s;\n",
+             facts_is(facts, FACT_SPEED_MEAN, "total")      ? "MEAN_TOTAL"
+             : facts_is(facts, FACT_SPEED_MEAN, "harmonic") ? "MEAN_HARMONIC"
+                                                            : "MEAN_GEOMETRIC");
+    if (facts_has(facts, FACT_FOLDER))
+        text_add(&text, "course.folder = %s;\n", text_literal(facts->values[FACT_FOLDER]));
+    if (facts_has(facts, FACT_TRACE_FOLDER))
+        text_add(&text, "course.trace_folder = %s;\n",
+                 text_literal(facts->values[FACT_TRACE_FOLDER]));
+    if (!traces.count) return text;
+    text_add(&text, "static const char *const listed[] = {\n");
+    for (size_t i = 0; i < traces.count; i++)
+        text_add(&text, "    %s,\n", text_literal(traces.items[i]));
+    text_add(&text, "    NULL};\ncourse.traces = listed;\n");
+    return text;
+}

@@ -1,0 +1,57 @@
+#include "tools/handout/toolchain.h"
+
+#include "tools/csource/command.h"
+#include "tools/csource/text.h"
+
+const char *toolchain_compiler(const facts_t *facts) {
+    list_t words = command_words(facts->values[FACT_COMPILER]);
+    if (words.count && command_exists(words.items[0])) return facts->values[FACT_COMPILER];
+    return *text_setting("OUR_CC") ? text_setting("OUR_CC") : "cc";
+}
+
+static bool accepts(const char *compiler, const char *flags) {
+    return command_run(NULL, "echo 'extern int i;' | %s -Werror %s -fsyntax-only -x c -", compiler,
+                       flags);
+}
+
+char *toolchain_flags(const char *compiler, const char *flags, bool strict) {
+    list_t all = command_words(flags), kept = {0};
+    bool all_fine = accepts(compiler, flags);
+    for (size_t i = 0; i < all.count; i++) {
+        const char *flag = all.items[i];
+        bool is_choosy =
+            text_starts(flag, "-W") || text_starts(flag, "-f") || text_starts(flag, "-m");
+        if (!strict && (text_starts(flag, "-Werror") || text_is(flag, "-pedantic-errors") ||
+                        text_starts(flag, "-fsanitize") || text_starts(flag, "-flto")))
+            continue;
+        if (all_fine || !is_choosy || accepts(compiler, must_format("-Wall %s", path_quoted(flag))))
+            list_add(&kept, flag);
+    }
+    return list_quoted(&kept);
+}
+
+char *toolchain_includes(const facts_t *facts) {
+    list_t folders = command_words(facts->values[FACT_INCLUDES]);
+    char *flags = must_calloc(1, 1);
+    for (size_t i = 0; i < folders.count; i++)
+        text_add(&flags, " -iquote %s", path_quoted(folders.items[i]));
+    return flags;
+}
+
+static const char *program_32(const char *compiler) {
+    char *program = path_quoted(path_join(command_scratch(), "program"));
+    bool built = command_run(NULL,
+                             "printf '#include <errno.h>\\nint main(void) { return errno = 0; "
+                             "}\\n' | %s -m32 -x c - -o %s",
+                             compiler, program);
+    return built ? program : NULL;
+}
+
+bool toolchain_builds_32(const char *compiler) { return program_32(compiler) != NULL; }
+
+const char *toolchain_runner_32(const char *compiler) {
+    const char *program = program_32(compiler), *runners[] = {text_setting("OUR_RUN"), "qemu-i386"};
+    for (size_t i = 0; program && i < sizeof runners / sizeof *runners; i++)
+        if (command_run(NULL, "%s %s", runners[i], program)) return runners[i];
+    return NULL;
+}

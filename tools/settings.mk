@@ -1,0 +1,60 @@
+# settings.mk - the user's settings: from the command line, or else as `make use` remembered them.
+
+USE_FILE ?= .settings
+REMEMBERED := $(shell sed 's/=.*//' $(USE_FILE) 2>/dev/null)
+given = $(filter command line,$(origin $(1)))
+GIVEN := $(foreach name,MM MM_EXTRA HANDOUT ALIGNMENT M32 $(filter FACT_%,$(.VARIABLES)),$(if $(call given,$(name)),$(name)))
+
+# The tests and checks are about the bundled files, so they are built apart from the user's.
+ifneq ($(filter test% unit-tests lint portable fuzz traces,$(MAKECMDGOALS)),)
+ifneq ($(REMEMBERED),)
+BUILD = build/test
+BIN = build/test
+REMEMBERED :=
+export USE_FILE := /dev/null
+$(shell mkdir -p build/test && ln -sfn ../../traces build/test/traces)
+endif
+endif
+
+define recall
+$(1) := $$(shell sed -n 's/^$(1)=//p' $(USE_FILE))
+$(if $(filter FACT_%,$(1)),export $(1))
+endef
+$(foreach name,$(filter-out $(GIVEN),$(REMEMBERED)),$(eval $(call recall,$(name))))
+chosen = $(filter $(1),$(GIVEN) $(REMEMBERED))
+
+# `make use NAME=` forgets a setting, which then has its default again.
+ifeq ($(value ALIGNMENT),)
+override ALIGNMENT := 8
+endif
+ifeq ($(filter 8 16,$(ALIGNMENT)),)
+$(error ALIGNMENT must be 8 or 16)
+endif
+
+# Paths and names reach commands through the environment, so that no shell ever parses them.
+export MM_FILE := $(if $(value MM),$(value MM),mm.c)
+export MM_EXTRA_FILES := $(value MM_EXTRA)
+export HANDOUT_NAME := $(if $(value HANDOUT),$(value HANDOUT),classic)
+export TRACE_DIR := $(value TRACES)
+export GIVEN_TRACES := $(if $(call given,TRACES),$(value TRACES))
+export GIVEN_ALIGNMENT := $(if $(call chosen,ALIGNMENT),$(ALIGNMENT))
+export GIVEN_M32 := $(M32)
+export GIVEN_COMPILER := $(call given,CC)$(findstring -fsanitize,$(CFLAGS))
+export ORIGIN_MM := $(origin MM)
+export ORIGIN_HANDOUT := $(origin HANDOUT)
+export OUR_CC := $(CC)
+export OUR_RUN := $(strip $(RUN))
+export OUR_MAKE := $(MAKE)
+
+TEAM_FIELDS = TEAM NAME ID NAME2 ID2
+$(foreach field,$(TEAM_FIELDS),$(if $(call given,$(field)),$(eval export HANDIN_$(field) := $$(value $(field)))))
+$(foreach name,$(GIVEN),$(eval export USE_$(name) := $$(value $(name))))
+unexport MM MM_EXTRA HANDOUT TRACES $(TEAM_FIELDS)
+
+.PHONY: use forget
+
+use: $(if $(filter HANDOUT FACT_%,$(GIVEN)),$(BUILD)/handout/facts)
+	@sh tools/use.sh $(USE_FILE) $(BUILD) $(GIVEN)
+
+forget:
+	@rm -f $(USE_FILE) && echo 'Nothing is remembered.'
