@@ -41,7 +41,7 @@ endif
 # A course's folder decides the word size, so then nothing can be compiled before it is probed.
 FACTS = $(BUILD)/handout/facts
 FROM_FOLDER = $(if $(M32),,$(filter-out classic 2013 2016,$(firstword $(HANDOUT_NAME))))
-BITS = $(if $(FROM_FOLDER),$(shell cat $(BUILD)/handout/bits),$(if $(filter 1,$(M32)),-m32))
+BITS = $(if $(FROM_FOLDER),$(shell cat $(BUILD)/handout/bits 2>/dev/null),$(if $(filter 1,$(M32)),-m32))
 TARGET_FLAGS = $(BITS) $(if $(filter 16,$(ALIGNMENT)),-DMM_ALIGNMENT=16) $(CPPFLAGS) $(CFLAGS)
 OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -I$(BUILD) -Wall -Wextra
 LINK = $(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ -lm $(LDLIBS)

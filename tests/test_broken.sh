@@ -90,12 +90,20 @@ exits 1
 prints 'mm_check found'
 finish "--check reaches a static mm_check"
 
-for edit in 's/mm_check(void) {/other(void) {/' 's/int mm_check(void)/static int mm_check(char *why)/' \
-    's/int mm_check(void)/int mm_checkheap(int verbose)/'; do
-    student "$edit"
-    exits 0
-    warns 'has no `int mm_check\(void\)`'
-    finish "builds without the standard checker, and says so: $edit"
+student 's/mm_check(void) {/other(void) {/'
+exits 0
+warns 'has no `int mm_check\(void\)`'
+finish "builds without a checker, and says so"
+
+for edit in 's/int mm_check(void)/static int mm_check(char *why)/;nonzero means' \
+    's/int mm_check(void)/int mm_checkheap(int verbose)/;s/!corrupt/corrupt/;0 means' \
+    's/int mm_check(void)/_Bool mm_checkheap(int line)/;true means' \
+    's/int mm_check(void)/void mm_check()/;s/return !corrupt/if (corrupt) abort()/;returns nothing'; do
+    student "${edit%;*}"
+    exits 1
+    prints "^--check calls mm_check.*${edit##*;}"
+    prints '^ERROR \[trace 0, line 2\]'
+    finish "--check calls a checker of which it says: ${edit##*;}"
 done
 
 if command -v objcopy >/dev/null; then

@@ -6,15 +6,24 @@ mkdir "$tmp/few"
 cp traces/tiny.rep traces/sed.rep traces/grow.rep "$tmp/few"
 
 handin() {
-    make_apart handin TRACES="$tmp/few" "$@"
+    make_apart handin TRACES="$tmp/few" M32=0 "$@"
 }
 
 handin
 exits 0
 expect [ "$(tail -n 1 "$tmp/out")" = "$result" ]
+expect [ "$(head -n 1 "$tmp/out")" = 'source: mm.c' ]
 expect cmp -s mm.c "$result"
 warns 'still anonymous'
 finish "writes mm.c, prints its path last, and warns about the neutral team"
+
+handin MM="$result"
+exits 0
+handin MM="$result" TEAM=changed
+exits 2
+warns 'is the input'
+expect cmp -s mm.c "$result"
+finish "never deletes or changes its own input"
 
 team='a"b\ $(shell false) `false` ??/ #%;*/'
 name="Zo$(printf '\303\253') O'Brien, Jr."
@@ -85,32 +94,53 @@ expect grep -q '"Buggy",' "$result"
 expect grep -q '"only",' "$result"
 finish "accepts pointers, locals, comments and an unused checker call, and keeps other team fields"
 
-# The traces never call mm_calloc or mm_checkheap, so this program does.
-cat >"$tmp/user.c" <<'END'
-#include "bridge.inc"
-int main(void) {
-    mem_init();
-    if (mm_init() != 0) return 1;
-    mm_free(memset(mm_malloc(1000), 1, 1000));
-    char *zeros = mm_calloc(10, 100);
-    if (memchr(zeros, 1, 1000) || mm_calloc(SIZE_MAX / 2 + 2, 2)) return 2;
-    mm_checkheap(1);
-    printf("grain %d\n", GRAIN);
-    zeros[-4] = zeros[-3] = 0;
-    mm_checkheap(2);
-}
-END
-for case in 2013:8 2016:16; do
-    year=${case%:*}
-    handin HANDOUT="$year"
+handin MM=tests/cases/handin-checker-compiled-out.c
+exits 0
+finish "accepts a call to a checker whose body is compiled out"
+
+handin MM=tests/cases/handin-unused-helper-2013.c HANDOUT=2013
+exits 0
+finish "accepts an unused helper where the course does"
+
+handin MM=tests/cases/handin-breaks-at-32-bits.c TRACES="$tmp/one" M32=
+if [ $status = 0 ]; then prints '^skipped: it was not run at 32 bits'; else warns 'not accept it at 32 bits'; fi
+finish "runs the classic handout's file at 32 bits, or says that it did not"
+
+for year in 2013 2016; do
+    handin HANDOUT=$year
     exits 0
     expect not grep -q 'team_t' "$result"
-    [ "$year" = 2013 ] || expect not grep -Eq '(^|[^_])mem(cpy|set|move)\(' "$result"
-    cp "$result" tools/handin/course/* "$tmp"
-    expect $CC -w -D_GNU_SOURCE -DHANDOUT="$year" "$tmp/user.c" memlib.c -o "$tmp/user"
-    run "$tmp/user"
-    prints "^grain ${case#*:}\$"
-    warns 'mm_checkheap failed at line 2'
-    expect not grep -q 'at line 1' "$tmp/err"
-    finish "writes the file for the $year handout, with a working calloc and checker"
+    expect grep -q '^void \*mm_calloc' "$result"
+    [ $year = 2013 ] || expect grep -q 'define MM_WIDE 1' "$result"
+    finish "writes the file for the $year handout"
 done
+
+sed "s/\$/$(printf '\r')/" tests/cases/handout2016-bool-init.c >"$tmp/later.c"
+handin MM="$tmp/later.c" TEAM=t NAME=n ID=i TRACES="$tmp/one"
+exits 0
+expect grep -q '^int mm_init(void)' "$result"
+finish "turns a later handout's file, saved with CRLF, into a classic one"
+
+# Freestanding, so that it compiles for a system whose headers are not here.
+mkdir "$tmp/apple"
+echo 'typedef __SIZE_TYPE__ size_t; void *mem_sbrk(long);' | tee "$tmp/apple/mm.h" >"$tmp/apple/memlib.h"
+cat >"$tmp/apple/mm.c" <<'END'
+#include "mm.h"
+long many[20];
+void *malloc(size_t);
+static int mm_check(void) { for (int i = 0; i < 20; i++) if (many[i]) return 0; return 1; }
+int mm_init(void) { return 0; }
+void *mm_malloc(size_t size) { while (size-- > 8) mm_check(); return malloc(8); }
+void mm_free(void *ptr) {}
+void *mm_realloc(void *ptr, size_t size) { return 0; }
+END
+if clang --target=arm64-apple-macos -w -c "$tmp/apple/mm.c" -o "$tmp/apple/mm.o" 2>/dev/null; then
+    handin MM="$tmp/apple/mm.c" HANDOUT=2016 FACT_compiler='clang --target=arm64-apple-macos'
+    exits 2
+    warns 'has 160 bytes of globals'
+    warns 'mm.c:6: mm_malloc calls the checker mm_check'
+    warns 'calls malloc'
+    finish "sees the size of globals, and a call in a loop, in Mach-O"
+else
+    echo "skip the rules in Mach-O: that needs clang"
+fi

@@ -11,14 +11,14 @@
 .PHONY: lint portable test-asan test-tsan test-16 test-32 fuzz
 
 SOURCES = $(wildcard *.c driver/*/*.c baselines/*.c tools/*/*.c)
-ALL_C = $(SOURCES) $(wildcard tests/*.c tests/*/*.c)
+ALL_C = $(SOURCES) $(wildcard tests/*.c tests/fixtures/*.c tests/fixtures/*/*.c)
 HEADERS = $(wildcard *.h driver/*/*.h baselines/*.h tools/*/*.h tools/*/*/*.h tests/*.h)
 STRICT = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 SANITIZE = CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 apart = +mkdir -p build/$(1) && ln -sfn ../../traces build/$(1)/traces && \
         $(MAKE) BUILD=build/$(1) BIN=build/$(1)
 
-lint: $(BUILD)/plot_page.inc
+lint: $(BUILD)/plot_page.inc $(FACTS)
 	sh tools/check-layers.sh
 	clang-format --dry-run --Werror $(ALL_C) $(HEADERS)
 	printf '%s\n' $(ALL_C) | \
@@ -29,15 +29,11 @@ lint: $(BUILD)/plot_page.inc
 
 portable:
 	for cc in gcc clang; do for bits in -m64 -m32; do for alignment in 8 16; do \
-	    for flags in '-O0 -std=gnu99' '-O1 -std=gnu11' '-O2 -std=gnu17' '-O3 -std=gnu2x'; do \
-	        $$cc $$bits $$flags $(STRICT) -DMM_ALIGNMENT=$$alignment -DHANDOUT=0 \
-	            -iquote tools/handin/course -c $(BUILD)/alone/mm.c -o /dev/null || exit; \
+	    for flags in '-O0 -std=gnu99' '-O1 -std=gnu11' '-O2 -std=gnu17' '-O3 -std=gnu2x' \
+	                 '-O2 -std=c99 -Wpedantic -DMM_GROW_IN_STEPS=1' '-O2 -m64 -DMM_WIDE=1'; do \
+	        $$cc $$bits $$flags $(STRICT) -DMM_ALIGNMENT=$$alignment -c mm.c -o /dev/null || exit; \
 	    done; \
 	done; done; done
-
-portable: $(BUILD)/alone/mm.c
-$(BUILD)/alone/mm.c: mm.c
-	mkdir -p $(@D) && cp $< $@
 
 test-asan:
 	$(call apart,asan) $(SANITIZE) test

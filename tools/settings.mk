@@ -23,6 +23,8 @@ endef
 $(foreach name,$(filter-out $(GIVEN),$(REMEMBERED)),$(eval $(call recall,$(name))))
 chosen = $(filter $(1),$(GIVEN) $(REMEMBERED))
 
+$(foreach name,$(GIVEN),$(eval export USE_$(name) := $$(value $(name))))
+
 # `make use NAME=` forgets a setting, which then has its default again.
 ifeq ($(value ALIGNMENT),)
 override ALIGNMENT := 8
@@ -44,12 +46,12 @@ export ORIGIN_MM := $(origin MM)
 export ORIGIN_HANDOUT := $(origin HANDOUT)
 export OUR_CC := $(CC)
 export OUR_RUN := $(strip $(RUN))
+export OUR_GOALS := $(MAKECMDGOALS)
 export OUR_MAKE := $(MAKE)
 
 TEAM_FIELDS = TEAM NAME ID NAME2 ID2
 $(foreach field,$(TEAM_FIELDS),$(if $(call given,$(field)),$(eval export HANDIN_$(field) := $$(value $(field)))))
-$(foreach name,$(GIVEN),$(eval export USE_$(name) := $$(value $(name))))
-unexport MM MM_EXTRA HANDOUT TRACES $(TEAM_FIELDS)
+unexport BITS MM MM_EXTRA HANDOUT TRACES $(TEAM_FIELDS)
 
 .PHONY: use forget
 

@@ -99,8 +99,10 @@ static const token_t *read_declaration(unit_t *unit, const token_t *start) {
     const token_t *first = read_base(unit, start, &base);
     for (const token_t *at = first;; at++) {
         entity_t entity = read_declarator(skip_decorations(at), base);
+        entity.declarator = at;
         at = token_find(at, " , ; = { ");
         entity.start = start;
+        entity.base_end = first;
         entity.is_type = has_word(start, first, "typedef");
         entity.is_static = has_word(start, first, "static");
         entity.is_defined =
@@ -170,7 +172,9 @@ static char *type_text(const token_t *at, const token_t *end) {
 }
 
 char *unit_prototype(const entity_t *function) {
-    char *result = type_text(function->start, function->at), *text = NULL;
+    char *result = type_text(function->start, function->base_end), *text = NULL;
+    for (const token_t *star = function->declarator; star < function->at; star++)
+        if (token_is(star, "*")) text_add(&result, "%s*", text_ends(result, "*") ? "" : " ");
     const token_t *at = token_find(function->at + 1, " ( ");
     text_add(&text, "%s%s%s(", *result ? result : "int", text_ends(result, "*") ? "" : " ",
              function->name);
@@ -191,8 +195,7 @@ list_t unit_fields(const entity_t *entity) {
         at = token_skip(read_declaration(&inside, at));
     for (size_t i = 0; i < inside.count; i++) {
         const entity_t *field = &inside.entities[i];
-        const token_t *first = read_base(&inside, field->start, &(entity_t){0});
-        list_take(&fields, must_format("%s %s%s%s", type_text(field->start, first),
+        list_take(&fields, must_format("%s %s%s%s", type_text(field->start, field->base_end),
                                        token_is(field->at - 1, "*") ? "*" : "", field->name,
                                        field->kind == KIND_ARRAY ? "[]" : ""));
     }

@@ -15,8 +15,9 @@ typedef struct {
     const char *name;
     kind_t kind;
     bool is_type, is_static, is_defined;
-    const token_t *start, *at; /* its declaration's first token, and its name */
-    const token_t *body;       /* the `{` of a function's body or a struct's fields, or NULL */
+    const token_t *start, *base_end; /* the words that its declaration's names share */
+    const token_t *declarator, *at;  /* where its own part starts, and its name */
+    const token_t *body; /* the `{` of a function's body or a struct's fields, or NULL */
 } entity_t;
 
 typedef struct {

@@ -63,6 +63,7 @@ void plan_make(const char *folder, const char *facts_path, const char *before, c
 
     char *glue = glue_code(&student),
          *compile = must_format("%s %s", student.compile, glue_renames(&student));
+    if (!student.is_native) text_add(&compile, " -Wno-write-strings"); /* for the classic team_t */
     text_write(path_join(folder, "glue.h"), glue);
     list_take(&sources, path_join(folder, "plain.c"));
     text_write(sources.items[0], must_format("%s#line 1 \"glue\"\n#include \"glue.h\"\n",

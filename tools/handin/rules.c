@@ -118,7 +118,7 @@ static void memory_from_memlib_alone(court_t *court) {
     }
 }
 
-/* A checker whose body is compiled out has no loop, and calls nothing that has or that prints. */
+/* A checker whose body is compiled out has no loop, no global and no call that matters. */
 static bool does_work(const court_t *court, const entity_t *function, int depth) {
     const unit_t *unit = &court->student->unit;
     for (const token_t *at = function->body, *end = token_skip(at); at < end; at++)
@@ -128,8 +128,10 @@ static bool does_work(const court_t *court, const entity_t *function, int depth)
     const list_t *uses = &court->uses[function - unit->entities];
     for (size_t i = 0; i < uses->count; i++) {
         const entity_t *callee = unit_find(unit, uses->items[i]);
-        if (!callee || callee->kind != KIND_FUNCTION) continue;
-        if (!callee->is_defined || !depth || does_work(court, callee, depth - 1)) return true;
+        if (!callee || callee->is_type) continue;
+        if (callee->kind != KIND_FUNCTION || !callee->is_defined || !depth ||
+            does_work(court, callee, depth - 1))
+            return true;
     }
     return false;
 }

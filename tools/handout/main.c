@@ -75,6 +75,8 @@ static const char *driver_bits(const facts_t *facts) {
     if (facts->origins[FACT_WORD_SIZE] == ORIGIN_SET) return "-m32";
     const char *runner = toolchain_runner_32(text_setting("OUR_CC"));
     if (runner && text_is(runner, text_setting("OUR_RUN"))) return "-m32";
+    if (strstr(text_setting("OUR_GOALS"), "handin"))
+        return ""; /* which tries harder, and says so */
     puts("The course builds for 32 bits, which do not run here, so ./mdriver is built for 64.");
     if (runner) printf("For 32, add M32=1 and type `%s ./mdriver`.\n", runner);
     return "";

@@ -10,7 +10,7 @@
 
 #include "memlib.h"
 
-enum { CALLS = 2000, STEP = 64, ROUNDS = 7, SECONDS_MAX = 20, COSTLY = 6 };
+enum { TRY_CALLS = 2000, TRY_STEP = 64, TRY_ROUNDS = 7, TRY_SECONDS_MAX = 20, TRY_COSTLY = 6 };
 
 static uint64_t taken;
 
@@ -23,25 +23,25 @@ static __attribute__((noinline)) void *bare_sbrk(TRIAL_INCREMENT bytes) {
     return (void *)(end - (uintptr_t)bytes);
 }
 
-static int grows_bare(void) { return !failed(bare_sbrk(STEP)); }
+static int grows_bare(void) { return !failed(bare_sbrk(TRY_STEP)); }
 
 static int grows_real(void) {
-    if (failed(TRIAL_SBRK(STEP))) return 0;
-    taken += STEP;
+    if (failed(TRIAL_SBRK(TRY_STEP))) return 0;
+    taken += TRY_STEP;
     return 1;
 }
 
-/* The least time that CALLS calls take, with a floor for a coarse clock. */
+/* The least time that TRY_CALLS calls take, with a floor for a coarse clock. */
 static double seconds_for(int (*volatile grows)(void)) {
-    double best = SECONDS_MAX;
+    double best = TRY_SECONDS_MAX;
     int round, i;
-    for (round = 0; round < ROUNDS; round++) {
+    for (round = 0; round < TRY_ROUNDS; round++) {
         clock_t start = clock();
         double seconds;
-        for (i = 0; i < CALLS && grows(); i++)
+        for (i = 0; i < TRY_CALLS && grows(); i++)
             continue;
         seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
-        if (i == CALLS && seconds < best) best = seconds;
+        if (i == TRY_CALLS && seconds < best) best = seconds;
     }
     return best < 4e-6 ? 4e-6 : best;
 }
@@ -52,16 +52,18 @@ int main(void) {
     double seconds;
     int tries;
     setbuf(stdout, NULL);
-    alarm(SECONDS_MAX);
+    alarm(TRY_SECONDS_MAX);
     (void)TRIAL_INIT;
 
-    ptr = TRIAL_SBRK(STEP);
+    ptr = TRIAL_SBRK(TRY_STEP);
     if (failed(ptr)) return 1;
-    taken = STEP;
-    if ((uintptr_t)ptr % (1 << 28) == 0) printf("\nheap_address = %lu\n", (unsigned long)(uintptr_t)ptr);
+    taken = TRY_STEP;
+    if ((uintptr_t)ptr % (1 << 28) == 0)
+        printf("\nheap_address = %lu\n", (unsigned long)(uintptr_t)ptr);
     seconds = seconds_for(grows_real);
-    if (seconds < SECONDS_MAX)
-        printf("\nsbrk_cost = %s\n", seconds > COSTLY * seconds_for(grows_bare) ? "costly" : "cheap");
+    if (seconds < TRY_SECONDS_MAX)
+        printf("\nsbrk_cost = %s\n",
+               seconds > TRY_COSTLY * seconds_for(grows_bare) ? "costly" : "cheap");
 
     for (tries = 4096; tries && !failed(ptr = TRIAL_SBRK((TRIAL_INCREMENT)step)); tries--)
         taken += step;

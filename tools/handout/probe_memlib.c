@@ -25,18 +25,16 @@ void probe_memlib(probe_t *probe) {
     const char *program = path_quoted(path_join(probe->scratch, "trial"));
     signature_t sbrk = facts_signature(facts, FACT_SBRK);
     char *output = must_calloc(1, 1);
-    bool built =
-        memlib &&
-        command_run(NULL,
-                    "%s %s -O2 -DTRIAL_SBRK=%s -DTRIAL_INCREMENT=%s -DTRIAL_INIT=%s "
-                    "-DTRIAL_FINDS_LIMIT=%d -x c tools/handout/memlib_trial.inc %s -o %s",
-                    probe->compile,
-                    probe->memlib_flags ? toolchain_flags(compiler, probe->memlib_flags, false)
-                                        : "",
-                    path_quoted(sbrk.name), path_quoted(sbrk.parameters.items[0]),
-                    path_quoted(init_call(probe)), !facts_has(facts, FACT_HEAP_LIMIT),
-                    path_quoted(memlib), program);
-    if (built)
+    char *build = must_format(
+        "%s %s -O2 -DTRIAL_SBRK=%s -DTRIAL_INCREMENT=%s -DTRIAL_INIT=%s -DTRIAL_FINDS_LIMIT=%d -o "
+        "%s "
+        "-x c tools/handout/memlib_trial.inc %s",
+        probe->compile,
+        probe->memlib_flags ? toolchain_flags(compiler, probe->memlib_flags, false) : "",
+        path_quoted(sbrk.name), path_quoted(sbrk.parameters.items[0]),
+        path_quoted(init_call(probe)), !facts_has(facts, FACT_HEAP_LIMIT), program,
+        path_quoted(memlib ? memlib : ""));
+    if (memlib && command_run(NULL, "%s || %s %s -lm", build, build, facts->values[FACT_HELPERS]))
         command_run(&output, "cd %s && %s 2>/dev/null", path_quoted(probe->scratch), program);
     for (size_t i = 0; i < sizeof learned / sizeof *learned; i++) {
         char *label = must_format("\n%s = ", facts_name(learned[i])),
