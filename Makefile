@@ -50,7 +50,8 @@ LINUX = $(filter Linux,$(shell uname -s))
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
 READER = $(call objects,driver/base/*.c driver/trace/*.c)
-DRIVER = $(BUILD)/mm/plain.o $(call objects,memlib.c driver/*/*.c baselines/*.c)
+DRIVER = $(BUILD)/mm/plain.o $(BUILD)/mm/traced.o \
+         $(call objects,memlib.c driver/*/*.c baselines/*.c)
 TRACETOOL = $(filter-out %/preload.o,$(call objects,tools/tracetool/*.c))
 GENERATOR = $(call objects,tools/tracetool/patterns.c tools/tracetool/stat.c)
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
@@ -137,8 +138,8 @@ $(BUILD)/mm/plan: $(FIT) $(FACTS) $(BUILD)/flags FORCE
 $(BUILD)/handout/facts.inc: $(FACTS) FORCE
 	@:
 
-$(BUILD)/mm/plain.o: $(BUILD)/mm/plan $(FIT) driver/run/mm_hooks.h
-	$(FIT) plain $(@D)
+$(BUILD)/mm/plain.o $(BUILD)/mm/traced.o: $(BUILD)/mm/plan $(FIT) $(wildcard driver/run/mm_*.h)
+	$(FIT) $(basename $(@F)) $(@D)
 
 # ---- Tasks ---------------------------------------------------------------------------------------
 

@@ -21,6 +21,8 @@
 
 enum { LEAD = 16 }; /* a course's heap comes from malloc: aligned to this, but not to a page */
 
+enum { PRIVATE_MEMORY = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE };
+
 static size_t limit = MAX_HEAP, used, refusals;
 static unsigned char *mapping, *start;
 static size_t mapping_size;
@@ -29,7 +31,7 @@ static const unsigned char *stray;
 static size_t used_at_stray;
 static size_t wanted_address;
 static void *failure = (void *)-1;
-static bool costly;
+static bool costly, is_lenient;
 
 static _Noreturn void give_up(void) {
     fprintf(stderr, "memlib: cannot map a heap of %zu bytes: %s\n", limit, strerror(errno));
@@ -67,7 +69,7 @@ void mem_init(void) {
     if (limit > SIZE_MAX - 4 * page) give_up();
     mapping_size = (limit / page + 4) * page;
     mapping = mmap(wanted_address ? (void *)(wanted_address - 2 * page) : NULL, mapping_size,
-                   PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+                   PROT_READ | PROT_WRITE, PRIVATE_MEMORY, -1, 0);
     if (mapping == MAP_FAILED) give_up();
     protect(mapping, mapping + page, PROT_READ);
 #ifdef MADV_NOHUGEPAGE
@@ -82,9 +84,20 @@ void mem_deinit(void) {
     mapping = start = writable_end = NULL;
 }
 
+/* Fresh pages cost less than clearing a giant heap, and less memory. */
+static void wipe(void) {
+    unsigned char *first = mapping + mem_pagesize();
+    if (used <= MEM_THOROUGH_BYTES)
+        memset(first, 0, (size_t)(start - first) + used + mem_pagesize());
+    else if (mmap(first, mapping_size - mem_pagesize(), PROT_READ | PROT_WRITE,
+                  PRIVATE_MEMORY | MAP_FIXED, -1, 0) == MAP_FAILED)
+        give_up();
+}
+
 void mem_reset_brk(void) {
     if (writable_end)
         protect(mapping + mem_pagesize(), mapping + mapping_size, PROT_READ | PROT_WRITE);
+    if (is_lenient) wipe();
     writable_end = NULL;
     stray = NULL;
     used = refusals = 0;
@@ -92,6 +105,7 @@ void mem_reset_brk(void) {
 
 void mem_reset_guarded(void) {
     mem_reset_brk();
+    if (is_lenient) return;
     writable_end = mapping + mem_pagesize();
     protect(writable_end, mapping + mapping_size, PROT_READ);
     expose(start);
@@ -153,6 +167,8 @@ size_t mem_heapsize(void) { return used; }
 size_t mem_pagesize(void) { return (size_t)sysconf(_SC_PAGESIZE); }
 
 void mem_set_limit(size_t bytes) { limit = bytes; }
+
+void mem_set_lenient(int lenient) { is_lenient = lenient; }
 
 size_t mem_get_limit(void) { return limit; }
 

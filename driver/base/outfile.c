@@ -15,7 +15,7 @@ static bool close_checked(FILE *out) {
 }
 
 /* With no writer this only tries whether it could be done. */
-static bool replace(const char *path, mode_t mode, writer_t *writer, const void *data) {
+static bool replace(const char *path, mode_t mode, printer_t *writer, const void *data) {
     char *temporary = must_format("%s.XXXXXX", path);
     int fd = mkstemp(temporary);
     FILE *out = fd < 0 ? NULL : fdopen(fd, "w");
@@ -29,7 +29,7 @@ static bool replace(const char *path, mode_t mode, writer_t *writer, const void 
     return ok;
 }
 
-static bool write_path(const char *path, writer_t *writer, const void *data) {
+static bool write_path(const char *path, printer_t *writer, const void *data) {
     struct stat status;
     if (stat(path, &status) != 0) {
         mode_t mask = umask(0);
@@ -76,7 +76,7 @@ static bool may_replace(const outfile_t *output, message_t *why) {
                 output->kind->name);
 }
 
-bool outfile_write(const outfile_t *output, writer_t *writer, const void *data, message_t *why) {
+bool outfile_write(const outfile_t *output, printer_t *writer, const void *data, message_t *why) {
     if (!may_replace(output, why)) return false;
     return write_path(output->path, writer, data) || fail(why, "cannot write: %s", strerror(errno));
 }

@@ -23,13 +23,13 @@ typedef struct {
     bool force;
 } outfile_t;
 
-typedef void writer_t(const void *data, FILE *out);
+typedef void printer_t(const void *data, FILE *out);
 
 /* Says early, before long work, whether an output may and can be written. It changes nothing. */
 bool outfile_probe(const outfile_t *output, message_t *why);
 
 /* Writes beside the path and then renames, so a failure leaves an old file as it was. */
-bool outfile_write(const outfile_t *output, writer_t *writer, const void *data, message_t *why);
+bool outfile_write(const outfile_t *output, printer_t *writer, const void *data, message_t *why);
 
 /* Returns a stream for standard output, and sends all else that is printed to standard error. */
 FILE *outfile_claim_stdout(void);

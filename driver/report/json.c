@@ -62,7 +62,35 @@ static void print_position(const char *key, const position_t *at, FILE *out) {
     print_text("op", at->op.text, out);
 }
 
-static void print_result(const result_t *result, size_t index, FILE *out) {
+static void print_waste(const waste_t *waste, FILE *out) {
+    static const char *const names[WASTE_CAUSES] = {"alignment", "overhead", "holes", "unused_end",
+                                                    "growth_after_peak"};
+    fputs(waste->known ? ", \"waste\": {" : ", \"waste\": null", out);
+    for (waste_cause_t cause = 0; waste->known && cause < WASTE_CAUSES; cause++)
+        fprintf(out, "\"%s\": %zu%s", names[cause], waste->parts[cause],
+                cause + 1 < WASTE_CAUSES ? ", " : "}");
+}
+
+static void print_insight(const insight_t *insight, FILE *out) {
+    const blame_t *blame = &insight->blame;
+    fputs(", \"hints\": [", out);
+    for (size_t i = 0; i < insight->hints.count; i++) {
+        fputs(i ? ", " : "", out);
+        print_string(insight->hints.items[i], 0, out);
+    }
+    fputs(blame->cause ? "], \"blame\": {" : "], \"blame\": null", out);
+    if (!blame->cause) return;
+    fprintf(out, "\"line\": %zu, \"op_number\": %zu", blame->line.number, blame->op);
+    print_text("file", listing_path(), out);
+    print_text("function", blame->line.function, out);
+    print_text("text", blame->line.text, out);
+    print_text("message", blame->deed.text, out);
+    print_text("report", blame->story, out);
+    fputc('}', out);
+}
+
+static void print_result(const result_t *result, const insight_t *insight, size_t index,
+                         FILE *out) {
     bool valid = result->verdict == VERDICT_VALID, read = result->ops != 0;
     bool has_heap = valid && result->heap_size;
     fprintf(out, "%s\n  {\"trace\": %zu", index ? "," : "", index);
@@ -78,6 +106,7 @@ static void print_result(const result_t *result, size_t index, FILE *out) {
     print_number("util", sheet_utilization(result), has_heap, out);
     print_number("secs", result->seconds, valid, out);
     print_number("kops", valid ? (double)result->ops / result->seconds / 1e3 : 0, valid, out);
+    print_waste(&insight->waste, out);
     if (has_heap) {
         print_position("last_growth", &result->last_growth, out);
         fputc('}', out);
@@ -90,6 +119,7 @@ static void print_result(const result_t *result, size_t index, FILE *out) {
         print_position("error", &result->failed_at, out);
         print_text("message", result->cause.text, out);
         print_text("when", result->when, out);
+        print_insight(insight, out);
         fputs("}}", out);
     }
 }
@@ -102,7 +132,7 @@ static void print_sheet(const sheet_t *sheet, FILE *out) {
     print_string(sheet->allocator->name, 0, out);
     fputs(", \"traces\": [", out);
     for (size_t i = 0; i < sheet->count; i++)
-        print_result(&sheet->results[i], i, out);
+        print_result(&sheet->results[i], &sheet->insights[i], i, out);
     fprintf(out, "],\n \"totals\": {\"correct\": %zu, \"errors\": %zu, \"bad_traces\": %zu",
             totals.valid, totals.errors, totals.bad_traces);
     print_number("util", totals.utilization, totals.valid && has_heap, out);

@@ -1,5 +1,6 @@
 #include "driver/report/plot.h"
 
+#include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 
@@ -9,6 +10,8 @@
 static const char *const page[] = {
 #include "plot_page.inc"
 };
+
+enum { PAGE_BLOCKS_MAX = 20000 }; /* at about 18 bytes each */
 
 typedef struct {
     const sheet_t *sheets;
@@ -36,15 +39,36 @@ static void print_cells(const picture_t *picture, FILE *out) {
     }
 }
 
-static void print_picture(const picture_t *picture, FILE *out) {
+/* Six numbers for each block. They are small where they are the change from the block before. */
+static void print_lifetimes(const picture_t *picture, FILE *out) {
+    lifetime_t last = {0};
+    for (const lifetime_t *each = picture->lifetimes;
+         each < picture->lifetimes + picture->lifetime_count; last = *each++)
+        fprintf(out, "%s%zu,%zu,%td,%zu,%" PRId64 ",%zu", each > picture->lifetimes ? "," : "",
+                each->from - last.from, each->until ? each->until - each->from : 0,
+                (ptrdiff_t)(each->offset - last.offset), each->size, (int64_t)(each->id - last.id),
+                each->heap_size - last.heap_size);
+}
+
+/* `room` is how many more blocks the page can hold one by one. */
+static void print_picture(const picture_t *picture, size_t *room, FILE *out) {
     if (!picture) {
         fputs("null", out);
         return;
     }
     fprintf(out, "{\"columns\": %zu, \"rows\": %d, \"row_bytes\": %zu, \"levels\": %d",
             picture->columns, PICTURE_ROWS, picture->row_bytes, PICTURE_LEVELS);
+    fprintf(out, ", \"ops\": %zu", picture->op_count);
+    print_series("moments", picture->moments, picture->columns, out);
     print_series("live", picture->live, picture->columns, out);
     print_series("heap", picture->heap, picture->columns, out);
+    if (picture->lifetime_count && picture->lifetime_count <= *room) {
+        *room -= picture->lifetime_count;
+        fputs(", \"blocks\": [", out);
+        print_lifetimes(picture, out);
+        fputs("]}", out);
+        return;
+    }
     fputs(", \"cells\": \"", out);
     print_cells(picture, out);
     fputs("\"}", out);
@@ -52,13 +76,14 @@ static void print_picture(const picture_t *picture, FILE *out) {
 
 /* The report of --json, and a picture for each of its traces in the same order. */
 static void print_data(const plot_t *plot, FILE *out) {
+    size_t room = PAGE_BLOCKS_MAX;
     fputs("{\"report\": ", out);
     json_sheets(plot->sheets, plot->count, out);
     fputs(", \"pictures\": [", out);
     for (size_t i = 0; i < plot->count; i++) {
         for (size_t j = 0; j < plot->sheets[i].count; j++) {
             fputs(i || j ? ",\n" : "\n", out);
-            print_picture(plot->sheets[i].results[j].picture, out);
+            print_picture(plot->sheets[i].insights[j].picture, &room, out);
         }
     }
     fputs("]}\n", out);

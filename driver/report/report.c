@@ -1,12 +1,8 @@
 #include "driver/report/report.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-
 #include "driver/base/path.h"
 #include "driver/run/course.h"
 #include "driver/run/mm_hooks.h"
-#include "memlib.h"
 
 enum { NAME_COLUMN = 49 }; /* clear of a row whose secs and Kops have outgrown their columns */
 
@@ -47,30 +43,6 @@ void report_checker(const allocator_t *allocator) {
     else if (allocator->checker)
         printf("--check calls %s after each op: %s\n", allocator->checker,
                mm_hook_table.mm_hook_reading);
-}
-
-static void print_quoted(const char *word) {
-    char *quoted = path_quoted(word);
-    fputs(quoted, stdout);
-    free(quoted);
-}
-
-void report_failure(const sheet_t *sheet, size_t index, const char *program, bool checked) {
-    const result_t *result = &sheet->results[index];
-    const position_t *at = &result->failed_at;
-    printf("ERROR [trace %zu, line %" PRIu32 "]: %s\n", index, at->line, result->cause.text);
-    printf("  at %s:%" PRIu32, result->path, at->line);
-    if (at->number) printf(", op %zu of %zu: %s", at->number, result->ops, at->op.text);
-    if (*result->when) printf(" (%s)", result->when);
-
-    printf("\n  rerun under gdb, or with valgrind in place of `gdb --args`:\n    gdb --args ");
-    print_quoted(program);
-    printf(" --no-fork -a%s", checked ? " --check" : "");
-    if (sheet->allocator != allocator_at(0)) printf(" --allocator %s", sheet->allocator->name);
-    if (mem_get_limit() != course_heap_limit()) printf(" --max-heap %zu", mem_get_limit());
-    printf(" -f ");
-    print_quoted(result->path);
-    putchar('\n');
 }
 
 /* Prints util, ops, secs and Kops. Returns the width. */

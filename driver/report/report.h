@@ -13,9 +13,6 @@ void report_subject(const allocator_t *allocator);
 /* Says which checker --check calls, and how it reads the result. */
 void report_checker(const allocator_t *allocator);
 
-/* The ERROR line for a failed trace, where it failed, and the command that runs it again. */
-void report_failure(const sheet_t *sheet, size_t index, const char *program, bool checked);
-
 /* The table with a row for each trace. */
 void report_table(const sheet_t *sheet);
 

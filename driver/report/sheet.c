@@ -93,6 +93,7 @@ const char *sheet_verdict_name(verdict_t verdict) {
 
 void sheet_free(sheet_t *sheet) {
     for (size_t i = 0; i < sheet->count; i++)
-        free(sheet->results[i].picture);
+        insight_free(&sheet->insights[i]);
+    free(sheet->insights);
     free(sheet->results);
 }

@@ -2,11 +2,12 @@
 #ifndef DRIVER_SHEET_H
 #define DRIVER_SHEET_H
 
-#include "driver/run/score.h"
+#include "driver/explain/insight.h"
 
 typedef struct {
     const allocator_t *allocator;
     result_t *results;
+    insight_t *insights; /* one for each result */
     size_t count;
 } sheet_t;
 

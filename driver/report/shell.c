@@ -308,6 +308,7 @@ int shell_run(const allocator_t *allocator, size_t pool_bytes, bool force,
               const score_options_t *options) {
     shell_t *shell = isolate_share(sizeof *shell);
     shell->force = force;
+    mem_set_lenient(options->lenient);
     pool_t fixed = {pool_bytes, allocator->natural_alignment};
     shell->replay = (replay_t){.allocator = allocator,
                                .trace = &shell->trace,

@@ -17,6 +17,16 @@ static bool looks_cut(uintptr_t address, size_t heap_size) {
            from_heap <= heap_size + NEAR + NEAR;
 }
 
+/* Whether this is an offset, or the low half of a heap address, added to a round number. */
+static bool looks_rebased(uintptr_t address, size_t heap_size) {
+    uint32_t low = (uint32_t)address,
+             from_heap = (uint32_t)(address - (uintptr_t)mem_heap_lo() + NEAR);
+    uint64_t high = (uint64_t)address >> 32;
+    bool is_round = high && high < 0x100 && (high & (high - 1)) == 0 &&
+                    high != (uint64_t)(uintptr_t)mem_heap_lo() >> 32;
+    return is_round && (low <= heap_size + NEAR || from_heap <= heap_size + NEAR + NEAR);
+}
+
 /* Whether this is a word of untouched heap, taken as a pointer or added to one as a size. */
 static bool looks_dirty(uintptr_t address, size_t heap_size) {
     uint32_t dirt = MEM_DIRT_BYTE * 0x01010101U;
@@ -40,7 +50,11 @@ void address_describe(message_t *message, uintptr_t address, size_t heap_size) {
         message_add(message, "which is NULL or close to it, outside the heap");
     else {
         message_add(message, "far outside the heap (0x%" PRIxPTR " to 0x%" PRIxPTR ")", start, end);
-        if (looks_cut(address, heap_size))
+        if (looks_rebased(address, heap_size))
+            message_add(message, "\n  hint: mm.c seems to assume the heap's address, which only "
+                                 "some courses fix. Add offsets to "
+                                 "mem_heap_lo(), or build with HANDOUT= your course's folder");
+        else if (looks_cut(address, heap_size))
             message_add(message, "\n  hint: this looks like a heap pointer cut to 32 bits. Keep "
                                  "pointers in 8 bytes, or as offsets, or build with `make M32=1`");
         else if (looks_dirty(address, heap_size))

@@ -1,6 +1,7 @@
 #include "driver/run/isolate.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdint.h>
@@ -71,10 +72,14 @@ static void catch_faults(void) {
     last_words->stack_top = (uintptr_t)__builtin_frame_address(0);
 }
 
-static _Noreturn void be_child(void (*work)(void *), void *data) {
+static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* an endless loop must not outlive the driver */
 #endif
+    if (mute) {
+        dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+        dup2(STDOUT_FILENO, STDERR_FILENO);
+    }
     catch_faults();
     work(data);
     fflush(stdout);
@@ -164,7 +169,7 @@ ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t 
     int ends[2], status = 0;
     pid_t child = pipe(ends) == 0 ? fork() : -1;
     if (child < 0) fatal("cannot start a process: %s (--no-fork needs none)", strerror(errno));
-    if (child == 0) be_child(work, data);
+    if (child == 0) be_child(work, data, watch.mute);
 
     close(ends[1]);
     bool in_time = supervise(ends[0], watch, why);
@@ -175,5 +180,5 @@ ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t 
     if (last_words->returned) return ENDED_WELL;
     if (!in_time) return ENDED_LATE;
     explain_death(status, why);
-    return ENDED_DEAD;
+    return WIFEXITED(status) || WTERMSIG(status) == SIGABRT ? ENDED_QUIT : ENDED_FAULT;
 }

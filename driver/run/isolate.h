@@ -17,10 +17,11 @@ typedef struct {
     double time_limit; /* seconds in all; 0 for no limit */
     const char *label; /* shown with a percentage on a terminal, if the work takes long */
     size_t total;
+    bool mute;    /* discard all that the child prints */
     bool no_fork; /* just call the work, unwatched, so that a debugger sees it */
 } watch_t;
 
-typedef enum { ENDED_WELL, ENDED_DEAD, ENDED_LATE } ending_t;
+typedef enum { ENDED_WELL, ENDED_FAULT, ENDED_QUIT, ENDED_LATE } ending_t;
 
 /* Zeroed memory that children share with this process. */
 void *isolate_share(size_t bytes);

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "driver/run/address.h"
+#include "driver/run/debugger.h"
 #include "driver/run/payload.h"
 #include "memlib.h"
 
@@ -12,6 +13,11 @@ size_t replay_offset(const void *ptr) { return (uintptr_t)ptr - (uintptr_t)mem_h
 
 size_t replay_footprint(const allocator_t *allocator) {
     return mem_heapsize() + (allocator->bookkeeping ? allocator->bookkeeping() : 0);
+}
+
+static message_t *complaint(replay_t *replay, symptom_t symptom) {
+    replay->symptom = symptom;
+    return &replay->why;
 }
 
 static void name_block(replay_t *replay, uint32_t slot, block_t block) {
@@ -29,7 +35,7 @@ static bool check_no_overlap(replay_t *replay, uint32_t slot, block_t block) {
         if (!other.size || other.ptr >= block.ptr + block.size ||
             block.ptr >= other.ptr + other.size)
             continue;
-        fail(&replay->why, "the payload of ");
+        fail(complaint(replay, SYMPTOM_OVERLAP), "the payload of ");
         name_block(replay, slot, block);
         message_add(&replay->why, " overlaps ");
         name_block(replay, near[i], other);
@@ -41,15 +47,16 @@ static bool check_no_overlap(replay_t *replay, uint32_t slot, block_t block) {
 static bool check_placement(replay_t *replay, uint32_t slot, block_t block) {
     size_t offset = replay_offset(block.ptr), heap_size = mem_heapsize();
     if (offset >= heap_size) {
-        fail(&replay->why, "the payload lies outside the heap, at ");
+        fail(complaint(replay, SYMPTOM_OUTSIDE), "the payload lies outside the heap, at ");
         address_describe(&replay->why, (uintptr_t)block.ptr, heap_size);
         return false;
     }
     if ((uintptr_t)block.ptr % replay->pool.alignment)
-        return fail(&replay->why, "the payload at offset %zu is not aligned to %zu bytes", offset,
+        return fail(complaint(replay, SYMPTOM_MISALIGNED),
+                    "the payload at offset %zu is not aligned to %zu bytes", offset,
                     replay->pool.alignment);
     if (block.size > heap_size - offset)
-        return fail(&replay->why,
+        return fail(complaint(replay, SYMPTOM_OUTSIDE),
                     "the payload (%zu bytes at offset %zu) ends outside the heap, %zu bytes past "
                     "the break",
                     block.size, offset, block.size - (heap_size - offset));
@@ -72,13 +79,16 @@ static ends_t ends_of(block_t block) {
 
 /* Checks that the first `size` bytes of a block are at `ptr`, as they were filled. */
 static bool check_bytes(replay_t *replay, uint32_t slot, block_t block, const unsigned char *ptr,
-                        size_t size, const char *complaint) {
+                        size_t size, symptom_t symptom) {
     ends_t ends = ends_of(block);
     size_t head = ends.head < size ? ends.head : size,
            at = payload_first_change(ptr, slot, 0, head);
     if (at == head) at = payload_first_change(ptr, slot, ends.tail, size);
     if (at == size) return true;
-    fail(&replay->why, "%s: byte %zu of ", complaint, at);
+    fail(complaint(replay, symptom), "%s: byte %zu of ",
+         symptom == SYMPTOM_NOT_PRESERVED ? "realloc did not preserve the data"
+                                          : "a payload changed",
+         at);
     name_block(replay, slot, block);
     message_add(&replay->why, " was 0x%02x and is 0x%02x", payload_byte(slot, at), ptr[at]);
     return false;
@@ -86,7 +96,7 @@ static bool check_bytes(replay_t *replay, uint32_t slot, block_t block, const un
 
 static bool check_payload(replay_t *replay, uint32_t slot) {
     block_t block = blocks_get(&replay->blocks, slot);
-    return check_bytes(replay, slot, block, block.ptr, block.size, "a payload changed");
+    return check_bytes(replay, slot, block, block.ptr, block.size, SYMPTOM_PAYLOAD_CHANGED);
 }
 
 bool replay_check_payloads(replay_t *replay) {
@@ -99,7 +109,7 @@ bool replay_audit(replay_t *replay) {
     if (!replay_check_payloads(replay)) return false;
     const allocator_t *allocator = replay->allocator;
     if (!allocator->check || allocator->check()) return true;
-    return fail(&replay->why, "%s%s found the heap inconsistent",
+    return fail(complaint(replay, SYMPTOM_CHECKER), "%s%s found the heap inconsistent",
                 allocator->checker ? allocator->checker : allocator->name,
                 allocator->checker ? "" : "_check");
 }
@@ -108,7 +118,7 @@ static bool check_no_stray_write(replay_t *replay) {
     size_t heap_size = 0;
     const void *stray = mem_stray_write(&heap_size);
     if (!stray) return true;
-    fail(&replay->why, "the allocator wrote outside the heap, at ");
+    fail(complaint(replay, SYMPTOM_STRAY_WRITE), "the allocator wrote outside the heap, at ");
     address_describe(&replay->why, (uintptr_t)stray, heap_size);
     return false;
 }
@@ -118,8 +128,9 @@ static bool check_no_stray_write(replay_t *replay) {
 step_t replay_start(replay_t *replay) {
     blocks_clear(&replay->blocks);
     mem_reset_guarded();
+    if (replay->stop_next) debugger_stop();
     if (!replay->allocator->init(replay->pool)) {
-        fail(&replay->why, "%s_init failed", replay->allocator->name);
+        fail(complaint(replay, SYMPTOM_REFUSAL), "%s_init failed", replay->allocator->name);
         return STEP_NO_MEMORY;
     }
     bool ok = check_no_stray_write(replay) && (!replay->thorough || replay_audit(replay));
@@ -141,8 +152,7 @@ static bool accept(replay_t *replay, op_t op, block_t block) {
     if (block.size) {
         size_t kept = old.size < block.size ? old.size : block.size, filled = ends_of(old).head;
         if (!check_placement(replay, op.slot, block)) return false;
-        if (!check_bytes(replay, op.slot, old, block.ptr, kept,
-                         "realloc did not preserve the data"))
+        if (!check_bytes(replay, op.slot, old, block.ptr, kept, SYMPTOM_NOT_PRESERVED))
             return false;
         ends_t ends = ends_of(block);
         payload_fill(block.ptr, op.slot, filled < kept ? filled : kept, ends.head);
@@ -154,6 +164,7 @@ static bool accept(replay_t *replay, op_t op, block_t block) {
 
 step_t replay_step(replay_t *replay, op_t op) {
     if (!check_payload(replay, op.slot)) return STEP_BROKEN;
+    if (replay->stop_next) debugger_stop();
     block_t block = {replay_call(replay->allocator, op, blocks_get(&replay->blocks, op.slot).ptr),
                      (size_t)op.size, op.line};
     bool refused = op.size && !block.ptr;
@@ -161,8 +172,8 @@ step_t replay_step(replay_t *replay, op_t op) {
     if (!(refused ? check_payload(replay, op.slot) : accept(replay, op, block))) return STEP_BROKEN;
     if (replay->thorough && !replay_audit(replay)) return STEP_BROKEN;
     if (!refused) return STEP_OK;
-    fail(&replay->why, "%s_%s returned NULL for %" PRIu64 " bytes", replay->allocator->name,
-         op.kind == OP_ALLOC ? "malloc" : "realloc", op.size);
+    fail(complaint(replay, SYMPTOM_REFUSAL), "%s_%s returned NULL for %" PRIu64 " bytes",
+         replay->allocator->name, op.kind == OP_ALLOC ? "malloc" : "realloc", op.size);
     return STEP_NO_MEMORY;
 }
 

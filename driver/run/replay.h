@@ -12,6 +12,23 @@ typedef enum {
     STEP_BROKEN
 } step_t;
 
+/* How an allocator can be seen to fail. */
+typedef enum {
+    SYMPTOM_NONE,
+    SYMPTOM_REFUSAL, /* NULL, or a failed init */
+    SYMPTOM_MISALIGNED,
+    SYMPTOM_OUTSIDE, /* a block, in whole or in part */
+    SYMPTOM_OVERLAP,
+    SYMPTOM_PAYLOAD_CHANGED,
+    SYMPTOM_NOT_PRESERVED,
+    SYMPTOM_STRAY_WRITE,
+    SYMPTOM_CHECKER,
+    /* Only a supervisor sees the rest. */
+    SYMPTOM_CRASH,
+    SYMPTOM_QUIT, /* abort or exit */
+    SYMPTOM_TIMEOUT
+} symptom_t;
+
 /* Set the first four fields and leave the rest zero. */
 typedef struct {
     const allocator_t *allocator;
@@ -20,6 +37,8 @@ typedef struct {
     bool thorough; /* audit after every op */
 
     blocks_t blocks;
+    bool stop_next; /* whether a debugger should stop before the next call */
+    symptom_t symptom;
     message_t why; /* when something is not STEP_OK */
 } replay_t;
 

@@ -1,13 +1,14 @@
 #include "driver/run/score.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 #include "driver/run/course.h"
 #include "driver/run/isolate.h"
 #include "driver/run/timing.h"
 #include "memlib.h"
 
 enum { SECOND_RUN_OPS = 200000 }; /* leftover state shows early, so a long trace is cut short */
-
-typedef enum { STAGE_INIT, STAGE_OPS, STAGE_END, STAGE_TIMING } stage_t;
 
 /* The work on one trace. It is in shared memory, so it tells where a dead child had got to. */
 typedef struct {
@@ -18,34 +19,65 @@ typedef struct {
     volatile stage_t stage;
     volatile bool second_run;
     verdict_t verdict;
+    symptom_t symptom;
     message_t cause;
     size_t heap_size, last_growth; /* the latter counts from 1, with 0 for init */
     double seconds, libc_seconds;
-    picture_t picture;
+    history_t *history;
 } job_t;
+
+static void prepare_stop(const job_t *job, replay_t *replay, size_t number) {
+    static const char *const calls[] = {
+        [OP_ALLOC] = "malloc", [OP_REALLOC] = "realloc", [OP_FREE] = "free"};
+    replay->stop_next = job->options->stops && job->options->stop_at == number;
+    if (!replay->stop_next) return;
+    const char *name = job->allocator->name,
+               *call = number ? calls[job->trace->ops[number - 1].kind] : "init";
+    note("stopping before op %zu (%s) of the %s run. In gdb, `tbreak %s_%s` and `continue` lead "
+         "into the call",
+         number, number ? score_position(job->trace, number).op.text : "init",
+         job->second_run ? "second" : "first", name, call);
+}
 
 static step_t run_op(job_t *job, replay_t *replay, size_t index) {
     op_t op = job->trace->ops[index];
-    block_t before = blocks_get(&replay->blocks, op.slot);
     job->progress.done = index;
     job->progress.heartbeat++;
+    prepare_stop(job, replay, index + 1);
     step_t step = replay_step(replay, op);
+    if (job->second_run || step != STEP_OK) return step;
     size_t footprint = replay_footprint(job->allocator);
-    if (!job->second_run && footprint != job->heap_size) {
+    if (footprint != job->heap_size) {
         job->heap_size = footprint;
         job->last_growth = index + 1;
     }
-    if (job->second_run && job->options->draw && step == STEP_OK)
-        picture_draw(&job->picture, index, before, blocks_get(&replay->blocks, op.slot), footprint);
+    if (job->history)
+        job->history->placements[job->history->count++] =
+            (placement_t){replay_offset(blocks_get(&replay->blocks, op.slot).ptr), mem_heapsize()};
     return step;
+}
+
+/* More heap is the remedy only if the live blocks and the request take a fair part of it. */
+static void describe_full_heap(job_t *job, const replay_t *replay) {
+    uint64_t live = 0,
+             wanted = job->stage == STAGE_OPS ? job->trace->ops[job->progress.done].size : 0;
+    for (uint32_t slot = 0; slot < replay->blocks.count; slot++)
+        live += blocks_get(&replay->blocks, slot).size;
+    bool is_full = live + wanted > mem_get_limit() / 3 || job->stage == STAGE_INIT;
+    message_add(&job->cause,
+                ": out of heap at the limit of %zu bytes%s; %" PRIu64
+                " bytes are live in a heap of %zu",
+                mem_get_limit(), is_full ? " (--max-heap raises it)" : "", live, mem_heapsize());
 }
 
 /* Validates the first `count` ops from a fresh start. */
 static bool validate(job_t *job, replay_t *replay, size_t count) {
     job->stage = STAGE_INIT;
     job->progress.done = 0;
+    prepare_stop(job, replay, 0);
     step_t step = replay_start(replay);
     if (!job->second_run) job->heap_size = replay_footprint(job->allocator);
+    if (!job->second_run && job->history) job->history->initial_size = mem_heapsize();
     for (size_t i = 0; i < count && step == STEP_OK; i++) {
         job->stage = STAGE_OPS;
         step = run_op(job, replay, i);
@@ -55,12 +87,10 @@ static bool validate(job_t *job, replay_t *replay, size_t count) {
         if (replay_check_payloads(replay)) return true;
     }
     job->cause = replay->why;
-    job->verdict = VERDICT_BROKEN;
-    if (step == STEP_NO_MEMORY && mem_refusal_count()) {
-        job->verdict = VERDICT_OUT_OF_HEAP;
-        message_add(&job->cause, ": out of heap at the limit of %zu bytes (--max-heap raises it)",
-                    mem_get_limit());
-    }
+    job->symptom = replay->symptom;
+    job->verdict =
+        step == STEP_NO_MEMORY && mem_refusal_count() ? VERDICT_OUT_OF_HEAP : VERDICT_BROKEN;
+    if (job->verdict == VERDICT_OUT_OF_HEAP) describe_full_heap(job, replay);
     return false;
 }
 
@@ -74,9 +104,7 @@ static bool validate_twice(job_t *job) {
     bool ok = validate(job, &replay, ops);
     if (ok) {
         job->second_run = true;
-        if (job->options->draw) picture_start(&job->picture, ops, mem_heapsize());
-        ok = validate(job, &replay,
-                      job->options->draw || ops < SECOND_RUN_OPS ? ops : SECOND_RUN_OPS);
+        ok = validate(job, &replay, ops < SECOND_RUN_OPS ? ops : SECOND_RUN_OPS);
     }
     replay_free(&replay);
     return ok;
@@ -85,7 +113,8 @@ static bool validate_twice(job_t *job) {
 static void do_job(void *data) {
     job_t *job = data;
     double start = timing_now();
-    if (job->allocator->init && !validate_twice(job)) return;
+    mem_set_lenient(job->options->lenient);
+    if ((job->allocator->init && !validate_twice(job)) || job->options->is_experiment) return;
     /* A timed replay has no heartbeat, but it cannot fairly take much longer than validation. */
     job->progress.patience = 2 * (timing_now() - start);
     job->stage = STAGE_TIMING;
@@ -96,15 +125,17 @@ static void do_job(void *data) {
                                         &job->progress.heartbeat);
 }
 
-static position_t position_of(const trace_t *trace, size_t number) {
+position_t score_position(const trace_t *trace, size_t number) {
     if (number == 0 || number > trace->op_count) return (position_t){.line = trace->ops[0].line};
     op_t op = trace->ops[number - 1];
     return (position_t){number, op.line, trace_op_text(trace, op)};
 }
 
 static void locate_failure(const job_t *job, result_t *result) {
+    result->stage = job->stage;
+    result->in_second_run = job->second_run;
     bool has_op = job->stage == STAGE_OPS || job->stage == STAGE_END;
-    result->failed_at = position_of(job->trace, has_op ? job->progress.done + 1 : 0);
+    result->failed_at = score_position(job->trace, has_op ? job->progress.done + 1 : 0);
     if (job->stage == STAGE_TIMING)
         result->when = "while being timed, after it had passed validation";
     else if (job->second_run)
@@ -123,17 +154,28 @@ result_t score_bad_trace(const char *path, uint32_t line, const message_t *cause
                       .cause = *cause};
 }
 
+static size_t history_bytes(const trace_t *trace) {
+    return sizeof(history_t) + trace->op_count * sizeof(placement_t);
+}
+
+history_t *score_new_history(const trace_t *trace) { return isolate_share(history_bytes(trace)); }
+
+void score_free_history(history_t *history, const trace_t *trace) {
+    isolate_unshare(history, history_bytes(trace));
+}
+
 result_t score_trace(const allocator_t *allocator, const trace_t *trace, const char *path,
-                     const score_options_t *options) {
+                     const score_options_t *options, history_t *history) {
+    static const symptom_t symptoms[] = {
+        [ENDED_FAULT] = SYMPTOM_CRASH, [ENDED_QUIT] = SYMPTOM_QUIT, [ENDED_LATE] = SYMPTOM_TIMEOUT};
     job_t *job = isolate_share(sizeof *job);
-    job->allocator = allocator;
-    job->trace = trace;
-    job->options = options;
+    *job = (job_t){.allocator = allocator, .trace = trace, .options = options, .history = history};
     watch_t watch = {.progress = &job->progress,
                      .timeout = options->timeout,
                      .time_limit = options->time_limit,
                      .label = path,
                      .total = trace->op_count,
+                     .mute = options->is_experiment,
                      .no_fork = options->no_fork};
     result_t result = {.path = path,
                        .ops = trace->op_count,
@@ -143,19 +185,17 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
     ending_t ending = isolate_run(do_job, job, watch, &result.cause);
     if (ending == ENDED_WELL) {
         result.verdict = job->verdict;
+        result.symptom = job->symptom;
         result.cause = job->cause;
     } else {
         result.verdict = ending == ENDED_LATE ? VERDICT_OUT_OF_TIME : VERDICT_BROKEN;
+        result.symptom = symptoms[ending];
     }
     if (result.verdict == VERDICT_VALID) {
         result.heap_size = job->heap_size;
         result.seconds = job->seconds;
         result.libc_seconds = job->libc_seconds;
-        result.last_growth = position_of(trace, job->last_growth);
-        if (job->picture.columns) {
-            result.picture = must_calloc(1, sizeof *result.picture);
-            *result.picture = job->picture;
-        }
+        result.last_growth = score_position(trace, job->last_growth);
     } else {
         locate_failure(job, &result);
     }

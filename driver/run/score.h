@@ -2,12 +2,27 @@
 #ifndef DRIVER_SCORE_H
 #define DRIVER_SCORE_H
 
-#include "driver/run/picture.h"
+#include "driver/run/replay.h"
+
+/* Where an op left its block, and the heap's size then. */
+typedef struct {
+    size_t offset, heap_size;
+} placement_t;
+
+/* What the first run did. It is in shared memory, so it is there after a crash too. */
+typedef struct {
+    size_t count;        /* of the ops that succeeded */
+    size_t initial_size; /* of the heap, after init */
+    placement_t placements[];
+} history_t;
 
 typedef struct {
-    bool check;                                /* audit after every op */
-    bool draw;                                 /* make a picture */
-    bool no_fork;                              /* stay in this process, for a debugger */
+    bool check;   /* audit after every op */
+    bool lenient; /* forgive what a course's driver does: see mem_set_lenient */
+    bool no_fork; /* stay in this process, for a debugger */
+    bool stops;   /* stop that debugger before op number `stop_at`, where 0 is init */
+    size_t stop_at;
+    bool is_experiment; /* only validate, and discard what the allocator prints */
     double timeout, time_limit, timing_budget; /* seconds; the first two may be 0 for none */
 } score_options_t;
 
@@ -18,6 +33,8 @@ typedef enum {
     VERDICT_OUT_OF_TIME,
     VERDICT_BAD_TRACE /* unreadable, or too large for any allocator: nothing was run */
 } verdict_t;
+
+typedef enum { STAGE_INIT, STAGE_OPS, STAGE_END, STAGE_TIMING } stage_t;
 
 /* An op of a trace. */
 typedef struct {
@@ -37,18 +54,27 @@ typedef struct {
     size_t heap_size;             /* with bookkeeping; 0 for libc, whose heap we cannot see */
     double seconds, libc_seconds; /* the latter only where the formula needs a reference */
     position_t last_growth;       /* the op that set the heap's final size */
-    picture_t *picture;           /* if asked for; free it */
 
     /* For any other. */
+    symptom_t symptom;
+    stage_t stage;
+    bool in_second_run;
     position_t failed_at;
     const char *when; /* "" during an op of the first run */
     message_t cause;
 } result_t;
 
+/* An op by its number. 0 gives the first one's line, and no op. */
+position_t score_position(const trace_t *trace, size_t number);
+
 /* The result for a trace that could not be run. */
 result_t score_bad_trace(const char *path, uint32_t line, const message_t *cause);
 
+history_t *score_new_history(const trace_t *trace);
+void score_free_history(history_t *history, const trace_t *trace);
+
+/* `history` may be NULL. */
 result_t score_trace(const allocator_t *allocator, const trace_t *trace, const char *path,
-                     const score_options_t *options);
+                     const score_options_t *options, history_t *history);
 
 #endif

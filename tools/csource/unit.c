@@ -108,7 +108,10 @@ static const token_t *read_declaration(unit_t *unit, const token_t *start) {
         entity.is_defined =
             token_in(at, " = { ") ||
             !(entity.is_type || entity.kind == KIND_FUNCTION || has_word(start, first, "extern"));
-        if (token_is(at, "{")) entity.body = at;
+        if (token_is(at, "{")) {
+            entity.body = at;
+            entity.last_line = token_skip(at)[-1].line;
+        }
         if (entity.name) {
             unit->entities =
                 must_grow(unit->entities, &unit->capacity, unit->count + 1, sizeof entity);

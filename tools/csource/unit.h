@@ -18,6 +18,7 @@ typedef struct {
     const token_t *start, *base_end; /* the words that its declaration's names share */
     const token_t *declarator, *at;  /* where its own part starts, and its name */
     const token_t *body; /* the `{` of a function's body or a struct's fields, or NULL */
+    long last_line;      /* of a function's body */
 } entity_t;
 
 typedef struct {

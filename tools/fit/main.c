@@ -4,6 +4,7 @@
  *
  * usage: fit plan FOLDER FACTS FLAG... -- FLAG...   finds out how to compile it
  *        fit plain FOLDER                           compiles plain.o, the copy that is scored
+ *        fit traced FOLDER                          compiles traced.o, the copy that explains
  *        fit link FOLDER COMMAND...                 links, and explains what is missing
  */
 #include <stdio.h>
@@ -12,7 +13,7 @@
 
 #include "tools/csource/command.h"
 #include "tools/csource/text.h"
-#include "tools/fit/plan.h"
+#include "tools/fit/traced.h"
 
 /* The words up to `--` or the end, as shell text. `*words` moves past them. */
 static char *take_words(char ***words) {
@@ -54,6 +55,9 @@ static list_t undefined_names(char *output) {
 static bool link_program(const plan_t *plan, const char *command) {
     char *output = NULL;
     bool linked = command_run(&output, "%s", command);
+    if (!linked && strstr(output, "traced") &&
+        traced_give_up(plan, "it does not link when it is not optimized"))
+        linked = command_run(&output, "%s", command);
     list_t names = undefined_names(must_format("%s", output));
     if (linked || !names.count)
         fputs(output, stderr);
@@ -66,7 +70,7 @@ static bool link_program(const plan_t *plan, const char *command) {
 
 int main(int argc, char **argv) {
     error_prefix = "error";
-    if (argc < 3) fatal("usage: fit plan|plain|link FOLDER ...");
+    if (argc < 3) fatal("usage: fit plan|plain|traced|link FOLDER ...");
     char **rest = argv + 3;
     if (text_is(argv[1], "plan") && argc > 3) {
         const char *facts = *rest++, *before = take_words(&rest);
@@ -74,7 +78,8 @@ int main(int argc, char **argv) {
         return EXIT_SUCCESS;
     }
     plan_t plan = plan_read(argv[2]);
-    bool done =
-        text_is(argv[1], "link") ? link_program(&plan, take_words(&rest)) : compile_plain(&plan);
+    bool done = text_is(argv[1], "link")     ? link_program(&plan, take_words(&rest))
+                : text_is(argv[1], "traced") ? traced_compile(&plan)
+                                             : compile_plain(&plan);
     return done ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -10,6 +10,7 @@
 #include "tools/csource/command.h"
 #include "tools/csource/text.h"
 #include "tools/fit/glue.h"
+#include "tools/fit/traced.h"
 #include "tools/handout/toolchain.h"
 
 static uint64_t digest(uint64_t sum, const char *text) {
@@ -68,6 +69,7 @@ void plan_make(const char *folder, const char *facts_path, const char *before, c
     list_take(&sources, path_join(folder, "plain.c"));
     text_write(sources.items[0], must_format("%s#line 1 \"glue\"\n#include \"glue.h\"\n",
                                              text_read(student.copy, NULL)));
+    text_write(path_join(folder, "traced.c"), traced_source(&student));
     list_extend(&sources, &extras);
     add_helpers(&sources, &student, &facts);
 
@@ -81,8 +83,7 @@ void plan_make(const char *folder, const char *facts_path, const char *before, c
     list_t lines = {0};
     list_add(&lines, student.path);
     list_add(&lines, compile);
-    list_take(&lines,
-              must_format("%s%s -r -nostdlib", compiler, strstr(before, "-m32") ? " -m32" : ""));
+    list_take(&lines, must_format("%s%s", compiler, strstr(before, "-m32") ? " -m32" : ""));
     list_extend(&lines, &sources);
     text_write(path_join(folder, "plan"),
                must_format("%s\n%" PRIx64 "\n", list_quoted(&lines), sum));
@@ -109,6 +110,6 @@ bool plan_compile(const plan_t *plan, const char *compile, const list_t *sources
                  path_quoted(parts.items[i]));
     }
     if (parts.count == 1) return command_run(output, "%s :", commands);
-    return command_run(output, "%s %s %s -o %s", commands, plan->join, list_quoted(&parts),
-                       path_quoted(object));
+    return command_run(output, "%s %s -r -nostdlib %s -o %s", commands, plan->assemble,
+                       list_quoted(&parts), path_quoted(object));
 }

@@ -5,11 +5,11 @@
 #include "driver/base/list.h"
 
 typedef struct {
-    const char *folder;  /* where the plan is, and what is made from it */
-    const char *path;    /* of the file */
-    const char *compile; /* a compiler with all of its flags */
-    const char *join;    /* a command that joins objects into one */
-    list_t sources;      /* ours, with the file and its glue, and then any extras */
+    const char *folder;   /* where the plan is, and what is made from it */
+    const char *path;     /* of the file */
+    const char *compile;  /* a compiler with all of its flags */
+    const char *assemble; /* the same with only its word size */
+    list_t sources;       /* ours, with the file and its glue, and then any extras */
 } plan_t;
 
 /* Makes the plan for make's MM, MM_EXTRA and HANDOUT. A course's flags go between the two given. */

@@ -1,6 +1,6 @@
 /* classic.h - rewrites a trace so that the classic course driver accepts it. */
-#ifndef TRACETOOL_CLASSIC_H
-#define TRACETOOL_CLASSIC_H
+#ifndef DRIVER_CLASSIC_H
+#define DRIVER_CLASSIC_H
 
 #include "driver/trace/read.h"
 

@@ -1,0 +1,92 @@
+#include "driver/explain/advice.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver/explain/tour.h"
+#include "driver/run/mm_hooks.h"
+#include "memlib.h"
+
+enum { RARELY = 20 }; /* reuse for under one free in this many is next to none */
+
+/* A block is placed in memory that has been used before if it starts below all earlier ends. */
+static char *about_full_heap(const trace_t *trace, const history_t *history) {
+    tour_t tour = tour_start(trace, history);
+    size_t releases = 0, reuses = 0, reached = 0;
+    for (; tour_step(&tour); reached = tour.high_water) {
+        releases += tour.before.size && tour.before.ptr != tour.after.ptr;
+        reuses += tour.after.size && tour.after.ptr != tour.before.ptr &&
+                  replay_offset(tour.after.ptr) < reached;
+    }
+    uint64_t wanted = trace->ops[history->count].size, live = tour.live_bytes;
+    size_t heap = tour.heap_size, largest = tour_largest_gap(&tour);
+    tour_free(&tour);
+    if (live + wanted > mem_get_limit() / 3) return NULL;
+    if (heap + 2 * wanted < mem_get_limit() / 2)
+        return must_format("the heap has only %zu bytes, so mem_sbrk was asked for far more than "
+                           "this request needs. Check the size that is passed to it",
+                           heap);
+    char *facts = must_format("only %.1f%% of the heap is live",
+                              100 * (double)live / (double)(heap ? heap : 1)),
+         *hint = NULL;
+    if (releases && reuses * RARELY < releases)
+        hint = must_format("%s. This is a leak: %zu blocks were freed, and freed memory was used "
+                           "again %zu times. Does mm_free mark "
+                           "its block free, and put it where mm_malloc looks?",
+                           facts, releases, reuses);
+    else if (largest > wanted + wanted / 8 + 64)
+        hint = must_format("%s, and %zu bytes in a row hold no payload. Either free neighbours are "
+                           "not merged, which is fragmentation, "
+                           "or blocks drop off the free lists, which is a leak",
+                           facts, largest);
+    else
+        hint = must_format("%s. This is fragmentation: freed memory is used again, but the largest "
+                           "hole has about %zu bytes. "
+                           "--explain, with a larger --max-heap, says where the rest went",
+                           facts, largest);
+    free(facts);
+    return hint;
+}
+
+static char *about_checker(void) {
+    return must_format("the checker already fails on the heap that mm_init leaves, so it may "
+                       "follow another convention. For %s, %s: "
+                       "the course's `int mm_check(void)` returns nonzero for a sound heap, and "
+                       "not a count of errors",
+                       mm_hook_table.mm_hook_checker, mm_hook_table.mm_hook_reading);
+}
+
+static char *about_leniency(const result_t *result, const blame_t *blame) {
+    bool writes =
+        blame->cause ? blame->cause == CAUSE_BAD_WRITE : result->symptom == SYMPTOM_STRAY_WRITE;
+    return must_format(
+        "this driver is stricter than the course's, which %s. That is the only fault on this "
+        "trace, so the course "
+        "may well pass it. --lenient scores as the course would",
+        writes ? "forgives a write past the break"
+               : "may happen to start with a zeroed heap, though it does not promise one");
+}
+
+list_t advice_for(const trace_t *trace, const result_t *result, const history_t *history,
+                  const blame_t *blame) {
+    list_t hints = {0};
+    bool in_op = result->stage == STAGE_OPS && !result->in_second_run;
+    char *full = result->verdict == VERDICT_OUT_OF_HEAP && in_op && history
+                     ? about_full_heap(trace, history)
+                     : NULL;
+    if (full) list_take(&hints, full);
+    if (result->symptom == SYMPTOM_CHECKER && result->stage == STAGE_INIT && !result->in_second_run)
+        list_take(&hints, about_checker());
+    if (result->symptom == SYMPTOM_REFUSAL && in_op && result->verdict == VERDICT_BROKEN &&
+        result->peak_bytes > INT32_MAX)
+        list_add(&hints, "a heap over 2 GiB needs 64-bit sizes and links. The bundled mm.c has "
+                         "them with `make MM_DEFINES=-DMM_WIDE=1`");
+    if (blame->passes_leniently)
+        list_take(&hints, about_leniency(result, blame));
+    else if (blame->assumes_short_pointers && sizeof(void *) == 8 &&
+             !strstr(result->cause.text, "M32=1"))
+        list_add(&hints, "mm.c seems to give a pointer 4 bytes, and here it has 8. If it was "
+                         "written for 32 bits, as the classic handout is, build with `make M32=1`");
+    return hints;
+}

@@ -1,0 +1,125 @@
+/* evidence.h - what the second copy of mm.c was seen to do. It is kept in shared memory. */
+#ifndef DRIVER_EVIDENCE_H
+#define DRIVER_EVIDENCE_H
+
+#include <stdbool.h>
+
+#include "driver/run/blocks.h"
+
+enum {
+    EVIDENCE_READS = 256, /* the latest of this call's */
+    EVIDENCE_STEPS = 16,  /* likewise */
+    EVIDENCE_GLOBALS = 512,
+    EVIDENCE_FRAMES = 4096,
+    EVIDENCE_SUSPECTS = 64,
+    EVIDENCE_SPINS = 256
+};
+
+/* A place in the code, and how it was reached. */
+typedef struct {
+    uintptr_t pc; /* 0 for none */
+    uint16_t frame;
+} site_t;
+
+/* One call in a chain of calls. Frame 0 is the driver's. */
+typedef struct {
+    site_t caller;
+    uint16_t depth, first_child, sibling;
+} frame_t;
+
+/* What a byte holds. */
+typedef enum {
+    BYTE_FRESH,   /* nothing has written it */
+    BYTE_WRITTEN, /* by the allocator */
+    BYTE_COPIED,  /* by the allocator, in the middle of a long copy, so that no writer is kept */
+    BYTE_PAYLOAD,
+    BYTE_MOVING, /* the payload that realloc was given */
+    BYTE_STALE,  /* what the user left in a payload that has been freed */
+    BYTE_OUTSIDE,
+    BYTE_GLOBAL
+} content_t;
+
+/* Who wrote a word last. */
+typedef struct {
+    site_t site;
+    uint32_t op;   /* its number, where 0 is init */
+    uint8_t run;   /* 1 or 2 */
+    uint8_t half;  /* 1 or 2 for the low or high half of an 8-byte store */
+    uint8_t taint; /* one more than the suspect that read this word just before, or 0 */
+} writer_t;
+
+typedef struct {
+    uintptr_t address;
+    uint64_t value;
+    size_t size;
+    uint64_t order; /* counts all accesses */
+    site_t site;
+    uint32_t op;
+    content_t content;
+    writer_t writer;
+} access_t;
+
+/* A place that reads what the allocator did not write. Correct ones do too, and ignore the value.
+ */
+typedef struct {
+    access_t first, latest; /* in the last call in which it did */
+    access_t origin; /* the read from which the address of `first` came, if its size is not 0 */
+    size_t calls;    /* in how many it has */
+    bool rewrites;   /* whether it then wrote that word, as when it keeps some flags */
+} suspect_t;
+
+typedef enum {
+    STOP_NONE,
+    STOP_BAD_WRITE, /* into a payload, or outside the heap */
+    STOP_LOOP,
+    STOP_DATA_LOST /* by realloc */
+} stop_t;
+
+typedef struct {
+    stop_t stop; /* why the witness ended the run, if it did */
+    uint8_t run;
+    uint32_t op;
+    bool in_checker;
+    uint64_t order, call_start; /* the accesses so far, and those before this call */
+    uintptr_t heap_start;
+    size_t heap_size;
+    block_t returned;
+
+    access_t last; /* the access that was about to be made, wherever to */
+    site_t steps[EVIDENCE_STEPS];
+    access_t reads[EVIDENCE_READS];
+    size_t step_count, read_count;
+    access_t globals[EVIDENCE_GLOBALS]; /* each as it was last read */
+    access_t leftover;                  /* the second run's first read of one that the first set */
+    bool split_pointer;                 /* this call read part of an 8-byte store, or across two */
+
+    site_t growth; /* the last call to mem_sbrk */
+    size_t growth_bytes, growth_count;
+    uint32_t growth_op;
+
+    site_t spins[EVIDENCE_SPINS];
+    size_t spin_count;
+
+    /* For STOP_DATA_LOST. */
+    site_t copy;
+    size_t copied, kept, lost_byte;
+    bool copy_is_astray; /* it was not from the old payload's start to the new one's */
+    writer_t spoiler;    /* what wrote over the byte, if anything did */
+
+    suspect_t suspects[EVIDENCE_SUSPECTS];
+    size_t suspect_count;
+    frame_t frames[EVIDENCE_FRAMES];
+    size_t frame_count;
+    block_t blocks[]; /* by slot */
+} evidence_t;
+
+/* The nth latest read of the heap in this call, from 0, or NULL. */
+const access_t *evidence_read(const evidence_t *evidence, size_t nth);
+
+/* Whether a read's value, as a pointer, an offset or a size, leads to an address. */
+bool evidence_leads_to(const evidence_t *evidence, const access_t *read, uintptr_t address);
+
+/* The latest read in this call, of the heap or else of a global, that leads there; or NULL. */
+const access_t *evidence_origin(const evidence_t *evidence, uintptr_t address);
+
+#endif

@@ -1,0 +1,37 @@
+/* finding.h - weighs the evidence of a failed run, and picks the place to blame. */
+#ifndef DRIVER_FINDING_H
+#define DRIVER_FINDING_H
+
+#include "driver/explain/evidence.h"
+#include "driver/run/score.h"
+
+typedef enum {
+    CAUSE_NONE,
+    CAUSE_LEFTOVER,  /* a global from before mm_init */
+    CAUSE_BAD_READ,  /* of what the allocator never wrote */
+    CAUSE_BAD_WRITE, /* into a payload, or outside the heap */
+    CAUSE_CRASH,
+    CAUSE_QUIT,
+    CAUSE_LOOP,
+    CAUSE_BAD_COPY,    /* realloc's is short or astray */
+    CAUSE_SPOILT_DATA, /* realloc wrote over it */
+    CAUSE_BAD_GROWTH,  /* by a misaligned amount */
+    CAUSE_MISLEADING,  /* a word that it wrote led a later call astray */
+    CAUSE_BAD_RESULT   /* nothing better is known than where the call ended */
+} cause_t;
+
+typedef struct {
+    cause_t cause;
+    site_t site;
+    uint32_t op;
+    const access_t *access; /* the read or write in question, or NULL */
+    const access_t *origin; /* the read from which its address came, or NULL */
+} finding_t;
+
+/* How the run ended, as the last thing that mm.c did. */
+finding_t finding_of_end(const evidence_t *evidence, const result_t *result);
+
+/* What led to that, or else the same. `needs_zeros` says that it passes on a zeroed heap. */
+finding_t finding_of_cause(const evidence_t *evidence, const result_t *result, bool needs_zeros);
+
+#endif

@@ -1,0 +1,43 @@
+#include "driver/explain/insight.h"
+
+#include <stdlib.h>
+
+#include "driver/run/timing.h"
+
+/* Only a failure needs the history unasked, and a long trace's takes much memory. */
+static history_t *history_of_failure(const trace_t *trace, const score_options_t *options) {
+    history_t *history = score_new_history(trace);
+    score_options_t again = *options;
+    again.is_experiment = true;
+    if (score_trace(allocator_at(0), trace, NULL, &again, history).verdict == VERDICT_OUT_OF_HEAP &&
+        history->count < trace->op_count)
+        return history;
+    score_free_history(history, trace);
+    return NULL;
+}
+
+result_t insight_score(const allocator_t *allocator, const trace_t *trace, const char *path,
+                       const score_options_t *options, insight_wishes_t wishes,
+                       insight_t *insight) {
+    history_t *history =
+        allocator->init && (wishes.waste || wishes.picture) ? score_new_history(trace) : NULL;
+    double start = timing_now();
+    result_t result = score_trace(allocator, trace, path, options, history);
+    if (history && wishes.picture) insight->picture = picture_draw(trace, history);
+    if (history && result.verdict == VERDICT_VALID)
+        insight->waste = waste_measure(trace, history, result.heap_size);
+    if (result.verdict != VERDICT_VALID && allocator == allocator_at(0)) {
+        insight->blame = blame_failure(trace, &result, options, timing_now() - start);
+        if (!history && result.verdict == VERDICT_OUT_OF_HEAP && !options->no_fork)
+            history = history_of_failure(trace, options);
+        insight->hints = advice_for(trace, &result, history, &insight->blame);
+    }
+    if (history) score_free_history(history, trace);
+    return result;
+}
+
+void insight_free(insight_t *insight) {
+    free(insight->blame.story);
+    list_free(&insight->hints);
+    free(insight->picture);
+}

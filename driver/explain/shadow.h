@@ -1,0 +1,35 @@
+/* shadow.h - for each byte of the heap what it holds, and for each word who wrote it. */
+#ifndef DRIVER_SHADOW_H
+#define DRIVER_SHADOW_H
+
+#include "driver/explain/evidence.h"
+
+enum { SHADOW_WORD = 4 };
+
+/* Only the start of a giant heap is watched. The rest counts as BYTE_COPIED. */
+typedef struct {
+    size_t span;
+    size_t touched;          /* the end of what is not BYTE_FRESH */
+    unsigned char *contents; /* by offset */
+    writer_t *writers;       /* by offset / SHADOW_WORD */
+} shadow_t;
+
+/* Makes every byte fresh. All zeros is a shadow that has not been started yet. */
+void shadow_start(shadow_t *shadow);
+
+void shadow_set(shadow_t *shadow, size_t offset, size_t size, content_t content);
+
+/* Turns the bytes of one content in a range into another. */
+void shadow_convert(shadow_t *shadow, size_t offset, size_t size, content_t from, content_t to);
+
+/* The offset of the first byte in a range with a content, or the range's end. */
+size_t shadow_find(const shadow_t *shadow, size_t offset, size_t size, content_t content);
+
+/* The content of the first byte in a range that the allocator has not written, if there is one. */
+content_t shadow_content(const shadow_t *shadow, size_t offset, size_t size);
+
+writer_t shadow_writer(const shadow_t *shadow, size_t offset);
+
+void shadow_write(shadow_t *shadow, size_t offset, size_t size, writer_t writer);
+
+#endif

@@ -1,0 +1,205 @@
+/*
+ * The driver sees payloads, and not blocks. It takes the least room that a size was ever seen to
+ * have before the next payload as that size's block, so overhead and holes are estimates.
+ */
+#include "driver/explain/waste.h"
+
+#include <stdlib.h>
+
+#include "driver/explain/tour.h"
+#include "driver/run/course.h"
+
+enum {
+    TRUSTED = 3,        /* sightings of a size's least room; fewer may all have had a hole in it */
+    USUAL_MAX = 128,    /* more beside each block than this is not the usual overhead */
+    OWN_ROW_SHARE = 10, /* a size that caused 1/OWN_ROW_SHARE of the growth is named alone */
+    RANGES = 64         /* the others are gathered by their power of two */
+};
+
+/* All that is learned about one size of request. */
+typedef struct {
+    size_t least_gap, sightings;
+    size_t grown[2]; /* by malloc and by realloc */
+} size_facts_t;
+
+typedef struct {
+    idmap_t sizes;
+    size_facts_t *facts; /* by a size's number */
+    size_t capacity;
+    size_t gap_counts[USUAL_MAX + 1], usual;
+    size_t total_growth, peak_op, high_water;
+} survey_t;
+
+static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
+
+static size_t aligned(size_t size) { return size + -size % course_get()->alignment; }
+
+static size_facts_t *facts_for(survey_t *survey, uint64_t size) {
+    size_t known = survey->sizes.count, number = idmap_number(&survey->sizes, size);
+    survey->facts = must_grow(survey->facts, &survey->capacity, number + 1, sizeof(size_facts_t));
+    if (number == known) survey->facts[number] = (size_facts_t){.least_gap = SIZE_MAX};
+    return &survey->facts[number];
+}
+
+/* ---- The first tour: what blocks take, and which requests made the heap grow ----------------- */
+
+static void sight(survey_t *survey, block_t block, block_t next) {
+    if (!block.size || !next.size) return;
+    size_t gap = (size_t)(next.ptr - block.ptr) - aligned(block.size);
+    size_facts_t *facts = facts_for(survey, block.size);
+    facts->sightings = gap < facts->least_gap ? 1 : facts->sightings + (gap == facts->least_gap);
+    facts->least_gap = smaller(gap, facts->least_gap);
+    if (gap <= USUAL_MAX) survey->gap_counts[gap]++;
+}
+
+static void learn(survey_t *survey, tour_t tour) {
+    while (tour_step(&tour)) {
+        if (!survey->peak_op && tour.live_bytes == tour.trace->peak_bytes)
+            survey->peak_op = tour.done;
+        if (!tour.after.size) continue;
+        uint32_t below = 0, above = 0;
+        blocks_around(&tour.blocks, tour.after.ptr - 1, &below, &above);
+        sight(survey, blocks_get(&tour.blocks, below), tour.after);
+        sight(survey, tour.after, tour_next_block(&tour, tour.after));
+        facts_for(survey, tour.op.size)->grown[tour.op.kind] += tour.growth;
+        survey->total_growth += tour.growth;
+    }
+    survey->high_water = smaller(aligned(tour.high_water), tour.heap_size);
+    for (size_t gap = 0; gap <= USUAL_MAX; gap++)
+        if (survey->gap_counts[gap] > survey->gap_counts[survey->usual]) survey->usual = gap;
+    tour_free(&tour);
+}
+
+/* A block is seldom more than twice its payload, so room beyond that is a hole, however often seen.
+ */
+static size_t overhead_of(survey_t *survey, size_t size) {
+    const size_facts_t *facts = facts_for(survey, size);
+    bool is_trusted = facts->sightings >= TRUSTED && facts->least_gap <= size + USUAL_MAX / 4;
+    return is_trusted ? facts->least_gap : smaller(survey->usual, facts->least_gap);
+}
+
+static int by_bytes(const void *a, const void *b) {
+    const growth_t *first = a, *second = b;
+    if (first->bytes != second->bytes) return first->bytes < second->bytes ? 1 : -1;
+    return (first->last.number < second->last.number) - (first->last.number > second->last.number);
+}
+
+static growth_t *row_for(survey_t *survey, growth_t *rows, size_t *own_count, op_t op) {
+    growth_t *own = rows + 2 * RANGES, *row = own;
+    if (facts_for(survey, op.size)->grown[op.kind] * OWN_ROW_SHARE <= survey->total_growth) {
+        size_t range = op.kind == OP_REALLOC ? 0 : (size_t)(63 - __builtin_clzll(op.size));
+        return &rows[op.kind * RANGES + range];
+    }
+    while (row < own + *own_count && (row->least != op.size || row->kind != op.kind))
+        row++;
+    *own_count += row == own + *own_count;
+    return row;
+}
+
+/* This needs no blocks, so it reads the history itself. */
+static void gather_growths(survey_t *survey, const trace_t *trace, const history_t *history,
+                           waste_t *waste) {
+    growth_t rows[2 * RANGES + OWN_ROW_SHARE] = {0};
+    size_t own_count = 0;
+    for (size_t i = 0, heap = history->initial_size; i < history->count;
+         heap = history->placements[i++].heap_size) {
+        op_t op = trace->ops[i];
+        if (history->placements[i].heap_size <= heap || !op.size) continue;
+        growth_t *row = row_for(survey, rows, &own_count, op);
+        row->kind = (op_kind_t)op.kind;
+        row->least = !row->count || op.size < row->least ? op.size : row->least;
+        row->most = op.size > row->most ? op.size : row->most;
+        row->count++;
+        row->bytes += history->placements[i].heap_size - heap;
+        row->last.number = i + 1;
+    }
+    qsort(rows, sizeof rows / sizeof *rows, sizeof *rows, by_bytes);
+    for (; waste->growth_count < WASTE_GROWTHS && rows[waste->growth_count].count;
+         waste->growth_count++) {
+        growth_t *row = &rows[waste->growth_count];
+        row->last = score_position(trace, row->last.number);
+        waste->growths[waste->growth_count] = *row;
+    }
+}
+
+/* ---- The second tour: the heap at the moments that matter ------------------------------------ */
+
+typedef struct {
+    size_t blocks, alignment, overhead, holes;
+    size_t largest_hole; /* the space after the last payload is not one */
+} census_t;
+
+/* Accounts for every byte before `end`. What lies before any payload ever did is overhead. */
+static census_t take_census(survey_t *survey, const tour_t *tour, size_t end) {
+    block_t block = tour_next_block(tour, (block_t){0});
+    size_t first = block.size ? replay_offset(block.ptr) : end;
+    census_t census = {.overhead = smaller(tour->low_water, first)};
+    census.holes = first - census.overhead;
+    census.largest_hole = block.size ? census.holes : 0;
+    for (block_t next; block.size; block = next) {
+        next = tour_next_block(tour, block);
+        size_t gap =
+            (next.size ? replay_offset(next.ptr) : end) - replay_offset(block.ptr) - block.size;
+        size_t padding = smaller(aligned(block.size) - block.size, gap);
+        size_t overhead = smaller(overhead_of(survey, block.size), gap - padding),
+               hole = gap - padding - overhead;
+        census.blocks++;
+        census.alignment += padding;
+        census.overhead += overhead;
+        census.holes += hole;
+        if (next.size && hole > census.largest_hole) census.largest_hole = hole;
+    }
+    return census;
+}
+
+static void look_before_growth(survey_t *survey, const tour_t *tour, growth_t *growth) {
+    op_t op = tour->trace->ops[tour->done];
+    census_t census = take_census(survey, tour, tour->heap_size);
+    block_t old = blocks_get(&tour->blocks, op.slot);
+    bool moves = old.size && replay_offset(old.ptr) != tour->history->placements[tour->done].offset;
+    size_t size = (size_t)op.size, overhead = overhead_of(survey, size);
+    growth->free_bytes = census.holes;
+    growth->largest_hole =
+        census.largest_hole - smaller(census.largest_hole, survey->usual); /* as a payload */
+    if (moves && old.size > tour->heap_size / 16)
+        growth->reason = GROWTH_MOVED;
+    else if (census.holes < 2 * size || census.holes < tour->heap_size / 32)
+        growth->reason = GROWTH_NEEDED;
+    else if (census.largest_hole >= aligned(size) + overhead)
+        growth->reason = GROWTH_HOLE_MISSED;
+    else
+        growth->reason =
+            growth->largest_hole >= size - size / 3 ? GROWTH_NEAR_MISS : GROWTH_SCATTERED;
+}
+
+static void look_at_peak(survey_t *survey, const tour_t *tour, waste_t *waste) {
+    size_t end = smaller(tour->heap_size, survey->high_water);
+    census_t census = take_census(survey, tour, end);
+    waste->blocks = census.blocks;
+    waste->parts[WASTE_ALIGNMENT] = census.alignment;
+    waste->parts[WASTE_OVERHEAD] = census.overhead;
+    waste->parts[WASTE_HOLES] = census.holes;
+    waste->parts[WASTE_LATE_GROWTH] = survey->high_water - end;
+}
+
+waste_t waste_measure(const trace_t *trace, const history_t *history, size_t footprint) {
+    survey_t survey = {0};
+    waste_t waste = {.known = true};
+    learn(&survey, tour_start(trace, history));
+    gather_growths(&survey, trace, history, &waste);
+    tour_t tour = tour_start(trace, history);
+    do {
+        if (tour.done && tour.done == survey.peak_op) look_at_peak(&survey, &tour, &waste);
+        for (size_t i = 0; i < waste.growth_count; i++)
+            if (waste.growths[i].last.number == tour.done + 1)
+                look_before_growth(&survey, &tour, &waste.growths[i]);
+    } while (tour_step(&tour));
+    waste.parts[WASTE_UNUSED_END] = tour.heap_size - survey.high_water;
+    waste.parts[WASTE_OVERHEAD] += footprint - tour.heap_size;
+    waste.usual_overhead = survey.usual;
+    waste.peak = score_position(trace, survey.peak_op);
+    tour_free(&tour);
+    idmap_free(&survey.sizes);
+    free(survey.facts);
+    return waste;
+}

@@ -1,0 +1,173 @@
+#include "driver/report/options.h"
+
+#include <getopt.h>
+#include <stdlib.h>
+
+#include "driver/base/number.h"
+#include "driver/base/outfile.h"
+#include "driver/base/path.h"
+#include "memlib.h"
+
+static const char usage[] =
+    "Usage: mdriver [-hvVgal] [-f FILE]... [-t DIR] [long options]\n"
+    "  -f FILE            run this trace; may be repeated\n"
+    "  -t DIR             run the *.rep files in DIR, not the bundled ones\n"
+    "  -v                 print a table with a row for each trace\n"
+    "  -V                 print progress too\n"
+    "  -l                 time libc's malloc as well\n"
+    "  -g                 print two lines for an autograder; a failed trace then exits 0\n"
+    "  -a                 do not check the team record\n"
+    "  -h, --help         print this\n"
+    "  --all              run every *.rep, even in a folder with the course's eleven\n"
+    "  --max-heap SIZE    the heap's limit, such as 100M (default 20M, or the handout's)\n"
+    "Debugging:\n"
+    "  --check            run mm.c's checker and check every payload after each op\n"
+    "  --timeout SECONDS  fail a trace after this long without progress (default 10; 0: never)\n"
+    "  --no-fork          run in one process, for gdb or valgrind\n"
+    "  --break OP         stop gdb or lldb just before the call for op number OP (0: mm_init)\n"
+    "  --shrink FILE.rep  cut the first failing trace down to a few ops, and save them\n"
+    "  --lenient          forgive what the course does: a write past the break, needing zeros\n"
+    "Utilization:\n"
+    "  --explain          say where the memory went, and what would gain most points\n"
+    "  --plot FILE.html   draw the heap over time\n"
+    "  --force            let an output replace a file of another kind\n"
+    "Scripts:\n"
+    "  --json             print the results as JSON, and nothing else\n"
+    "  --autolab[=NAME]   end with Autolab's result line, for the problem NAME\n"
+    "Other allocators:\n"
+    "  --allocator NAME   mm, first-fit, next-fit, best-fit, worst-fit, boundary-tag,\n"
+    "                     buddy-tree or buddy\n"
+    "  --compare          print one table for all of them\n"
+    "  --shell            step through one by hand\n"
+    "  --pool BYTES       give the shell a fixed pool\n"
+    "Exit status: 0 if all traces are valid, 1 if the allocator failed, 2 for bad usage or a\n"
+    "trace that cannot be run.\n";
+
+enum { DEFAULT_TIMEOUT = 10 };
+
+/* Seconds of timing for each trace. --compare has many allocators to get through, some slow. */
+static const double TIMING_BUDGET = 0.5, COMPARE_TIMING_BUDGET = 0.05;
+
+enum {
+    OPT_ALL = 256,
+    OPT_MAX_HEAP,
+    OPT_CHECK,
+    OPT_TIMEOUT,
+    OPT_NO_FORK,
+    OPT_PLOT,
+    OPT_JSON,
+    OPT_AUTOLAB,
+    OPT_ALLOCATOR,
+    OPT_COMPARE,
+    OPT_SHELL,
+    OPT_POOL,
+    OPT_FORCE,
+    OPT_BREAK,
+    OPT_SHRINK,
+    OPT_LENIENT,
+    OPT_EXPLAIN
+};
+
+static const struct option long_options[] = {
+    {"help", no_argument, NULL, 'h'},
+    {"all", no_argument, NULL, OPT_ALL},
+    {"max-heap", required_argument, NULL, OPT_MAX_HEAP},
+    {"check", no_argument, NULL, OPT_CHECK},
+    {"timeout", required_argument, NULL, OPT_TIMEOUT},
+    {"no-fork", no_argument, NULL, OPT_NO_FORK},
+    {"plot", required_argument, NULL, OPT_PLOT},
+    {"json", no_argument, NULL, OPT_JSON},
+    {"autolab", optional_argument, NULL, OPT_AUTOLAB},
+    {"allocator", required_argument, NULL, OPT_ALLOCATOR},
+    {"compare", no_argument, NULL, OPT_COMPARE},
+    {"shell", no_argument, NULL, OPT_SHELL},
+    {"pool", required_argument, NULL, OPT_POOL},
+    {"force", no_argument, NULL, OPT_FORCE},
+    {"break", required_argument, NULL, OPT_BREAK},
+    {"shrink", required_argument, NULL, OPT_SHRINK},
+    {"lenient", no_argument, NULL, OPT_LENIENT},
+    {"explain", no_argument, NULL, OPT_EXPLAIN},
+    /* Scripts shorten --shell to these, which would also do for --shrink. */
+    {"s", no_argument, NULL, OPT_SHELL},
+    {"sh", no_argument, NULL, OPT_SHELL},
+    {0}};
+
+static double parse_seconds(const char *text) {
+    char *end = NULL;
+    double seconds = strtod(text, &end);
+    if (end == text || *end || !(seconds >= 0))
+        fatal("--timeout needs a number of seconds, not '%s'", text);
+    return seconds;
+}
+
+static void take_option(options_t *options, int option, const char *value) {
+    switch (option) {
+    case 'f': list_add(&options->traces, value); break;
+    case 't': options->folder = value; break;
+    case 'v': options->verbosity = options->verbosity ? options->verbosity : 1; break;
+    case 'V': options->verbosity = 2; break;
+    case 'l': options->libc = true; break;
+    case 'g': options->grader = true; break;
+    case 'a': options->skip_team = true; break;
+    case 'h': fputs(usage, stdout); exit(EXIT_SUCCESS);
+    case OPT_ALL: options->all = true; break;
+    case OPT_MAX_HEAP:
+        mem_set_limit((size_t)number_option("--max-heap", value, 1, PTRDIFF_MAX));
+        break;
+    case OPT_CHECK: options->score.check = true; break;
+    case OPT_TIMEOUT: options->score.timeout = parse_seconds(value); break;
+    case OPT_NO_FORK: options->score.no_fork = true; break;
+    case OPT_PLOT: options->plot = value; break;
+    case OPT_JSON: options->json = true; break;
+    case OPT_AUTOLAB: options->autolab = value ? value : "Autograded Score"; break;
+    case OPT_ALLOCATOR: options->allocator = allocator_named(value); break;
+    case OPT_COMPARE: options->compare = true; break;
+    case OPT_SHELL: options->shell = true; break;
+    case OPT_POOL: options->pool = (size_t)number_option("--pool", value, 1, POOL_MAX); break;
+    case OPT_FORCE: options->force = true; break;
+    case OPT_BREAK:
+        options->score.stop_at = (size_t)number_option("--break", value, 0, TRACE_OPS_MAX);
+        options->score.stops = options->score.no_fork = true;
+        break;
+    case OPT_SHRINK: options->shrink = value; break;
+    case OPT_LENIENT: options->score.lenient = true; break;
+    case OPT_EXPLAIN: options->explain = true; break;
+    default: fatal("-h lists the options");
+    }
+}
+
+static void refuse_conflicts(const options_t *options) {
+    bool for_grader = options->grader || options->autolab;
+    bool about_traces = options->traces.count || options->folder || options->plot ||
+                        options->json || options->compare || options->libc || for_grader ||
+                        options->shrink || options->explain || options->score.stops;
+    if (options->pool && !options->shell) fatal("--pool is for --shell; see also --max-heap");
+    if (options->shell && about_traces)
+        fatal("--shell takes only --allocator, --pool, --max-heap, --check, --lenient, --force, "
+              "--timeout, --no-fork");
+    if (options->shrink && (options->score.no_fork || options->compare))
+        fatal("--shrink tries one allocator in many processes, so it cannot take --no-fork, "
+              "--break or --compare");
+    if (options->json && options->autolab) fatal("choose one of --json and --autolab");
+    if (options->compare && (options->allocator || for_grader))
+        fatal("--compare runs every allocator, so it cannot take --allocator, -g or --autolab");
+    if (options->plot && path_has_extension(options->plot, ".rep") && !options->force)
+        fatal("--plot names the page to write, and %s looks like a trace (--force if it is meant)",
+              options->plot);
+}
+
+options_t options_parse(int argc, char **argv) {
+    options_t options = {.program = argv[0], .score.timeout = DEFAULT_TIMEOUT};
+    for (int option = 0; (option = getopt_long(argc, argv, "hvVgalf:t:", long_options, NULL)) >= 0;)
+        take_option(&options, option, optarg);
+    if (optind < argc) fatal("unexpected '%s': name a trace with -f FILE", argv[optind]);
+    refuse_conflicts(&options);
+
+    if (!options.allocator) options.allocator = allocator_at(0);
+    if (options.pool) mem_set_limit(options.pool);
+    if (options.json) options.verbosity = 0;
+    options.out = options.json ? outfile_claim_stdout() : stdout;
+    options.score.timing_budget = options.compare ? COMPARE_TIMING_BUDGET : TIMING_BUDGET;
+    if (options.compare && !options.score.check) options.score.time_limit = options.score.timeout;
+    return options;
+}

@@ -1,0 +1,22 @@
+/* options.h - mdriver's command line. */
+#ifndef DRIVER_OPTIONS_H
+#define DRIVER_OPTIONS_H
+
+#include "driver/base/list.h"
+#include "driver/run/score.h"
+
+typedef struct {
+    const char *program, *folder, *plot, *shrink, *autolab;
+    list_t traces;
+    FILE *out; /* standard output, which --json keeps to itself */
+    const allocator_t *allocator;
+    size_t pool;
+    int verbosity; /* 1 for -v, 2 for -V */
+    bool all, libc, grader, skip_team, json, compare, shell, force, explain;
+    score_options_t score;
+} options_t;
+
+/* Fatal on bad usage. It passes a heap limit on to memlib. */
+options_t options_parse(int argc, char **argv);
+
+#endif

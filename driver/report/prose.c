@@ -1,0 +1,35 @@
+#include "driver/report/prose.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { WIDTH = 100, TEXT_MAX = 1024 };
+
+/* A command in backquotes is one word, so that it can be copied. */
+static int word_length(const char *text) {
+    bool quoted = false;
+    int length = 0;
+    for (; text[length] && (quoted || text[length] != ' '); length++)
+        quoted = quoted != (text[length] == '`');
+    return length;
+}
+
+void prose_print(int indent, const char *format, ...) {
+    char text[TEXT_MAX];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    int column = printf("%*s", indent, "");
+    for (const char *word = text; *word; word += strspn(word, " ")) {
+        int length = word_length(word);
+        if (word > text && column + 1 + length > WIDTH)
+            column = printf("\n%*s", indent + 2, "") - 1;
+        else if (word > text)
+            column += printf(" ");
+        column += printf("%.*s", length, word);
+        word += length;
+    }
+    putchar('\n');
+}

@@ -1,0 +1,233 @@
+/*
+ * The compilers' sanitizer options make code call a function at each load, store and branch. This
+ * edits the assembly so that those calls go to driver/explain/witness.c, and no runtime is needed.
+ * It also puts a label at each line, so that the driver needs no tool to read debugging data.
+ */
+#include "tools/fit/traced.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/csource/assembly.h"
+#include "tools/csource/command.h"
+#include "tools/csource/text.h"
+
+#define FILE_NAME "the-allocator"
+
+static const char common_flags[] =
+    "-O0 -g -fno-sanitize=all -fno-builtin -fno-common -fno-lto -fgnu89-inline "
+    "-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0 -Dalways_inline=__unused__ -finstrument-functions "
+    "-Wpointer-to-int-cast -Wint-to-pointer-cast";
+
+/* clang's way, and then gcc's. */
+static const char *const instruments[] = {
+    "-fsanitize-coverage=trace-pc,trace-loads,trace-stores,no-prune",
+    "-fsanitize=thread -fsanitize-coverage=trace-pc --param tsan-instrument-func-entry-exit=0"};
+
+/* The first of each pair may be followed by a size, which then follows the second. */
+static const char *const sized_hooks[][2] = {
+    {"__sanitizer_cov_load", "load"},  {"__tsan_read", "load"},
+    {"__tsan_unaligned_read", "load"}, {"__sanitizer_cov_store", "store"},
+    {"__tsan_write", "store"},         {"__tsan_unaligned_write", "store"}};
+
+static const char *const hooks[][2] = {{"__sanitizer_cov_trace_pc", "step"},
+                                       {"__tsan_init", "ignore"},
+                                       {"__cyg_profile_func_enter", "enter"},
+                                       {"__cyg_profile_func_exit", "leave"},
+                                       {"memcpy", "copy"},
+                                       {"memmove", "copy"},
+                                       {"mem_memcpy", "copy"},
+                                       {"memset", "fill"},
+                                       {"mem_memset", "fill"},
+                                       {"bzero", "zero"},
+                                       {"mem_sbrk_wide", "sbrk_wide"},
+                                       {"mem_sbrk", "sbrk"}};
+
+typedef struct {
+    const char *prefix, *local; /* what starts a C name, and a label that stays in the file */
+    list_t globals;             /* defined by the copy, and so by the ordinary one too */
+    const char *unknown;        /* a sanitizer's call that the driver has no hook for */
+    long own_file;              /* the number that .loc gives the student's file, or -1 */
+    FILE *marks;
+    size_t mark_count;
+    const char *word; /* the directive for an address */
+} editor_t;
+
+static const char *function_at(const unit_t *unit, long line) {
+    for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++)
+        if (entity->kind == KIND_FUNCTION && entity->is_defined && !entity->at->header &&
+            entity->start->line <= line && line <= entity->last_line)
+            return entity->name;
+    return "";
+}
+
+char *traced_source(const student_t *student) {
+    char *text = NULL, *rest = must_format("%s", student->text);
+    size_t size = 0;
+    long count = 0;
+    FILE *out = open_memstream(&text, &size);
+    if (!out) fatal("out of memory");
+    fprintf(out,
+            "#line 1 \"" FILE_NAME "\"\n%s\n\n#line 1 \"glue\"\n#include \"glue.h\"\n"
+            "#include \"driver/run/mm_traced.h\"\nstatic const char *const mm_hook_text[] = {\n",
+            student->text);
+    for (char *line = NULL; (line = text_next_line(&rest));)
+        fprintf(out, "%s, \"%s\",\n", text_literal(line + strspn(line, " \t")),
+                function_at(&student->unit, ++count));
+    fprintf(out,
+            "};\nextern const size_t mm_hook_addresses[];\n"
+            "const mm_traced_t mm_hook_listing = {0, &mm_hook_table, mm_hook_addresses, "
+            "mm_hook_text, %ld, MM_HOOK_CUTS};\n",
+            count);
+    fclose(out);
+    return text;
+}
+
+/* ---- Editing the assembly -------------------------------------------------------------------- */
+
+static const char *hook_for(editor_t *editor, const char *name) {
+    for (size_t i = 0; i < sizeof hooks / sizeof *hooks; i++)
+        if (text_is(name, hooks[i][0])) return must_format("witness_%s", hooks[i][1]);
+    for (size_t i = 0; i < sizeof sized_hooks / sizeof *sized_hooks; i++) {
+        if (!text_starts(name, sized_hooks[i][0])) continue;
+        const char *size = name + strlen(sized_hooks[i][0]);
+        if (strstr(" 1 2 4 8 16 _range ", must_format(" %s ", size)))
+            return must_format("witness_%s%s", sized_hooks[i][1], size);
+    }
+    if (text_starts(name, "__tsan_") || text_starts(name, "__sanitizer_")) editor->unknown = name;
+    return NULL;
+}
+
+static void print_renamed(editor_t *editor, const char *line, FILE *out) {
+    const char *done = line;
+    size_t length = 0, skip = strlen(editor->prefix);
+    for (const char *at = line; (at = assembly_symbol(line, at, &length)); at += length) {
+        if (!text_starts(at, editor->prefix) || *at == '.' || strchr("0123456789", *at)) continue;
+        char *name = must_format("%.*s", (int)(length - skip), at + skip);
+        const char *other = list_has(&editor->globals, name) ? must_format("%s_traced", name)
+                                                             : hook_for(editor, name);
+        if (!other) continue;
+        fprintf(out, "%.*s%s", (int)(at + skip - done), done, other);
+        done = at + length;
+    }
+    fprintf(out, "%s\n", done);
+}
+
+/* The operands, if a line is this directive. */
+static const char *operands_of(const char *line, const char *directive) {
+    line += strspn(line, " \t");
+    if (strcspn(line, " \t") != strlen(directive) || !text_starts(line, directive)) return NULL;
+    line += strlen(directive);
+    return line + strspn(line, " \t");
+}
+
+static void gather_globals(editor_t *editor, const char *assembly) {
+    for (char *rest = must_format("%s", assembly), *line = NULL; (line = text_next_line(&rest));) {
+        const char *name = operands_of(line, ".globl");
+        if (!name) name = operands_of(line, ".global");
+        if (!name || !text_starts(name, editor->prefix)) continue;
+        name += strlen(editor->prefix);
+        if (!text_starts(name, "__"))
+            list_take(&editor->globals, must_format("%.*s", (int)strcspn(name, " \t"), name));
+    }
+}
+
+/* Sees to `.file NUMBER ... "NAME"` and `.loc NUMBER LINE ...`. */
+static void mark_line(editor_t *editor, const char *line, FILE *out) {
+    const char *file = operands_of(line, ".file"), *place = operands_of(line, ".loc");
+    if (file && *file != '"' && strstr(file, FILE_NAME "\""))
+        editor->own_file = strtol(file, NULL, 10);
+    if (!place) return;
+    char *rest = NULL;
+    bool is_own = strtol(place, &rest, 10) == editor->own_file;
+    long number = is_own ? strtol(rest, NULL, 10) : 0;
+    if (is_own && !number) return; /* code that the compiler added to the line before */
+    fprintf(out, "%smark%zu:\n", editor->local, ++editor->mark_count);
+    fprintf(editor->marks, "\t%s %smark%zu, %ld\n", editor->word, editor->local, editor->mark_count,
+            number);
+}
+
+/* Only the student's own file, which is the first, gets marks for its lines. */
+static void write_edited(editor_t *editor, char *assembly, bool is_first, const char *path) {
+    char *text = NULL, *table = NULL;
+    size_t size = 0, table_size = 0;
+    FILE *out = open_memstream(&text, &size);
+    editor->marks = open_memstream(&table, &table_size);
+    if (!out || !editor->marks) fatal("out of memory");
+    for (char *line = NULL; (line = text_next_line(&assembly));) {
+        if (is_first) mark_line(editor, line, out);
+        print_renamed(editor, line, out);
+    }
+    fclose(editor->marks);
+    if (is_first)
+        fprintf(out, "\t.data\n\t.p2align 3\n%smm_hook_addresses:\n%s\t%s 0, 0\n", editor->prefix,
+                table, editor->word);
+    fclose(out);
+    text_write(path, text);
+}
+
+/* ---- Compiling ------------------------------------------------------------------------------- */
+
+/* Compiles each source to assembly. Returns why that could not be done, or NULL. */
+static const char *instrument(const plan_t *plan, list_t *assemblies) {
+    const char *flags = NULL;
+    for (size_t i = 0; !flags && i < sizeof instruments / sizeof *instruments; i++)
+        if (command_run(NULL, "%s -w -fno-sanitize=all %s -S -x c /dev/null -o /dev/null",
+                        plan->compile, instruments[i]))
+            flags = instruments[i];
+    if (!flags) return "this compiler cannot instrument code; gcc 6 or clang 14 and later can";
+
+    char *messages = NULL;
+    command_run(&messages, "%s %s -fsyntax-only %s", plan->compile, common_flags,
+                path_quoted(plan->sources.items[0]));
+    bool cuts = strstr(messages, "-to-int-cast]") || strstr(messages, "-to-pointer-cast]") ||
+                strstr(messages, "-to-void-pointer-cast]");
+    for (size_t i = 0; i < plan->sources.count; i++) {
+        const char *source = i ? plan->sources.items[i] : path_join(plan->folder, "traced.c");
+        char *assembly = NULL;
+        if (!command_run(&assembly, "%s %s %s -w -DMM_HOOK_CUTS=%d -S %s -o - 2>/dev/null",
+                         plan->compile, common_flags, flags, cuts, path_quoted(source)))
+            return "it does not compile with instrumentation";
+        list_take(assemblies, assembly);
+    }
+    return NULL;
+}
+
+static const char *build_copy(const plan_t *plan) {
+    list_t assemblies = {0}, sources = {0};
+    const char *problem = instrument(plan, &assemblies);
+    if (problem) return problem;
+    editor_t editor = {.prefix = assembly_prefix(assemblies.items[0], "mm_hook_table"),
+                       .own_file = -1,
+                       .word = sizeof(void *) == 4 || strstr(plan->assemble, "-m32") ? ".long"
+                                                                                     : ".quad"};
+    editor.local = *editor.prefix ? "L" : ".L";
+    for (size_t i = 0; i < assemblies.count; i++)
+        gather_globals(&editor, assemblies.items[i]);
+    for (size_t i = 0; i < assemblies.count; i++) {
+        list_take(&sources, must_format("%s/traced%zu.s", plan->folder, i));
+        write_edited(&editor, assemblies.items[i], i == 0, sources.items[i]);
+    }
+    if (editor.unknown) return must_format("its instrumentation needs %s", editor.unknown);
+    if (editor.own_file < 0) return "the compiler gave no line numbers";
+    return plan_compile(plan, plan->assemble, &sources, path_join(plan->folder, "traced.o"), NULL)
+               ? NULL
+               : "its instrumented code does not assemble";
+}
+
+bool traced_give_up(const plan_t *plan, const char *reason) {
+    list_t sources = {0};
+    list_take(&sources, path_join(plan->folder, "untraced.c"));
+    text_write(sources.items[0],
+               must_format("#include \"driver/run/mm_traced.h\"\n"
+                           "const mm_traced_t mm_hook_listing_traced = {%s, 0, 0, 0, 0, 0};\n",
+                           text_literal(reason)));
+    return plan_compile(plan, must_format("%s -I.", plan->assemble), &sources,
+                        path_join(plan->folder, "traced.o"), NULL);
+}
+
+bool traced_compile(const plan_t *plan) {
+    const char *problem = build_copy(plan);
+    return !problem || traced_give_up(plan, problem);
+}
