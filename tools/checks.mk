@@ -6,9 +6,10 @@
 #   make test-tsan    the buddy library's tests under ThreadSanitizer
 #   make test-16      the tests at 16-byte alignment
 #   make test-32      the C tests and the traces at 32 bits (add RUN=qemu-i386 where needed)
+#   make test-debuggers  --break under gdb and lldb
 #   make fuzz         the trace reader's fuzz test, for some minutes, under the sanitizers
 
-.PHONY: lint portable test-asan test-tsan test-16 test-32 fuzz
+.PHONY: lint portable test-asan test-tsan test-16 test-32 test-debuggers fuzz
 
 SOURCES = $(wildcard *.c driver/*/*.c baselines/*.c tools/*/*.c)
 ALL_C = $(SOURCES) $(wildcard tests/*.c tests/fixtures/*.c tests/fixtures/*/*.c)
@@ -49,6 +50,9 @@ test-32:
 	$(RUN) build/32/mdriver -v
 	mkdir -p build/32/traces-made && sh tools/make-traces.sh build/32/traces-made $(RUN) build/32/tracetool
 	for trace in build/32/traces-made/*; do cmp $$trace traces/$${trace##*/} || exit; done
+
+test-debuggers: $(BIN)/mdriver
+	sh tools/check-debuggers.sh $(BIN)/mdriver
 
 fuzz:
 	$(call apart,asan) $(SANITIZE) build/asan/tests/test_reader

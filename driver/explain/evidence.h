@@ -71,6 +71,7 @@ typedef struct {
 typedef enum {
     STOP_NONE,
     STOP_BAD_WRITE, /* into a payload, or outside the heap */
+    STOP_ASKED,
     STOP_LOOP,
     STOP_DATA_LOST /* by realloc */
 } stop_t;
@@ -89,6 +90,8 @@ typedef struct {
     site_t steps[EVIDENCE_STEPS];
     access_t reads[EVIDENCE_READS];
     size_t step_count, read_count;
+    site_t way_out;    /* of the innermost function that has returned */
+    access_t entrance; /* the global that led this call into the heap, if one did */
     access_t globals[EVIDENCE_GLOBALS]; /* each as it was last read */
     access_t leftover;                  /* the second run's first read of one that the first set */
     bool split_pointer;                 /* this call read part of an 8-byte store, or across two */

@@ -4,6 +4,7 @@
 
 #include "driver/explain/listing.h"
 #include "driver/run/course.h"
+#include "memlib.h"
 
 enum { HEADER_REACH = 16 }; /* a block's header lies within this many bytes before its payload */
 
@@ -21,7 +22,7 @@ static site_t last_site(const evidence_t *evidence) {
             *line.function && strstr(line.text, line.function) && !strchr(line.text, ';');
         if (line.text[strspn(line.text, "{} \t")] && !is_head) return site;
     }
-    return fallback;
+    return fallback.pc ? fallback : evidence->way_out;
 }
 
 /* Of the places where it spins, the outermost, and of those one that looks like a loop's head. */
@@ -61,6 +62,7 @@ static finding_t of_crash(const evidence_t *evidence) {
 
 finding_t finding_of_end(const evidence_t *evidence, const result_t *result) {
     const access_t *last = &evidence->last;
+    if (result->verdict == VERDICT_VALID) return (finding_t){0};
     if (evidence->stop == STOP_BAD_WRITE) {
         const access_t *origin = evidence_origin(evidence, last->address);
         if (!origin) origin = evidence_origin(evidence, last->address + last->size);
@@ -156,13 +158,45 @@ static const access_t *misleading_read(const evidence_t *evidence, bool is_overl
 static finding_t of_bad_block(const evidence_t *evidence, symptom_t symptom) {
     bool odd_growth =
         evidence->growth_count > 1 && evidence->growth_bytes % course_get()->alignment;
-    if (symptom == SYMPTOM_MISALIGNED && odd_growth)
+    bool refused = evidence->growth_op == evidence->op &&
+                   evidence->growth_bytes > mem_get_limit() - evidence->heap_size;
+    if ((symptom == SYMPTOM_MISALIGNED && odd_growth) || (symptom == SYMPTOM_REFUSAL && refused))
         return (finding_t){CAUSE_BAD_GROWTH, evidence->growth, evidence->growth_op, NULL, NULL};
     if (symptom != SYMPTOM_OVERLAP && symptom != SYMPTOM_OUTSIDE && symptom != SYMPTOM_MISALIGNED)
         return (finding_t){0};
     const access_t *read = misleading_read(evidence, symptom == SYMPTOM_OVERLAP);
     return read ? (finding_t){CAUSE_MISLEADING, read->writer.site, read->writer.op, read, NULL}
                 : (finding_t){0};
+}
+
+static bool overlaps(block_t a, uintptr_t start, size_t size) {
+    return a.size && (uintptr_t)a.ptr < start + size && start < (uintptr_t)a.ptr + a.size;
+}
+
+size_t finding_intruder(const evidence_t *evidence, const trace_t *trace, const finding_t *cause) {
+    const access_t *word = cause->cause == CAUSE_MISLEADING ? cause->access : cause->origin;
+    if (!word || !word->writer.site.pc || word->content == BYTE_GLOBAL ||
+        (cause->cause != CAUSE_MISLEADING && cause->cause != CAUSE_BAD_WRITE))
+        return 0;
+    uintptr_t start = cause->cause == CAUSE_MISLEADING ? (uintptr_t)evidence->returned.ptr
+                                                       : cause->access->address;
+    size_t size = cause->cause == CAUSE_MISLEADING ? evidence->returned.size : cause->access->size;
+    for (size_t number = evidence->op ? evidence->op - 1 : 0; number > word->writer.op; number--) {
+        op_t op = trace->ops[number - 1];
+        block_t block = evidence->blocks[op.slot];
+        if (block.line == op.line && overlaps(block, start, size)) return number;
+    }
+    return 0;
+}
+
+finding_t finding_of_fresh_read(const evidence_t *evidence) {
+    for (const suspect_t *each = evidence->suspects;
+         each < evidence->suspects + evidence->suspect_count; each++)
+        if (!each->rewrites &&
+            (each->first.content == BYTE_FRESH || each->first.content == BYTE_OUTSIDE))
+            return (finding_t){CAUSE_BAD_READ, each->first.site, each->first.op, &each->first,
+                               NULL};
+    return (finding_t){0};
 }
 
 finding_t finding_of_cause(const evidence_t *evidence, const result_t *result, bool needs_zeros) {

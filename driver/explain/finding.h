@@ -15,7 +15,7 @@ typedef enum {
     CAUSE_LOOP,
     CAUSE_BAD_COPY,    /* realloc's is short or astray */
     CAUSE_SPOILT_DATA, /* realloc wrote over it */
-    CAUSE_BAD_GROWTH,  /* by a misaligned amount */
+    CAUSE_BAD_GROWTH,  /* by a misaligned amount, or by far too much */
     CAUSE_MISLEADING,  /* a word that it wrote led a later call astray */
     CAUSE_BAD_RESULT   /* nothing better is known than where the call ended */
 } cause_t;
@@ -33,5 +33,13 @@ finding_t finding_of_end(const evidence_t *evidence, const result_t *result);
 
 /* What led to that, or else the same. `needs_zeros` says that it passes on a zeroed heap. */
 finding_t finding_of_cause(const evidence_t *evidence, const result_t *result, bool needs_zeros);
+
+/* The op that placed the block which was run into, if that was after the word to blame was written.
+ */
+size_t finding_intruder(const evidence_t *evidence, const trace_t *trace, const finding_t *cause);
+
+/* For a run that passed, the first place that read what nothing had written, and may have used it.
+ */
+finding_t finding_of_fresh_read(const evidence_t *evidence);
 
 #endif

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "driver/base/random.h"
 #include "driver/explain/finding.h"
 #include "driver/explain/listing.h"
 #include "driver/explain/witness.h"
@@ -16,6 +17,7 @@
 #include "memlib.h"
 
 static const double TRY_TIMEOUT = 0.25; /* for a hang that is not caught by counting steps */
+static const double POLISH_TIME = 5;    /* after which what seldom helps is left untried */
 static const double TIME_LIMIT = 60;    /* after which the smallest so far has to do */
 
 enum { SMALL = 40 }; /* ops; with so few, it pays to try what costs more than one try for each */
@@ -44,8 +46,13 @@ typedef struct {
     ops_t best;
     uint64_t peak_max; /* so that a heap does not fill for the plain reason that it is too small */
     size_t id_count, tries;
-    double deadline;
+    double start;
+    random_t random;
 } shrinker_t;
+
+static bool has_time(const shrinker_t *shrinker, double limit) {
+    return timing_now() - shrinker->start < limit;
+}
 
 static ops_t copy_of(ops_t ops) {
     ops_t copy = {must_calloc(ops.count, sizeof(request_t)), ops.count};
@@ -88,9 +95,8 @@ static trace_t trace_of(ops_t ops) {
 static signature_t witnessed(const shrinker_t *shrinker, const trace_t *trace) {
     result_t result;
     evidence_t *evidence =
-        witness_run(trace, &shrinker->options, (witness_options_t){0, true}, &result);
-    finding_t end =
-        result.verdict == VERDICT_VALID ? (finding_t){0} : finding_of_end(evidence, &result);
+        witness_run(trace, &shrinker->options, (witness_options_t){.counts_steps = true}, &result);
+    finding_t end = finding_of_end(evidence, &result);
     signature_t signature = {
         result.verdict, result.symptom, evidence->stop,
         end.cause == CAUSE_BAD_RESULT ? 0 : listing_line(evidence, &end.site).number,
@@ -131,7 +137,7 @@ static bool attempt(shrinker_t *shrinker, ops_t ops) {
     mend(shrinker, &ops);
     trace_t trace = trace_of(ops);
     bool alike =
-        ops.count && timing_now() < shrinker->deadline && fails_alike(shrinker, &trace, &needed);
+        ops.count && has_time(shrinker, TIME_LIMIT) && fails_alike(shrinker, &trace, &needed);
     trace_free(&trace);
     if (alike && needed < ops.count) ops.count = needed ? needed : 1;
     free(alike ? shrinker->best.items : ops.items);
@@ -162,7 +168,7 @@ static ops_t without(const shrinker_t *shrinker, size_t from, size_t length, boo
 static bool drop_stretches(shrinker_t *shrinker) {
     size_t before = shrinker->best.count;
     for (size_t length = (before + 1) / 2; length; length = length > 1 ? (length + 1) / 2 : 0) {
-        for (size_t from = 0; from < shrinker->best.count && timing_now() < shrinker->deadline;)
+        for (size_t from = 0; from < shrinker->best.count && has_time(shrinker, TIME_LIMIT);)
             if (!attempt(shrinker, without(shrinker, from, length, true)) &&
                 !attempt(shrinker, without(shrinker, from, length, false)))
                 from += length;
@@ -176,7 +182,7 @@ static bool drop_stretches(shrinker_t *shrinker) {
 static bool merge_blocks(shrinker_t *shrinker) {
     enum { GRAIN = 8, EXTRA_MAX = 32 };
     size_t before = shrinker->best.count;
-    for (size_t i = 0; i + 1 < shrinker->best.count && shrinker->best.count <= 10 * SMALL; i++) {
+    for (size_t i = 0; i + 1 < shrinker->best.count && has_time(shrinker, POLISH_TIME); i++) {
         for (uint64_t extra = 0; extra <= EXTRA_MAX && i + 1 < shrinker->best.count;
              extra += GRAIN) {
             const request_t *pair = &shrinker->best.items[i];
@@ -203,7 +209,9 @@ static void inflate(shrinker_t *shrinker) {
 /* Two ops may each be needed only because of the other. */
 static bool drop_pairs(shrinker_t *shrinker) {
     size_t before = shrinker->best.count;
-    for (size_t i = 0; i < shrinker->best.count && shrinker->best.count <= SMALL; i++) {
+    for (size_t i = 0; i < shrinker->best.count && shrinker->best.count <= SMALL &&
+                       has_time(shrinker, POLISH_TIME);
+         i++) {
         for (size_t j = i + 2; j < shrinker->best.count; j++) {
             ops_t ops = without(shrinker, j, 1, false);
             memmove(ops.items + i, ops.items + i + 1, (--ops.count - i) * sizeof(request_t));
@@ -243,9 +251,40 @@ static bool simplify_size(shrinker_t *shrinker, size_t index) {
 
 static bool simplify_sizes(shrinker_t *shrinker) {
     bool changed = false;
-    for (size_t i = 0; i < shrinker->best.count && shrinker->best.count <= 2 * SMALL; i++)
+    for (size_t i = 0; i < shrinker->best.count && shrinker->best.count <= 2 * SMALL &&
+                       has_time(shrinker, 1.5 * POLISH_TIME);
+         i++)
         changed = simplify_size(shrinker, i) || changed;
     return changed;
+}
+
+/* Changes a few ops at random. One that keeps the failure may open the way for more to go. */
+static bool shake(shrinker_t *shrinker) {
+    enum { GOAL = 10, TRIES = 3000, CHANGES_MAX = 3 };
+    size_t before = shrinker->best.count;
+    random_t *random = &shrinker->random;
+    for (int i = 0; i < TRIES && before > GOAL && shrinker->best.count == before &&
+                    has_time(shrinker, POLISH_TIME);
+         i++) {
+        size_t dropped = (size_t)random_between(random, 0, before - 1);
+        ops_t ops = without(shrinker, dropped, i % 2, i % 4 == 1);
+        for (uint64_t left = random_between(random, 1, CHANGES_MAX); left && ops.count > 1;
+             left--) {
+            request_t *one = &ops.items[random_between(random, 1, ops.count - 1)], moved = *one;
+            uint64_t other = ops.items[random_between(random, 0, ops.count - 1)].size,
+                     choice = random_between(random, 0, 3);
+            if (choice == 0 && one[-1].id != one->id) {
+                *one = one[-1];
+                one[-1] = moved;
+            } else if (one[-1].size) {
+                one[-1].size = choice == 1
+                                   ? one[-1].size + other
+                                   : 8 * random_between(random, 1, (one[-1].size + other) / 8 + 1);
+            }
+        }
+        attempt(shrinker, ops);
+    }
+    return shrinker->best.count < before;
 }
 
 /* ---- The whole ------------------------------------------------------------------------------- */
@@ -284,7 +323,7 @@ bool shrink_trace(const allocator_t *allocator, const trace_t *trace, const resu
     shrinker_t shrinker = {.allocator = allocator,
                            .failure = failure,
                            .mends_resizes = true,
-                           .deadline = timing_now() + TIME_LIMIT,
+                           .start = timing_now(),
                            .options = {.check = options->check,
                                        .lenient = options->lenient,
                                        .is_experiment = true,
@@ -295,8 +334,9 @@ bool shrink_trace(const allocator_t *allocator, const trace_t *trace, const resu
     bool recurs = choose_signature(&shrinker, trace);
     if (recurs && failure->verdict == VERDICT_OUT_OF_HEAP) inflate(&shrinker);
     while (recurs && (drop_stretches(&shrinker) || merge_blocks(&shrinker) ||
-                      simplify_sizes(&shrinker) || drop_pairs(&shrinker)))
+                      simplify_sizes(&shrinker) || drop_pairs(&shrinker) || shake(&shrinker)))
         continue;
+    if (recurs) simplify_sizes(&shrinker);
     if (isatty(STDERR_FILENO)) fputs("\r\033[K", stderr);
 
     remark_t error;

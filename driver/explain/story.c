@@ -3,7 +3,6 @@
 #include <inttypes.h>
 
 #include "driver/explain/listing.h"
-#include "driver/run/course.h"
 
 enum { INDENT = 2, WORDS_MAX = 4, SPINS_MAX = 10 };
 
@@ -107,8 +106,10 @@ message_t story_deed(const story_t *story, const finding_t *finding) {
         fail(&deed, "writes over byte %zu of the data that realloc must keep", evidence->lost_byte);
         break;
     case CAUSE_BAD_GROWTH:
-        fail(&deed, "grows the heap by %zu bytes, which is no multiple of %zu",
-             evidence->growth_bytes, course_get()->alignment);
+        fail(&deed, "asks mem_sbrk for %td bytes, which ", (ptrdiff_t)evidence->growth_bytes);
+        message_add(&deed, story->result->symptom == SYMPTOM_REFUSAL
+                               ? "it refuses"
+                               : "is no multiple of the alignment");
         break;
     case CAUSE_MISLEADING:
         fail(&deed,
@@ -193,10 +194,11 @@ static void print_origin(const story_t *story, const finding_t *finding, FILE *o
     print_word(story, finding->origin, INDENT, out);
 }
 
-static void print_sequel(const story_t *story, const finding_t *cause, FILE *out) {
+void story_print_sequel(const story_t *story, const finding_t *cause, FILE *out) {
     const evidence_t *evidence = story->evidence;
     finding_t end = finding_of_end(evidence, story->result);
-    if (end.cause && end.cause != cause->cause && end.site.pc) {
+    if (!end.cause) return;
+    if (end.cause != cause->cause && end.site.pc) {
         fprintf(out, "  Then, in %s, this %s:\n", name_op(story, end.op).text,
                 story_deed(story, &end).text);
         listing_print_site(evidence, end.site, 2 * INDENT, out);
@@ -218,7 +220,7 @@ static void print_sequel(const story_t *story, const finding_t *cause, FILE *out
     }
 }
 
-void story_print(const story_t *story, const finding_t *cause, FILE *out) {
+void story_print_cause(const story_t *story, const finding_t *cause, FILE *out) {
     site_t site = cause->site;
     line_t line = listing_line(story->evidence, &site);
     fprintf(out, "%s:%zu: in %s: this line %s\n", listing_path(), line.number, line.function,
@@ -232,5 +234,26 @@ void story_print(const story_t *story, const finding_t *cause, FILE *out) {
         print_word(story, cause->access, INDENT, out);
     }
     print_origin(story, cause, out);
-    print_sequel(story, cause, out);
+}
+
+void story_print_intrusion(const story_t *story, FILE *out) {
+    const evidence_t *evidence = story->evidence;
+    const access_t *read = NULL, *header = NULL;
+    for (size_t i = 0; (read = evidence_read(evidence, i)); i++)
+        if ((uintptr_t)evidence->returned.ptr - read->address - 1 < 2 * sizeof(uint64_t) &&
+            read->writer.op < evidence->op)
+            header = read;
+    fprintf(out,
+            "  That word is older than the block that was run into: %s placed\n"
+            "  that block and left the word as it was. Did that call go by a stale pointer, link "
+            "or header?\n",
+            name_op(story, evidence->op).text);
+    if (evidence->entrance.size) {
+        fprintf(out, "    It started from ");
+        print_word(story, &evidence->entrance, 2 * INDENT, out);
+    }
+    if (header) {
+        fprintf(out, "    Just before its block it read ");
+        print_word(story, header, 2 * INDENT, out);
+    }
 }

@@ -15,6 +15,11 @@ typedef struct {
 /* What the place in a finding does, such as "writes 4 bytes into ...". */
 message_t story_deed(const story_t *story, const finding_t *finding);
 
-void story_print(const story_t *story, const finding_t *cause, FILE *out);
+void story_print_cause(const story_t *story, const finding_t *cause, FILE *out);
+void story_print_sequel(const story_t *story, const finding_t *cause, FILE *out);
+
+/* For a run that was stopped after such an op as finding_intruder gives: how that call got there.
+ */
+void story_print_intrusion(const story_t *story, FILE *out);
 
 #endif

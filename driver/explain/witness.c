@@ -14,11 +14,11 @@
 enum {
     BEFORE_HEAP = 4096, /* an access this far below the heap was meant for it */
     STACK_SPAN = 9 << 20,
-    DEPTH_MAX = 64,      /* deeper calls share a frame */
-    REWRITE_WITHIN = 8,  /* accesses */
-    STEPS_BASE = 200000, /* a call that takes this many steps, ... */
-    STEPS_PER_ID = 200,  /* ... and this many for each block of the trace, will never end */
-    SPIN_STEPS = 20000   /* watched after that, to see where it spins */
+    DEPTH_MAX = 64,     /* deeper calls share a frame */
+    REWRITE_WITHIN = 8, /* accesses */
+    STEPS_BASE = 40000, /* a call that takes this many steps, ... */
+    STEPS_PER_ID = 200, /* ... and this many for each block of the trace, will never end */
+    SPIN_STEPS = 8000   /* watched after that, to see where it spins */
 };
 
 /* The state of the child in which the second copy runs. */
@@ -104,6 +104,10 @@ static void load_heap(access_t *read, size_t offset) {
     if (read->content != BYTE_WRITTEN && read->content != BYTE_COPIED && !evidence->in_checker)
         suspect(read);
     evidence->split_pointer = evidence->split_pointer || splits_a_store(read, offset);
+    const access_t *entrance = !evidence->read_count && now.how.stops_after
+                                   ? evidence_origin(evidence, read->address)
+                                   : NULL;
+    if (entrance) evidence->entrance = *entrance;
     evidence->reads[evidence->read_count++ % EVIDENCE_READS] = *read;
 }
 
@@ -154,7 +158,9 @@ static void store_heap(access_t *write, size_t offset, writer_t writer) {
     size_t payload = shadow_find(&now.shadow, offset, write->size, BYTE_PAYLOAD);
     write->content = payload != offset + write->size ? BYTE_PAYLOAD : BYTE_OUTSIDE;
     write->value = now.evidence->heap_start + payload;
-    if (write->content == BYTE_PAYLOAD || (!is_in_heap(offset, write->size) && !now.lenient))
+    bool let_pass = now.how.lets_overlap && now.focused;
+    if ((write->content == BYTE_PAYLOAD && !let_pass) ||
+        (!is_in_heap(offset, write->size) && !now.lenient))
         stop(STOP_BAD_WRITE);
     writer.taint = taint_of(write);
     shadow_write(&now.shadow, offset, write->size, writer);
@@ -196,6 +202,11 @@ void witness_store_range(const void *address, size_t size) {
 
 void witness_ignore(void) {}
 
+void witness_quit(void) {
+    if (now.evidence) note_access(0, 0, CALLER);
+    _exit(1);
+}
+
 static void note_spin(site_t site) {
     evidence_t *evidence = now.evidence;
     if (!now.steps_left) stop(STOP_LOOP);
@@ -234,7 +245,12 @@ void witness_enter(const void *function, const void *call_site) {
 
 /* Compilers give a function's way out a step of its own, and the line of any one `return`. */
 void witness_leave(void) {
-    if (now.just_stepped && now.evidence->step_count > 1) now.evidence->step_count--;
+    evidence_t *evidence = now.evidence;
+    if (now.just_stepped) {
+        site_t site = evidence->steps[--evidence->step_count % EVIDENCE_STEPS];
+        if (evidence->frames[site.frame].depth >= evidence->frames[evidence->way_out.frame].depth)
+            evidence->way_out = site;
+    }
     now.just_stepped = false;
     if (now.hidden_depth)
         now.hidden_depth--;
@@ -299,7 +315,9 @@ static void begin_call(uint64_t bytes) {
     evidence->call_start = evidence->order;
     evidence->read_count = evidence->step_count = evidence->spin_count = 0;
     evidence->split_pointer = evidence->in_checker = false;
-    evidence->last = (access_t){0};
+    evidence->last = evidence->entrance = (access_t){0};
+    evidence->way_out = (site_t){0};
+    now.just_stepped = false;
     now.old = evidence->returned = (block_t){0};
     now.focused = evidence->op >= now.how.focus;
     now.steps_left = now.how.counts_steps
@@ -322,6 +340,7 @@ static void *end_op(void *ptr) {
     evidence_t *evidence = now.evidence;
     op_t op = now.trace->ops[evidence->op - 1];
     evidence->returned = (block_t){ptr, (size_t)op.size, op.line};
+    if (now.how.stops_after && now.focused) stop(STOP_ASKED);
     if (!ptr || !is_in_heap(replay_offset(ptr), (size_t)op.size)) return ptr;
     evidence->blocks[op.slot] = evidence->returned;
     shadow_set(&now.shadow, replay_offset(ptr), (size_t)op.size, BYTE_PAYLOAD);

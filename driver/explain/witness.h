@@ -8,6 +8,8 @@
 typedef struct {
     size_t focus;      /* the first op whose reads are all kept; it is slower from there on */
     bool counts_steps; /* from that op on, so as to end an endless loop at once */
+    bool lets_overlap; /* in that op, so as to see which block the call returns */
+    bool stops_after;  /* that op */
 } witness_options_t;
 
 /* Validates a trace on the second copy, which must exist. Free the evidence with witness_free. */
@@ -28,6 +30,7 @@ void witness_step(void);
 void witness_enter(const void *function, const void *call_site);
 void witness_leave(void);
 void witness_ignore(void);
+_Noreturn void witness_quit(void);
 void *witness_copy(void *to, const void *from, size_t size);
 void *witness_fill(void *to, int byte, size_t size);
 void witness_zero(void *to, size_t size);

@@ -11,7 +11,7 @@ static const char *const page[] = {
 #include "plot_page.inc"
 };
 
-enum { PAGE_BLOCKS_MAX = 20000 }; /* at about 18 bytes each */
+enum { PAGE_BLOCKS_MAX = PICTURE_BLOCKS_MAX + PICTURE_BLOCKS_MAX / 4 }; /* at about 18 bytes each */
 
 typedef struct {
     const sheet_t *sheets;

@@ -191,8 +191,8 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
         result.verdict = ending == ENDED_LATE ? VERDICT_OUT_OF_TIME : VERDICT_BROKEN;
         result.symptom = symptoms[ending];
     }
+    result.heap_size = job->heap_size;
     if (result.verdict == VERDICT_VALID) {
-        result.heap_size = job->heap_size;
         result.seconds = job->seconds;
         result.libc_seconds = job->libc_seconds;
         result.last_growth = score_position(trace, job->last_growth);

@@ -48,10 +48,10 @@ typedef struct {
     verdict_t verdict;
     size_t ops;
     uint64_t peak_bytes;
+    size_t heap_size;     /* with bookkeeping; 0 for libc, whose heap we cannot see */
     unsigned ignored_for; /* as in trace_t, if the course has weights */
 
     /* For a valid trace. */
-    size_t heap_size;             /* with bookkeeping; 0 for libc, whose heap we cannot see */
     double seconds, libc_seconds; /* the latter only where the formula needs a reference */
     position_t last_growth;       /* the op that set the heap's final size */
 

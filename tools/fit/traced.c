@@ -41,6 +41,11 @@ static const char *const hooks[][2] = {{"__sanitizer_cov_trace_pc", "step"},
                                        {"memset", "fill"},
                                        {"mem_memset", "fill"},
                                        {"bzero", "zero"},
+                                       {"exit", "quit"},
+                                       {"_exit", "quit"},
+                                       {"abort", "quit"},
+                                       {"__assert_fail", "quit"},
+                                       {"__assert_rtn", "quit"},
                                        {"mem_sbrk_wide", "sbrk_wide"},
                                        {"mem_sbrk", "sbrk"}};
 

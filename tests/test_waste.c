@@ -1,0 +1,88 @@
+/* The account of waste and the picture, on every allocator and on heaps whose layout is known. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "driver/explain/insight.h"
+#include "memlib.h"
+#include "tests/check.h"
+#include "tools/tracetool/patterns.h"
+
+static result_t look_into(const char *name, const trace_t *trace, insight_t *insight) {
+    score_options_t options = {.no_fork = true, .is_experiment = true};
+    *insight = (insight_t){0};
+    return insight_score(allocator_named(name), trace, "", &options, (insight_wishes_t){true, true},
+                         insight);
+}
+
+/* Each column's shades add up to its live bytes, and one column is the peak. */
+static void check_picture(const picture_t *picture, uint64_t peak) {
+    size_t most = 0;
+    for (size_t column = 0; column < picture->columns; column++) {
+        size_t levels = 0;
+        for (size_t row = 0; row < PICTURE_ROWS; row++)
+            levels += picture->cells[row][column]
+                          ? (picture->cells[row][column] - 1U) % PICTURE_LEVELS + 1
+                          : 0;
+        CHECK(fabs((double)levels / PICTURE_LEVELS -
+                   (double)picture->live[column] / (double)picture->row_bytes) < 1);
+        if (picture->live[column] > most) most = picture->live[column];
+    }
+    CHECK(most == peak);
+}
+
+static void test_sums(const allocator_t *allocator) {
+    for (size_t i = 0; pattern_at(i); i++) {
+        trace_t trace = {0};
+        insight_t insight;
+        shape_t shape = pattern_at(i)->defaults;
+        shape.count = 300;
+        pattern_at(i)->generate(&shape, &trace);
+        result_t result = look_into(allocator->name, &trace, &insight);
+        size_t sum = 0;
+        for (waste_cause_t cause = 0; cause < WASTE_CAUSES; cause++) {
+            CHECK(insight.waste.parts[cause] <= result.heap_size);
+            sum += insight.waste.parts[cause];
+        }
+        if (CHECK(result.verdict == VERDICT_VALID && sum == result.heap_size - result.peak_bytes))
+            check_picture(insight.picture, result.peak_bytes);
+        insight_free(&insight);
+        trace_free(&trace);
+    }
+    check_done("%s: the causes add up to the waste, and the picture to the live bytes",
+               allocator->name);
+}
+
+/* First fit has no headers, so each part can be worked out by hand. */
+static void test_near_misses(void) {
+    enum { PAIRS = 100, SMALL = 61, MIDDLE = 448, LARGE = 512 };
+    trace_t trace = {0};
+    insight_t insight;
+    for (uint64_t i = 0; i < 2 * PAIRS; i++)
+        trace_add(&trace, OP_ALLOC, i, i % 2 ? SMALL : MIDDLE);
+    for (uint64_t i = 0; i < 2 * PAIRS; i += 2)
+        trace_add(&trace, OP_FREE, i, 0);
+    for (uint64_t i = 0; i < 2 * PAIRS; i += 2)
+        trace_add(&trace, OP_ALLOC, i, LARGE);
+    trace_add(&trace, OP_FREE, 0, 0);
+    trace_add(&trace, OP_FREE, 4, 0);
+    trace_add(&trace, OP_ALLOC, 0, 2 * LARGE);
+    look_into("first-fit", &trace, &insight);
+    const waste_t *waste = &insight.waste;
+    CHECK(waste->parts[WASTE_ALIGNMENT] == 3 * PAIRS &&
+          waste->parts[WASTE_HOLES] == PAIRS * MIDDLE);
+    CHECK(waste->parts[WASTE_LATE_GROWTH] == 2 * LARGE && waste->parts[WASTE_UNUSED_END] == 0);
+    CHECK(waste->growths[0].least == LARGE && waste->growths[0].count == PAIRS);
+    CHECK(waste->growths[0].largest_hole == MIDDLE && waste->growths[0].reason == GROWTH_NEAR_MISS);
+    insight_free(&insight);
+    trace_free(&trace);
+    check_done("finds padding, holes a little too small, and growth after the peak");
+}
+
+int main(void) {
+    mem_init();
+    for (size_t i = 0; allocator_at(i); i++)
+        test_sums(allocator_at(i));
+    test_near_misses();
+    mem_deinit();
+    return check_status();
+}
