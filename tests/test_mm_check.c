@@ -3,10 +3,11 @@
 #include "mm.c"
 #include "tests/check.h"
 
-enum { SLOTS = 600, SLOT = 32, BIG = 1000, FUZZ_ROUNDS = 20000 };
+enum { SLOTS = 600, SLOT = 32, BIG = 1100, FUZZ_ROUNDS = 20000 };
 
 /* Parts of the heap that `build` makes. The list holds `first`, `second` and `third`, in order. */
-static offset_t busy, first, second, third, after_third, run, record, full_run;
+static offset_t busy, first, second, third, after_third, run, full_run;
+static run_t *record;
 
 static offset_t big_block(void) { return offset_of(mm_malloc(BIG)); }
 
@@ -25,9 +26,10 @@ static void build(void) {
     big_block();
     for (size_t i = 0; i < SLOTS; i++)
         slots[i] = mm_malloc(SLOT);
-    run = run_holding(offset_of(slots[SLOTS / 2]));
-    full_run = run_holding(offset_of(slots[SLOTS * 3 / 4]));
-    record = offset_of(record_of(run));
+    record = run_holding(offset_of(slots[SLOTS / 2]));
+    run = offset_of(record) - record->span;
+    const run_t *other = run_holding(offset_of(slots[SLOTS * 3 / 4]));
+    full_run = offset_of(other) - other->span;
     mm_free(address(run));
     mm_free(address(run + SLOT));
     mm_free(address(third));
@@ -62,21 +64,22 @@ static void free_without_merging(void) {
 }
 
 static void free_every_slot(void) {
-    for (offset_t at = run; at < record; at += SLOT)
-        put(at, record - at - SLOT);
-    record_of(run)->first_free = (uint16_t)(record - run);
-    record_of(run)->used = 0;
+    for (offset_t at = run + 2 * SLOT; at < offset_of(record); at += SLOT)
+        return_slot(record, at);
+    spare = NULL;
 }
 
 static void move_to_other_class(void) {
-    unlink_node(record);
-    link_node(offset_of(&class_of(1)->open_runs), record);
+    class_for(SLOT)->free_slots = (word_t)get(run + SLOT);
+    put(run + SLOT, 0);
+    class_for(1)->free_slots = (word_t)(run + SLOT);
 }
 
-static void mark_a_sliver(void) {
-    offset_t sliver = split(busy, round_up(busy + 1, MARK_GAP) - busy);
-    split(sliver, RUN_OVERHEAD);
-    set_marks(sliver, true);
+/* The right number of slots is listed, but one of them is another run's. */
+static void list_a_used_slot(void) {
+    put(full_run, run);
+    put(run + WORD, full_run);
+    class_for(SLOT)->free_slots = (word_t)full_run;
 }
 
 static void swallow_next_block(void) {
@@ -99,8 +102,7 @@ static void expect_complaint(const char *corruption, const char *complaint) {
 static void test_blocks(void) {
     CATCHES(set_header(busy, ALLOCATED), "size is 0");
     CATCHES(set_header(busy, 0x7ffffff0 | ALLOCATED), "overruns the heap");
-    if (GRAIN > FLAGS + 1) CATCHES(set_header(busy, header(busy) + FLAGS + 1), "misaligned");
-    CATCHES(set_header(busy, GRAIN | SPILLED | ALLOCATED), "bad flags");
+    CATCHES(set_header(busy, header(busy) + FLAGS + 1), "misaligned");
     CATCHES(set_header(busy, header(busy) | PREV_FREE), "PREV_FREE");
     CATCHES(set_header(after_third, header(after_third) - PREV_FREE), "PREV_FREE");
     CATCHES(put(after_third - WORD - WORD, GRAIN), "header and footer differ");
@@ -110,46 +112,45 @@ static void test_blocks(void) {
 }
 
 static void test_lists(void) {
-    CATCHES(put(third, 0x7ffffff0), "outside the heap");
-    CATCHES(put(third + WORD, 3), "outside the heap");
-    CATCHES(put(third + WORD, first), "prev does not link back");
-    CATCHES(put(third, first), "next does not link back");
-    CATCHES(unlink_node(second), "no list leads here");
-    CATCHES(detach_in_a_ring(), "the lists miss a block");
+    CATCHES(put(third, 0x7ffffff0), "points to no block");
+    CATCHES(put(third + WORD, 3), "bad prev");
+    CATCHES(put(third + WORD, first), "bad prev");
+    CATCHES(put(third, first), "a cycle");
+    CATCHES(unlink_node(second), "the lists miss");
+    CATCHES(detach_in_a_ring(), "the lists miss");
     CATCHES(move_to_other_list(), "wrong list");
     CATCHES(link_node(head_for(BIG), busy), "not free");
-    CATCHES(list_an_impostor(), "no free block");
+    CATCHES(list_an_impostor(), "more than is free");
     CATCHES(stocked ^= 1U << list_for(BIG), "list is hidden");
-    CATCHES(class_of(1)->open_runs = 3, "points to no block");
-    CATCHES(class_of(SLOT / GRAIN + 1)->open_runs = (uint32_t)record, "wrong list");
-    CATCHES((put(head_for(BIG), second), put(first + WORD, busy), put(busy, first)), "bad prev");
 }
 
 static void test_runs(void) {
-    CATCHES(mark_a_sliver(), "too short");
-    CATCHES(record_of(run)->grains = 0, "bad slot size");
-    CATCHES(record_of(run)->grains = CLASSES + 1, "bad slot size");
-    CATCHES(record_of(run)->used++, "do not add up");
-    CATCHES(put(run, record - run), "do not add up");
-    CATCHES(put(run, 3), "leads to no slot");
+    CATCHES(record->grains = 0, "bad slot size");
+    CATCHES(record->grains = CLASSES + 1, "bad slot size");
+    CATCHES(record->span -= SLOT, "bad slot size or span");
+    CATCHES(record->used++, "more than is free");
+    CATCHES(record->used--, "the lists miss");
+    CATCHES(record->used = RUN_SLOTS, "more slots in use");
+    CATCHES(class_for(1)->free_slots = 3, "points to no block");
+    CATCHES(class_for(1)->free_slots = (word_t)busy, "leads to no slot");
+    CATCHES(put(run, run + GRAIN), "leads to no slot");
+    CATCHES(put(run, run), "a cycle");
+    CATCHES(put(run + WORD, 0), "bad prev");
+    CATCHES(list_a_used_slot(), "the lists miss");
     CATCHES(free_every_slot(), "empty run");
-    CATCHES(unlink_node(record), "no list leads here");
+    CATCHES(spare = address(busy), "spare is no run");
     CATCHES(move_to_other_class(), "wrong list");
-    CATCHES(
-        link_node(offset_of(&class_of(SLOT / GRAIN)->open_runs), offset_of(record_of(full_run))),
-        "no free block");
-    CATCHES(*mark_at(round_up(run, MARK_GAP)) += GRAIN, "run map is wrong");
-    CATCHES(*mark_at(0) = GRAIN, "run map is wrong");
-    CATCHES(*mark_at(round_up(second, MARK_GAP)) = GRAIN, "run map is wrong");
-    CATCHES(class_of(SLOT / GRAIN)->runs++, "counts are wrong");
-    CATCHES(class_of(1)->votes++, "counts are wrong");
+    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] += GRAIN, "run map is wrong");
+    CATCHES(map[0] = GRAIN, "run map is wrong");
+    CATCHES(map[round_up(second, MARK_GAP) / MARK_GAP] = GRAIN, "run map is wrong");
+    CATCHES(class_for(SLOT)->runs++, "count of runs");
 }
 
 /* Overwrites a few words with values that look like sizes and links, or like nothing. */
 static void scribble(random_t *random) {
     for (uint64_t words = random_between(random, 1, 40); words; words--) {
         offset_t at = (size_t)random_between(random, 0, heap_end / WORD - 1) * WORD;
-        offset_t near[] = {heads, map, record, first, third};
+        offset_t near[] = {heads, offset_of(map), offset_of(record), first, third};
         if (words % 4 == 0) at = near[at % 5] + (size_t)random_between(random, 0, 8) * WORD - WORD;
         size_t values[] = {0, at, near[words % 5], get(at) ^ 1U << words % 32,
                            (size_t)random_between(random, 0, UINT32_MAX)};

@@ -60,7 +60,7 @@ static void test_runs(void) {
     check_done("a popular size loses its headers, and its runs are freed when empty");
 }
 
-static void test_own_blocks_slide(void) {
+static void test_emptied_heap(void) {
     static void *blocks[MANY];
     for (size_t count = 20; count <= MANY; count *= 4) {
         for (size_t size = 100; size <= 1000; size *= 10) {
@@ -124,6 +124,44 @@ static void test_copying_is_linear(void) {
     check_done("repeated growth copies a bounded multiple of the final size");
 }
 
+static void test_small_heap(void) {
+    start();
+    for (size_t i = 0; i < FEW_BLOCKS; i++)
+        mm_malloc(SLOT_MAX);
+    CHECK(!slot_limit && top == FIRST_BLOCK + FEW_BLOCKS * block_size_for(SLOT_MAX));
+    start();
+    for (size_t i = 0; i < (size_t)4 * CLASSES; i++)
+        mm_malloc(1 + i % CLASSES * GRAIN);
+    CHECK(slot_limit && !map && mm_check());
+    check_done(
+        "a heap pays for no directory while it is tiny, nor for runs while no size is popular");
+}
+
+static void test_spare_run(void) {
+    void *ptr = NULL;
+    start();
+    while (!run_holding(offset_of(ptr)))
+        ptr = mm_malloc(32);
+    for (int i = 0; i < 10; i++) {
+        mm_free(ptr);
+        CHECK(class_for(32)->runs == 1 && mm_malloc(32) == ptr);
+    }
+    mm_free(ptr);
+    CHECK(mm_malloc(100000) && class_for(32)->runs == 0 && mm_check());
+    check_done(
+        "an empty run stays for a block that comes and goes, but not when the heap must grow");
+}
+
+static void test_growth_steps(void) {
+    enum { IN_A_ROW = 20000, CALLS_MAX = 4000 };
+    size_t calls = 0;
+    start();
+    for (size_t i = 0, before = 0; i < IN_A_ROW; i++, before = heap_end)
+        calls += mm_malloc(300 + i % 500) && heap_end != before;
+    CHECK(MM_GROW_IN_STEPS ? calls < CALLS_MAX && heap_end - top <= top / GROWTH : heap_end == top);
+    check_done("the heap grows by the shortfall, or in steps if it is set to");
+}
+
 static void test_any_break(void) {
     for (int skew = 0; skew < GRAIN; skew++) {
         mem_reset_brk();
@@ -135,15 +173,19 @@ static void test_any_break(void) {
 
 static void test_largest_heap(void) {
     if (sizeof(size_t) < sizeof(uint64_t)) return;
+    size_t giant = MM_WIDE ? (size_t)((uint64_t)40 << 30) : HEAP_MAX - 4096;
     mem_deinit();
-    mem_set_limit((size_t)3 << 30);
+    mem_set_limit(giant + ((size_t)1 << 30));
     mem_init();
     start();
-    void *most = mm_malloc(HEAP_MAX - 4096), *rest = mm_malloc(4000);
-    CHECK(most && rest && !mm_malloc(4000) && !mm_realloc(rest, 8000) && mm_check());
+    void *most = mm_malloc(giant), *rest = mm_malloc(4000);
+    CHECK(most && rest && mm_check());
+    for (size_t i = 0; MM_WIDE && i < MANY; i++)
+        CHECK(mm_malloc(32));
+    CHECK(MM_WIDE ? !map && mm_realloc(rest, 8000) : !mm_malloc(4000) && !mm_realloc(rest, 8000));
     mm_free(most);
-    CHECK(mm_malloc(1 << 30) == most && mm_check());
-    check_done("the heap reaches 2 GiB and stops there");
+    CHECK(mm_malloc(giant / 2) == most && mm_check());
+    check_done("the heap reaches 2 GiB, and passes it only with wide words");
 }
 
 int main(void) {
@@ -152,8 +194,11 @@ int main(void) {
     test_resizing_in_place();
     test_resizing_in_a_full_heap();
     test_runs();
-    test_own_blocks_slide();
+    test_emptied_heap();
     test_copying_is_linear();
+    test_small_heap();
+    test_spare_run();
+    test_growth_steps();
     test_any_break();
     test_largest_heap();
     mem_deinit();

@@ -3,7 +3,7 @@
 #include "memlib.h"
 #include "tests/check.h"
 
-static void *flaky_sbrk(int incr);
+static void *flaky_sbrk(MEM_INCREMENT incr);
 #define mem_sbrk flaky_sbrk
 #include "mm.c"
 #undef mem_sbrk
@@ -12,9 +12,10 @@ enum { BLOCKS = 600, OPS = 1500, BUFFER_OPS = 200 };
 
 static size_t calls, first_failure, last_failure;
 
-static void *flaky_sbrk(int incr) {
+static void *flaky_sbrk(MEM_INCREMENT incr) {
     calls++;
-    return mem_sbrk(calls >= first_failure && calls <= last_failure ? -1 : incr);
+    if (calls < first_failure || calls > last_failure) return mem_sbrk(incr);
+    return first_failure % 2 ? NULL : (void *)-1; /* courses have it either way */
 }
 
 typedef struct {

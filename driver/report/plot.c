@@ -11,17 +11,18 @@ static const char *const page[] = {
 #include "plot_page.inc"
 };
 
-enum { PAGE_BLOCKS_MAX = PICTURE_BLOCKS_MAX + PICTURE_BLOCKS_MAX / 4 }; /* at about 18 bytes each */
+enum { PAGE_BLOCKS_MAX = PICTURE_BLOCKS_MAX }; /* at about 18 bytes each */
 
 typedef struct {
     const sheet_t *sheets;
     size_t count;
 } plot_t;
 
+/* Each value as its change from the one before, which is shorter. */
 static void print_series(const char *key, const size_t *values, size_t count, FILE *out) {
     fprintf(out, ", \"%s\": [", key);
     for (size_t i = 0; i < count; i++)
-        fprintf(out, "%s%zu", i ? "," : "", values[i]);
+        fprintf(out, "%s%td", i ? "," : "", (ptrdiff_t)(values[i] - (i ? values[i - 1] : 0)));
     fputc(']', out);
 }
 
