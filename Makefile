@@ -9,6 +9,7 @@
 #   make test               run the tests
 #   make bench [TRACES=dir] compare mm.c with the system's malloc and its installed peers
 #   make handin             write and check the file to submit (docs/handin.md)
+#   make mm.so              run real programs on mm.c (docs/preload.md)
 #   make traces             remake the generated traces
 #   make clean
 #
@@ -171,4 +172,4 @@ traces: $(BIN)/tracetool
 clean:
 	rm -rf build mdriver tracetool
 
-include tools/checks.mk
+include tools/preload/preload.mk tools/checks.mk
