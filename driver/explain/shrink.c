@@ -263,8 +263,8 @@ static bool shake(shrinker_t *shrinker) {
     enum { GOAL = 10, TRIES = 3000, CHANGES_MAX = 3 };
     size_t before = shrinker->best.count;
     random_t *random = &shrinker->random;
-    for (int i = 0; i < TRIES && before > GOAL && shrinker->best.count == before &&
-                    has_time(shrinker, POLISH_TIME);
+    for (size_t i = 0; i < TRIES && before > GOAL && shrinker->best.count == before &&
+                       has_time(shrinker, POLISH_TIME);
          i++) {
         size_t dropped = (size_t)random_between(random, 0, before - 1);
         ops_t ops = without(shrinker, dropped, i % 2, i % 4 == 1);

@@ -25,14 +25,14 @@ typedef enum {
 
 /* Requests of one kind, and of one size or a range of them, that made the heap grow. */
 typedef struct {
-    op_kind_t kind;
     uint64_t least, most; /* their sizes */
     size_t count, bytes;  /* how often they did, and by how much in all */
+    op_kind_t kind;
 
     /* Just before the last of them. */
+    growth_reason_t reason;
     position_t last;
     size_t free_bytes, largest_hole;
-    growth_reason_t reason;
 } growth_t;
 
 enum { WASTE_GROWTHS = 4 };

@@ -36,8 +36,8 @@ static void print_growth(const growth_t *growth) {
         [GROWTH_NEEDED] = "the heap was nearly full",
         [GROWTH_NEAR_MISS] = "they found only holes a little too small",
         [GROWTH_SCATTERED] = "the free space was in pieces much too small for them",
-        [GROWTH_HOLE_MISSED] = "a hole seems to have been large enough, so it was passed over or "
-                               "its parts were not merged",
+        [GROWTH_HOLE_MISSED] =
+            "a hole seems to have been large enough, but was passed over or left in pieces",
         [GROWTH_MOVED] = "the block was moved, and left a hole behind"};
     message_t sizes;
     fail(&sizes, growth->least == growth->most ? "%" PRIu64 : "%" PRIu64 " to %" PRIu64,

@@ -202,7 +202,7 @@ static const char *instrument(const plan_t *plan, list_t *assemblies) {
 static const char *build_copy(const plan_t *plan) {
     list_t assemblies = {0}, sources = {0};
     const char *problem = instrument(plan, &assemblies);
-    if (problem) return problem;
+    if (problem || !assemblies.count) return problem;
     editor_t editor = {.prefix = assembly_prefix(assemblies.items[0], "mm_hook_table"),
                        .own_file = -1,
                        .word = sizeof(void *) == 4 || strstr(plan->assemble, "-m32") ? ".long"

@@ -101,7 +101,7 @@ static compile_t read_compile(const probe_t *probe, const list_t *words) {
     const char *program = words->items[at++];
     list_add(&compile.compiler,
              *program == '/' && access(program, X_OK) == 0 ? program : path_file_name(program));
-    while (at < words->count)
+    while (words->items[at])
         at += take_argument(probe, words->items + at, &compile);
     return compile;
 }
