@@ -108,6 +108,13 @@ $(BUILD)/flags: FORCE $(if $(FROM_FOLDER),$(FACTS))
 	@mkdir -p $(@D); text=$$(echo $(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(LDFLAGS)); \
 	    [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || echo "$$text" >$@
 
+# make 3.81 sees times in whole seconds, and would miss a change in the second of the last build.
+FORCE:
+ifneq ($(filter 3.%,$(MAKE_VERSION)),)
+	@mkdir -p $(BUILD) && touch -t "$$(date +%Y%m%d%H%M.%S)" $(BUILD)/this-second && \
+	    [ -z "$$(find $(BUILD) $(BIN)/mdriver -type f -newer $(BUILD)/this-second 2>/dev/null)" ] || sleep 1
+endif
+
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/driver/*/*.d $(BUILD)/tools/*/*.d \
                     $(BUILD)/host/*/*/*.d)
 

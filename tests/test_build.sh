@@ -57,6 +57,14 @@ make_apart use
 prints '^Nothing is remembered'
 finish "make use remembers settings, the command line wins, and make forget drops them"
 
+make_apart MM=mm.c "$driver"
+touch "$driver"
+second=$(date -r "$driver" +%s)
+make_apart MAKE_VERSION=3.81 MM=tests/cases/no-team-record.c "$driver"
+exits 0
+expect [ "$(date -r "$tmp/build/mm/plan" +%s)" -gt "$second" ]
+finish "a change of file shows even to a make that sees only whole seconds"
+
 if git -C "$root" rev-parse HEAD >/dev/null 2>&1; then
     run git -C "$root" check-attr eol Makefile tools/use.sh driver/report/plot.html
     expect [ "$(grep -c 'eol: lf$' "$tmp/out")" = 3 ]
