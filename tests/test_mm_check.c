@@ -138,9 +138,12 @@ static void test_runs(void) {
     CATCHES(put(run + WORD, 0), "bad prev");
     CATCHES(list_a_used_slot(), "the lists miss");
     CATCHES(free_every_slot(), "empty run");
-    CATCHES(spare = address(busy), "spare is no run");
+    CATCHES(spare = address(busy), "names no run");
+    CATCHES((count_later(address(0)), uncounted = address(busy)), "names no run");
+    CATCHES(count_later(record), "more than is free");
     CATCHES(move_to_other_class(), "wrong list");
-    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] += GRAIN, "run map is wrong");
+    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] += SIZES, "run map is wrong");
+    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP]++, "run map is wrong");
     CATCHES(map[0] = GRAIN, "run map is wrong");
     CATCHES(map[round_up(second, MARK_GAP) / MARK_GAP] = GRAIN, "run map is wrong");
     CATCHES(class_for(SLOT)->runs++, "count of runs");

@@ -152,6 +152,20 @@ static void test_spare_run(void) {
         "an empty run stays for a block that comes and goes, but not when the heap must grow");
 }
 
+static void test_longest_runs(void) {
+    enum { COUNT = 20000 };
+    static void *slots[COUNT];
+    start();
+    for (size_t i = 0; i < COUNT; i++)
+        slots[i] = mm_malloc(SLOT_MAX);
+    const run_t *last = run_holding(offset_of(slots[COUNT - 1]));
+    CHECK(last && last->span == SPAN_MAX && mm_check());
+    for (size_t i = 0; i < COUNT; i++)
+        mm_free(slots[i]);
+    CHECK(class_for(SLOT_MAX)->runs == 1 && mm_check());
+    check_done("runs grow as long as a mark can reach, and close when they are empty");
+}
+
 static void test_growth_steps(void) {
     enum { IN_A_ROW = 20000, CALLS_MAX = 4000 };
     size_t calls = 0;
@@ -198,6 +212,7 @@ int main(void) {
     test_copying_is_linear();
     test_small_heap();
     test_spare_run();
+    test_longest_runs();
     test_growth_steps();
     test_any_break();
     test_largest_heap();
