@@ -152,6 +152,21 @@ static void test_spare_run(void) {
         "an empty run stays for a block that comes and goes, but not when the heap must grow");
 }
 
+static void test_churn(void) {
+    start();
+    mm_malloc(LARGE_HEAP);
+    for (size_t i = 0; i <= FEW_BLOCKS; i++)
+        mm_malloc(1000);
+    void *hole = mm_malloc(300), *ptr = NULL;
+    mm_malloc(1000);
+    mm_free(hole);
+    size_t rounds = 0;
+    for (; rounds < MANY && (ptr = mm_malloc(32)) == hole; rounds++)
+        mm_free(ptr);
+    CHECK(rounds == VOTES_CHURN && run_holding(offset_of(ptr)) && mm_check());
+    check_done("a large heap fills a small hole, but gives a run to a size that keeps reusing it");
+}
+
 static void test_longest_runs(void) {
     enum { COUNT = 20000 };
     static void *slots[COUNT];
@@ -212,6 +227,7 @@ int main(void) {
     test_copying_is_linear();
     test_small_heap();
     test_spare_run();
+    test_churn();
     test_longest_runs();
     test_growth_steps();
     test_any_break();
