@@ -24,7 +24,7 @@ finish "every fact about a course is described"
 
 run "$mdriver" --help
 for option in $(sed -n 's/^  \(--[a-z-]*\).*/\1/p' "$tmp/out"); do
-    expect grep -q -e "$option" docs/*.md
+    expect grep -qw -e "$option" docs/*.md
 done
 finish "every long option of mdriver is described"
 
@@ -34,7 +34,7 @@ for page in README.md docs/*.md traces/README.md; do
         target=$(dirname "$page")/${file:-${page##*/}}
         expect [ -e "$target" ]
         [ "$file" = "$link" ] ||
-            expect grep -qix "#* $(echo "${link#*#}" | tr - .)" "$target"
+            expect grep -qix "#* $(echo "${link#*#}" | sed 's/-/,*[ -]/g')" "$target"
     done
 done
 finish "every link leads to a file, and to a heading in it"
