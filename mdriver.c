@@ -2,20 +2,20 @@
 #include <stdlib.h>
 
 #include "config.h"
-#include "driver/base/outfile.h"
-#include "driver/base/path.h"
-#include "driver/explain/shrink.h"
-#include "driver/report/account.h"
-#include "driver/report/failure.h"
+#include "driver/blame/shrink.h"
+#include "driver/cli/options.h"
+#include "driver/cli/shell.h"
+#include "driver/report/failure_text.h"
 #include "driver/report/json.h"
-#include "driver/report/options.h"
 #include "driver/report/plot.h"
-#include "driver/report/report.h"
-#include "driver/report/shell.h"
+#include "driver/report/score_text.h"
+#include "driver/report/waste_text.h"
 #include "driver/run/course.h"
-#include "driver/trace/catalog.h"
-#include "driver/trace/read.h"
-#include "driver/trace/save.h"
+#include "lib/base/outfile.h"
+#include "lib/base/path.h"
+#include "lib/trace/catalog.h"
+#include "lib/trace/read.h"
+#include "lib/trace/write.h"
 #include "memlib.h"
 
 int verbose; /* 1 for -v, 2 for -V. Some mm.c files read it, as the course's driver lets them. */
@@ -51,29 +51,29 @@ static void choose_traces(options_t *options) {
     free(bundled);
 }
 
-/* An empty sheet for each allocator to run, the main one first. */
-static sheet_t *make_sheets(const options_t *options, size_t *count) {
+/* An empty results for each allocator to run, the main one first. */
+static results_t *make_results(const options_t *options, size_t *count) {
     size_t ours = 1;
     while (options->compare && allocator_at(ours))
         ours++;
     *count = ours + options->libc;
-    sheet_t *sheets = must_calloc(*count, sizeof *sheets);
+    results_t *all_results = must_calloc(*count, sizeof *all_results);
     for (size_t i = 0; i < *count; i++) {
         const allocator_t *allocator = options->compare ? allocator_at(i) : options->allocator;
-        sheets[i] =
-            (sheet_t){i < ours ? allocator : allocator_libc(),
-                      must_calloc(options->traces.count, sizeof(result_t)),
-                      must_calloc(options->traces.count, sizeof(insight_t)), options->traces.count};
+        all_results[i] = (results_t){i < ours ? allocator : allocator_libc(),
+                                     must_calloc(options->traces.count, sizeof(result_t)),
+                                     must_calloc(options->traces.count, sizeof(analysis_t)),
+                                     options->traces.count};
     }
-    return sheets;
+    return all_results;
 }
 
 /* Running out of heap or time is a fact about a baseline in a comparison, and not an error. */
-static bool is_failure(const options_t *options, const sheet_t *sheet, size_t index) {
-    verdict_t verdict = sheet->results[index].verdict;
-    if (!sheet->allocator->init) return false;
+static bool is_failure(const options_t *options, const results_t *results, size_t index) {
+    verdict_t verdict = results->traces[index].verdict;
+    if (!results->allocator->init) return false;
     if (verdict == VERDICT_OUT_OF_HEAP || verdict == VERDICT_OUT_OF_TIME)
-        return sheet->allocator == options->allocator;
+        return results->allocator == options->allocator;
     return verdict == VERDICT_BROKEN;
 }
 
@@ -88,17 +88,17 @@ static void insist_on_output(outfile_t output) {
 }
 
 /* Shrinks a trace that has failed, and saves the result. Returns the exit status. */
-static int shrink(const options_t *options, const sheet_t *sheet, size_t index,
+static int shrink(const options_t *options, const results_t *results, size_t index,
                   const trace_t *trace) {
-    outfile_t output = output_for(options, options->shrink, &save_kind);
+    outfile_t output = output_for(options, options->shrink, &trace_file_kind);
     message_t why = {"not written, as the failure does not recur when the trace is only validated"};
     trace_t small;
     bool saved =
-        shrink_trace(sheet->allocator, trace, &sheet->results[index], &options->score, &small) &&
-        save_trace(&small, &output, &why);
+        shrink_trace(results->allocator, trace, &results->traces[index], &options->score, &small) &&
+        write_trace_file(&small, &output, &why);
     if (saved)
-        failure_print_shrunk(sheet, &small, trace->op_count, output.path, options->program,
-                             &options->score);
+        failure_text_print_shrunk(results, &small, trace->op_count, output.path, options->program,
+                                  &options->score);
     else
         note("%s: %s", output.path, why.text);
     trace_free(&small);
@@ -119,76 +119,76 @@ static bool load_trace(const options_t *options, const char *path, trace_t *trac
 }
 
 /* Scores every allocator on one trace. Returns the exit status that it calls for. */
-static int run_trace(options_t *options, sheet_t *sheets, size_t count, size_t index) {
+static int run_trace(options_t *options, results_t *all_results, size_t count, size_t index) {
     const char *path = options->traces.items[index];
-    insight_wishes_t wishes = {.waste = options->explain || options->json,
-                               .picture = options->plot};
+    analysis_options_t wanted = {.waste = options->explain || options->json,
+                                 .picture = options->plot};
     trace_t trace;
     remark_t error;
     bool usable = load_trace(options, path, &trace, &error);
     int status = usable ? EXIT_SUCCESS : EXIT_USAGE;
-    for (sheet_t *sheet = sheets; sheet < sheets + count; sheet++) {
-        sheet->results[index] = usable
-                                    ? insight_score(sheet->allocator, &trace, path, &options->score,
-                                                    wishes, &sheet->insights[index])
-                                    : score_bad_trace(path, error.line, &error.cause);
-        if (!is_failure(options, sheet, index)) continue;
-        if (!options->json) failure_print(sheet, index, options->program, &options->score);
-        status = options->shrink ? shrink(options, sheet, index, &trace) : EXIT_ALLOCATOR;
+    for (results_t *results = all_results; results < all_results + count; results++) {
+        results->traces[index] =
+            usable ? analysis_score(results->allocator, &trace, path, &options->score, wanted,
+                                    &results->analyses[index])
+                   : score_bad_trace(path, error.line, &error.cause);
+        if (!is_failure(options, results, index)) continue;
+        if (!options->json) failure_text_print(results, index, options->program, &options->score);
+        status = options->shrink ? shrink(options, results, index, &trace) : EXIT_ALLOCATOR;
         options->shrink = NULL;
     }
     trace_free(&trace);
     return status;
 }
 
-static void print_text(const options_t *options, const sheet_t *sheets, size_t count) {
-    totals_t totals = sheet_totals(&sheets[0]);
-    if (totals.bad_traces && totals.bad_traces < sheets[0].count)
+static void print_text(const options_t *options, const results_t *all_results, size_t count) {
+    totals_t totals = results_totals(&all_results[0]);
+    if (totals.bad_traces && totals.bad_traces < all_results[0].count)
         note("%zu of %zu traces could not be run, and are left out of the results",
-             totals.bad_traces, sheets[0].count);
-    if (totals.bad_traces < sheets[0].count) {
+             totals.bad_traces, all_results[0].count);
+    if (totals.bad_traces < all_results[0].count) {
         for (size_t i = count; i-- && (verbose || (options->libc && !options->compare));)
-            report_table(&sheets[i]);
-        if (options->compare) report_comparison(sheets, count);
-        if (options->libc) report_against_libc(&sheets[0], &sheets[count - 1]);
-        if (!options->compare) report_index(&sheets[0]);
-        if (options->explain) account_print(&sheets[0]);
+            score_text_table(&all_results[i]);
+        if (options->compare) score_text_comparison(all_results, count);
+        if (options->libc) score_text_against_libc(&all_results[0], &all_results[count - 1]);
+        if (!options->compare) score_text_index(&all_results[0]);
+        if (options->explain) waste_text_print(&all_results[0]);
     }
-    if (options->grader) report_for_grader(&sheets[0]);
-    if (options->autolab) json_autolab(&sheets[0], options->autolab, stdout);
+    if (options->grader) score_text_for_grader(&all_results[0]);
+    if (options->autolab) json_autolab(&all_results[0], options->autolab, stdout);
 }
 
 static int run_traces(options_t *options) {
     message_t why;
     bool check_team = !options->skip_team && options->allocator == allocator_at(0);
-    if (check_team && !report_team(options->json || options->compare)) return EXIT_ALLOCATOR;
-    if (verbose > 1) report_subject(options->allocator);
+    if (check_team && !score_text_team(options->json || options->compare)) return EXIT_ALLOCATOR;
+    if (verbose > 1) score_text_subject(options->allocator);
     choose_traces(options);
     outfile_t page = output_for(options, options->plot, &plot_kind);
     insist_on_output(page);
-    insist_on_output(output_for(options, options->shrink, &save_kind));
+    insist_on_output(output_for(options, options->shrink, &trace_file_kind));
 
     size_t count = 0;
-    sheet_t *sheets = make_sheets(options, &count);
+    results_t *all_results = make_results(options, &count);
     int status = EXIT_SUCCESS;
     for (size_t i = 0; i < options->traces.count; i++) {
-        int outcome = run_trace(options, sheets, count, i);
+        int outcome = run_trace(options, all_results, count, i);
         if (outcome > status) status = outcome;
     }
     if (options->shrink) note("no trace failed, so there is nothing to shrink");
     if (status == EXIT_ALLOCATOR && options->grader) status = EXIT_SUCCESS;
 
     if (options->json)
-        json_sheets(sheets, count, options->out);
+        json_results(all_results, count, options->out);
     else
-        print_text(options, sheets, count);
-    if (options->plot && !plot_write(&page, sheets, count, &why)) {
+        print_text(options, all_results, count);
+    if (options->plot && !plot_write(&page, all_results, count, &why)) {
         note("%s: %s", options->plot, why.text);
         status = EXIT_USAGE;
     }
     for (size_t i = 0; i < count; i++)
-        sheet_free(&sheets[i]);
-    free(sheets);
+        results_free(&all_results[i]);
+    free(all_results);
     return status;
 }
 
@@ -198,7 +198,7 @@ int main(int argc, char **argv) {
     verbose = options.verbosity;
     setvbuf(stdout, NULL, _IOLBF, 0); /* what an allocator prints must not die with it */
     if (options.score.check && (!options.shell || !options.allocator->check))
-        report_checker(options.allocator);
+        score_text_checker(options.allocator);
     mem_init();
     int status = options.shell
                      ? shell_run(options.allocator, options.pool, options.force, &options.score)

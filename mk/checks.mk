@@ -1,6 +1,6 @@
 # checks.mk - the checks that need more than a compiler. .ci/run installs their tools and runs them.
 #
-#   make lint         the driver's layers, clang-format, clang-tidy, and strict warnings as errors
+#   make lint         the order of the folders, clang-format, clang-tidy, and strict warnings as errors
 #   make portable     mm.c alone, without a warning: gcc and clang, 32 and 64 bits, -O0 to -O3
 #   make test-asan    the tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make test-tsan    the buddy library's tests under ThreadSanitizer
@@ -11,16 +11,17 @@
 
 .PHONY: lint portable test-asan test-tsan test-16 test-32 test-debuggers fuzz
 
-SOURCES = $(wildcard *.c driver/*/*.c baselines/*.c tools/*/*.c)
-ALL_C = $(SOURCES) $(wildcard tests/*.c tests/fixtures/*.c tests/fixtures/*/*.c)
-HEADERS = $(wildcard *.h driver/*/*.h baselines/*.h tools/*/*.h tools/*/*/*.h tests/*.h)
+SOURCES = $(wildcard *.c baselines/*.c course/*.c $(addsuffix /*/*.c,lib course driver tools))
+# The students' files in these two folders are written as students write, and are left as they are.
+ALL_C = $(SOURCES) $(filter-out tests/allocators/% tests/examples/%,$(wildcard tests/*/*.c tests/*/*/*.c))
+HEADERS = $(wildcard *.h baselines/*.h course/*.h $(addsuffix /*/*.h,lib course driver tools tests))
 STRICT = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 SANITIZE = CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 apart = +mkdir -p build/$(1) && ln -sfn ../../traces build/$(1)/traces && \
         $(MAKE) BUILD=build/$(1) BIN=build/$(1)
 
 lint: $(BUILD)/plot_page.inc $(FACTS)
-	sh tools/check-layers.sh
+	sh mk/check-layers.sh
 	clang-format --dry-run --Werror $(ALL_C) $(HEADERS)
 	printf '%s\n' $(ALL_C) | \
 	    xargs -P 2 -I {} clang-tidy --quiet {} -- $(OUR_FLAGS) -fno-caret-diagnostics
@@ -40,7 +41,7 @@ test-asan:
 	$(call apart,asan) $(SANITIZE) test
 
 test-tsan:
-	$(call apart,tsan) CFLAGS='-O1 -g -fsanitize=thread' unit-tests UNIT_TESTS=build/tsan/tests/test_buddy
+	$(call apart,tsan) CFLAGS='-O1 -g -fsanitize=thread' unit-tests UNIT_TESTS=build/tsan/tests/baselines/test_buddy
 
 test-16:
 	$(call apart,16) ALIGNMENT=16 test
@@ -48,12 +49,12 @@ test-16:
 test-32:
 	$(call apart,32) M32=1 all unit-tests
 	$(RUN) build/32/mdriver -v
-	mkdir -p build/32/traces-made && sh tools/make-traces.sh build/32/traces-made $(RUN) build/32/tracetool
+	mkdir -p build/32/traces-made && sh mk/make-traces.sh build/32/traces-made $(RUN) build/32/tracetool
 	for trace in build/32/traces-made/*; do cmp $$trace traces/$${trace##*/} || exit; done
 
 test-debuggers: $(BIN)/mdriver
-	sh tools/check-debuggers.sh $(BIN)/mdriver
+	sh mk/check-debuggers.sh $(BIN)/mdriver
 
 fuzz:
-	$(call apart,asan) $(SANITIZE) build/asan/tests/test_reader
-	build/asan/tests/test_reader 20M
+	$(call apart,asan) $(SANITIZE) build/asan/tests/lib/test_reader
+	build/asan/tests/lib/test_reader 20M

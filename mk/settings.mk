@@ -34,6 +34,7 @@ $(error ALIGNMENT must be 8 or 16)
 endif
 
 # Paths and names reach commands through the environment, so that no shell ever parses them.
+# course/settings.c reads them.
 export MM_FILE := $(if $(value MM),$(value MM),mm.c)
 export MM_EXTRA_FILES := $(value MM_EXTRA)
 export HANDOUT_NAME := $(if $(value HANDOUT),$(value HANDOUT),classic)
@@ -53,10 +54,16 @@ TEAM_FIELDS = TEAM NAME ID NAME2 ID2
 $(foreach field,$(TEAM_FIELDS),$(if $(call given,$(field)),$(eval export HANDIN_$(field) := $$(value $(field)))))
 unexport BITS MM MM_EXTRA HANDOUT TRACES $(TEAM_FIELDS)
 
-.PHONY: use forget
+MAKEFLAGS += --no-print-directory
 
-use: $(if $(filter HANDOUT FACT_%,$(GIVEN)),$(BUILD)/handout/facts)
-	@sh tools/use.sh $(USE_FILE) $(BUILD) $(GIVEN)
+# Only a single goal is parallel unasked: goals such as `clean all` must run in order.
+ifeq ($(MAKELEVEL)$(filter-out handin,$(MAKECMDGOALS)),0)
+MAKEFLAGS += -j4
+endif
 
-forget:
-	@rm -f $(USE_FILE) && echo 'Nothing is remembered.'
+# A course's folder decides the word size, so then nothing can be compiled before it is probed.
+FROM_FOLDER = $(if $(M32),,$(filter-out classic 2013 2016,$(firstword $(HANDOUT_NAME))))
+BITS = $(if $(FROM_FOLDER),$(shell cat $(BUILD)/handout/bits 2>/dev/null),$(if $(filter 1,$(M32)),-m32))
+TARGET_FLAGS = $(BITS) $(if $(filter 16,$(ALIGNMENT)),-DMM_ALIGNMENT=16) $(CPPFLAGS) $(CFLAGS)
+OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -I$(BUILD) -Wall -Wextra
+LINUX = $(filter Linux,$(shell uname -s))

@@ -1,38 +1,107 @@
-/*
- * main.c - fits any mm.c to the driver. make runs the steps, and passes settings in the
- * environment.
- *
- * usage: fit plan FOLDER FACTS FLAG... -- FLAG...   finds out how to compile it
- *        fit plain FOLDER                           compiles plain.o, the copy that is scored
- *        fit traced FOLDER                          compiles traced.o, the copy that explains
- *        fit link FOLDER COMMAND...                 links, and explains what is missing
- */
+#include "course/build/build.h"
+
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
-#include "tools/fit/traced.h"
+#include "course/build/hook_table.h"
+#include "course/build/instrument.h"
+#include "course/csource/command.h"
+#include "course/facts/toolchain.h"
+#include "lib/base/random.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
-/* The words up to `--` or the end, as shell text. `*words` moves past them. */
-static char *take_words(char ***words) {
-    list_t taken = {0};
-    for (; **words && !text_is(**words, "--"); ++*words)
-        list_add(&taken, **words);
-    *words += **words != NULL;
-    return list_quoted(&taken);
+static uint64_t digest(uint64_t sum, const char *text) {
+    while (*text)
+        sum = random_mix(sum + (unsigned char)*text++);
+    return sum;
+}
+
+/* The course's flags count only where they come from its folder, as does its compiler. */
+static char *base_command(const settings_t *settings, const facts_t *facts, const char *before,
+                          const char *after, const char **compiler) {
+    list_t defines = facts_defines(facts);
+    const char *flags = "";
+    *compiler =
+        settings->compiler_was_chosen ? settings->compiler : toolchain_compiler(settings, facts);
+    if (facts_has(facts, FACT_FOLDER))
+        flags = must_format("-O0 %s", toolchain_flags(*compiler, facts->values[FACT_FLAGS], false));
+    char *command = must_format("%s %s %s %s", *compiler, before, flags, after);
+    for (size_t i = 0; i < defines.count; i++)
+        text_add(&command, " -D%s", defines.items[i]);
+    return command;
+}
+
+/* A course's own helper, such as a list library, is linked if the file includes its header. */
+static void add_helpers(list_t *sources, const mm_source_t *mm, const facts_t *facts) {
+    list_t helpers = command_words(facts->values[FACT_HELPERS]);
+    for (size_t i = 0; i < helpers.count; i++) {
+        const char *name = path_file_name(helpers.items[i]);
+        char *marker = must_format("/%.*sh\" 1\n", (int)strlen(name) - 1, name);
+        bool is_new = true;
+        for (size_t j = 0; j < sources->count; j++)
+            is_new = is_new && !text_is(path_file_name(sources->items[j]), name);
+        if (is_new && strstr(mm->preprocessed, marker)) list_add(sources, helpers.items[i]);
+    }
+}
+
+void build_recipe(const settings_t *settings, const char *folder, const char *facts_path,
+                  const char *before, const char *after) {
+    facts_t facts = facts_from(facts_path);
+    const char *compiler = NULL, *extra = settings->mm_extra;
+    list_t extras = {0}, sources = {0};
+    if (access(extra, F_OK) == 0)
+        list_add(&extras, extra);
+    else
+        extras = command_words(extra);
+    mm_source_t mm = {.path = settings->mm,
+                      .compile = base_command(settings, &facts, before, after, &compiler),
+                      .work = folder,
+                      .has_extras = extras.count > 0};
+    if (access(mm.path, F_OK) != 0) fatal("%s: no such file", mm.path);
+    mm_source_load(&mm, &facts);
+
+    char *hook_table = hook_table_code(&mm),
+         *compile = must_format("%s %s", mm.compile, hook_table_renames(&mm));
+    if (!mm.is_native) text_add(&compile, " -Wno-write-strings"); /* for the classic team_t */
+    textfile_write(path_join(folder, "hook_table.h"), hook_table);
+    list_take(&sources, path_join(folder, "plain.c"));
+    textfile_write(sources.items[0],
+                   must_format("%s#line 1 \"hook table\"\n#include \"hook_table.h\"\n",
+                               textfile_read(mm.copy, NULL)));
+    textfile_write(path_join(folder, "instrumented.c"), instrument_source(&mm));
+    list_extend(&sources, &extras);
+    add_helpers(&sources, &mm, &facts);
+
+    uint64_t sum = digest(digest(digest(0, mm.text), mm.preprocessed), hook_table);
+    for (size_t i = 1; i < sources.count; i++) {
+        char *output = NULL;
+        if (access(sources.items[i], R_OK) != 0) fatal("%s: %s", sources.items[i], strerror(errno));
+        command_run(&output, "%s -w -E %s", compile, text_quoted(sources.items[i]));
+        sum = digest(sum, output);
+    }
+    const char *assemble = must_format("%s%s", compiler, strstr(before, "-m32") ? " -m32" : "");
+    recipe_write(&(recipe_t){folder, mm.path, compile, assemble, sources}, sum);
 }
 
 /* Where there is an objcopy, it hides the file's other names, which could clash with the driver's.
  */
-static bool compile_plain(const plan_t *plan) {
-    char *object = path_join(plan->folder, "plain.o"), *output = NULL;
-    bool compiled = plan_compile(plan, plan->compile, &plan->sources, object, &output);
+bool build_plain(const char *folder) {
+    recipe_t recipe = recipe_read(folder);
+    char *object = path_join(folder, "plain.o"), *output = NULL;
+    bool compiled = recipe_compile(&recipe, recipe.compile, &recipe.sources, object, &output);
     fputs(output, stderr);
     if (compiled)
-        command_run(NULL, "objcopy -w -G 'mm_*' -G team -G '__*' %s", path_quoted(object));
+        command_run(NULL, "objcopy -w -G 'mm_*' -G team -G '__*' %s", text_quoted(object));
     return compiled;
+}
+
+bool build_instrumented(const char *folder) {
+    recipe_t recipe = recipe_read(folder);
+    return instrument_compile(&recipe);
 }
 
 /* The names that GNU ld, lld or Apple's linker could not find. */
@@ -52,11 +121,12 @@ static list_t undefined_names(char *output) {
     return names;
 }
 
-static bool link_program(const plan_t *plan, const char *command) {
+bool build_link(const char *folder, const char *command) {
+    recipe_t recipe = recipe_read(folder);
     char *output = NULL;
     bool linked = command_run(&output, "%s", command);
-    if (!linked && strstr(output, "traced") &&
-        traced_give_up(plan, "it does not link when it is not optimized"))
+    if (!linked && strstr(output, "instrumented") &&
+        instrument_give_up(&recipe, "it does not link when it is not optimized"))
         linked = command_run(&output, "%s", command);
     list_t names = undefined_names(must_format("%s", output));
     if (linked || !names.count)
@@ -64,22 +134,6 @@ static bool link_program(const plan_t *plan, const char *command) {
     else
         note("%s uses %s, which neither it nor memlib defines; MM_EXTRA='a.c b.c' links further "
              "files",
-             plan->path, list_quoted(&names));
+             recipe.path, list_quoted(&names));
     return linked;
-}
-
-int main(int argc, char **argv) {
-    error_prefix = "error";
-    if (argc < 3) fatal("usage: fit plan|plain|traced|link FOLDER ...");
-    char **rest = argv + 3;
-    if (text_is(argv[1], "plan") && argc > 3) {
-        const char *facts = *rest++, *before = take_words(&rest);
-        plan_make(argv[2], facts, before, take_words(&rest));
-        return EXIT_SUCCESS;
-    }
-    plan_t plan = plan_read(argv[2]);
-    bool done = text_is(argv[1], "link")     ? link_program(&plan, take_words(&rest))
-                : text_is(argv[1], "traced") ? traced_compile(&plan)
-                                             : compile_plain(&plan);
-    return done ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,16 +1,18 @@
-#include "tools/fit/headers.h"
+#include "course/build/headers.h"
 
 #include <string.h>
 #include <sys/stat.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
+#include "course/csource/command.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
 static void write_pair(const char *folder, const char *mm, const char *memlib) {
     mkdir(folder, 0777);
-    text_write(path_join(folder, "mm.h"), must_format("#pragma once\n#include <stdio.h>\n%s", mm));
-    text_write(path_join(folder, "memlib.h"),
-               must_format("#pragma once\n#include <unistd.h>\n%s", memlib));
+    textfile_write(path_join(folder, "mm.h"),
+                   must_format("#pragma once\n#include <stdio.h>\n%s", mm));
+    textfile_write(path_join(folder, "memlib.h"),
+                   must_format("#pragma once\n#include <unistd.h>\n%s", memlib));
 }
 
 static char *prototypes(const facts_t *facts, fact_t first, fact_t last) {
@@ -76,9 +78,9 @@ static char *memlib_for(const facts_t *facts, const unit_t *unit) {
 }
 
 void headers_for_file(const char *folder, const unit_t *unit) {
-    facts_t facts = facts_from("tools/handout/classic.facts");
+    facts_t facts = facts_from("course/facts/classic.facts");
     const char *team = facts.values[FACT_TEAM];
-    facts_read(&facts, "tools/handout/2016.facts");
+    facts_read(&facts, "course/facts/2016.facts");
     facts.values[FACT_TEAM] = unit_find(unit, "team_t") ? "" : team;
     agree_with_definitions(&facts, unit);
     headers_for_course(folder, &facts);
@@ -86,6 +88,6 @@ void headers_for_file(const char *folder, const unit_t *unit) {
     char *memlib = memlib_for(&facts, unit);
     if (unit_mentions(unit, "bool") && !unit_find(unit, "bool"))
         text_add(&memlib, "#include <stdbool.h>\n");
-    text_write(path_join(folder, "memlib.h"),
-               must_format("#pragma once\n#include <unistd.h>\n%s", memlib));
+    textfile_write(path_join(folder, "memlib.h"),
+                   must_format("#pragma once\n#include <unistd.h>\n%s", memlib));
 }

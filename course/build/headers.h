@@ -1,10 +1,10 @@
 /* headers.h - writes an mm.h and a memlib.h, where there is no course's folder to take them from.
  */
-#ifndef FIT_HEADERS_H
-#define FIT_HEADERS_H
+#ifndef BUILD_HEADERS_H
+#define BUILD_HEADERS_H
 
-#include "tools/csource/unit.h"
-#include "tools/handout/facts.h"
+#include "course/csource/unit.h"
+#include "course/facts/facts.h"
 
 /* Headers that declare what a record says, and no more. */
 void headers_for_course(const char *folder, const facts_t *facts);

@@ -1,8 +1,8 @@
-#include "tools/fit/glue.h"
+#include "course/build/hook_table.h"
 
 #include <string.h>
 
-#include "tools/csource/text.h"
+#include "lib/base/text.h"
 
 enum { TEAM_FIELDS = 5 };
 
@@ -38,14 +38,14 @@ static const char *add_call(char **code, const entity_t *function, fact_t role) 
     return wanted.name;
 }
 
-static const char *optional(const student_t *student, const char *prototype) {
-    const entity_t *function = unit_function(&student->unit, signature_parse(prototype).name);
+static const char *optional(const mm_source_t *mm, const char *prototype) {
+    const entity_t *function = unit_function(&mm->unit, signature_parse(prototype).name);
     return function && text_is(unit_prototype(function), prototype) ? function->name : "0";
 }
 
 /* A record that is not five strings is some course's own, and the driver leaves it alone. */
-static const char *add_team(char **code, const student_t *student) {
-    const entity_t *team = unit_find(&student->unit, "team");
+static const char *add_team(char **code, const mm_source_t *mm) {
+    const entity_t *team = unit_find(&mm->unit, "team");
     list_t fields = team && team->is_defined ? unit_fields(team) : (list_t){0};
     char *body = NULL;
     if (fields.count != TEAM_FIELDS) return "0";
@@ -59,35 +59,34 @@ static const char *add_team(char **code, const student_t *student) {
     return "mm_hook_3";
 }
 
-char *glue_code(const student_t *student) {
-    const entity_t *checker = student->functions[FACT_CHECKER];
-    char *code = must_format("#pragma GCC system_header\n#include \"driver/run/mm_hooks.h\"\n");
-    char *fields = must_format("%s, mm_hook_1", text_literal(student->path));
-    add_init(&code, student->functions[FACT_INIT]);
+char *hook_table_code(const mm_source_t *mm) {
+    const entity_t *checker = mm->functions[FACT_CHECKER];
+    char *code = must_format("#pragma GCC system_header\n#include \"lib/hooks/mm_hooks.h\"\n");
+    char *fields = must_format("%s, mm_hook_1", text_literal(mm->path));
+    add_init(&code, mm->functions[FACT_INIT]);
     for (fact_t role = FACT_MALLOC; role <= FACT_REALLOC; role++)
-        text_add(&fields, ", %s", add_call(&code, student->functions[role], role));
+        text_add(&fields, ", %s", add_call(&code, mm->functions[role], role));
     if (checker) {
         const char *reading = NULL,
-                   *call = student_check_call(checker, checker->name, "0", &reading);
+                   *call = mm_source_check_call(checker, checker->name, "0", &reading);
         text_add(&code, "static int mm_hook_2(void) { return !!(%s); }\n", call);
         text_add(&fields, ", mm_hook_2, \"%s\", \"%s\"", checker->name, reading);
     } else {
         text_add(&fields, ", 0, 0, 0");
     }
-    const char *team = add_team(&code, student);
+    const char *team = add_team(&code, mm);
     text_add(&code, "const mm_hooks_t mm_hook_table = {%s, %s, %s, %s};\n", fields,
-             optional(student, "void mm_dump(void)"),
-             optional(student, "size_t mm_reserved(void *)"), team);
+             optional(mm, "void mm_dump(void)"), optional(mm, "size_t mm_reserved(void *)"), team);
     return code;
 }
 
-char *glue_renames(const student_t *student) {
+char *hook_table_renames(const mm_source_t *mm) {
     list_t flags = {0};
-    for (size_t i = 0; i < student->unit.count; i++) {
-        const entity_t *entity = &student->unit.entities[i];
+    for (size_t i = 0; i < mm->unit.count; i++) {
+        const entity_t *entity = &mm->unit.entities[i];
         fact_t role = facts_role(entity->name, FACT_SBRK, FACT_MEMSET);
         if (role == FACT_COUNT || entity->kind != KIND_FUNCTION || entity->at->in_system ||
-            unit_function(&student->unit, entity->name))
+            unit_function(&mm->unit, entity->name))
             continue;
         list_t types = signature_parse(unit_prototype(entity)).parameters;
         bool wide = role == FACT_SBRK && types.count && !signature_is_narrow(types.items[0]);

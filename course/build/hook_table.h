@@ -1,14 +1,14 @@
-/* glue.h - the C that joins a student's file to the driver. */
-#ifndef FIT_GLUE_H
-#define FIT_GLUE_H
+/* hook_table.h - the C that joins a student's file to the driver. */
+#ifndef BUILD_HOOK_TABLE_H
+#define BUILD_HOOK_TABLE_H
 
-#include "tools/fit/student.h"
+#include "course/build/mm_source.h"
 
 /* Code to follow the file's own, so that even a static checker can be reached. It defines
  * mm_hook_table. */
-char *glue_code(const student_t *student);
+char *hook_table_code(const mm_source_t *mm);
 
 /* The -D flags that send the file's calls to our memlib, whatever its header names them. */
-char *glue_renames(const student_t *student);
+char *hook_table_renames(const mm_source_t *mm);
 
 #endif

@@ -1,17 +1,19 @@
 /*
  * The compilers' sanitizer options make code call a function at each load, store and branch. This
- * edits the assembly so that those calls go to driver/explain/witness.c, and no runtime is needed.
- * It also puts a label at each line, so that the driver needs no tool to read debugging data.
+ * edits the assembly so that those calls go to driver/blame/instrumented.c, and no runtime is
+ * needed. It also puts a label at each line, so that the driver needs no tool to read debugging
+ * data.
  */
-#include "tools/fit/traced.h"
+#include "course/build/instrument.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/csource/assembly.h"
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
+#include "course/csource/assembly.h"
+#include "course/csource/command.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
 #define FILE_NAME "the-allocator"
 
@@ -67,22 +69,23 @@ static const char *function_at(const unit_t *unit, long line) {
     return "";
 }
 
-char *traced_source(const student_t *student) {
-    char *text = NULL, *rest = must_format("%s", student->text);
+char *instrument_source(const mm_source_t *mm) {
+    char *text = NULL, *rest = must_format("%s", mm->text);
     size_t size = 0;
     long count = 0;
     FILE *out = open_memstream(&text, &size);
     if (!out) fatal("out of memory");
-    fprintf(out,
-            "#line 1 \"" FILE_NAME "\"\n%s\n\n#line 1 \"glue\"\n#include \"glue.h\"\n"
-            "#include \"driver/run/mm_traced.h\"\nstatic const char *const mm_hook_text[] = {\n",
-            student->text);
+    fprintf(
+        out,
+        "#line 1 \"" FILE_NAME "\"\n%s\n\n#line 1 \"hook table\"\n#include \"hook_table.h\"\n"
+        "#include \"lib/hooks/mm_instrumented.h\"\nstatic const char *const mm_hook_text[] = {\n",
+        mm->text);
     for (char *line = NULL; (line = text_next_line(&rest));)
         fprintf(out, "%s, \"%s\",\n", text_literal(line + strspn(line, " \t")),
-                function_at(&student->unit, ++count));
+                function_at(&mm->unit, ++count));
     fprintf(out,
             "};\nextern const size_t mm_hook_addresses[];\n"
-            "const mm_traced_t mm_hook_listing = {0, &mm_hook_table, mm_hook_addresses, "
+            "const mm_instrumented_t mm_hook_listing = {0, &mm_hook_table, mm_hook_addresses, "
             "mm_hook_text, %ld, MM_HOOK_CUTS};\n",
             count);
     fclose(out);
@@ -93,12 +96,12 @@ char *traced_source(const student_t *student) {
 
 static const char *hook_for(editor_t *editor, const char *name) {
     for (size_t i = 0; i < sizeof hooks / sizeof *hooks; i++)
-        if (text_is(name, hooks[i][0])) return must_format("witness_%s", hooks[i][1]);
+        if (text_is(name, hooks[i][0])) return must_format("instrumented_%s", hooks[i][1]);
     for (size_t i = 0; i < sizeof sized_hooks / sizeof *sized_hooks; i++) {
         if (!text_starts(name, sized_hooks[i][0])) continue;
         const char *size = name + strlen(sized_hooks[i][0]);
         if (strstr(" 1 2 4 8 16 _range ", must_format(" %s ", size)))
-            return must_format("witness_%s%s", sized_hooks[i][1], size);
+            return must_format("instrumented_%s%s", sized_hooks[i][1], size);
     }
     if (text_starts(name, "__tsan_") || text_starts(name, "__sanitizer_")) editor->unknown = name;
     return NULL;
@@ -110,7 +113,7 @@ static void print_renamed(editor_t *editor, const char *line, FILE *out) {
     for (const char *at = line; (at = assembly_symbol(line, at, &length)); at += length) {
         if (!text_starts(at, editor->prefix) || *at == '.' || strchr("0123456789", *at)) continue;
         char *name = must_format("%.*s", (int)(length - skip), at + skip);
-        const char *other = list_has(&editor->globals, name) ? must_format("%s_traced", name)
+        const char *other = list_has(&editor->globals, name) ? must_format("%s_instrumented", name)
                                                              : hook_for(editor, name);
         if (!other) continue;
         fprintf(out, "%.*s%s", (int)(at + skip - done), done, other);
@@ -169,70 +172,73 @@ static void write_edited(editor_t *editor, char *assembly, bool is_first, const 
         fprintf(out, "\t.data\n\t.p2align 3\n%smm_hook_addresses:\n%s\t%s 0, 0\n", editor->prefix,
                 table, editor->word);
     fclose(out);
-    text_write(path, text);
+    textfile_write(path, text);
 }
 
 /* ---- Compiling ------------------------------------------------------------------------------- */
 
 /* Compiles each source to assembly. Returns why that could not be done, or NULL. */
-static const char *instrument(const plan_t *plan, list_t *assemblies) {
+static const char *instrument(const recipe_t *recipe, list_t *assemblies) {
     const char *flags = NULL;
     for (size_t i = 0; !flags && i < sizeof instruments / sizeof *instruments; i++)
         if (command_run(NULL, "%s -w -fno-sanitize=all %s -S -x c /dev/null -o /dev/null",
-                        plan->compile, instruments[i]))
+                        recipe->compile, instruments[i]))
             flags = instruments[i];
     if (!flags) return "this compiler cannot instrument code; gcc 6 or clang 14 and later can";
 
     char *messages = NULL;
-    command_run(&messages, "%s %s -fsyntax-only %s", plan->compile, common_flags,
-                path_quoted(plan->sources.items[0]));
+    command_run(&messages, "%s %s -fsyntax-only %s", recipe->compile, common_flags,
+                text_quoted(recipe->sources.items[0]));
     bool cuts = strstr(messages, "-to-int-cast]") || strstr(messages, "-to-pointer-cast]") ||
                 strstr(messages, "-to-void-pointer-cast]");
-    for (size_t i = 0; i < plan->sources.count; i++) {
-        const char *source = i ? plan->sources.items[i] : path_join(plan->folder, "traced.c");
+    for (size_t i = 0; i < recipe->sources.count; i++) {
+        const char *source =
+            i ? recipe->sources.items[i] : path_join(recipe->folder, "instrumented.c");
         char *assembly = NULL;
         if (!command_run(&assembly, "%s %s %s -w -DMM_HOOK_CUTS=%d -S %s -o - 2>/dev/null",
-                         plan->compile, common_flags, flags, cuts, path_quoted(source)))
+                         recipe->compile, common_flags, flags, cuts, text_quoted(source)))
             return "it does not compile with instrumentation";
         list_take(assemblies, assembly);
     }
     return NULL;
 }
 
-static const char *build_copy(const plan_t *plan) {
+static const char *build_copy(const recipe_t *recipe) {
     list_t assemblies = {0}, sources = {0};
-    const char *problem = instrument(plan, &assemblies);
+    const char *problem = instrument(recipe, &assemblies);
     if (problem || !assemblies.count) return problem;
     editor_t editor = {.prefix = assembly_prefix(assemblies.items[0], "mm_hook_table"),
                        .own_file = -1,
-                       .word = sizeof(void *) == 4 || strstr(plan->assemble, "-m32") ? ".long"
-                                                                                     : ".quad"};
+                       .word = sizeof(void *) == 4 || strstr(recipe->assemble, "-m32") ? ".long"
+                                                                                       : ".quad"};
     editor.local = *editor.prefix ? "L" : ".L";
     for (size_t i = 0; i < assemblies.count; i++)
         gather_globals(&editor, assemblies.items[i]);
     for (size_t i = 0; i < assemblies.count; i++) {
-        list_take(&sources, must_format("%s/traced%zu.s", plan->folder, i));
+        list_take(&sources, must_format("%s/instrumented%zu.s", recipe->folder, i));
         write_edited(&editor, assemblies.items[i], i == 0, sources.items[i]);
     }
     if (editor.unknown) return must_format("its instrumentation needs %s", editor.unknown);
     if (editor.own_file < 0) return "the compiler gave no line numbers";
-    return plan_compile(plan, plan->assemble, &sources, path_join(plan->folder, "traced.o"), NULL)
+    return recipe_compile(recipe, recipe->assemble, &sources,
+                          path_join(recipe->folder, "instrumented.o"), NULL)
                ? NULL
                : "its instrumented code does not assemble";
 }
 
-bool traced_give_up(const plan_t *plan, const char *reason) {
+bool instrument_give_up(const recipe_t *recipe, const char *reason) {
     list_t sources = {0};
-    list_take(&sources, path_join(plan->folder, "untraced.c"));
-    text_write(sources.items[0],
-               must_format("#include \"driver/run/mm_traced.h\"\n"
-                           "const mm_traced_t mm_hook_listing_traced = {%s, 0, 0, 0, 0, 0};\n",
-                           text_literal(reason)));
-    return plan_compile(plan, must_format("%s -I.", plan->assemble), &sources,
-                        path_join(plan->folder, "traced.o"), NULL);
+    list_take(&sources, path_join(recipe->folder, "uninstrumented.c"));
+    textfile_write(
+        sources.items[0],
+        must_format("#include \"lib/hooks/mm_instrumented.h\"\n"
+                    "const mm_instrumented_t mm_hook_listing_instrumented = {%s, 0, 0, 0, 0, 0};\n",
+                    text_literal(reason)));
+    return recipe_compile(recipe, must_format("%s -I.", recipe->assemble), &sources,
+                          path_join(recipe->folder, "instrumented.o"), NULL);
 }
 
-bool traced_compile(const plan_t *plan) {
-    const char *problem = build_copy(plan);
-    return !problem || traced_give_up(plan, problem);
+bool instrument_compile(const recipe_t *recipe) {
+    const char *problem = build_copy(recipe);
+    return !problem || instrument_give_up(recipe, problem);
 }

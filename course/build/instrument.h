@@ -1,17 +1,17 @@
-/* traced.h - builds the second copy of mm.c, which driver/run/mm_traced.h describes. */
-#ifndef FIT_TRACED_H
-#define FIT_TRACED_H
+/* instrument.h - builds the second copy of mm.c, which lib/hooks/mm_instrumented.h describes. */
+#ifndef BUILD_INSTRUMENT_H
+#define BUILD_INSTRUMENT_H
 
-#include "tools/fit/plan.h"
-#include "tools/fit/student.h"
+#include "course/build/mm_source.h"
+#include "course/build/recipe.h"
 
-/* The second copy's source: the file, its glue, and a listing of its lines. */
-char *traced_source(const student_t *student);
+/* The second copy's source: the file, its hook table, and a listing of its lines. */
+char *instrument_source(const mm_source_t *mm);
 
-/* Writes traced.o. If the copy cannot be made, that object says why. */
-bool traced_compile(const plan_t *plan);
+/* Writes instrumented.o. If the copy cannot be made, that object says why. */
+bool instrument_compile(const recipe_t *recipe);
 
-/* Writes a traced.o that only says why there is no copy. */
-bool traced_give_up(const plan_t *plan, const char *reason);
+/* Writes a instrumented.o that only says why there is no copy. */
+bool instrument_give_up(const recipe_t *recipe, const char *reason);
 
 #endif

@@ -1,12 +1,13 @@
-#include "tools/fit/student.h"
+#include "course/build/mm_source.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
-#include "tools/fit/headers.h"
-#include "tools/handout/toolchain.h"
+#include "course/build/headers.h"
+#include "course/csource/command.h"
+#include "course/facts/toolchain.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
 /* The nearest that an attempt has come, for the message if none succeeds. */
 typedef struct {
@@ -45,12 +46,12 @@ static const entity_t *find_checker(const unit_t *unit, const char *course_name)
     return best;
 }
 
-bool student_zero_is_sound(const signature_t *checker) {
+bool mm_source_zero_is_sound(const signature_t *checker) {
     return !text_is(checker->result, "bool") && !text_is(checker->name, "mm_check");
 }
 
-char *student_check_call(const entity_t *checker, const char *name, const char *line,
-                         const char **reading) {
+char *mm_source_check_call(const entity_t *checker, const char *name, const char *line,
+                           const char **reading) {
     signature_t signature = signature_parse(unit_prototype(checker));
     char *call = must_format("%s(", name);
     for (size_t i = 0; i < signature.parameters.count; i++)
@@ -61,7 +62,7 @@ char *student_check_call(const entity_t *checker, const char *name, const char *
         *reading = "it returns nothing, so it fails a trace only if it exits or aborts";
         return must_format("(%s, 1)", call);
     }
-    bool zero = student_zero_is_sound(&signature);
+    bool zero = mm_source_zero_is_sound(&signature);
     *reading = zero                                ? "0 means that the heap is consistent"
                : text_is(signature.result, "bool") ? "true means that the heap is consistent"
                                                    : "nonzero means that the heap is consistent";
@@ -70,13 +71,13 @@ char *student_check_call(const entity_t *checker, const char *name, const char *
 
 /* ---- The interface --------------------------------------------------------------------------- */
 
-static const entity_t *find_function(const student_t *student, const facts_t *facts, fact_t role) {
+static const entity_t *find_function(const mm_source_t *mm, const facts_t *facts, fact_t role) {
     const char *names[] = {facts_signature(facts, role).name,
                            must_format("mm_%s", facts_name(role))};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        const entity_t *entity = unit_find(&student->unit, names[i]);
+        const entity_t *entity = unit_find(&mm->unit, names[i]);
         if (entity && entity->kind == KIND_FUNCTION &&
-            (entity->is_defined || (student->has_extras && role != FACT_CALLOC)))
+            (entity->is_defined || (mm->has_extras && role != FACT_CALLOC)))
             return entity;
     }
     return NULL;
@@ -92,44 +93,43 @@ static bool has_shape(const entity_t *function, const char *shape, bool returns_
 }
 
 /* Finds the functions that a driver calls. Returns why it could not call them, or NULL. */
-static const char *take_interface(student_t *student, const facts_t *facts) {
+static const char *take_interface(mm_source_t *mm, const facts_t *facts) {
     static const char *const shapes[] = {
         [FACT_INIT] = "", [FACT_MALLOC] = "n", [FACT_FREE] = "p", [FACT_REALLOC] = "pn"};
     for (fact_t role = FACT_INIT; role <= FACT_CALLOC; role++) {
-        const entity_t *function = student->functions[role] = find_function(student, facts, role);
+        const entity_t *function = mm->functions[role] = find_function(mm, facts, role);
         if (role == FACT_CALLOC || (!function && !facts_has(facts, role))) continue;
         if (!function)
-            return must_format("%s: it does not define `%s`, which the driver calls", student->path,
+            return must_format("%s: it does not define `%s`, which the driver calls", mm->path,
                                facts->values[role]);
         if (!has_shape(function, shapes[role], role == FACT_MALLOC || role == FACT_REALLOC))
-            return must_format("%s:%ld: it has `%s`, but the driver calls `%s`", student->path,
+            return must_format("%s:%ld: it has `%s`, but the driver calls `%s`", mm->path,
                                function->at->line, unit_prototype(function), facts->values[role]);
     }
-    student->functions[FACT_CHECKER] =
-        find_checker(&student->unit, facts_signature(facts, FACT_CHECKER).name);
+    mm->functions[FACT_CHECKER] =
+        find_checker(&mm->unit, facts_signature(facts, FACT_CHECKER).name);
     return NULL;
 }
 
 /* C lets a call to an undeclared mem_memcpy compile, and then cuts its result to an int. */
-static const char *undeclared_memlib_call(const student_t *student) {
-    for (const token_t *at = student->unit.tokens; at->length; at++) {
+static const char *undeclared_memlib_call(const mm_source_t *mm) {
+    for (const token_t *at = mm->unit.tokens; at->length; at++) {
         if (at->header || *at->text != 'm' || !token_is(at + 1, "(")) continue;
         char *name = token_text(at);
-        if (facts_role(name, FACT_SBRK, FACT_MEMSET) != FACT_COUNT &&
-            !unit_find(&student->unit, name))
+        if (facts_role(name, FACT_SBRK, FACT_MEMSET) != FACT_COUNT && !unit_find(&mm->unit, name))
             return must_format("%s:%ld: it calls %s, which no header that it includes declares",
-                               student->path, at->line, name);
+                               mm->path, at->line, name);
     }
     return NULL;
 }
 
 /* ---- The headers ----------------------------------------------------------------------------- */
 
-static bool preprocess(student_t *student, const char *compile) {
+static bool preprocess(mm_source_t *mm, const char *compile) {
     char *output = NULL;
-    if (!command_run(&output, "%s -w -E %s", compile, path_quoted(student->copy))) return false;
-    student->preprocessed = output;
-    student->unit = unit_parse(output);
+    if (!command_run(&output, "%s -w -E %s", compile, text_quoted(mm->copy))) return false;
+    mm->preprocessed = output;
+    mm->unit = unit_parse(output);
     return true;
 }
 
@@ -140,55 +140,54 @@ static size_t count_errors(const char *output) {
     return errors;
 }
 
-static char *compile_with(const student_t *student, const char *first) {
-    return must_format("%s %s -iquote %s -I.", student->compile, first,
-                       path_quoted(path_folder(student->path)));
+static char *compile_with(const mm_source_t *mm, const char *first) {
+    return must_format("%s %s -iquote %s -I.", mm->compile, first,
+                       text_quoted(path_folder(mm->path)));
 }
 
-static bool attempt(student_t *student, const facts_t *facts, const char *first, bool is_last,
+static bool attempt(mm_source_t *mm, const facts_t *facts, const char *first, bool is_last,
                     failure_t *failure) {
-    char *compile = compile_with(student, first), *output = NULL;
-    if (!command_run(&output, "%s -w -fsyntax-only %s", compile, path_quoted(student->copy)) ||
-        !preprocess(student, compile)) {
+    char *compile = compile_with(mm, first), *output = NULL;
+    if (!command_run(&output, "%s -w -fsyntax-only %s", compile, text_quoted(mm->copy)) ||
+        !preprocess(mm, compile)) {
         size_t errors = count_errors(output);
         if (!failure->output || errors < failure->errors)
             *failure = (failure_t){output, errors, failure->mismatch};
         return false;
     }
-    const char *mismatch = take_interface(student, facts);
-    if (!mismatch && !is_last) mismatch = undeclared_memlib_call(student);
+    const char *mismatch = take_interface(mm, facts);
+    if (!mismatch && !is_last) mismatch = undeclared_memlib_call(mm);
     if (mismatch)
         failure->mismatch = mismatch;
     else
-        student->compile = compile;
+        mm->compile = compile;
     return !mismatch;
 }
 
-static bool attempt_made_to_fit(student_t *student, const facts_t *facts, const char *fallback,
-                                failure_t *failure) {
-    char *folder = path_join(student->work, "headers");
-    char *first = must_format("-DDRIVER -iquote %s -I %s %s", path_quoted(folder),
-                              path_quoted(folder), fallback);
+static bool attempt_made_to_match(mm_source_t *mm, const facts_t *facts, const char *fallback,
+                                  failure_t *failure) {
+    char *folder = path_join(mm->work, "headers");
+    char *first = must_format("-DDRIVER -iquote %s -I %s %s", text_quoted(folder),
+                              text_quoted(folder), fallback);
     headers_empty(folder);
-    if (!preprocess(student, compile_with(student, first))) return false;
-    headers_for_file(folder, &student->unit);
-    return attempt(student, facts, first, true, failure);
+    if (!preprocess(mm, compile_with(mm, first))) return false;
+    headers_for_file(folder, &mm->unit);
+    return attempt(mm, facts, first, true, failure);
 }
 
-void student_load(student_t *student, const facts_t *facts) {
+void mm_source_load(mm_source_t *mm, const facts_t *facts) {
     message_t why;
     failure_t failure = {0};
-    student->text = text_read(student->path, &why);
-    if (!student->text) fatal("%s: %s", student->path, why.text);
-    student->copy = path_join(student->work, "source.c");
-    text_write(student->copy,
-               must_format("#line 1 %s\n%s\n\n", text_literal(student->path), student->text));
+    mm->text = textfile_read(mm->path, &why);
+    if (!mm->text) fatal("%s: %s", mm->path, why.text);
+    mm->copy = path_join(mm->work, "source.c");
+    textfile_write(mm->copy, must_format("#line 1 %s\n%s\n\n", text_literal(mm->path), mm->text));
 
     const char *course = toolchain_includes(facts);
-    student->is_native = *course && attempt(student, facts, course, false, &failure);
-    if (student->is_native || attempt(student, facts, "-DDRIVER", false, &failure)) return;
-    if (attempt_made_to_fit(student, facts, course, &failure)) return;
+    mm->is_native = *course && attempt(mm, facts, course, false, &failure);
+    if (mm->is_native || attempt(mm, facts, "-DDRIVER", false, &failure)) return;
+    if (attempt_made_to_match(mm, facts, course, &failure)) return;
     if (failure.mismatch) fatal("%s", failure.mismatch);
     fputs(failure.output, stderr);
-    fatal("%s does not compile", student->path);
+    fatal("%s does not compile", mm->path);
 }

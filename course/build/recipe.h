@@ -1,24 +1,26 @@
-/* plan.h - how to compile the chosen mm.c. Its file changes only when the result would. */
-#ifndef FIT_PLAN_H
-#define FIT_PLAN_H
+/* recipe.h - how to compile the chosen mm.c. Its file changes only when the result would. */
+#ifndef BUILD_RECIPE_H
+#define BUILD_RECIPE_H
 
-#include "driver/base/list.h"
+#include <stdint.h>
+
+#include "lib/base/list.h"
 
 typedef struct {
-    const char *folder;   /* where the plan is, and what is made from it */
+    const char *folder;   /* where the recipe is, and what is made from it */
     const char *path;     /* of the file */
     const char *compile;  /* a compiler with all of its flags */
     const char *assemble; /* the same with only its word size */
-    list_t sources;       /* ours, with the file and its glue, and then any extras */
-} plan_t;
+    list_t sources;       /* ours, with the file and its hook table, and then any extras */
+} recipe_t;
 
-/* Makes the plan for make's MM, MM_EXTRA and HANDOUT. A course's flags go between the two given. */
-void plan_make(const char *folder, const char *facts_path, const char *before, const char *after);
+/* Saves a recipe. `digest` stands for all that it compiles, so the file changes when that does. */
+void recipe_write(const recipe_t *recipe, uint64_t digest);
 
-plan_t plan_read(const char *folder);
+recipe_t recipe_read(const char *folder);
 
 /* Compiles some sources, of any kind, into one object. `*output` gets the compiler's messages. */
-bool plan_compile(const plan_t *plan, const char *compile, const list_t *sources,
-                  const char *object, char **output);
+bool recipe_compile(const recipe_t *recipe, const char *compile, const list_t *sources,
+                    const char *object, char **output);
 
 #endif

@@ -1,9 +1,9 @@
-#include "tools/csource/assembly.h"
+#include "course/csource/assembly.h"
 
 #include <ctype.h>
 #include <string.h>
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 static size_t word_length(const char *at) {
     size_t length = 0;

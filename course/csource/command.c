@@ -1,4 +1,4 @@
-#include "tools/csource/command.h"
+#include "course/csource/command.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tools/csource/text.h"
+#include "lib/base/text.h"
 
 static _Noreturn void become(const char *command, int output) {
     dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
@@ -49,7 +49,7 @@ bool command_run(char **output, const char *format, ...) {
 }
 
 bool command_exists(const char *program) {
-    return command_run(NULL, "command -v %s", path_quoted(program));
+    return command_run(NULL, "command -v %s", text_quoted(program));
 }
 
 /* Reads one word, and takes off its quotes. */
@@ -93,9 +93,8 @@ static list_t scratches;
 
 static void remove_scratches(void) { command_run(NULL, "rm -rf -- %s", list_quoted(&scratches)); }
 
-char *command_scratch(void) {
-    const char *parent = text_setting("TMPDIR");
-    char *folder = path_join(*parent == '/' ? parent : "/tmp", "malloclab.XXXXXX");
+char *command_scratch(const settings_t *settings) {
+    char *folder = path_join(settings->temporary, "malloclab.XXXXXX");
     if (!mkdtemp(folder)) fatal("%s: cannot make this folder: %s", folder, strerror(errno));
     if (!scratches.count) atexit(remove_scratches);
     list_add(&scratches, folder);

@@ -2,13 +2,14 @@
 #ifndef CSOURCE_COMMAND_H
 #define CSOURCE_COMMAND_H
 
-#include "driver/base/error.h"
-#include "driver/base/list.h"
-#include "driver/base/path.h"
+#include "course/settings.h"
+#include "lib/base/error.h"
+#include "lib/base/list.h"
+#include "lib/base/path.h"
 
 /*
  * Runs a command, and says whether it succeeded. What it prints on both streams goes in `*output`
- * or, if that is NULL, nowhere. A name or other text in it must have been through path_quoted.
+ * or, if that is NULL, nowhere. A name or other text in it must have been through text_quoted.
  */
 PRINTF_LIKE(2) bool command_run(char **output, const char *format, ...);
 
@@ -22,6 +23,6 @@ list_t command_next(const char **text);
 list_t command_words(const char *text);
 
 /* A new, empty folder, which is gone when this program ends. */
-char *command_scratch(void);
+char *command_scratch(const settings_t *settings);
 
 #endif

@@ -1,8 +1,8 @@
-#include "tools/handin/edits.h"
+#include "course/csource/edits.h"
 
 #include <string.h>
 
-#include "tools/csource/text.h"
+#include "lib/base/text.h"
 
 void edits_replace(edits_t *edits, const char *from, const char *to, const char *text) {
     edits->items = must_grow(edits->items, &edits->capacity, edits->count + 1, sizeof(edit_t));

@@ -1,8 +1,8 @@
 /* edits.h - changes to a text, gathered in any order and then made at once. */
-#ifndef HANDIN_EDITS_H
-#define HANDIN_EDITS_H
+#ifndef CSOURCE_EDITS_H
+#define CSOURCE_EDITS_H
 
-#include "tools/csource/tokens.h"
+#include "course/csource/tokens.h"
 
 #include <stddef.h>
 

@@ -1,8 +1,8 @@
-#include "tools/csource/signature.h"
+#include "course/csource/signature.h"
 
 #include <string.h>
 
-#include "tools/csource/text.h"
+#include "lib/base/text.h"
 
 static char *trimmed(const char *from, const char *to) {
     while (from < to && *from == ' ')

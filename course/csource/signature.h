@@ -2,7 +2,7 @@
 #ifndef CSOURCE_SIGNATURE_H
 #define CSOURCE_SIGNATURE_H
 
-#include "driver/base/list.h"
+#include "lib/base/list.h"
 
 typedef struct {
     const char *result, *name; /* both "" if there is no such function */

@@ -1,10 +1,10 @@
-#include "tools/csource/tokens.h"
+#include "course/csource/tokens.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 static bool in_word(char c) { return isalnum((unsigned char)c) || c == '_' || c == '$'; }
 

@@ -1,8 +1,8 @@
-#include "tools/csource/unit.h"
+#include "course/csource/unit.h"
 
 #include <string.h>
 
-#include "tools/csource/text.h"
+#include "lib/base/text.h"
 
 static const char modifiers[] = " typedef extern static const volatile restrict inline register "
                                 "_Noreturn _Thread_local __thread _Atomic _Complex __extension__ "

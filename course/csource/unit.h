@@ -5,8 +5,8 @@
 #ifndef CSOURCE_UNIT_H
 #define CSOURCE_UNIT_H
 
-#include "driver/base/list.h"
-#include "tools/csource/tokens.h"
+#include "course/csource/tokens.h"
+#include "lib/base/list.h"
 
 typedef enum { KIND_SCALAR, KIND_FUNCTION, KIND_ARRAY, KIND_STRUCT } kind_t;
 

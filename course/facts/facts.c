@@ -1,12 +1,13 @@
-#include "tools/handout/facts.h"
+#include "course/facts/facts.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/base/number.h"
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
+#include "course/csource/command.h"
+#include "lib/base/number.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
 typedef enum { FORM_TEXT, FORM_WORDS, FORM_PROTOTYPE, FORM_BYTES, FORM_REAL, FORM_CHOICE } form_t;
 
@@ -107,7 +108,7 @@ void facts_set(facts_t *facts, const char *name, const char *value, const char *
 
 void facts_read(facts_t *facts, const char *path) {
     message_t why;
-    char *text = text_read(path, &why);
+    char *text = textfile_read(path, &why);
     if (!text) fatal("%s: %s", path, why.text);
     facts_t read = facts_empty();
     int number = 1;
@@ -167,7 +168,7 @@ fact_t facts_role(const char *name, fact_t first, fact_t last) {
     return FACT_COUNT;
 }
 
-list_t facts_settings(const facts_t *facts) {
+list_t facts_defines(const facts_t *facts) {
     list_t settings = {0}, increments = facts_signature(facts, FACT_SBRK).parameters;
     const char *increment = increments.count ? increments.items[0] : "int";
     bool is_large = facts_is(facts, FACT_EMULATED, "yes") ||

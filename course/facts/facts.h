@@ -1,10 +1,10 @@
 /* facts.h - the record of all that is known about a course. docs/handouts.md describes each. */
-#ifndef HANDOUT_FACTS_H
-#define HANDOUT_FACTS_H
+#ifndef FACTS_FACTS_H
+#define FACTS_FACTS_H
 
 #include <stdint.h>
 
-#include "tools/csource/signature.h"
+#include "course/csource/signature.h"
 
 typedef enum {
     FACT_FOLDER,
@@ -90,6 +90,6 @@ signature_t facts_signature(const facts_t *facts, fact_t fact);
 fact_t facts_role(const char *name, fact_t first, fact_t last);
 
 /* The settings of mm.c that this course needs, each as NAME=VALUE. */
-list_t facts_settings(const facts_t *facts);
+list_t facts_defines(const facts_t *facts);
 
 #endif

@@ -1,11 +1,11 @@
-#include "tools/handout/show.h"
+#include "course/facts/table.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
+#include "course/csource/command.h"
+#include "lib/base/text.h"
 
 enum { LINE_WIDTH = 100 };
 
@@ -51,7 +51,7 @@ static void show_row(const facts_t *facts, const char *title, fact_t first, fact
     putchar('\n');
 }
 
-void show_table(const facts_t *facts, const char *name) {
+void table_print(const facts_t *facts, const char *name) {
     printf("The handout in %s (FACT_name=value overrides a fact):\n", name);
     show_row(facts, "build", FACT_COMPILER, FACT_HELPERS);
     show_row(facts, "mm.h", FACT_INIT, FACT_CHECKER);
@@ -61,39 +61,4 @@ void show_table(const facts_t *facts, const char *name) {
     show_row(facts, "traces", FACT_TRACE_FOLDER, FACT_WEIGHTS);
     show_row(facts, "formula", FACT_UTIL_WEIGHT, FACT_SPEED_UNIT);
     show_row(facts, "rules", FACT_GLOBAL_ARRAYS, FACT_FORMAT);
-}
-
-char *show_statements(const facts_t *facts) {
-    static const fact_t numbers[] = {FACT_HEAP_LIMIT, FACT_HEAP_ADDRESS, FACT_UTIL_WEIGHT,
-                                     FACT_UTIL_MIN,   FACT_UTIL_MAX,     FACT_SPEED_MIN,
-                                     FACT_SPEED_MAX};
-    list_t traces = command_words(facts->values[FACT_TRACES]);
-    char *text = must_format("/* Made by the build from the handout's facts. */\n");
-    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
-        if (facts_has(facts, numbers[i]))
-            text_add(&text, "course.%s = %s;\n", facts_name(numbers[i]), facts->values[numbers[i]]);
-    if (facts_has(facts, FACT_FOLDER)) text_add(&text, "course.traces = NULL;\n");
-    if (facts_has(facts, FACT_FOLDER) || !facts_is(facts, FACT_ALIGNMENT, "8"))
-        text_add(&text, "course.alignment = %s;\n", facts->values[FACT_ALIGNMENT]);
-    text_add(&text, "course.sbrk_fails_with_null = %d;\n",
-             facts_is(facts, FACT_SBRK_FAILURE, "NULL"));
-    text_add(&text, "course.sbrk_is_costly = %d;\n", facts_is(facts, FACT_SBRK_COST, "costly"));
-    text_add(&text, "course.has_weights = %d;\n", facts_is(facts, FACT_WEIGHTS, "yes"));
-    text_add(&text, "course.speed_is_relative = %d;\n",
-             facts_is(facts, FACT_SPEED_UNIT, "reference"));
-    text_add(&text, "course.speed_mean = %s;\n",
-             facts_is(facts, FACT_SPEED_MEAN, "total")      ? "MEAN_TOTAL"
-             : facts_is(facts, FACT_SPEED_MEAN, "harmonic") ? "MEAN_HARMONIC"
-                                                            : "MEAN_GEOMETRIC");
-    if (facts_has(facts, FACT_FOLDER))
-        text_add(&text, "course.folder = %s;\n", text_literal(facts->values[FACT_FOLDER]));
-    if (facts_has(facts, FACT_TRACE_FOLDER))
-        text_add(&text, "course.trace_folder = %s;\n",
-                 text_literal(facts->values[FACT_TRACE_FOLDER]));
-    if (!traces.count) return text;
-    text_add(&text, "static const char *const listed[] = {\n");
-    for (size_t i = 0; i < traces.count; i++)
-        text_add(&text, "    %s,\n", text_literal(traces.items[i]));
-    text_add(&text, "    NULL};\ncourse.traces = listed;\n");
-    return text;
 }

@@ -1,12 +1,12 @@
-#include "tools/handout/toolchain.h"
+#include "course/facts/toolchain.h"
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
+#include "course/csource/command.h"
+#include "lib/base/text.h"
 
-const char *toolchain_compiler(const facts_t *facts) {
+const char *toolchain_compiler(const settings_t *settings, const facts_t *facts) {
     list_t words = command_words(facts->values[FACT_COMPILER]);
     if (words.count && command_exists(words.items[0])) return facts->values[FACT_COMPILER];
-    return *text_setting("OUR_CC") ? text_setting("OUR_CC") : "cc";
+    return settings->compiler;
 }
 
 static bool accepts(const char *compiler, const char *flags) {
@@ -24,7 +24,7 @@ char *toolchain_flags(const char *compiler, const char *flags, bool strict) {
         if (!strict && (text_starts(flag, "-Werror") || text_is(flag, "-pedantic-errors") ||
                         text_starts(flag, "-fsanitize") || text_starts(flag, "-flto")))
             continue;
-        if (all_fine || !is_choosy || accepts(compiler, must_format("-Wall %s", path_quoted(flag))))
+        if (all_fine || !is_choosy || accepts(compiler, must_format("-Wall %s", text_quoted(flag))))
             list_add(&kept, flag);
     }
     return list_quoted(&kept);
@@ -34,12 +34,12 @@ char *toolchain_includes(const facts_t *facts) {
     list_t folders = command_words(facts->values[FACT_INCLUDES]);
     char *flags = must_calloc(1, 1);
     for (size_t i = 0; i < folders.count; i++)
-        text_add(&flags, " -iquote %s", path_quoted(folders.items[i]));
+        text_add(&flags, " -iquote %s", text_quoted(folders.items[i]));
     return flags;
 }
 
-static const char *program_32(const char *compiler) {
-    char *program = path_quoted(path_join(command_scratch(), "program"));
+static const char *program_32(const settings_t *settings, const char *compiler) {
+    char *program = text_quoted(path_join(command_scratch(settings), "program"));
     bool built = command_run(NULL,
                              "printf '#include <errno.h>\\nint main(void) { return errno = 0; "
                              "}\\n' | %s -m32 -x c - -o %s",
@@ -47,10 +47,13 @@ static const char *program_32(const char *compiler) {
     return built ? program : NULL;
 }
 
-bool toolchain_builds_32(const char *compiler) { return program_32(compiler) != NULL; }
+bool toolchain_builds_32(const settings_t *settings, const char *compiler) {
+    return program_32(settings, compiler) != NULL;
+}
 
-const char *toolchain_runner_32(const char *compiler) {
-    const char *program = program_32(compiler), *runners[] = {text_setting("OUR_RUN"), "qemu-i386"};
+const char *toolchain_runner_32(const settings_t *settings) {
+    const char *program = program_32(settings, settings->compiler),
+               *runners[] = {settings->emulator, "qemu-i386"};
     for (size_t i = 0; program && i < sizeof runners / sizeof *runners; i++)
         if (command_run(NULL, "%s %s", runners[i], program)) return runners[i];
     return NULL;

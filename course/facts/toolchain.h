@@ -1,11 +1,12 @@
 /* toolchain.h - how near this machine can come to a course's compiler, flags and word size. */
-#ifndef HANDOUT_TOOLCHAIN_H
-#define HANDOUT_TOOLCHAIN_H
+#ifndef FACTS_TOOLCHAIN_H
+#define FACTS_TOOLCHAIN_H
 
-#include "tools/handout/facts.h"
+#include "course/facts/facts.h"
+#include "course/settings.h"
 
 /* The course's compiler if it is installed, or else the one that builds this project. */
-const char *toolchain_compiler(const facts_t *facts);
+const char *toolchain_compiler(const settings_t *settings, const facts_t *facts);
 
 /* Those of some flags that a compiler accepts. Unless `strict`, warnings are not errors. */
 char *toolchain_flags(const char *compiler, const char *flags, bool strict);
@@ -13,9 +14,9 @@ char *toolchain_flags(const char *compiler, const char *flags, bool strict);
 /* The flags that put the course's headers first. */
 char *toolchain_includes(const facts_t *facts);
 
-bool toolchain_builds_32(const char *compiler);
+bool toolchain_builds_32(const settings_t *settings, const char *compiler);
 
 /* What to put before a 32-bit program to run it: "" or an emulator. NULL if there is no way. */
-const char *toolchain_runner_32(const char *compiler);
+const char *toolchain_runner_32(const settings_t *settings);
 
 #endif

@@ -1,12 +1,12 @@
-#include "tools/handin/adapt.h"
+#include "course/handin/adapt.h"
 
 #include <string.h>
 
-#include "tools/csource/text.h"
-#include "tools/handin/team.h"
+#include "course/handin/team.h"
+#include "lib/base/text.h"
 
 typedef struct {
-    const student_t *student;
+    const mm_source_t *mm;
     const facts_t *facts;
     edits_t edits;
     const char *names[FACT_CHECKER + 1]; /* what the file's own functions are called in the end */
@@ -22,7 +22,7 @@ static const char *const parameter_names[][2] = {[FACT_MALLOC] = {"size"},
 
 static void need_header(adaptation_t *work, const char *name) {
     char *line = must_format("#include <%s>\n", name);
-    if (!strstr(work->student->text, line) && !strstr(work->preamble, line))
+    if (!strstr(work->mm->text, line) && !strstr(work->preamble, line))
         work->preamble = must_format("%s%s", line, work->preamble);
 }
 
@@ -37,12 +37,12 @@ static const char *start_of_code(const edits_t *edits) {
 }
 
 static void add_settings(adaptation_t *work) {
-    list_t settings = facts_settings(work->facts);
+    list_t defines = facts_defines(work->facts);
     char *text = NULL;
-    for (size_t i = 0; i < settings.count; i++) {
-        char *name = settings.items[i], *value = strchr(name, '=');
+    for (size_t i = 0; i < defines.count; i++) {
+        char *name = defines.items[i], *value = strchr(name, '=');
         *value++ = '\0';
-        if (strstr(work->student->text, name))
+        if (strstr(work->mm->text, name))
             text_add(&text, "#ifndef %s\n#define %s %s\n#endif\n", name, name, value);
     }
     const char *at = start_of_code(&work->edits);
@@ -84,7 +84,7 @@ static const char *memlib_name(adaptation_t *work, fact_t role) {
 }
 
 static void use_memlib_names(adaptation_t *work) {
-    const unit_t *unit = &work->student->unit;
+    const unit_t *unit = &work->mm->unit;
     for (fact_t role = FACT_SBRK; role <= FACT_MEMSET; role++) {
         const char *names[] = {must_format("mem_%s", facts_name(role)),
                                must_format("mm_%s", facts_name(role)),
@@ -115,8 +115,7 @@ static void rename_function(adaptation_t *work, const entity_t *function, fact_t
 }
 
 static char *init_body(const adaptation_t *work, const signature_t *course) {
-    const char *result =
-        signature_parse(unit_prototype(work->student->functions[FACT_INIT])).result;
+    const char *result = signature_parse(unit_prototype(work->mm->functions[FACT_INIT])).result;
     char *call = must_format("%s()", work->names[FACT_INIT]);
     const char *succeeds = text_is(result, "void")   ? must_format("(%s, 1)", call)
                            : text_is(result, "bool") ? call
@@ -127,7 +126,7 @@ static char *init_body(const adaptation_t *work, const signature_t *course) {
 }
 
 static char *forwarding_body(const adaptation_t *work, const signature_t *course, fact_t role) {
-    list_t own = signature_parse(unit_prototype(work->student->functions[role])).parameters;
+    list_t own = signature_parse(unit_prototype(work->mm->functions[role])).parameters;
     char *call = must_format("%s(", work->names[role]);
     for (size_t i = 0; i < own.count && i < 2; i++) {
         bool same =
@@ -154,10 +153,10 @@ static char *calloc_body(adaptation_t *work) {
 }
 
 static char *checker_body(adaptation_t *work, const signature_t *course) {
-    const entity_t *own = work->student->functions[FACT_CHECKER];
+    const entity_t *own = work->mm->functions[FACT_CHECKER];
     const list_t *types = &course->parameters;
     bool is_void = text_is(course->result, "void"), is_bool = text_is(course->result, "bool"),
-         zero = student_zero_is_sound(course);
+         zero = mm_source_zero_is_sound(course);
     bool has_line = types->count && text_is(types->items[0], "int");
     const char *reading = NULL, *sound = is_void ? "" : is_bool ? " true" : zero ? " 0" : " 1";
     char *body = must_calloc(1, 1);
@@ -170,7 +169,7 @@ static char *checker_body(adaptation_t *work, const signature_t *course) {
     if (is_void) need_header(work, "stdlib.h");
     need_header(work, "stdio.h");
     text_add(&body, "    if (%s) return%s;\n",
-             student_check_call(own, work->names[FACT_CHECKER], "0", &reading), sound);
+             mm_source_check_call(own, work->names[FACT_CHECKER], "0", &reading), sound);
     text_add(&body, "    fprintf(stderr, \"%s failed%s);\n", course->name,
              has_line ? " at line %d\\n\", line" : "\\n\"");
     text_add(&body, "    %s;\n",
@@ -186,7 +185,7 @@ static bool conforms(const adaptation_t *work, const entity_t *function, fact_t 
     if (!function || function->is_static ||
         !text_is(function->name, facts_signature(work->facts, role).name))
         return false;
-    return work->student->is_native || facts_is(work->facts, role, unit_prototype(function));
+    return work->mm->is_native || facts_is(work->facts, role, unit_prototype(function));
 }
 
 static void provide(adaptation_t *work, fact_t role) {
@@ -198,8 +197,8 @@ static void provide(adaptation_t *work, fact_t role) {
         [FACT_CALLOC] = "Allocates an array of zeros. Returns NULL if it is empty or too large.",
         [FACT_CHECKER] = "Checks the heap, and says so if it is inconsistent."};
     signature_t course = facts_signature(work->facts, role);
-    const entity_t *own = work->student->functions[role],
-                   *namesake = unit_function(&work->student->unit, course.name);
+    const entity_t *own = work->mm->functions[role],
+                   *namesake = unit_function(&work->mm->unit, course.name);
     if (own) work->names[role] = own->name;
     if (!*course.name || conforms(work, namesake, role) || course.parameters.count > 2) return;
     if (namesake) rename_function(work, namesake, role);
@@ -242,7 +241,7 @@ static bool may_export(const adaptation_t *work, const char *name) {
     if (facts_is(work->facts, FACT_EXPORTS, "any") || text_is(name, "team")) return true;
     for (fact_t role = FACT_INIT; role <= FACT_CHECKER; role++)
         if (text_is(name, facts_signature(work->facts, role).name)) return true;
-    const unit_t *unit = &work->student->unit;
+    const unit_t *unit = &work->mm->unit;
     for (size_t i = 0; i < unit->count;
          i++) /* a header has said that it is extern, or it is static */
         if (text_is(unit->entities[i].name, name) &&
@@ -253,7 +252,7 @@ static bool may_export(const adaptation_t *work, const char *name) {
 
 /* Makes static what the course does not declare. It may then be unused, which is no mistake. */
 static void hide_names(adaptation_t *work) {
-    const unit_t *unit = &work->student->unit;
+    const unit_t *unit = &work->mm->unit;
     const token_t *last = NULL;
     list_t seen = {0};
     for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++) {
@@ -283,14 +282,13 @@ static const char *after_includes(const edits_t *edits) {
     return after;
 }
 
-char *adapt(const student_t *student, const facts_t *facts) {
-    adaptation_t work = {
-        .student = student,
-        .facts = facts,
-        .edits = {.text = student->text, .tokens = tokens_of(student->text, false)},
-        .preamble = must_calloc(1, 1)};
+char *adapt(const settings_t *settings, const mm_source_t *mm, const facts_t *facts) {
+    adaptation_t work = {.mm = mm,
+                         .facts = facts,
+                         .edits = {.text = mm->text, .tokens = tokens_of(mm->text, false)},
+                         .preamble = must_calloc(1, 1)};
     add_settings(&work);
-    team_adapt(&work.edits, facts);
+    team_adapt(settings, &work.edits, facts);
     for (fact_t role = FACT_INIT; role <= FACT_CHECKER; role++)
         provide(&work, role);
     use_memlib_names(&work);

@@ -2,9 +2,10 @@
 #ifndef HANDIN_ADAPT_H
 #define HANDIN_ADAPT_H
 
-#include "tools/fit/student.h"
+#include "course/build/mm_source.h"
+#include "course/settings.h"
 
 /* The new text. Where the file already is what the course wants, it is left as it is. */
-char *adapt(const student_t *student, const facts_t *facts);
+char *adapt(const settings_t *settings, const mm_source_t *mm, const facts_t *facts);
 
 #endif

@@ -1,5 +1,5 @@
 /* Each offset is that of a field in the format's own structures, all taken as little-endian. */
-#include "tools/handin/object.h"
+#include "course/handin/object.h"
 
 #include <stdio.h>
 

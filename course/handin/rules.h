@@ -2,13 +2,13 @@
 #ifndef HANDIN_RULES_H
 #define HANDIN_RULES_H
 
-#include "tools/fit/student.h"
+#include "course/build/mm_source.h"
 
 typedef struct {
     size_t broken, skipped; /* each has been named, on standard error or standard output */
-} ruling_t;
+} rule_results_t;
 
 /* Judges the user's own file, so that each line number is one that the user can find. */
-ruling_t rules_judge(const student_t *student, const facts_t *facts);
+rule_results_t rules_check(const mm_source_t *mm, const facts_t *facts);
 
 #endif

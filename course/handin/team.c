@@ -1,16 +1,12 @@
-#include "tools/handin/team.h"
+#include "course/handin/team.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
+#include "course/csource/command.h"
+#include "lib/base/text.h"
 
-typedef enum { TEAM, NAME, ID, NAME2, ID2, PARTS } part_t;
-
-static const char *const settings[PARTS] = {"HANDIN_TEAM", "HANDIN_NAME", "HANDIN_ID",
-                                            "HANDIN_NAME2", "HANDIN_ID2"};
-static const char *const classic_names[PARTS] = {"teamname", "name1", "id1", "name2", "id2"};
+static const char *const classic_names[TEAM_PARTS] = {"teamname", "name1", "id1", "name2", "id2"};
 
 /* `team_t team = {...};` in the source. */
 typedef struct {
@@ -46,27 +42,28 @@ static const char *value_in(const record_t *record, size_t position, const char 
 }
 
 /* What a course's field is for, by its name. `seen` counts the members' names and ids so far. */
-static part_t part_for(const char *name, size_t seen[2]) {
-    if (strcasestr(name, "team") || strcasestr(name, "group")) return TEAM;
+static team_part_t part_for(const char *name, size_t seen[2]) {
+    if (strcasestr(name, "team") || strcasestr(name, "group")) return TEAM_NAME;
     bool is_id = !strcasestr(name, "name") || strcasestr(name, "user") || strcasestr(name, "login");
     size_t member = seen[is_id]++;
-    return member > 1 ? PARTS : (part_t)(NAME + is_id + 2 * member);
+    return member > 1 ? TEAM_PARTS : (team_part_t)(TEAM_NAME1 + is_id + 2 * member);
 }
 
-static char *initializer(const record_t *record, const list_t *fields, bool needs_cast) {
+static char *initializer(const settings_t *settings, const record_t *record, const list_t *fields,
+                         bool needs_cast) {
     char *text = must_format("{");
     size_t seen[2] = {0};
     for (size_t i = 0; i < fields->count; i++) {
         const char *field = fields->items[i], *name = field + strlen(field), *value = NULL;
         while (name > field && !strchr(" *", name[-1]))
             name--;
-        part_t part = strstr(field, "char") ? part_for(name, seen) : PARTS;
-        if (fields->count == PARTS && text_is(name, classic_names[i])) part = (part_t)i;
-        if (part < PARTS && getenv(settings[part]))
-            value = text_literal(getenv(settings[part]));
+        team_part_t part = strstr(field, "char") ? part_for(name, seen) : TEAM_PARTS;
+        if (fields->count == TEAM_PARTS && text_is(name, classic_names[i])) part = (team_part_t)i;
+        if (part < TEAM_PARTS && settings->team[part])
+            value = text_literal(settings->team[part]);
         else if (record->values.count == fields->count)
             value = value_in(record, i, name);
-        else if (part < PARTS)
+        else if (part < TEAM_PARTS)
             value = value_in(record, part, classic_names[part]);
         if (!value) value = strstr(field, "char") ? "\"\"" : "0";
         bool casts = needs_cast && *value == '"' && text_starts(field, "char *");
@@ -76,12 +73,12 @@ static char *initializer(const record_t *record, const list_t *fields, bool need
     return text;
 }
 
-void team_adapt(edits_t *edits, const facts_t *facts) {
+void team_adapt(const settings_t *settings, edits_t *edits, const facts_t *facts) {
     record_t record = find_record(edits->tokens);
     list_t fields = command_words(facts->values[FACT_TEAM]);
     bool given = false, needs_cast = strstr(facts->values[FACT_FLAGS], "-Wwrite-strings");
-    for (part_t part = TEAM; part < PARTS; part++)
-        given = given || getenv(settings[part]);
+    for (team_part_t part = TEAM_NAME; part < TEAM_PARTS; part++)
+        given = given || settings->team[part];
 
     if (!fields.count) {
         if (given) note("warning: this handout has no team record");
@@ -93,11 +90,11 @@ void team_adapt(edits_t *edits, const facts_t *facts) {
             fatal(
                 "the course wants a team record, and the file has none; set TEAM=, NAME= and ID=");
         const char *end = edits->text + strlen(edits->text);
-        edits_replace(
-            edits, end, end,
-            must_format("\nteam_t team = %s;\n", initializer(&record, &fields, needs_cast)));
+        edits_replace(edits, end, end,
+                      must_format("\nteam_t team = %s;\n",
+                                  initializer(settings, &record, &fields, needs_cast)));
     } else if (given || needs_cast || record.values.count != fields.count) {
         edits_replace(edits, record.open->text, token_skip(record.open)[-1].text + 1,
-                      initializer(&record, &fields, needs_cast));
+                      initializer(settings, &record, &fields, needs_cast));
     }
 }

@@ -1,13 +1,14 @@
-#include "tools/handin/trial.h"
+#include "course/handin/trial.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
-#include "tools/csource/unit.h"
-#include "tools/handout/toolchain.h"
+#include "course/csource/command.h"
+#include "course/csource/unit.h"
+#include "course/facts/toolchain.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
 void trial_give_up(const char *reason) { fatal("%s; no file was written", reason); }
 
@@ -19,7 +20,7 @@ static void insist(bool succeeded, const char *output, const char *reason) {
 }
 
 void trial_format(const trial_t *trial) {
-    const char *style = trial->facts->values[FACT_FORMAT], *file = path_quoted(trial->file);
+    const char *style = trial->facts->values[FACT_FORMAT], *file = text_quoted(trial->file);
     char *output = NULL;
     if (!*style) return;
     if (!command_exists("clang-format")) {
@@ -30,7 +31,7 @@ void trial_format(const trial_t *trial) {
     if (command_run(&output,
                     "cp %s %s/.clang-format && for pass in 1 2 3; do clang-format -style=file -i "
                     "%s || exit; done",
-                    path_quoted(style), path_quoted(path_folder(trial->file)), file))
+                    text_quoted(style), text_quoted(path_folder(trial->file)), file))
         puts("ok: it follows the course's .clang-format");
     else
         printf("skipped: the course's .clang-format, which clang-format refuses: %s\n",
@@ -38,17 +39,18 @@ void trial_format(const trial_t *trial) {
 }
 
 static char *command_for(const trial_t *trial, const char *flags, const char *bits) {
-    const char *compiler = toolchain_compiler(trial->facts);
+    const char *compiler = toolchain_compiler(trial->settings, trial->facts);
     return must_format("%s %s %s %s", compiler, toolchain_includes(trial->facts),
                        toolchain_flags(compiler, flags, true), bits);
 }
 
 static void compile_with(const trial_t *trial, const char *flags, const char *bits) {
     char *output = NULL,
-         *how = must_format("%s%s", toolchain_flags(toolchain_compiler(trial->facts), flags, true),
-                            bits);
+         *how = must_format(
+             "%s%s",
+             toolchain_flags(toolchain_compiler(trial->settings, trial->facts), flags, true), bits);
     bool compiled = command_run(&output, "%s -c %s -o %s.o", command_for(trial, flags, bits),
-                                path_quoted(trial->file), path_quoted(trial->file));
+                                text_quoted(trial->file), text_quoted(trial->file));
     insist(compiled, output,
            must_format("%s does not compile alone against the course's headers, with %s",
                        trial->source, how));
@@ -57,16 +59,18 @@ static void compile_with(const trial_t *trial, const char *flags, const char *bi
 }
 
 /* Many courses that use the classic handout drop its -m32, so that one is tried both ways. */
-static bool tries_64_bits(const facts_t *facts) {
+static bool tries_64_bits(const trial_t *trial) {
+    const facts_t *facts = trial->facts;
     return facts_is(facts, FACT_WORD_SIZE, "64") ||
-           (!facts_has(facts, FACT_FOLDER) && !*text_setting("GIVEN_M32"));
+           (!facts_has(facts, FACT_FOLDER) && !*trial->settings->m32);
 }
 
 void trial_compile(const trial_t *trial) {
     const facts_t *facts = trial->facts;
     bool wants_32 = facts_is(facts, FACT_WORD_SIZE, "32"),
-         builds_32 = wants_32 && toolchain_builds_32(toolchain_compiler(facts));
-    if (tries_64_bits(facts) || !builds_32) compile_with(trial, facts->values[FACT_FLAGS], "");
+         builds_32 = wants_32 && toolchain_builds_32(trial->settings,
+                                                     toolchain_compiler(trial->settings, facts));
+    if (tries_64_bits(trial) || !builds_32) compile_with(trial, facts->values[FACT_FLAGS], "");
     if (builds_32) compile_with(trial, facts->values[FACT_FLAGS], " -m32");
     if (wants_32 && !builds_32) puts("skipped: this compiler cannot build for 32 bits");
     if (facts_has(facts, FACT_DEBUG_FLAGS))
@@ -86,7 +90,7 @@ void trial_exports(const trial_t *trial) {
     if (!facts_is(trial->facts, FACT_EXPORTS, "declared")) return;
     insist(command_run(&output, "%s -w -E %s",
                        command_for(trial, trial->facts->values[FACT_FLAGS], ""),
-                       path_quoted(trial->file)),
+                       text_quoted(trial->file)),
            output, "it cannot be preprocessed");
     unit_t unit = unit_parse(output);
     for (size_t i = 0; i < unit.count; i++)
@@ -99,27 +103,27 @@ void trial_exports(const trial_t *trial) {
 
 /* Builds a driver around the file, and returns the command that runs it. */
 static char *build_driver(const trial_t *trial, bool at_32, const char *runner) {
-    char *folder = path_quoted(must_format("%s/handin-driver%s", trial->build,
-                                           at_32 && tries_64_bits(trial->facts) ? "-32" : "")),
+    char *folder = text_quoted(must_format("%s/handin-driver%s", trial->build,
+                                           at_32 && tries_64_bits(trial) ? "-32" : "")),
          *output = NULL;
     bool built = command_run(
         &output, "%s -s BUILD=%s BIN=%s MM=%s MM_EXTRA= MM_DEFINES=-w HANDOUT=%s M32=%d %s/mdriver",
-        text_setting("OUR_MAKE"), folder, folder, path_quoted(trial->file),
-        path_quoted(trial->facts_path), at_32, folder);
+        trial->settings->make, folder, folder, text_quoted(trial->file),
+        text_quoted(trial->facts_path), at_32, folder);
     insist(built, output, "it does not link with a driver, and a course takes this one file alone");
     return must_format("%s %s/mdriver", runner, folder);
 }
 
 static char *run_at(const trial_t *trial, bool at_32, const char *runner) {
-    const char *traces = text_setting("GIVEN_TRACES");
+    const char *traces = trial->settings->traces;
     char *driver = build_driver(trial, at_32, runner), *output = NULL;
     const char *size = at_32 ? " at 32 bits" : "";
     bool passed = command_run(&output, "%s %s %s", driver, *traces ? "-t" : "",
-                              *traces ? path_quoted(traces) : "");
+                              *traces ? text_quoted(traces) : "");
     const char *index = strstr(output, "Perf index");
     insist(passed && index, output,
            must_format("the driver does not accept it%s%s", size,
-                       facts_has(trial->facts, FACT_FOLDER) || !tries_64_bits(trial->facts) ? ""
+                       facts_has(trial->facts, FACT_FOLDER) || !tries_64_bits(trial) ? ""
                        : at_32 ? " (M32=0 says that your course uses 64)"
                                : " (M32=1 says that your course uses 32 bits)"));
     bool is_bundled = facts_has(trial->facts, FACT_FOLDER) &&
@@ -136,9 +140,9 @@ static char *run_at(const trial_t *trial, bool at_32, const char *runner) {
 /* The emulator is the course's own, but what most often fails in it shows on a real heap too. */
 static void try_giant_blocks(const trial_t *trial, const char *driver) {
     char *trace = must_format("%s.rep", trial->file);
-    text_write(trace,
-               "a 0 5000000000\na 1 24\nf 0\na 2 9000000000\na 3 4000000000\nf 1\nf 2\nf 3\n");
-    if (command_run(NULL, "%s --max-heap 64G -f %s", driver, path_quoted(trace)))
+    textfile_write(trace,
+                   "a 0 5000000000\na 1 24\nf 0\na 2 9000000000\na 3 4000000000\nf 1\nf 2\nf 3\n");
+    if (command_run(NULL, "%s --max-heap 64G -f %s", driver, text_quoted(trace)))
         puts("ok: it serves blocks over 4 GiB");
     else
         note("warning: it failed here on blocks over 4 GiB, which the course's emulated run asks "
@@ -149,9 +153,8 @@ static void try_giant_blocks(const trial_t *trial, const char *driver) {
 void trial_run(const trial_t *trial) {
     const facts_t *facts = trial->facts;
     bool wants_32 = facts_is(facts, FACT_WORD_SIZE, "32");
-    const char *runner = wants_32 ? toolchain_runner_32(text_setting("OUR_CC")) : NULL,
-               *driver = NULL;
-    if (tries_64_bits(facts) || !runner) driver = run_at(trial, false, "");
+    const char *runner = wants_32 ? toolchain_runner_32(trial->settings) : NULL, *driver = NULL;
+    if (tries_64_bits(trial) || !runner) driver = run_at(trial, false, "");
     if (runner) run_at(trial, true, runner);
     if (wants_32 && !runner)
         puts("skipped: it was not run at 32 bits, where the course runs it; that needs "

@@ -2,9 +2,11 @@
 #ifndef HANDIN_TRIAL_H
 #define HANDIN_TRIAL_H
 
-#include "tools/handout/facts.h"
+#include "course/facts/facts.h"
+#include "course/settings.h"
 
 typedef struct {
+    const settings_t *settings;
     const facts_t *facts;
     const char *build; /* make's BUILD */
     const char *facts_path;

@@ -2,9 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
-#include "tools/handout/probe.h"
+#include "course/csource/command.h"
+#include "course/probe/folder.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
 typedef enum { AS_INTEGER, AS_REAL, AS_STRINGS } style_t;
 
@@ -84,7 +85,7 @@ static void take_formula(probe_t *probe) {
     bool is_later = definition_of(probe, "MAX_SPACE"),
          is_known = facts->origins[FACT_SPEED_MAX] == ORIGIN_FOUND;
     const char *driver = probe_file(probe, "mdriver.c"),
-               *code = driver ? text_read(driver, NULL) : NULL;
+               *code = driver ? textfile_read(driver, NULL) : NULL;
     const char *mean = in_kops ? "geometric" : "total";
     if (is_relative && code && strcasestr(code, "geom")) mean = "geometric";
     if ((is_relative || in_kops) && code && strcasestr(code, "harm")) mean = "harmonic";
@@ -105,18 +106,18 @@ void probe_constants(probe_t *probe) {
     char *includes = must_format(
         "#include <stdint.h>\n#include <stdio.h>\n#include \"mm.h\"\n#include \"memlib.h\"\n");
     const char *config = probe_file(probe, "config.h"),
-               *program = path_quoted(path_join(probe->scratch, "constants"));
+               *program = text_quoted(path_join(probe->scratch, "constants"));
     const char *compile = must_format("%s -iquote %s", probe->compile,
-                                      path_quoted(config ? path_folder(config) : probe->folder));
+                                      text_quoted(config ? path_folder(config) : probe->folder));
     if (config) text_add(&includes, "#include \"config.h\"\n");
-    text_write(source, includes);
-    command_run(&output, "%s -E -dM %s", compile, path_quoted(source));
+    textfile_write(source, includes);
+    command_run(&output, "%s -E -dM %s", compile, text_quoted(source));
     probe->macros = must_format("\n%s\n%s", output, probe->macros ? probe->macros : "");
 
     bool ran = false;
     for (int borrow = 1; borrow >= 0 && !ran; borrow--) {
-        text_write(source, printer(probe, includes, borrow));
-        ran = command_run(&output, "%s -O0 %s -o %s && %s", compile, path_quoted(source), program,
+        textfile_write(source, printer(probe, includes, borrow));
+        ran = command_run(&output, "%s -O0 %s -o %s && %s", compile, text_quoted(source), program,
                           program);
     }
     if (ran) take_values(probe, output);

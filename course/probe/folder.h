@@ -1,11 +1,13 @@
-/* probe.h - finds the facts in a course's folder. It writes nothing there, and runs no driver. */
-#ifndef HANDOUT_PROBE_H
-#define HANDOUT_PROBE_H
+/* folder.h - finds the facts in a course's folder. It writes nothing there, and runs no driver. */
+#ifndef PROBE_FOLDER_H
+#define PROBE_FOLDER_H
 
-#include "tools/csource/unit.h"
-#include "tools/handout/facts.h"
+#include "course/csource/unit.h"
+#include "course/facts/facts.h"
+#include "course/settings.h"
 
 typedef struct {
+    const settings_t *settings;
     facts_t *facts;
     const char *name, *folder; /* as the user gave it, and as an absolute path */
     list_t files;              /* those in it and a few levels down, from `folder` */
@@ -18,6 +20,9 @@ typedef struct {
     char *macros;             /* the #define lines of the driver's own sources */
 } probe_t;
 
+/* Whether a folder holds a copy of this project, of this release or an older one. */
+bool probe_is_this_project(const char *folder);
+
 /* The absolute path of the file with a name that lies nearest the folder's top, or NULL. */
 char *probe_file(const probe_t *probe, const char *name);
 
@@ -29,7 +34,7 @@ _Noreturn void probe_refuse(const probe_t *probe, const char *reason);
 
 /* The steps, in order. */
 void probe_list_files(probe_t *probe);
-void probe_recipe(probe_t *probe);    /* asks make: the compiler, its flags and the word size */
+void probe_makefile(probe_t *probe);  /* asks make: the compiler, its flags and the word size */
 void probe_interface(probe_t *probe); /* asks the preprocessor: the functions and the team record */
 void probe_constants(probe_t *probe); /* asks the compiler: the limits, the list and the formula */
 void probe_memlib(probe_t *probe);    /* runs memlib: how it fails, and what it costs */

@@ -1,9 +1,10 @@
 /* What mm.h and memlib.h declare, once the preprocessor has had the course's flags. */
 #include <string.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
-#include "tools/handout/probe.h"
+#include "course/csource/command.h"
+#include "course/probe/folder.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
 static bool is_from(const entity_t *entity, const char *header) {
     return entity->at->header && !entity->at->in_system &&
@@ -66,11 +67,11 @@ static void take_sources(probe_t *probe) {
         if (usual[i] && !list_has(&probe->sources, usual[i])) list_add(&probe->sources, usual[i]);
     for (size_t i = 0; i < probe->sources.count; i++) {
         const char *path = probe->sources.items[i];
-        char *text = text_read(path, NULL), *output = NULL;
+        char *text = textfile_read(path, NULL), *output = NULL;
         bool is_memlib = text_is(path_file_name(path), "memlib.c");
         if (!is_memlib && !(text && strstr(text, "mm.h"))) {
             list_add(&helpers, path);
-        } else if (command_run(&output, "%s -E -dD %s", probe->compile, path_quoted(path))) {
+        } else if (command_run(&output, "%s -E -dD %s", probe->compile, text_quoted(path))) {
             unit_t unit = unit_parse(output);
             text_add(&probe->macros, "%s", output);
             if (unit_function(&unit, "main")) refuse_prescribed_layout(probe, &unit);
@@ -81,8 +82,8 @@ static void take_sources(probe_t *probe) {
 
 void probe_interface(probe_t *probe) {
     char *output = NULL, *source = path_join(probe->scratch, "headers.c");
-    text_write(source, "#include <stddef.h>\n#include \"mm.h\"\n#include \"memlib.h\"\n");
-    if (!command_run(&output, "%s -E %s", probe->compile, path_quoted(source))) {
+    textfile_write(source, "#include <stddef.h>\n#include \"mm.h\"\n#include \"memlib.h\"\n");
+    if (!command_run(&output, "%s -E %s", probe->compile, text_quoted(source))) {
         char *error = strstr(output, "error");
         probe_refuse(probe, must_format("its headers do not compile here: %s",
                                         strtok(error ? error : output, "\n")));

@@ -3,10 +3,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
-#include "tools/handout/probe.h"
-#include "tools/handout/toolchain.h"
+#include "course/csource/command.h"
+#include "course/facts/toolchain.h"
+#include "course/probe/folder.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
 /* One command that compiles C. */
 typedef struct {
@@ -22,15 +23,15 @@ static char *copy_folder(const probe_t *probe) {
         const char *name = probe->files.items[i];
         char *text = text_ends(name, ".rep") || text_ends(name, ".d")
                          ? NULL
-                         : text_read(path_join(probe->folder, name), NULL);
+                         : textfile_read(path_join(probe->folder, name), NULL);
         char *path = path_join(copy, name);
         if (!text) continue;
         if (access(path_folder(path), F_OK) != 0)
-            command_run(NULL, "mkdir -p %s", path_quoted(path_folder(path)));
-        text_write(path, text);
+            command_run(NULL, "mkdir -p %s", text_quoted(path_folder(path)));
+        textfile_write(path, text);
     }
-    command_run(NULL, "cp %s/../*.mk %s", path_quoted(probe->folder), path_quoted(probe->scratch));
-    if (!probe_file(probe, "mm.c")) command_run(NULL, ": >%s/mm.c", path_quoted(copy));
+    command_run(NULL, "cp %s/../*.mk %s", text_quoted(probe->folder), text_quoted(probe->scratch));
+    if (!probe_file(probe, "mm.c")) command_run(NULL, ": >%s/mm.c", text_quoted(copy));
     return copy;
 }
 
@@ -139,10 +140,10 @@ static bool take_compile(probe_t *probe, const compile_t *compile) {
 
 static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
     char *output = NULL;
-    const char *make = *text_setting("OUR_MAKE") ? text_setting("OUR_MAKE") : "make";
+    const char *make = probe->settings->make;
     bool found = false;
     command_run(&output, "cd %s && env -i PATH=\"$PATH\" %s -n -k -j1 %s 2>/dev/null",
-                path_quoted(copy), make, goal);
+                text_quoted(copy), make, goal);
     for (char *line = output; *line;) {
         /* A line at a time, so that a stray quote in one cannot swallow the next. */
         char *end = line + strcspn(line, "\n");
@@ -158,7 +159,7 @@ static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
     return found;
 }
 
-void probe_recipe(probe_t *probe) {
+void probe_makefile(probe_t *probe) {
     static const char *const goals[] = {"", "all", "mdriver", "mm.o"};
     facts_t *facts = probe->facts;
     const char *copy = copy_folder(probe);
@@ -177,7 +178,7 @@ void probe_recipe(probe_t *probe) {
         if (!list_has(&includes, homes[i])) list_add(&includes, homes[i]);
     facts_put(facts, FACT_INCLUDES, ORIGIN_FOUND, list_quoted(&includes));
 
-    const char *compiler = toolchain_compiler(facts);
+    const char *compiler = toolchain_compiler(probe->settings, facts);
     probe->compile = must_format("%s %s %s -w", compiler, toolchain_includes(facts),
                                  toolchain_flags(compiler, facts->values[FACT_FLAGS], false));
 }

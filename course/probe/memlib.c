@@ -1,10 +1,10 @@
 /* Links the course's memlib.c with memlib_trial.inc, and takes the facts that it prints. */
 #include <string.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
-#include "tools/handout/probe.h"
-#include "tools/handout/toolchain.h"
+#include "course/csource/command.h"
+#include "course/facts/toolchain.h"
+#include "course/probe/folder.h"
+#include "lib/base/text.h"
 
 /* Some take a flag for a special mode, which 0 turns off. */
 static char *init_call(const probe_t *probe) {
@@ -21,21 +21,22 @@ void probe_memlib(probe_t *probe) {
     static const fact_t learned[] = {FACT_SBRK_COST, FACT_SBRK_FAILURE, FACT_HEAP_ADDRESS,
                                      FACT_HEAP_LIMIT};
     facts_t *facts = probe->facts;
-    const char *memlib = probe_file(probe, "memlib.c"), *compiler = toolchain_compiler(facts);
-    const char *program = path_quoted(path_join(probe->scratch, "trial"));
+    const char *memlib = probe_file(probe, "memlib.c"),
+               *compiler = toolchain_compiler(probe->settings, facts);
+    const char *program = text_quoted(path_join(probe->scratch, "trial"));
     signature_t sbrk = facts_signature(facts, FACT_SBRK);
     char *output = must_calloc(1, 1);
     char *build = must_format(
         "%s %s -O2 -DTRIAL_SBRK=%s -DTRIAL_INCREMENT=%s -DTRIAL_INIT=%s -DTRIAL_FINDS_LIMIT=%d -o "
         "%s "
-        "-x c tools/handout/memlib_trial.inc %s",
+        "-x c course/probe/memlib_trial.inc %s",
         probe->compile,
         probe->memlib_flags ? toolchain_flags(compiler, probe->memlib_flags, false) : "",
-        path_quoted(sbrk.name), path_quoted(sbrk.parameters.items[0]),
-        path_quoted(init_call(probe)), !facts_has(facts, FACT_HEAP_LIMIT), program,
-        path_quoted(memlib ? memlib : ""));
+        text_quoted(sbrk.name), text_quoted(sbrk.parameters.items[0]),
+        text_quoted(init_call(probe)), !facts_has(facts, FACT_HEAP_LIMIT), program,
+        text_quoted(memlib ? memlib : ""));
     if (memlib && command_run(NULL, "%s || %s %s -lm", build, build, facts->values[FACT_HELPERS]))
-        command_run(&output, "cd %s && %s 2>/dev/null", path_quoted(probe->scratch), program);
+        command_run(&output, "cd %s && %s 2>/dev/null", text_quoted(probe->scratch), program);
     for (size_t i = 0; i < sizeof learned / sizeof *learned; i++) {
         char *label = must_format("\n%s = ", facts_name(learned[i])),
              *value = strstr(output, label);

@@ -1,28 +1,24 @@
-/*
- * main.c - fills the record of facts for HANDOUT, which make passes in the environment.
- *
- * usage: handout FOLDER. It writes three files there: `facts`, `facts.inc` for the driver, and
- * `bits`, the flag for the word size at which the driver is to be built.
- */
+#include "course/probe/probe.h"
+
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
-#include "tools/csource/command.h"
-#include "tools/csource/text.h"
-#include "tools/handout/probe.h"
-#include "tools/handout/show.h"
-#include "tools/handout/toolchain.h"
+#include "course/csource/command.h"
+#include "course/facts/driver_constants.h"
+#include "course/facts/table.h"
+#include "course/facts/toolchain.h"
+#include "course/probe/folder.h"
+#include "lib/base/text.h"
+#include "lib/base/textfile.h"
 
-extern char **environ;
-
-static void take_overrides(facts_t *facts) {
-    const char *alignment = text_setting("GIVEN_ALIGNMENT"), *m32 = text_setting("GIVEN_M32");
-    for (char **entry = environ; *entry; entry++) {
-        if (!text_starts(*entry, "FACT_")) continue;
-        char *name = must_format("%s", *entry), *value = strchr(name, '=');
+static void take_overrides(const settings_t *settings, facts_t *facts) {
+    const char *alignment = settings->alignment, *m32 = settings->m32;
+    for (size_t i = 0; i < settings->facts.count; i++) {
+        char *name = must_format("%s", settings->facts.items[i]), *value = strchr(name, '=');
         *value++ = '\0';
         facts_set(facts, name + strlen("FACT_"), value, name);
     }
@@ -44,60 +40,66 @@ static void insist_on_headers(const probe_t *probe) {
     if (!list_has(&probe->files, "mm.h") && makefile && !list_has(&probe->files, "Makefile"))
         probe_refuse(probe,
                      must_format("this is no handout, but %s may be one", path_folder(makefile)));
-    if (list_has(&probe->files, "tools/handout/classic.facts"))
+    if (probe_is_this_project(probe->folder))
         probe_refuse(probe, "this is no course's handout, but this project");
 }
 
-static void probe_folder(facts_t *facts, const char *name) {
-    probe_t probe = {
-        .facts = facts, .name = name, .folder = realpath(name, NULL), .scratch = command_scratch()};
+static void probe_folder(const settings_t *settings, facts_t *facts, const char *name) {
+    probe_t probe = {.settings = settings,
+                     .facts = facts,
+                     .name = name,
+                     .folder = realpath(name, NULL),
+                     .scratch = command_scratch(settings)};
     if (!probe.folder || strchr(probe.folder, '\n'))
         probe_refuse(&probe, "this folder's path cannot be used");
     facts_put(facts, FACT_FOLDER, ORIGIN_FOUND, probe.folder);
     probe_list_files(&probe);
     insist_on_headers(&probe);
-    probe_recipe(&probe);
+    probe_makefile(&probe);
     probe_interface(&probe);
     probe_constants(&probe);
     probe_memlib(&probe);
     probe_traces(&probe);
     probe_rules(&probe);
-    show_table(facts, name);
+    table_print(facts, name);
     if (facts_has(facts, FACT_COMPILER) &&
-        !facts_is(facts, FACT_COMPILER, toolchain_compiler(facts)))
+        !facts_is(facts, FACT_COMPILER, toolchain_compiler(settings, facts)))
         note("%s is not installed, so %s stands in for it", facts->values[FACT_COMPILER],
-             toolchain_compiler(facts));
+             toolchain_compiler(settings, facts));
 }
 
 /* ./mdriver has to run when it is typed, so it takes a course's 32 bits only where those run. */
-static const char *driver_bits(const facts_t *facts) {
+static const char *driver_bits(const settings_t *settings, const facts_t *facts) {
     if (!facts_has(facts, FACT_FOLDER) || !facts_is(facts, FACT_WORD_SIZE, "32")) return "";
     if (facts->origins[FACT_WORD_SIZE] == ORIGIN_SET) return "-m32";
-    const char *runner = toolchain_runner_32(text_setting("OUR_CC"));
-    if (runner && text_is(runner, text_setting("OUR_RUN"))) return "-m32";
-    if (strstr(text_setting("OUR_GOALS"), "handin"))
-        return ""; /* which tries harder, and says so */
+    const char *runner = toolchain_runner_32(settings);
+    if (runner && text_is(runner, settings->emulator)) return "-m32";
+    if (settings->is_for_handin) return ""; /* which tries harder, and says so */
     puts("The course builds for 32 bits, which do not run here, so ./mdriver is built for 64.");
     if (runner) printf("For 32, add M32=1 and type `%s ./mdriver`.\n", runner);
     return "";
 }
 
-int main(int argc, char **argv) {
-    error_prefix = "handout";
-    if (argc != 2) fatal("usage: handout FOLDER");
-    const char *name = text_setting("HANDOUT_NAME");
-    char *ready_made = must_format("tools/handout/%s.facts", name);
+/* A remembered HANDOUT may name a ready-made record by the path that an older release had. */
+static const char *present_path(const char *name) {
+    bool has_moved = text_starts(name, "tools/handout/") && access(name, F_OK) != 0;
+    return has_moved ? path_join("course/facts", path_file_name(name)) : name;
+}
+
+void probe_handout(const settings_t *settings, const char *folder) {
+    const char *name = present_path(settings->handout);
+    char *ready_made = must_format("course/facts/%s.facts", name);
     facts_t facts = facts_empty();
     struct stat status;
-    take_overrides(&facts);
-    facts_read(&facts, "tools/handout/classic.facts");
+    take_overrides(settings, &facts);
+    facts_read(&facts, "course/facts/classic.facts");
     if (!strchr(name, '/') && stat(ready_made, &status) == 0)
         facts_read(&facts, ready_made);
     else if (stat(name, &status) != 0)
         fatal("HANDOUT must be classic, 2013, 2016 or a course's folder; %s: %s", name,
               strerror(errno));
     else if (S_ISDIR(status.st_mode))
-        probe_folder(&facts, name);
+        probe_folder(settings, &facts, name);
     else if (text_is(path_file_name(name), "facts") || text_ends(name, ".facts"))
         facts_read(&facts, name);
     else
@@ -105,8 +107,7 @@ int main(int argc, char **argv) {
               "archive",
               name);
 
-    text_write(path_join(argv[1], "facts"), facts_text(&facts));
-    text_write(path_join(argv[1], "facts.inc"), show_statements(&facts));
-    text_write(path_join(argv[1], "bits"), driver_bits(&facts));
-    return EXIT_SUCCESS;
+    textfile_write(path_join(folder, "facts"), facts_text(&facts));
+    textfile_write(path_join(folder, "facts.inc"), driver_constants_text(&facts));
+    textfile_write(path_join(folder, "bits"), driver_bits(settings, &facts));
 }

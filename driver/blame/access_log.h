@@ -1,18 +1,18 @@
-/* evidence.h - what the second copy of mm.c was seen to do. It is kept in shared memory. */
-#ifndef DRIVER_EVIDENCE_H
-#define DRIVER_EVIDENCE_H
+/* access_log.h - what the second copy of mm.c was seen to do. It is kept in shared memory. */
+#ifndef BLAME_ACCESS_LOG_H
+#define BLAME_ACCESS_LOG_H
 
 #include <stdbool.h>
 
 #include "driver/run/blocks.h"
 
 enum {
-    EVIDENCE_READS = 256, /* the latest of this call's */
-    EVIDENCE_STEPS = 16,  /* likewise */
-    EVIDENCE_GLOBALS = 512,
-    EVIDENCE_FRAMES = 4096,
-    EVIDENCE_SUSPECTS = 64,
-    EVIDENCE_SPINS = 256
+    LOG_READS = 256, /* the latest of this call's */
+    LOG_STEPS = 16,  /* likewise */
+    LOG_GLOBALS = 512,
+    LOG_FRAMES = 4096,
+    LOG_SUSPECTS = 64,
+    LOG_SPINS = 256
 };
 
 /* A place in the code, and how it was reached. */
@@ -77,7 +77,7 @@ typedef enum {
 } stop_t;
 
 typedef struct {
-    stop_t stop; /* why the witness ended the run, if it did */
+    stop_t stop; /* why the instrumented run ended the run, if it did */
     uint8_t run;
     uint32_t op;
     bool in_checker;
@@ -87,20 +87,20 @@ typedef struct {
     block_t returned;
 
     access_t last; /* the access that was about to be made, wherever to */
-    site_t steps[EVIDENCE_STEPS];
-    access_t reads[EVIDENCE_READS];
+    site_t steps[LOG_STEPS];
+    access_t reads[LOG_READS];
     size_t step_count, read_count;
-    site_t way_out;    /* of the innermost function that has returned */
-    access_t entrance; /* the global that led this call into the heap, if one did */
-    access_t globals[EVIDENCE_GLOBALS]; /* each as it was last read */
-    access_t leftover;                  /* the second run's first read of one that the first set */
-    bool split_pointer;                 /* this call read part of an 8-byte store, or across two */
+    site_t way_out;                /* of the innermost function that has returned */
+    access_t entrance;             /* the global that led this call into the heap, if one did */
+    access_t globals[LOG_GLOBALS]; /* each as it was last read */
+    access_t leftover;             /* the second run's first read of one that the first set */
+    bool split_pointer;            /* this call read part of an 8-byte store, or across two */
 
     site_t growth; /* the last call to mem_sbrk */
     size_t growth_bytes, growth_count;
     uint32_t growth_op;
 
-    site_t spins[EVIDENCE_SPINS];
+    site_t spins[LOG_SPINS];
     size_t spin_count;
 
     /* For STOP_DATA_LOST. */
@@ -109,20 +109,20 @@ typedef struct {
     bool copy_is_astray; /* it was not from the old payload's start to the new one's */
     writer_t spoiler;    /* what wrote over the byte, if anything did */
 
-    suspect_t suspects[EVIDENCE_SUSPECTS];
+    suspect_t suspects[LOG_SUSPECTS];
     size_t suspect_count;
-    frame_t frames[EVIDENCE_FRAMES];
+    frame_t frames[LOG_FRAMES];
     size_t frame_count;
     block_t blocks[]; /* by slot */
-} evidence_t;
+} access_log_t;
 
 /* The nth latest read of the heap in this call, from 0, or NULL. */
-const access_t *evidence_read(const evidence_t *evidence, size_t nth);
+const access_t *access_log_read(const access_log_t *log, size_t nth);
 
 /* Whether a read's value, as a pointer, an offset or a size, leads to an address. */
-bool evidence_leads_to(const evidence_t *evidence, const access_t *read, uintptr_t address);
+bool access_log_leads_to(const access_log_t *log, const access_t *read, uintptr_t address);
 
 /* The latest read in this call, of the heap or else of a global, that leads there; or NULL. */
-const access_t *evidence_origin(const evidence_t *evidence, uintptr_t address);
+const access_t *access_log_origin(const access_log_t *log, uintptr_t address);
 
 #endif

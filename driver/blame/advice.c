@@ -1,27 +1,27 @@
-#include "driver/explain/advice.h"
+#include "driver/blame/advice.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/explain/tour.h"
-#include "driver/run/mm_hooks.h"
+#include "driver/heap/playback.h"
+#include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
 
 enum { RARELY = 20 }; /* reuse for under one free in this many is next to none */
 
 /* A block is placed in memory that has been used before if it starts below all earlier ends. */
 static char *about_full_heap(const trace_t *trace, const history_t *history) {
-    tour_t tour = tour_start(trace, history);
+    playback_t playback = playback_start(trace, history);
     size_t releases = 0, reuses = 0, reached = 0;
-    for (; tour_step(&tour); reached = tour.high_water) {
-        releases += tour.before.size && tour.before.ptr != tour.after.ptr;
-        reuses += tour.after.size && tour.after.ptr != tour.before.ptr &&
-                  replay_offset(tour.after.ptr) < reached;
+    for (; playback_step(&playback); reached = playback.high_water) {
+        releases += playback.before.size && playback.before.ptr != playback.after.ptr;
+        reuses += playback.after.size && playback.after.ptr != playback.before.ptr &&
+                  replay_offset(playback.after.ptr) < reached;
     }
-    uint64_t wanted = trace->ops[history->count].size, live = tour.live_bytes;
-    size_t heap = tour.heap_size, largest = tour_largest_gap(&tour);
-    tour_free(&tour);
+    uint64_t wanted = trace->ops[history->count].size, live = playback.live_bytes;
+    size_t heap = playback.heap_size, largest = playback_largest_gap(&playback);
+    playback_free(&playback);
     if (live + wanted > mem_get_limit() / 3) return NULL;
     if (heap + 2 * wanted < mem_get_limit() / 2)
         return must_format("the heap has only %zu bytes, so mem_sbrk was asked for far more than "

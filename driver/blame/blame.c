@@ -1,8 +1,8 @@
-#include "driver/explain/blame.h"
+#include "driver/blame/blame.h"
 
-#include "driver/explain/story.h"
-#include "driver/explain/witness.h"
-#include "driver/run/mm_traced.h"
+#include "driver/blame/fault_text.h"
+#include "driver/blame/instrumented.h"
+#include "lib/hooks/mm_instrumented.h"
 #include "memlib.h"
 
 /* The second copy is not optimized, and reports each access, so it is many times slower. */
@@ -28,89 +28,88 @@ static bool has_filled_heap(const trace_t *trace, const result_t *result) {
 }
 
 /* The op that does the damage may come before the one at which it shows, and need a second look. */
-static evidence_t *gather(const trace_t *trace, const result_t *failure,
-                          const score_options_t *options, result_t *result) {
-    witness_options_t how = {.focus = failure->failed_at.number,
-                             .counts_steps = failure->symptom == SYMPTOM_TIMEOUT,
-                             .lets_overlap = failure->symptom == SYMPTOM_OVERLAP};
-    evidence_t *evidence = witness_run(trace, options, how, result);
+static access_log_t *gather(const trace_t *trace, const result_t *failure,
+                            const score_options_t *options, result_t *result) {
+    instrumented_options_t how = {.focus = failure->failed_at.number,
+                                  .counts_steps = failure->symptom == SYMPTOM_TIMEOUT,
+                                  .lets_overlap = failure->symptom == SYMPTOM_OVERLAP};
+    access_log_t *log = instrumented_run(trace, options, how, result);
     if (result->verdict == VERDICT_VALID || result->symptom == SYMPTOM_TIMEOUT ||
-        evidence->op >= how.focus)
-        return evidence;
-    how.focus = evidence->op;
+        log->op >= how.focus)
+        return log;
+    how.focus = log->op;
     how.lets_overlap = false;
-    witness_free(evidence, trace);
-    return witness_run(trace, options, how, result);
+    instrumented_free(log, trace);
+    return instrumented_run(trace, options, how, result);
 }
 
 static void tell_intrusion(const trace_t *trace, size_t op, const score_options_t *options,
                            FILE *out) {
     result_t result;
-    evidence_t *evidence =
-        witness_run(trace, options, (witness_options_t){.focus = op, .stops_after = true}, &result);
-    if (evidence->stop == STOP_ASKED)
-        story_print_intrusion(&(story_t){evidence, trace, &result}, out);
-    witness_free(evidence, trace);
+    access_log_t *log = instrumented_run(
+        trace, options, (instrumented_options_t){.focus = op, .stops_after = true}, &result);
+    if (log->stop == STOP_ASKED)
+        fault_text_print_intrusion(&(failed_run_t){log, trace, &result}, out);
+    instrumented_free(log, trace);
 }
 
-static void tell(blame_t *blame, const story_t *story, finding_t finding,
+static void tell(blame_t *blame, const failed_run_t *run, fault_t fault,
                  const score_options_t *options) {
-    blame->line = listing_line(story->evidence, &finding.site);
-    blame->assumes_short_pointers = blame->assumes_short_pointers || story->evidence->split_pointer;
-    if (!finding.cause || !blame->line.number) {
-        fail(&blame->deed, "the damage was done by code that does not report, such as libc's");
+    blame->line = source_line(run->log, &fault.site);
+    blame->assumes_short_pointers = blame->assumes_short_pointers || run->log->split_pointer;
+    if (!fault.cause || !blame->line.number) {
+        fail(&blame->summary, "the damage was done by code that does not report, such as libc's");
         return;
     }
     size_t size = 0;
-    FILE *out = open_memstream(&blame->story, &size);
+    FILE *out = open_memstream(&blame->report, &size);
     if (!out) fatal("out of memory");
-    story_print_cause(story, &finding, out);
-    size_t intruder =
-        story->evidence->run == 1 ? finding_intruder(story->evidence, story->trace, &finding) : 0;
-    if (intruder) tell_intrusion(story->trace, intruder, options, out);
-    story_print_sequel(story, &finding, out);
+    fault_text_print_cause(run, &fault, out);
+    size_t intruder = run->log->run == 1 ? fault_intruder(run->log, run->trace, &fault) : 0;
+    if (intruder) tell_intrusion(run->trace, intruder, options, out);
+    fault_text_print_effects(run, &fault, out);
     fclose(out);
-    blame->cause = finding.cause;
-    blame->op = finding.op;
-    blame->deed = story_deed(story, &finding);
+    blame->cause = fault.cause;
+    blame->op = fault.op;
+    blame->summary = fault_text_summary(run, &fault);
 }
 
 blame_t blame_failure(const trace_t *trace, const result_t *result, const score_options_t *options,
                       double seconds) {
-    blame_t blame = {.assumes_short_pointers = mm_hook_listing_traced.mm_hook_cuts_pointers};
+    blame_t blame = {.assumes_short_pointers = mm_hook_listing_instrumented.mm_hook_cuts_pointers};
     score_options_t again = {
         .check = options->check, .lenient = options->lenient, .is_experiment = true};
     if (options->no_fork) {
-        fail(&blame.deed, "that needs another process, and --no-fork allows none");
+        fail(&blame.summary, "that needs another process, and --no-fork allows none");
         return blame;
     }
     blame.passes_leniently = passes_leniently(trace, result, again);
     if (has_filled_heap(trace, result) && !blame.passes_leniently) return blame;
-    if (listing_missing()) {
-        fail(&blame.deed, "there is no second copy of mm.c: %s", listing_missing());
+    if (source_missing()) {
+        fail(&blame.summary, "there is no second copy of mm.c: %s", source_missing());
         return blame;
     }
     again.time_limit =
         PATIENCE +
         SLOWDOWN * (result->symptom == SYMPTOM_TIMEOUT ? seconds - options->timeout : seconds);
     result_t second;
-    evidence_t *evidence = gather(trace, result, &again, &second);
-    story_t story = {evidence, trace, &second};
+    access_log_t *log = gather(trace, result, &again, &second);
+    failed_run_t run = {log, trace, &second};
     /* Timing is the first run on what an earlier one left in the heap, and not on dirt. */
-    finding_t fresh =
-        result->stage == STAGE_TIMING ? finding_of_fresh_read(evidence) : (finding_t){0};
+    fault_t fresh = result->stage == STAGE_TIMING ? fault_of_fresh_read(log) : (fault_t){0};
     if (second.verdict == VERDICT_VALID && fresh.cause)
-        tell(&blame, &story, fresh, &again);
+        tell(&blame, &run, fresh, &again);
     else if (second.verdict == VERDICT_VALID)
-        fail(&blame.deed, "a copy of mm.c without optimization passes this trace, which points to "
-                          "undefined behaviour, such as "
-                          "a variable that is never set, a missing return, or type punning (try "
-                          "CFLAGS='-O2 -g -fno-strict-aliasing')");
+        fail(&blame.summary,
+             "a copy of mm.c without optimization passes this trace, which points to "
+             "undefined behaviour, such as "
+             "a variable that is never set, a missing return, or type punning (try "
+             "CFLAGS='-O2 -g -fno-strict-aliasing')");
     else if (second.symptom == SYMPTOM_TIMEOUT)
-        fail(&blame.deed, "the copy of mm.c that reports its lines took more than %.0f s",
+        fail(&blame.summary, "the copy of mm.c that reports its lines took more than %.0f s",
              again.time_limit);
     else
-        tell(&blame, &story, finding_of_cause(evidence, &second, blame.passes_leniently), &again);
-    witness_free(evidence, trace);
+        tell(&blame, &run, fault_of_cause(log, &second, blame.passes_leniently), &again);
+    instrumented_free(log, trace);
     return blame;
 }

@@ -1,16 +1,16 @@
 /* blame.h - runs a failed trace again on the second copy of mm.c, to find the line to blame. */
-#ifndef DRIVER_BLAME_H
-#define DRIVER_BLAME_H
+#ifndef BLAME_BLAME_H
+#define BLAME_BLAME_H
 
-#include "driver/explain/finding.h"
-#include "driver/explain/listing.h"
+#include "driver/blame/fault.h"
+#include "driver/blame/source_lines.h"
 
 typedef struct {
-    cause_t cause; /* CAUSE_NONE if no line can be named, and then `deed` says why */
+    cause_t cause; /* CAUSE_NONE if no line can be named, and then `summary` says why */
     line_t line;
     size_t op;
-    message_t deed;
-    char *story; /* the whole report; free it */
+    message_t summary;
+    char *report; /* the whole report; free it */
 
     bool passes_leniently;
     bool assumes_short_pointers;

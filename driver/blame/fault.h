@@ -1,8 +1,8 @@
-/* finding.h - weighs the evidence of a failed run, and picks the place to blame. */
-#ifndef DRIVER_FINDING_H
-#define DRIVER_FINDING_H
+/* fault.h - weighs the log of a failed run, and picks the place to blame. */
+#ifndef BLAME_FAULT_H
+#define BLAME_FAULT_H
 
-#include "driver/explain/evidence.h"
+#include "driver/blame/access_log.h"
 #include "driver/run/score.h"
 
 typedef enum {
@@ -26,20 +26,20 @@ typedef struct {
     uint32_t op;
     const access_t *access; /* the read or write in question, or NULL */
     const access_t *origin; /* the read from which its address came, or NULL */
-} finding_t;
+} fault_t;
 
 /* How the run ended, as the last thing that mm.c did. */
-finding_t finding_of_end(const evidence_t *evidence, const result_t *result);
+fault_t fault_of_end(const access_log_t *log, const result_t *result);
 
 /* What led to that, or else the same. `needs_zeros` says that it passes on a zeroed heap. */
-finding_t finding_of_cause(const evidence_t *evidence, const result_t *result, bool needs_zeros);
+fault_t fault_of_cause(const access_log_t *log, const result_t *result, bool needs_zeros);
 
 /* The op that placed the block which was run into, if that was after the word to blame was written.
  */
-size_t finding_intruder(const evidence_t *evidence, const trace_t *trace, const finding_t *cause);
+size_t fault_intruder(const access_log_t *log, const trace_t *trace, const fault_t *cause);
 
 /* For a run that passed, the first place that read what nothing had written, and may have used it.
  */
-finding_t finding_of_fresh_read(const evidence_t *evidence);
+fault_t fault_of_fresh_read(const access_log_t *log);
 
 #endif

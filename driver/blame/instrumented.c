@@ -1,12 +1,12 @@
-#include "driver/explain/witness.h"
+#include "driver/blame/instrumented.h"
 
 #include <string.h>
 #include <unistd.h>
 
-#include "driver/explain/shadow.h"
+#include "driver/blame/shadow.h"
 #include "driver/run/isolate.h"
-#include "driver/run/mm_traced.h"
 #include "driver/run/payload.h"
+#include "lib/hooks/mm_instrumented.h"
 #include "memlib.h"
 
 #define CALLER ((uintptr_t)__builtin_return_address(0))
@@ -23,12 +23,12 @@ enum {
 
 /* The state of the child in which the second copy runs. */
 static struct {
-    evidence_t *evidence; /* NULL until a run starts: the copy's constructors come before that */
+    access_log_t *log; /* NULL until a run starts: the copy's constructors come before that */
     const trace_t *trace;
-    witness_options_t how;
+    instrumented_options_t how;
     bool lenient, focused, just_stepped;
     shadow_t shadow;
-    writer_t global_writers[EVIDENCE_GLOBALS];
+    writer_t global_writers[LOG_GLOBALS];
     uintptr_t stack_top, heap_reach;
     uint16_t frame;
     size_t hidden_depth;
@@ -40,7 +40,7 @@ static struct {
 static site_t site_at(uintptr_t pc) { return (site_t){pc, now.frame}; }
 
 static _Noreturn void stop(stop_t reason) {
-    now.evidence->stop = reason;
+    now.log->stop = reason;
     _exit(0);
 }
 
@@ -49,37 +49,37 @@ static bool is_on_stack(uintptr_t address) { return now.stack_top - address < ST
 static bool is_meant_for_heap(size_t offset) { return offset + BEFORE_HEAP < now.heap_reach; }
 
 static bool is_in_heap(size_t offset, size_t size) {
-    return offset <= now.evidence->heap_size && size <= now.evidence->heap_size - offset;
+    return offset <= now.log->heap_size && size <= now.log->heap_size - offset;
 }
 
 static access_t *note_access(uintptr_t address, size_t size, uintptr_t pc) {
-    evidence_t *evidence = now.evidence;
-    evidence->last = (access_t){.address = address,
-                                .size = size,
-                                .order = ++evidence->order,
-                                .site = site_at(pc),
-                                .op = evidence->op};
-    evidence->steps[evidence->step_count++ % EVIDENCE_STEPS] = evidence->last.site;
+    access_log_t *log = now.log;
+    log->last = (access_t){.address = address,
+                           .size = size,
+                           .order = ++log->order,
+                           .site = site_at(pc),
+                           .op = log->op};
+    log->steps[log->step_count++ % LOG_STEPS] = log->last.site;
     now.just_stepped = false;
-    return &evidence->last;
+    return &log->last;
 }
 
 /* A global's place in the tables. One that collides with another just takes over. */
-static size_t global_index(uintptr_t address) { return address / SHADOW_WORD % EVIDENCE_GLOBALS; }
+static size_t global_index(uintptr_t address) { return address / SHADOW_WORD % LOG_GLOBALS; }
 
 /* ---- Loads ----------------------------------------------------------------------------------- */
 
 static void suspect(const access_t *read) {
-    evidence_t *evidence = now.evidence;
-    suspect_t *each = evidence->suspects, *end = each + evidence->suspect_count;
+    access_log_t *log = now.log;
+    suspect_t *each = log->suspects, *end = each + log->suspect_count;
     while (each < end &&
            (each->first.site.pc != read->site.pc || each->first.site.frame != read->site.frame))
         each++;
-    if (each == evidence->suspects + EVIDENCE_SUSPECTS) return;
-    evidence->suspect_count += each == end;
+    if (each == log->suspects + LOG_SUSPECTS) return;
+    log->suspect_count += each == end;
     each->latest = *read;
-    if (each->first.order > evidence->call_start) return;
-    const access_t *origin = now.focused ? evidence_origin(evidence, read->address) : NULL;
+    if (each->first.order > log->call_start) return;
+    const access_t *origin = now.focused ? access_log_origin(log, read->address) : NULL;
     *each = (suspect_t){*read, *read, origin ? *origin : (access_t){0}, each->calls + 1, false};
 }
 
@@ -91,7 +91,7 @@ static bool splits_a_store(const access_t *read, size_t offset) {
 }
 
 static void load_heap(access_t *read, size_t offset) {
-    evidence_t *evidence = now.evidence;
+    access_log_t *log = now.log;
     read->value = mem_read((const void *)read->address, read->size);
     read->content = is_in_heap(offset, read->size) ? shadow_content(&now.shadow, offset, read->size)
                                                    : BYTE_OUTSIDE;
@@ -101,30 +101,29 @@ static void load_heap(access_t *read, size_t offset) {
     if (read->content == BYTE_FRESH && !now.lenient &&
         !memchr((const void *)read->address, MEM_DIRT_BYTE, read->size))
         read->content = BYTE_COPIED;
-    if (read->content != BYTE_WRITTEN && read->content != BYTE_COPIED && !evidence->in_checker)
+    if (read->content != BYTE_WRITTEN && read->content != BYTE_COPIED && !log->in_checker)
         suspect(read);
-    evidence->split_pointer = evidence->split_pointer || splits_a_store(read, offset);
-    const access_t *entrance = !evidence->read_count && now.how.stops_after
-                                   ? evidence_origin(evidence, read->address)
-                                   : NULL;
-    if (entrance) evidence->entrance = *entrance;
-    evidence->reads[evidence->read_count++ % EVIDENCE_READS] = *read;
+    log->split_pointer = log->split_pointer || splits_a_store(read, offset);
+    const access_t *entrance =
+        !log->read_count && now.how.stops_after ? access_log_origin(log, read->address) : NULL;
+    if (entrance) log->entrance = *entrance;
+    log->reads[log->read_count++ % LOG_READS] = *read;
 }
 
 static void load_elsewhere(access_t *read) {
-    evidence_t *evidence = now.evidence;
-    access_t *known = &evidence->globals[global_index(read->address)];
+    access_log_t *log = now.log;
+    access_t *known = &log->globals[global_index(read->address)];
     if (known->address != read->address)
         return; /* never written, so a constant or a wild address */
     read->value = mem_read((const void *)read->address, read->size);
     read->content = BYTE_GLOBAL;
     read->writer = now.global_writers[global_index(read->address)];
     *known = *read;
-    if (read->writer.run < evidence->run && !evidence->leftover.size) evidence->leftover = *read;
+    if (read->writer.run < log->run && !log->leftover.size) log->leftover = *read;
 }
 
 static __attribute__((noinline)) void load_slowly(uintptr_t address, size_t size, uintptr_t pc) {
-    size_t offset = address - now.evidence->heap_start;
+    size_t offset = address - now.log->heap_start;
     if (is_meant_for_heap(offset))
         load_heap(note_access(address, size, pc), offset);
     else if (!is_on_stack(address))
@@ -133,7 +132,7 @@ static __attribute__((noinline)) void load_slowly(uintptr_t address, size_t size
 
 /* Until the op in focus, a read of what the allocator wrote is of no interest. */
 static inline void load(const void *address, size_t size, uintptr_t pc) {
-    size_t offset = (uintptr_t)address - now.evidence->heap_start;
+    size_t offset = (uintptr_t)address - now.log->heap_start;
     if (!now.focused && offset < now.shadow.touched && now.shadow.contents[offset] == BYTE_WRITTEN)
         return;
     load_slowly((uintptr_t)address, size, pc);
@@ -143,8 +142,8 @@ static inline void load(const void *address, size_t size, uintptr_t pc) {
 
 /* One more than the suspect that has just read an address, or 0. */
 static uint8_t taint_of(const access_t *write) {
-    for (size_t i = 0; i < now.evidence->suspect_count; i++) {
-        suspect_t *each = &now.evidence->suspects[i];
+    for (size_t i = 0; i < now.log->suspect_count; i++) {
+        suspect_t *each = &now.log->suspects[i];
         if (each->latest.address != write->address ||
             write->order - each->latest.order > REWRITE_WITHIN)
             continue;
@@ -157,7 +156,7 @@ static uint8_t taint_of(const access_t *write) {
 static void store_heap(access_t *write, size_t offset, writer_t writer) {
     size_t payload = shadow_find(&now.shadow, offset, write->size, BYTE_PAYLOAD);
     write->content = payload != offset + write->size ? BYTE_PAYLOAD : BYTE_OUTSIDE;
-    write->value = now.evidence->heap_start + payload;
+    write->value = now.log->heap_start + payload;
     bool let_pass = now.how.lets_overlap && now.focused;
     if ((write->content == BYTE_PAYLOAD && !let_pass) ||
         (!is_in_heap(offset, write->size) && !now.lenient))
@@ -167,15 +166,14 @@ static void store_heap(access_t *write, size_t offset, writer_t writer) {
 }
 
 static void store(const void *ptr, size_t size, uintptr_t pc) {
-    evidence_t *evidence = now.evidence;
+    access_log_t *log = now.log;
     uintptr_t address = (uintptr_t)ptr;
-    writer_t writer = {.site = site_at(pc), .op = evidence->op, .run = evidence->run};
-    if (is_meant_for_heap(address - evidence->heap_start)) {
-        if (size)
-            store_heap(note_access(address, size, pc), address - evidence->heap_start, writer);
+    writer_t writer = {.site = site_at(pc), .op = log->op, .run = log->run};
+    if (is_meant_for_heap(address - log->heap_start)) {
+        if (size) store_heap(note_access(address, size, pc), address - log->heap_start, writer);
     } else if (!is_on_stack(address)) {
         note_access(address, size, pc);
-        access_t *known = &evidence->globals[global_index(address)];
+        access_t *known = &log->globals[global_index(address)];
         if (known->address != address) *known = (access_t){.address = address};
         now.global_writers[global_index(address)] = writer;
     }
@@ -183,56 +181,56 @@ static void store(const void *ptr, size_t size, uintptr_t pc) {
 
 /* ---- The hooks ------------------------------------------------------------------------------- */
 
-#define WITNESS_DEFINE(size)                            \
-    void witness_load##size(const void *address) {      \
-        if (now.evidence) load(address, size, CALLER);  \
-    }                                                   \
-    void witness_store##size(const void *address) {     \
-        if (now.evidence) store(address, size, CALLER); \
+#define INSTRUMENTED_DEFINE(size)                        \
+    void instrumented_load##size(const void *address) {  \
+        if (now.log) load(address, size, CALLER);        \
+    }                                                    \
+    void instrumented_store##size(const void *address) { \
+        if (now.log) store(address, size, CALLER);       \
     }
-WITNESS_SIZES(WITNESS_DEFINE)
+INSTRUMENTED_SIZES(INSTRUMENTED_DEFINE)
 
-void witness_load_range(const void *address, size_t size) {
-    if (now.evidence) load(address, size < 16 ? size : 16, CALLER);
+void instrumented_load_range(const void *address, size_t size) {
+    if (now.log) load(address, size < 16 ? size : 16, CALLER);
 }
 
-void witness_store_range(const void *address, size_t size) {
-    if (now.evidence) store(address, size, CALLER);
+void instrumented_store_range(const void *address, size_t size) {
+    if (now.log) store(address, size, CALLER);
 }
 
-void witness_ignore(void) {}
+void instrumented_ignore(void) {}
 
-void witness_quit(void) {
-    if (now.evidence) note_access(0, 0, CALLER);
+void instrumented_quit(void) {
+    if (now.log) note_access(0, 0, CALLER);
     _exit(1);
 }
 
 static void note_spin(site_t site) {
-    evidence_t *evidence = now.evidence;
+    access_log_t *log = now.log;
     if (!now.steps_left) stop(STOP_LOOP);
-    for (size_t i = 0; i < evidence->spin_count; i++)
-        if (evidence->spins[i].pc == site.pc) return;
-    if (evidence->spin_count < EVIDENCE_SPINS) evidence->spins[evidence->spin_count++] = site;
+    for (size_t i = 0; i < log->spin_count; i++)
+        if (log->spins[i].pc == site.pc) return;
+    if (log->spin_count < LOG_SPINS) log->spins[log->spin_count++] = site;
 }
 
-void witness_step(void) {
+void instrumented_step(void) {
     if (!now.focused) return;
     site_t site = site_at(CALLER);
-    now.evidence->steps[now.evidence->step_count++ % EVIDENCE_STEPS] = site;
+    now.log->steps[now.log->step_count++ % LOG_STEPS] = site;
     now.just_stepped = true;
     if (--now.steps_left < SPIN_STEPS) note_spin(site);
 }
 
-void witness_enter(const void *function, const void *call_site) {
+void instrumented_enter(const void *function, const void *call_site) {
     (void)function;
-    if (!now.evidence) return;
-    frame_t *frames = now.evidence->frames, *parent = &frames[now.frame];
+    if (!now.log) return;
+    frame_t *frames = now.log->frames, *parent = &frames[now.frame];
     uint16_t child = parent->first_child;
     while (child && frames[child].caller.pc != (uintptr_t)call_site)
         child = frames[child].sibling;
     if (!child && !now.hidden_depth && parent->depth < DEPTH_MAX &&
-        now.evidence->frame_count + 1 < EVIDENCE_FRAMES) {
-        child = (uint16_t)++now.evidence->frame_count;
+        now.log->frame_count + 1 < LOG_FRAMES) {
+        child = (uint16_t)++now.log->frame_count;
         frames[child] = (frame_t){site_at((uintptr_t)call_site), (uint16_t)(parent->depth + 1), 0,
                                   parent->first_child};
         parent->first_child = child;
@@ -244,82 +242,82 @@ void witness_enter(const void *function, const void *call_site) {
 }
 
 /* Compilers give a function's way out a step of its own, and the line of any one `return`. */
-void witness_leave(void) {
-    evidence_t *evidence = now.evidence;
+void instrumented_leave(void) {
+    access_log_t *log = now.log;
     if (now.just_stepped) {
-        site_t site = evidence->steps[--evidence->step_count % EVIDENCE_STEPS];
-        if (evidence->frames[site.frame].depth >= evidence->frames[evidence->way_out.frame].depth)
-            evidence->way_out = site;
+        site_t site = log->steps[--log->step_count % LOG_STEPS];
+        if (log->frames[site.frame].depth >= log->frames[log->way_out.frame].depth)
+            log->way_out = site;
     }
     now.just_stepped = false;
     if (now.hidden_depth)
         now.hidden_depth--;
-    else if (now.evidence)
-        now.frame = now.evidence->frames[now.frame].caller.frame;
+    else if (now.log)
+        now.frame = now.log->frames[now.frame].caller.frame;
 }
 
 /* A short copy is how some allocators load a word. A long one is realloc's, and may read anything.
  */
-void *witness_copy(void *to, const void *from, size_t size) {
-    evidence_t *evidence = now.evidence;
-    size_t old = (uintptr_t)now.old.ptr - evidence->heap_start;
+void *instrumented_copy(void *to, const void *from, size_t size) {
+    access_log_t *log = now.log;
+    size_t old = (uintptr_t)now.old.ptr - log->heap_start;
     if (size && size <= sizeof(uint64_t) && from != now.old.ptr) load(from, size, CALLER);
     if (now.old.size && !is_on_stack((uintptr_t)to) && !is_on_stack((uintptr_t)from) &&
-        (!evidence->copy.pc || from == now.old.ptr)) {
-        evidence->copy = site_at(CALLER);
-        evidence->copied = size;
-        evidence->copy_is_astray = from != now.old.ptr;
-        evidence->spoiler = shadow_writer(
-            &now.shadow, shadow_find(&now.shadow, old, now.old.size - 1, BYTE_WRITTEN));
+        (!log->copy.pc || from == now.old.ptr)) {
+        log->copy = site_at(CALLER);
+        log->copied = size;
+        log->copy_is_astray = from != now.old.ptr;
+        log->spoiler = shadow_writer(&now.shadow,
+                                     shadow_find(&now.shadow, old, now.old.size - 1, BYTE_WRITTEN));
         now.copy_target = (uintptr_t)to;
     }
     store(to, size, CALLER);
-    if (!is_meant_for_heap((uintptr_t)from - evidence->heap_start))
+    if (!is_meant_for_heap((uintptr_t)from - log->heap_start))
         note_access((uintptr_t)from, size, CALLER);
     return memmove(to, from, size);
 }
 
-void *witness_fill(void *to, int byte, size_t size) {
+void *instrumented_fill(void *to, int byte, size_t size) {
     store(to, size, CALLER);
     return memset(to, byte, size);
 }
 
-void witness_zero(void *to, size_t size) {
+void instrumented_zero(void *to, size_t size) {
     store(to, size, CALLER);
     memset(to, 0, size);
 }
 
 static void *grow(long incr, uintptr_t pc) {
-    evidence_t *evidence = now.evidence;
+    access_log_t *log = now.log;
     void *start = mem_sbrk_wide(incr);
-    evidence->heap_size = mem_heapsize();
+    log->heap_size = mem_heapsize();
     if (!incr) return start;
-    evidence->growth = site_at(pc);
-    evidence->growth_bytes = (size_t)incr;
-    evidence->growth_op = evidence->op;
-    evidence->growth_count++;
+    log->growth = site_at(pc);
+    log->growth_bytes = (size_t)incr;
+    log->growth_op = log->op;
+    log->growth_count++;
     return start;
 }
 
-void *witness_sbrk(int incr) { return grow(incr, CALLER); }
+void *instrumented_sbrk(int incr) { return grow(incr, CALLER); }
 
-void *witness_sbrk_wide(long incr) { return grow(incr, CALLER); }
+void *instrumented_sbrk_wide(long incr) { return grow(incr, CALLER); }
 
 /* ---- The calls ------------------------------------------------------------------------------- */
 
-static const mm_hooks_t *copy(void) { return mm_hook_listing_traced.mm_hook_copy; }
+static const mm_hooks_t *copy(void) { return mm_hook_listing_instrumented.mm_hook_copy; }
 
 /* `bytes` is how much the call may fairly loop over, one step at a time. */
 static void begin_call(uint64_t bytes) {
-    evidence_t *evidence = now.evidence;
-    evidence->call_start = evidence->order;
-    evidence->read_count = evidence->step_count = evidence->spin_count = 0;
-    evidence->split_pointer = evidence->in_checker = false;
-    evidence->last = evidence->entrance = (access_t){0};
-    evidence->way_out = (site_t){0};
+    access_log_t *log = now.log;
+    log->call_start = log->order;
+    log->read_count = log->step_count = log->spin_count = 0;
+    log->split_pointer = log->in_checker = false;
+    log->last = log->entrance = (access_t){0};
+    log->way_out = (site_t){0};
     now.just_stepped = false;
-    now.old = evidence->returned = (block_t){0};
-    now.focused = evidence->op >= now.how.focus;
+    now.old = log->returned = (block_t){0};
+    now.focused = log->op >= now.how.focus;
     now.steps_left = now.how.counts_steps
                          ? STEPS_BASE + STEPS_PER_ID * (uint64_t)now.trace->ids.count + 8 * bytes
                          : UINT64_MAX;
@@ -327,33 +325,33 @@ static void begin_call(uint64_t bytes) {
 
 /* Returns the op's block, after taking it out of the live ones. */
 static block_t begin_op(content_t becomes) {
-    evidence_t *evidence = now.evidence;
-    op_t op = now.trace->ops[evidence->op++];
-    block_t old = evidence->blocks[op.slot];
+    access_log_t *log = now.log;
+    op_t op = now.trace->ops[log->op++];
+    block_t old = log->blocks[op.slot];
     begin_call(op.size < MEM_THOROUGH_BYTES ? op.size : MEM_THOROUGH_BYTES);
-    evidence->blocks[op.slot] = (block_t){0};
+    log->blocks[op.slot] = (block_t){0};
     shadow_set(&now.shadow, replay_offset(old.ptr), old.size, becomes);
     return old;
 }
 
 static void *end_op(void *ptr) {
-    evidence_t *evidence = now.evidence;
-    op_t op = now.trace->ops[evidence->op - 1];
-    evidence->returned = (block_t){ptr, (size_t)op.size, op.line};
+    access_log_t *log = now.log;
+    op_t op = now.trace->ops[log->op - 1];
+    log->returned = (block_t){ptr, (size_t)op.size, op.line};
     if (now.how.stops_after && now.focused) stop(STOP_ASKED);
     if (!ptr || !is_in_heap(replay_offset(ptr), (size_t)op.size)) return ptr;
-    evidence->blocks[op.slot] = evidence->returned;
+    log->blocks[op.slot] = log->returned;
     shadow_set(&now.shadow, replay_offset(ptr), (size_t)op.size, BYTE_PAYLOAD);
     return ptr;
 }
 
 static bool call_init(pool_t pool) {
-    evidence_t *evidence = now.evidence;
+    access_log_t *log = now.log;
     (void)pool;
-    evidence->run++;
-    evidence->op = 0;
-    evidence->heap_size = evidence->growth_count = 0;
-    memset(evidence->blocks, 0, now.trace->ids.count * sizeof(block_t));
+    log->run++;
+    log->op = 0;
+    log->heap_size = log->growth_count = 0;
+    memset(log->blocks, 0, now.trace->ids.count * sizeof(block_t));
     shadow_start(&now.shadow);
     now.stack_top = (uintptr_t)__builtin_frame_address(0) + BEFORE_HEAP;
     begin_call(0);
@@ -372,36 +370,36 @@ static void call_free(void *ptr) {
 
 /* The replay would find this too, but by then the new payload has no writers. */
 static void check_data_kept(const unsigned char *ptr, size_t size) {
-    evidence_t *evidence = now.evidence;
+    access_log_t *log = now.log;
     size_t offset = replay_offset(ptr), kept = now.old.size < size ? now.old.size : size;
     if (!is_in_heap(offset, size) || replay_offset(now.old.ptr) + now.old.size > MEM_THOROUGH_BYTES)
         return;
     if (shadow_find(&now.shadow, offset, size, BYTE_PAYLOAD) != offset + size)
         return; /* an overlap */
-    size_t lost = payload_first_change(ptr, now.trace->ops[evidence->op - 1].slot, 0, kept);
+    size_t lost = payload_first_change(ptr, now.trace->ops[log->op - 1].slot, 0, kept);
     if (lost == kept) return;
     writer_t writer = shadow_writer(&now.shadow, offset + lost),
              before = shadow_writer(&now.shadow, offset + lost - 1);
-    if (!evidence->copy.pc && lost && before.op == evidence->op && ptr != now.old.ptr) {
-        evidence->copy = before.site; /* a loop of its own */
-        evidence->copied = lost;
+    if (!log->copy.pc && lost && before.op == log->op && ptr != now.old.ptr) {
+        log->copy = before.site; /* a loop of its own */
+        log->copied = lost;
         now.copy_target = (uintptr_t)ptr;
     }
-    if (writer.site.pc && writer.op == evidence->op && writer.site.pc != evidence->copy.pc)
-        evidence->spoiler = writer;
-    evidence->copy_is_astray = evidence->copy_is_astray || now.copy_target != (uintptr_t)ptr;
-    evidence->kept = kept;
-    evidence->lost_byte = lost;
+    if (writer.site.pc && writer.op == log->op && writer.site.pc != log->copy.pc)
+        log->spoiler = writer;
+    log->copy_is_astray = log->copy_is_astray || now.copy_target != (uintptr_t)ptr;
+    log->kept = kept;
+    log->lost_byte = lost;
     stop(STOP_DATA_LOST);
 }
 
 static void *call_realloc(void *ptr, size_t size) {
-    evidence_t *evidence = now.evidence;
+    access_log_t *log = now.log;
     block_t old = begin_op(BYTE_MOVING);
     now.old = old;
-    evidence->copy = (site_t){0};
-    evidence->copy_is_astray = false;
-    evidence->spoiler = (writer_t){0};
+    log->copy = (site_t){0};
+    log->copy_is_astray = false;
+    log->spoiler = (writer_t){0};
     void *moved = copy()->mm_hook_realloc(ptr, size);
     if (moved) check_data_kept(moved, size);
     shadow_convert(&now.shadow, replay_offset(old.ptr), old.size, BYTE_MOVING, BYTE_STALE);
@@ -409,17 +407,17 @@ static void *call_realloc(void *ptr, size_t size) {
 }
 
 static bool call_check(void) {
-    begin_call(now.evidence->heap_size + (uint64_t)now.trace->ids.count * now.trace->ids.count);
-    now.evidence->in_checker = true;
+    begin_call(now.log->heap_size + (uint64_t)now.trace->ids.count * now.trace->ids.count);
+    now.log->in_checker = true;
     return copy()->mm_hook_check();
 }
 
-static size_t evidence_bytes(const trace_t *trace) {
-    return sizeof(evidence_t) + trace->ids.count * sizeof(block_t);
+static size_t access_log_bytes(const trace_t *trace) {
+    return sizeof(access_log_t) + trace->ids.count * sizeof(block_t);
 }
 
-evidence_t *witness_run(const trace_t *trace, const score_options_t *options, witness_options_t how,
-                        result_t *result) {
+access_log_t *instrumented_run(const trace_t *trace, const score_options_t *options,
+                               instrumented_options_t how, result_t *result) {
     allocator_t allocator = *allocator_at(0);
     allocator.init = call_init;
     allocator.malloc = call_malloc;
@@ -427,16 +425,16 @@ evidence_t *witness_run(const trace_t *trace, const score_options_t *options, wi
     allocator.realloc = call_realloc;
     allocator.check = allocator.check ? call_check : NULL;
 
-    now.evidence = isolate_share(evidence_bytes(trace));
-    now.evidence->heap_start = (uintptr_t)mem_heap_lo();
+    now.log = isolate_share(access_log_bytes(trace));
+    now.log->heap_start = (uintptr_t)mem_heap_lo();
     now.heap_reach = BEFORE_HEAP + mem_get_limit() + mem_pagesize();
     now.trace = trace;
     now.how = how;
     now.lenient = options->lenient;
     *result = score_trace(&allocator, trace, NULL, options, NULL);
-    return now.evidence;
+    return now.log;
 }
 
-void witness_free(evidence_t *evidence, const trace_t *trace) {
-    isolate_unshare(evidence, evidence_bytes(trace));
+void instrumented_free(access_log_t *log, const trace_t *trace) {
+    isolate_unshare(log, access_log_bytes(trace));
 }

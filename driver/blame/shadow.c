@@ -1,9 +1,9 @@
-#include "driver/explain/shadow.h"
+#include "driver/blame/shadow.h"
 
 #include <string.h>
 #include <sys/mman.h>
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 #include "memlib.h"
 
 enum { EDGE = 64 }; /* of a long copy, only so many bytes at each end get a writer */

@@ -1,8 +1,8 @@
 /* shadow.h - for each byte of the heap what it holds, and for each word who wrote it. */
-#ifndef DRIVER_SHADOW_H
-#define DRIVER_SHADOW_H
+#ifndef BLAME_SHADOW_H
+#define BLAME_SHADOW_H
 
-#include "driver/explain/evidence.h"
+#include "driver/blame/access_log.h"
 
 enum { SHADOW_WORD = 4 };
 

@@ -2,18 +2,18 @@
  * Delta debugging: try without half of the ops, then without each quarter, and so on down to single
  * ones. Keep each change after which the failure is the same, and start over until none is.
  */
-#include "driver/explain/shrink.h"
+#include "driver/blame/shrink.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "driver/base/random.h"
-#include "driver/explain/finding.h"
-#include "driver/explain/listing.h"
-#include "driver/explain/witness.h"
+#include "driver/blame/fault.h"
+#include "driver/blame/instrumented.h"
+#include "driver/blame/source_lines.h"
 #include "driver/run/timing.h"
-#include "driver/trace/classic.h"
+#include "lib/base/random.h"
+#include "lib/trace/classic.h"
 #include "memlib.h"
 
 static const double TRY_TIMEOUT = 0.25; /* for a hang that is not caught by counting steps */
@@ -41,7 +41,7 @@ typedef struct {
     const allocator_t *allocator;
     score_options_t options;
     const result_t *failure;
-    bool uses_witness, mends_resizes;
+    bool uses_instrumented, mends_resizes;
     signature_t wanted;
     ops_t best;
     uint64_t peak_max; /* so that a heap does not fill for the plain reason that it is too small */
@@ -92,20 +92,19 @@ static trace_t trace_of(ops_t ops) {
 }
 
 /* Where a bad block or a verdict comes from varies with the heap, so those go by their symptom. */
-static signature_t witnessed(const shrinker_t *shrinker, const trace_t *trace) {
+static signature_t instrumented_signature(const shrinker_t *shrinker, const trace_t *trace) {
     result_t result;
-    evidence_t *evidence =
-        witness_run(trace, &shrinker->options, (witness_options_t){.counts_steps = true}, &result);
-    finding_t end = finding_of_end(evidence, &result);
-    signature_t signature = {
-        result.verdict, result.symptom, evidence->stop,
-        end.cause == CAUSE_BAD_RESULT ? 0 : listing_line(evidence, &end.site).number,
-        evidence->run > 1 || result.stage == STAGE_END ? trace->op_count : evidence->op};
-    witness_free(evidence, trace);
+    access_log_t *log = instrumented_run(trace, &shrinker->options,
+                                         (instrumented_options_t){.counts_steps = true}, &result);
+    fault_t end = fault_of_end(log, &result);
+    signature_t signature = {result.verdict, result.symptom, log->stop,
+                             end.cause == CAUSE_BAD_RESULT ? 0 : source_line(log, &end.site).number,
+                             log->run > 1 || result.stage == STAGE_END ? trace->op_count : log->op};
+    instrumented_free(log, trace);
     return signature;
 }
 
-static signature_t observed(const shrinker_t *shrinker, const trace_t *trace) {
+static signature_t plain_signature(const shrinker_t *shrinker, const trace_t *trace) {
     result_t result = score_trace(shrinker->allocator, trace, NULL, &shrinker->options, NULL);
     return (signature_t){result.verdict, result.symptom, STOP_NONE, 0,
                          result.in_second_run ? trace->op_count : result.failed_at.number};
@@ -117,15 +116,15 @@ static bool fails_alike(const shrinker_t *shrinker, const trace_t *trace, size_t
     const signature_t *wanted = &shrinker->wanted;
     signature_t seen = {0};
     if (trace->peak_bytes > shrinker->peak_max) return false;
-    if (shrinker->uses_witness) {
-        seen = witnessed(shrinker, trace);
+    if (shrinker->uses_instrumented) {
+        seen = instrumented_signature(shrinker, trace);
         if (seen.verdict != wanted->verdict || seen.symptom != wanted->symptom ||
             seen.stop != wanted->stop || seen.line != wanted->line)
             return false;
         *ops = seen.ops;
         if (seen.stop == STOP_LOOP) return true;
     }
-    signature_t plain = observed(shrinker, trace);
+    signature_t plain = plain_signature(shrinker, trace);
     *ops = plain.ops > seen.ops ? plain.ops : seen.ops;
     return plain.verdict == shrinker->failure->verdict &&
            plain.symptom == shrinker->failure->symptom;
@@ -306,13 +305,13 @@ static ops_t ops_of(shrinker_t *shrinker, const trace_t *trace) {
 
 /* The second copy is used if it shows the failure: it knows the line, and counts a loop's steps. */
 static bool choose_signature(shrinker_t *shrinker, const trace_t *trace) {
-    shrinker->uses_witness = shrinker->allocator == allocator_at(0) && !listing_missing() &&
-                             shrinker->failure->verdict != VERDICT_OUT_OF_HEAP;
-    if (shrinker->uses_witness) shrinker->wanted = witnessed(shrinker, trace);
+    shrinker->uses_instrumented = shrinker->allocator == allocator_at(0) && !source_missing() &&
+                                  shrinker->failure->verdict != VERDICT_OUT_OF_HEAP;
+    if (shrinker->uses_instrumented) shrinker->wanted = instrumented_signature(shrinker, trace);
     bool loops_alike =
         (shrinker->wanted.stop == STOP_LOOP) == (shrinker->failure->symptom == SYMPTOM_TIMEOUT);
-    shrinker->uses_witness =
-        shrinker->uses_witness && shrinker->wanted.verdict != VERDICT_VALID && loops_alike;
+    shrinker->uses_instrumented =
+        shrinker->uses_instrumented && shrinker->wanted.verdict != VERDICT_VALID && loops_alike;
     if (attempt(shrinker, copy_of(shrinker->best))) return true;
     shrinker->mends_resizes = false; /* the failure may need realloc of NULL */
     return attempt(shrinker, copy_of(shrinker->best));

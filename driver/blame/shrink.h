@@ -1,6 +1,6 @@
 /* shrink.h - cuts a failing trace down to a few ops that fail in the same way. */
-#ifndef DRIVER_SHRINK_H
-#define DRIVER_SHRINK_H
+#ifndef BLAME_SHRINK_H
+#define BLAME_SHRINK_H
 
 #include "driver/run/score.h"
 

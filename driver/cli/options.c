@@ -1,11 +1,11 @@
-#include "driver/report/options.h"
+#include "driver/cli/options.h"
 
 #include <getopt.h>
 #include <stdlib.h>
 
-#include "driver/base/number.h"
-#include "driver/base/outfile.h"
-#include "driver/base/path.h"
+#include "lib/base/number.h"
+#include "lib/base/outfile.h"
+#include "lib/base/path.h"
 #include "memlib.h"
 
 static const char usage[] =

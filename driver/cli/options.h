@@ -1,9 +1,9 @@
 /* options.h - mdriver's command line. */
-#ifndef DRIVER_OPTIONS_H
-#define DRIVER_OPTIONS_H
+#ifndef CLI_OPTIONS_H
+#define CLI_OPTIONS_H
 
-#include "driver/base/list.h"
 #include "driver/run/score.h"
+#include "lib/base/list.h"
 
 typedef struct {
     const char *program, *folder, *plot, *shrink, *autolab;

@@ -1,4 +1,4 @@
-#include "driver/report/shell.h"
+#include "driver/cli/shell.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -7,11 +7,11 @@
 #include <string.h>
 #include <strings.h>
 
-#include "driver/base/number.h"
-#include "driver/base/random.h"
 #include "driver/run/isolate.h"
-#include "driver/trace/read.h"
-#include "driver/trace/save.h"
+#include "lib/base/number.h"
+#include "lib/base/random.h"
+#include "lib/trace/read.h"
+#include "lib/trace/write.h"
 #include "memlib.h"
 
 enum {
@@ -156,10 +156,10 @@ static char *after_word(char *line, const char *word) {
 static bool do_save(shell_t *shell, char *rest, message_t *why) {
     message_t cause;
     const char *forced = after_word(rest, "--force"), *path = forced ? forced : rest;
-    outfile_t output = {path, &save_kind, &shell->inputs, shell->force || forced};
+    outfile_t output = {path, &trace_file_kind, &shell->inputs, shell->force || forced};
     if (!*path) return fail(why, "usage: save FILE");
     if (!shell->trace.op_count) return fail(why, "there are no ops to save yet");
-    if (!save_trace(&shell->trace, &output, &cause)) {
+    if (!write_trace_file(&shell->trace, &output, &cause)) {
         shell->status = EXIT_USAGE;
         return fail(why, "%s: %s", path, cause.text);
     }
@@ -276,7 +276,7 @@ static bool next_line(shell_t *shell, char **line, size_t *capacity) {
     return got;
 }
 
-static void converse(void *data) {
+static void read_commands(void *data) {
     shell_t *shell = data;
     const allocator_t *allocator = shell->replay.allocator;
     list_add(&shell->inputs, "/dev/stdin");
@@ -316,7 +316,8 @@ int shell_run(const allocator_t *allocator, size_t pool_bytes, bool force,
                                .thorough = options->check};
     watch_t watch = {
         .progress = &shell->progress, .timeout = options->timeout, .no_fork = options->no_fork};
-    if (isolate_run(converse, shell, watch, &shell->replay.why) != ENDED_WELL) stop_broken(shell);
+    if (isolate_run(read_commands, shell, watch, &shell->replay.why) != ENDED_WELL)
+        stop_broken(shell);
     int status = shell->status;
     isolate_unshare(shell, sizeof *shell);
     return status;

@@ -1,6 +1,6 @@
 /* shell.h - steps through an allocator by hand, with commands from standard input. */
-#ifndef DRIVER_SHELL_H
-#define DRIVER_SHELL_H
+#ifndef CLI_SHELL_H
+#define CLI_SHELL_H
 
 #include "driver/run/score.h"
 

@@ -1,8 +1,8 @@
-#include "driver/explain/picture.h"
+#include "driver/heap/picture.h"
 
 #include <stdlib.h>
 
-#include "driver/explain/tour.h"
+#include "driver/heap/playback.h"
 
 typedef size_t row_t[PICTURE_CLASSES]; /* the live bytes in a row, by class */
 
@@ -46,33 +46,34 @@ static size_t column_of(const picture_t *picture, size_t op_number) {
 }
 
 /* `open` has, for each slot, one more than the lifetime that has not ended. */
-static void note_lifetime(picture_t *picture, const tour_t *tour, size_t *open) {
-    size_t *own = &open[tour->op.slot];
-    if (*own) picture->lifetimes[*own - 1].until = tour->done;
+static void note_lifetime(picture_t *picture, const playback_t *playback, size_t *open) {
+    size_t *own = &open[playback->op.slot];
+    if (*own) picture->lifetimes[*own - 1].until = playback->done;
     *own = 0;
-    if (!tour->after.size) return;
+    if (!playback->after.size) return;
     picture->lifetimes[picture->lifetime_count++] =
-        (lifetime_t){tour->done,
+        (lifetime_t){playback->done,
                      0,
-                     replay_offset(tour->after.ptr),
-                     tour->after.size,
-                     tour->trace->ids.keys[tour->op.slot],
-                     tour->heap_size};
+                     replay_offset(playback->after.ptr),
+                     playback->after.size,
+                     playback->trace->ids.keys[playback->op.slot],
+                     playback->heap_size};
     *own = picture->lifetime_count;
 }
 
-static void choose_moments(picture_t *picture, tour_t tour, bool keeps_lifetimes) {
-    size_t *open = must_calloc(tour.trace->ids.count, sizeof *open);
-    while (tour_step(&tour)) {
-        size_t column = column_of(picture, tour.done);
-        if (keeps_lifetimes) note_lifetime(picture, &tour, open);
-        if (picture->moments[column] && tour.live_bytes <= picture->live[column]) continue;
-        picture->moments[column] = tour.done;
-        picture->live[column] = (size_t)tour.live_bytes;
-        picture->heap[column] = tour.heap_size;
+static void choose_moments(picture_t *picture, playback_t playback, bool keeps_lifetimes) {
+    size_t *open = must_calloc(playback.trace->ids.count, sizeof *open);
+    while (playback_step(&playback)) {
+        size_t column = column_of(picture, playback.done);
+        if (keeps_lifetimes) note_lifetime(picture, &playback, open);
+        if (picture->moments[column] && playback.live_bytes <= picture->live[column]) continue;
+        picture->moments[column] = playback.done;
+        picture->live[column] = (size_t)playback.live_bytes;
+        picture->heap[column] = playback.heap_size;
     }
-    picture->row_bytes = tour.heap_size ? (tour.heap_size + PICTURE_ROWS - 1) / PICTURE_ROWS : 1;
-    tour_free(&tour);
+    picture->row_bytes =
+        playback.heap_size ? (playback.heap_size + PICTURE_ROWS - 1) / PICTURE_ROWS : 1;
+    playback_free(&playback);
     free(open);
 }
 
@@ -85,16 +86,16 @@ picture_t *picture_draw(const trace_t *trace, const history_t *history) {
     picture_t *picture = must_calloc(1, sizeof *picture + placed * sizeof(lifetime_t));
     picture->op_count = history->count;
     picture->columns = history->count < PICTURE_COLUMNS ? history->count : PICTURE_COLUMNS;
-    choose_moments(picture, tour_start(trace, history), placed != 0);
+    choose_moments(picture, playback_start(trace, history), placed != 0);
 
     row_t rows[PICTURE_ROWS] = {0};
-    tour_t tour = tour_start(trace, history);
-    while (tour_step(&tour)) {
-        count_block(rows, picture->row_bytes, tour.before, false);
-        count_block(rows, picture->row_bytes, tour.after, true);
-        size_t column = column_of(picture, tour.done);
-        if (picture->moments[column] == tour.done) paint_column(picture, rows, column);
+    playback_t playback = playback_start(trace, history);
+    while (playback_step(&playback)) {
+        count_block(rows, picture->row_bytes, playback.before, false);
+        count_block(rows, picture->row_bytes, playback.after, true);
+        size_t column = column_of(picture, playback.done);
+        if (picture->moments[column] == playback.done) paint_column(picture, rows, column);
     }
-    tour_free(&tour);
+    playback_free(&playback);
     return picture;
 }

@@ -1,6 +1,6 @@
 /* picture.h - a run reduced to a grid of heap addresses against time, and its blocks if few. */
-#ifndef DRIVER_PICTURE_H
-#define DRIVER_PICTURE_H
+#ifndef HEAP_PICTURE_H
+#define HEAP_PICTURE_H
 
 #include "driver/run/score.h"
 

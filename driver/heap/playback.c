@@ -1,44 +1,45 @@
-#include "driver/explain/tour.h"
+#include "driver/heap/playback.h"
 
 #include "memlib.h"
 
-tour_t tour_start(const trace_t *trace, const history_t *history) {
-    return (tour_t){.trace = trace,
-                    .history = history,
-                    .heap_size = history->initial_size,
-                    .low_water = SIZE_MAX};
+playback_t playback_start(const trace_t *trace, const history_t *history) {
+    return (playback_t){.trace = trace,
+                        .history = history,
+                        .heap_size = history->initial_size,
+                        .low_water = SIZE_MAX};
 }
 
-bool tour_step(tour_t *tour) {
-    if (tour->done == tour->history->count) return false;
-    placement_t placed = tour->history->placements[tour->done];
-    op_t op = tour->op = tour->trace->ops[tour->done++];
-    tour->before = blocks_get(&tour->blocks, op.slot);
-    tour->after = op.size ? (block_t){(unsigned char *)mem_heap_lo() + placed.offset,
-                                      (size_t)op.size, op.line}
-                          : (block_t){0};
-    blocks_set(&tour->blocks, op.slot, tour->after);
-    tour->live_bytes += op.size - tour->before.size;
-    tour->growth = placed.heap_size > tour->heap_size ? placed.heap_size - tour->heap_size : 0;
-    tour->heap_size += tour->growth;
-    if (op.size && placed.offset < tour->low_water) tour->low_water = placed.offset;
-    if (op.size && placed.offset + op.size > tour->high_water)
-        tour->high_water = placed.offset + (size_t)op.size;
+bool playback_step(playback_t *playback) {
+    if (playback->done == playback->history->count) return false;
+    placement_t placed = playback->history->placements[playback->done];
+    op_t op = playback->op = playback->trace->ops[playback->done++];
+    playback->before = blocks_get(&playback->blocks, op.slot);
+    playback->after = op.size ? (block_t){(unsigned char *)mem_heap_lo() + placed.offset,
+                                          (size_t)op.size, op.line}
+                              : (block_t){0};
+    blocks_set(&playback->blocks, op.slot, playback->after);
+    playback->live_bytes += op.size - playback->before.size;
+    playback->growth =
+        placed.heap_size > playback->heap_size ? placed.heap_size - playback->heap_size : 0;
+    playback->heap_size += playback->growth;
+    if (op.size && placed.offset < playback->low_water) playback->low_water = placed.offset;
+    if (op.size && placed.offset + op.size > playback->high_water)
+        playback->high_water = placed.offset + (size_t)op.size;
     return true;
 }
 
-block_t tour_next_block(const tour_t *tour, block_t block) {
+block_t playback_next_block(const playback_t *playback, block_t block) {
     uint32_t below = 0, above = 0;
-    blocks_around(&tour->blocks, block.ptr, &below, &above);
-    return blocks_get(&tour->blocks, above);
+    blocks_around(&playback->blocks, block.ptr, &below, &above);
+    return blocks_get(&playback->blocks, above);
 }
 
-size_t tour_largest_gap(const tour_t *tour) {
+size_t playback_largest_gap(const playback_t *playback) {
     size_t largest = 0, end = 0;
-    for (block_t block = {0}; (block = tour_next_block(tour, block)).size;
+    for (block_t block = {0}; (block = playback_next_block(playback, block)).size;
          end = replay_offset(block.ptr) + block.size)
         if (replay_offset(block.ptr) - end > largest) largest = replay_offset(block.ptr) - end;
-    return tour->heap_size - end > largest ? tour->heap_size - end : largest;
+    return playback->heap_size - end > largest ? playback->heap_size - end : largest;
 }
 
-void tour_free(tour_t *tour) { blocks_free(&tour->blocks); }
+void playback_free(playback_t *playback) { blocks_free(&playback->blocks); }

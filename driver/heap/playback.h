@@ -1,6 +1,6 @@
-/* tour.h - goes through what a run did, op by op, without the allocator. */
-#ifndef DRIVER_TOUR_H
-#define DRIVER_TOUR_H
+/* playback.h - goes through what a run did, op by op, without the allocator. */
+#ifndef HEAP_PLAYBACK_H
+#define HEAP_PLAYBACK_H
 
 #include "driver/run/score.h"
 
@@ -14,19 +14,19 @@ typedef struct {
     uint64_t live_bytes;
     size_t heap_size, growth;     /* the latter in this op */
     size_t low_water, high_water; /* the least start and the greatest end of any payload so far */
-} tour_t;
+} playback_t;
 
-tour_t tour_start(const trace_t *trace, const history_t *history);
+playback_t playback_start(const trace_t *trace, const history_t *history);
 
 /* Takes the next op. Returns false if there is none. */
-bool tour_step(tour_t *tour);
+bool playback_step(playback_t *playback);
 
 /* The live block after one, or the first after an empty one. It is empty if there is none. */
-block_t tour_next_block(const tour_t *tour, block_t block);
+block_t playback_next_block(const playback_t *playback, block_t block);
 
 /* The longest stretch of the heap that holds no payload. */
-size_t tour_largest_gap(const tour_t *tour);
+size_t playback_largest_gap(const playback_t *playback);
 
-void tour_free(tour_t *tour);
+void playback_free(playback_t *playback);
 
 #endif

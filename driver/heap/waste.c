@@ -2,11 +2,11 @@
  * The driver sees payloads, and not blocks. It takes the least room that a size was ever seen to
  * have before the next payload as that size's block, so overhead and holes are estimates.
  */
-#include "driver/explain/waste.h"
+#include "driver/heap/waste.h"
 
 #include <stdlib.h>
 
-#include "driver/explain/tour.h"
+#include "driver/heap/playback.h"
 #include "driver/run/course.h"
 
 enum {
@@ -41,7 +41,8 @@ static size_facts_t *facts_for(survey_t *survey, uint64_t size) {
     return &survey->facts[number];
 }
 
-/* ---- The first tour: what blocks take, and which requests made the heap grow ----------------- */
+/* ---- The first playback: what blocks take, and which requests made the heap grow
+ * ----------------- */
 
 static void sight(survey_t *survey, block_t block, block_t next) {
     if (!block.size || !next.size) return;
@@ -52,22 +53,22 @@ static void sight(survey_t *survey, block_t block, block_t next) {
     if (gap <= USUAL_MAX) survey->gap_counts[gap]++;
 }
 
-static void learn(survey_t *survey, tour_t tour) {
-    while (tour_step(&tour)) {
-        if (!survey->peak_op && tour.live_bytes == tour.trace->peak_bytes)
-            survey->peak_op = tour.done;
-        if (!tour.after.size) continue;
+static void learn(survey_t *survey, playback_t playback) {
+    while (playback_step(&playback)) {
+        if (!survey->peak_op && playback.live_bytes == playback.trace->peak_bytes)
+            survey->peak_op = playback.done;
+        if (!playback.after.size) continue;
         uint32_t below = 0, above = 0;
-        blocks_around(&tour.blocks, tour.after.ptr - 1, &below, &above);
-        sight(survey, blocks_get(&tour.blocks, below), tour.after);
-        sight(survey, tour.after, tour_next_block(&tour, tour.after));
-        facts_for(survey, tour.op.size)->grown[tour.op.kind] += tour.growth;
-        survey->total_growth += tour.growth;
+        blocks_around(&playback.blocks, playback.after.ptr - 1, &below, &above);
+        sight(survey, blocks_get(&playback.blocks, below), playback.after);
+        sight(survey, playback.after, playback_next_block(&playback, playback.after));
+        facts_for(survey, playback.op.size)->grown[playback.op.kind] += playback.growth;
+        survey->total_growth += playback.growth;
     }
-    survey->high_water = smaller(aligned(tour.high_water), tour.heap_size);
+    survey->high_water = smaller(aligned(playback.high_water), playback.heap_size);
     for (size_t gap = 0; gap <= USUAL_MAX; gap++)
         if (survey->gap_counts[gap] > survey->gap_counts[survey->usual]) survey->usual = gap;
-    tour_free(&tour);
+    playback_free(&playback);
 }
 
 /* A block is seldom more than twice its payload, so room beyond that is a hole, however often seen.
@@ -122,7 +123,8 @@ static void gather_growths(survey_t *survey, const trace_t *trace, const history
     }
 }
 
-/* ---- The second tour: the heap at the moments that matter ------------------------------------ */
+/* ---- The second playback: the heap at the moments that matter
+ * ------------------------------------ */
 
 typedef struct {
     size_t blocks, alignment, overhead, holes;
@@ -130,14 +132,14 @@ typedef struct {
 } census_t;
 
 /* Accounts for every byte before `end`. What lies before any payload ever did is overhead. */
-static census_t take_census(survey_t *survey, const tour_t *tour, size_t end) {
-    block_t block = tour_next_block(tour, (block_t){0});
+static census_t take_census(survey_t *survey, const playback_t *playback, size_t end) {
+    block_t block = playback_next_block(playback, (block_t){0});
     size_t first = block.size ? replay_offset(block.ptr) : end;
-    census_t census = {.overhead = smaller(tour->low_water, first)};
+    census_t census = {.overhead = smaller(playback->low_water, first)};
     census.holes = first - census.overhead;
     census.largest_hole = block.size ? census.holes : 0;
     for (block_t next; block.size; block = next) {
-        next = tour_next_block(tour, block);
+        next = playback_next_block(playback, block);
         size_t gap =
             (next.size ? replay_offset(next.ptr) : end) - replay_offset(block.ptr) - block.size;
         size_t padding = smaller(aligned(block.size) - block.size, gap);
@@ -152,18 +154,19 @@ static census_t take_census(survey_t *survey, const tour_t *tour, size_t end) {
     return census;
 }
 
-static void look_before_growth(survey_t *survey, const tour_t *tour, growth_t *growth) {
-    op_t op = tour->trace->ops[tour->done];
-    census_t census = take_census(survey, tour, tour->heap_size);
-    block_t old = blocks_get(&tour->blocks, op.slot);
-    bool moves = old.size && replay_offset(old.ptr) != tour->history->placements[tour->done].offset;
+static void look_before_growth(survey_t *survey, const playback_t *playback, growth_t *growth) {
+    op_t op = playback->trace->ops[playback->done];
+    census_t census = take_census(survey, playback, playback->heap_size);
+    block_t old = blocks_get(&playback->blocks, op.slot);
+    bool moves =
+        old.size && replay_offset(old.ptr) != playback->history->placements[playback->done].offset;
     size_t size = (size_t)op.size, overhead = overhead_of(survey, size);
     growth->free_bytes = census.holes;
     growth->largest_hole =
         census.largest_hole - smaller(census.largest_hole, survey->usual); /* as a payload */
-    if (moves && old.size > tour->heap_size / 16)
+    if (moves && old.size > playback->heap_size / 16)
         growth->reason = GROWTH_MOVED;
-    else if (census.holes < 2 * size || census.holes < tour->heap_size / 32)
+    else if (census.holes < 2 * size || census.holes < playback->heap_size / 32)
         growth->reason = GROWTH_NEEDED;
     else if (census.largest_hole >= aligned(size) + overhead)
         growth->reason = GROWTH_HOLE_MISSED;
@@ -172,9 +175,9 @@ static void look_before_growth(survey_t *survey, const tour_t *tour, growth_t *g
             growth->largest_hole >= size - size / 3 ? GROWTH_NEAR_MISS : GROWTH_SCATTERED;
 }
 
-static void look_at_peak(survey_t *survey, const tour_t *tour, waste_t *waste) {
-    size_t end = smaller(tour->heap_size, survey->high_water);
-    census_t census = take_census(survey, tour, end);
+static void look_at_peak(survey_t *survey, const playback_t *playback, waste_t *waste) {
+    size_t end = smaller(playback->heap_size, survey->high_water);
+    census_t census = take_census(survey, playback, end);
     waste->blocks = census.blocks;
     waste->parts[WASTE_ALIGNMENT] = census.alignment;
     waste->parts[WASTE_OVERHEAD] = census.overhead;
@@ -185,20 +188,21 @@ static void look_at_peak(survey_t *survey, const tour_t *tour, waste_t *waste) {
 waste_t waste_measure(const trace_t *trace, const history_t *history, size_t footprint) {
     survey_t survey = {0};
     waste_t waste = {.known = true};
-    learn(&survey, tour_start(trace, history));
+    learn(&survey, playback_start(trace, history));
     gather_growths(&survey, trace, history, &waste);
-    tour_t tour = tour_start(trace, history);
+    playback_t playback = playback_start(trace, history);
     do {
-        if (tour.done && tour.done == survey.peak_op) look_at_peak(&survey, &tour, &waste);
+        if (playback.done && playback.done == survey.peak_op)
+            look_at_peak(&survey, &playback, &waste);
         for (size_t i = 0; i < waste.growth_count; i++)
-            if (waste.growths[i].last.number == tour.done + 1)
-                look_before_growth(&survey, &tour, &waste.growths[i]);
-    } while (tour_step(&tour));
-    waste.parts[WASTE_UNUSED_END] = tour.heap_size - survey.high_water;
-    waste.parts[WASTE_OVERHEAD] += footprint - tour.heap_size;
+            if (waste.growths[i].last.number == playback.done + 1)
+                look_before_growth(&survey, &playback, &waste.growths[i]);
+    } while (playback_step(&playback));
+    waste.parts[WASTE_UNUSED_END] = playback.heap_size - survey.high_water;
+    waste.parts[WASTE_OVERHEAD] += footprint - playback.heap_size;
     waste.usual_overhead = survey.usual;
     waste.peak = score_position(trace, survey.peak_op);
-    tour_free(&tour);
+    playback_free(&playback);
     idmap_free(&survey.sizes);
     free(survey.facts);
     return waste;

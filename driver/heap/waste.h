@@ -1,6 +1,6 @@
 /* waste.h - splits the heap that a trace did not need into causes, from the addresses alone. */
-#ifndef DRIVER_WASTE_H
-#define DRIVER_WASTE_H
+#ifndef HEAP_WASTE_H
+#define HEAP_WASTE_H
 
 #include "driver/run/score.h"
 

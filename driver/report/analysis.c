@@ -1,4 +1,4 @@
-#include "driver/explain/insight.h"
+#include "driver/report/analysis.h"
 
 #include <stdlib.h>
 
@@ -16,28 +16,28 @@ static history_t *history_of_failure(const trace_t *trace, const score_options_t
     return NULL;
 }
 
-result_t insight_score(const allocator_t *allocator, const trace_t *trace, const char *path,
-                       const score_options_t *options, insight_wishes_t wishes,
-                       insight_t *insight) {
+result_t analysis_score(const allocator_t *allocator, const trace_t *trace, const char *path,
+                        const score_options_t *options, analysis_options_t wanted,
+                        analysis_t *analysis) {
     history_t *history =
-        allocator->init && (wishes.waste || wishes.picture) ? score_new_history(trace) : NULL;
+        allocator->init && (wanted.waste || wanted.picture) ? score_new_history(trace) : NULL;
     double start = timing_now();
     result_t result = score_trace(allocator, trace, path, options, history);
-    if (history && wishes.picture) insight->picture = picture_draw(trace, history);
+    if (history && wanted.picture) analysis->picture = picture_draw(trace, history);
     if (history && result.verdict == VERDICT_VALID)
-        insight->waste = waste_measure(trace, history, result.heap_size);
+        analysis->waste = waste_measure(trace, history, result.heap_size);
     if (result.verdict != VERDICT_VALID && allocator == allocator_at(0)) {
-        insight->blame = blame_failure(trace, &result, options, timing_now() - start);
+        analysis->blame = blame_failure(trace, &result, options, timing_now() - start);
         if (!history && result.verdict == VERDICT_OUT_OF_HEAP && !options->no_fork)
             history = history_of_failure(trace, options);
-        insight->hints = advice_for(trace, &result, history, &insight->blame);
+        analysis->hints = advice_for(trace, &result, history, &analysis->blame);
     }
     if (history) score_free_history(history, trace);
     return result;
 }
 
-void insight_free(insight_t *insight) {
-    free(insight->blame.story);
-    list_free(&insight->hints);
-    free(insight->picture);
+void analysis_free(analysis_t *analysis) {
+    free(analysis->blame.report);
+    list_free(&analysis->hints);
+    free(analysis->picture);
 }

@@ -1,14 +1,14 @@
-/* insight.h - scores an allocator on a trace, and finds out what else was asked for. */
-#ifndef DRIVER_INSIGHT_H
-#define DRIVER_INSIGHT_H
+/* analysis.h - scores an allocator on a trace, and finds out what else was asked for. */
+#ifndef REPORT_ANALYSIS_H
+#define REPORT_ANALYSIS_H
 
-#include "driver/explain/advice.h"
-#include "driver/explain/picture.h"
-#include "driver/explain/waste.h"
+#include "driver/blame/advice.h"
+#include "driver/heap/picture.h"
+#include "driver/heap/waste.h"
 
 typedef struct {
     bool waste, picture;
-} insight_wishes_t;
+} analysis_options_t;
 
 /* All zeros is none. */
 typedef struct {
@@ -16,11 +16,12 @@ typedef struct {
     list_t hints;
     waste_t waste;
     picture_t *picture;
-} insight_t;
+} analysis_t;
 
-result_t insight_score(const allocator_t *allocator, const trace_t *trace, const char *path,
-                       const score_options_t *options, insight_wishes_t wishes, insight_t *insight);
+result_t analysis_score(const allocator_t *allocator, const trace_t *trace, const char *path,
+                        const score_options_t *options, analysis_options_t wanted,
+                        analysis_t *analysis);
 
-void insight_free(insight_t *insight);
+void analysis_free(analysis_t *analysis);
 
 #endif

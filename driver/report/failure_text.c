@@ -1,37 +1,39 @@
-#include "driver/report/failure.h"
+#include "driver/report/failure_text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/base/path.h"
-#include "driver/report/prose.h"
+#include "driver/report/paragraph.h"
 #include "driver/run/course.h"
+#include "lib/base/path.h"
+#include "lib/base/text.h"
 #include "memlib.h"
 
 enum { SHORT_TRACE = 12, SHOWN_OPS = 60 };
 
 static void print_quoted(const char *word) {
-    char *quoted = path_quoted(word);
+    char *quoted = text_quoted(word);
     fputs(quoted, stdout);
     free(quoted);
 }
 
 /* The end of a command line: the options that the failure depends on, and the trace. */
-static void print_options(const sheet_t *sheet, const score_options_t *options, const char *path) {
+static void print_options(const results_t *results, const score_options_t *options,
+                          const char *path) {
     printf(" -a%s%s", options->check ? " --check" : "", options->lenient ? " --lenient" : "");
-    if (sheet->allocator != allocator_at(0)) printf(" --allocator %s", sheet->allocator->name);
+    if (results->allocator != allocator_at(0)) printf(" --allocator %s", results->allocator->name);
     if (mem_get_limit() != course_heap_limit()) printf(" --max-heap %zu", mem_get_limit());
     printf(" -f ");
     print_quoted(path);
 }
 
 /* The first trace that failed at the same line, or else this one. */
-static size_t first_alike(const sheet_t *sheet, size_t index) {
-    const blame_t *blame = &sheet->insights[index].blame;
+static size_t first_alike(const results_t *results, size_t index) {
+    const blame_t *blame = &results->analyses[index].blame;
     size_t first = 0;
     while (first < index &&
-           (!blame->cause || sheet->insights[first].blame.line.number != blame->line.number))
+           (!blame->cause || results->analyses[first].blame.line.number != blame->line.number))
         first++;
     return first;
 }
@@ -46,55 +48,57 @@ static bool same_but_for_figures(const char *a, const char *b) {
     }
 }
 
-static bool was_said(const sheet_t *sheet, size_t index, const char *text) {
-    for (const insight_t *earlier = sheet->insights; earlier < sheet->insights + index; earlier++) {
-        if (same_but_for_figures(earlier->blame.deed.text, text)) return true;
+static bool was_said(const results_t *results, size_t index, const char *text) {
+    for (const analysis_t *earlier = results->analyses; earlier < results->analyses + index;
+         earlier++) {
+        if (same_but_for_figures(earlier->blame.summary.text, text)) return true;
         for (size_t i = 0; i < earlier->hints.count; i++)
             if (same_but_for_figures(earlier->hints.items[i], text)) return true;
     }
     return false;
 }
 
-void failure_print(const sheet_t *sheet, size_t index, const char *program,
-                   const score_options_t *options) {
-    const result_t *result = &sheet->results[index];
-    const insight_t *insight = &sheet->insights[index];
-    const blame_t *blame = &insight->blame;
+void failure_text_print(const results_t *results, size_t index, const char *program,
+                        const score_options_t *options) {
+    const result_t *result = &results->traces[index];
+    const analysis_t *analysis = &results->analyses[index];
+    const blame_t *blame = &analysis->blame;
     const position_t *at = &result->failed_at;
-    size_t first = first_alike(sheet, index);
+    size_t first = first_alike(results, index);
     if (first < index)
-        printf("%s:%zu: in %s: the same line as for trace %zu\n", listing_path(),
-               blame->line.number, blame->line.function, first);
+        printf("%s:%zu: in %s: the same line as for trace %zu\n", source_path(), blame->line.number,
+               blame->line.function, first);
     else if (blame->cause)
-        printf("\n%s", blame->story);
+        printf("\n%s", blame->report);
 
     printf("ERROR [trace %zu, line %" PRIu32 "]: %s\n", index, at->line, result->cause.text);
     printf("  at %s:%" PRIu32, result->path, at->line);
     if (at->number) printf(", op %zu of %zu: %s", at->number, result->ops, at->op.text);
     printf(*result->when ? " (%s)\n" : "\n", result->when);
-    for (size_t i = 0; i < insight->hints.count; i++)
-        if (!was_said(sheet, index, insight->hints.items[i]))
-            prose_print(2, "hint: %s", insight->hints.items[i]);
-    if (!blame->cause && *blame->deed.text && !was_said(sheet, index, blame->deed.text))
-        prose_print(2, "no line of mm.c is named: %s", blame->deed.text);
+    for (size_t i = 0; i < analysis->hints.count; i++)
+        if (!was_said(results, index, analysis->hints.items[i]))
+            paragraph_print(2, "hint: %s", analysis->hints.items[i]);
+    if (!blame->cause && *blame->summary.text && !was_said(results, index, blame->summary.text))
+        paragraph_print(2, "no line of mm.c is named: %s", blame->summary.text);
 
     printf("  rerun under gdb, or with valgrind in place of `gdb --args`:\n    gdb --args ");
     print_quoted(program);
     printf(" --no-fork");
     if (result->stage != STAGE_TIMING)
         printf(" --break %zu", blame->cause ? blame->op : at->number);
-    print_options(sheet, options, result->path);
+    print_options(results, options, result->path);
     putchar('\n');
     if (first < index || result->ops <= SHORT_TRACE || result->stage == STAGE_TIMING) return;
     printf("  cut the trace down to a few ops that fail in the same way:\n    ");
     print_quoted(program);
     printf(" --shrink small.rep");
-    print_options(sheet, options, result->path);
+    print_options(results, options, result->path);
     putchar('\n');
 }
 
-void failure_print_shrunk(const sheet_t *sheet, const trace_t *small, size_t ops_before,
-                          const char *path, const char *program, const score_options_t *options) {
+void failure_text_print_shrunk(const results_t *results, const trace_t *small, size_t ops_before,
+                               const char *path, const char *program,
+                               const score_options_t *options) {
     printf("\nShrunk %zu ops to %zu, which fail in the same way, and saved them in %s:\n",
            ops_before, small->op_count, path);
     for (size_t i = 0; i < small->op_count && i < SHOWN_OPS; i++)
@@ -102,6 +106,6 @@ void failure_print_shrunk(const sheet_t *sheet, const trace_t *small, size_t ops
     if (small->op_count > SHOWN_OPS) printf("  and %zu more\n", small->op_count - SHOWN_OPS);
     printf("Run them with: ");
     print_quoted(program);
-    print_options(sheet, options, path);
+    print_options(results, options, path);
     printf("\n\n");
 }

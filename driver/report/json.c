@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 
-#include "driver/base/path.h"
 #include "driver/run/course.h"
-#include "driver/run/mm_hooks.h"
+#include "lib/base/path.h"
+#include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
 
 /* The length of the well-formed UTF-8 character of two bytes or more at `text`, or 0. */
@@ -71,25 +71,25 @@ static void print_waste(const waste_t *waste, FILE *out) {
                 cause + 1 < WASTE_CAUSES ? ", " : "}");
 }
 
-static void print_insight(const insight_t *insight, FILE *out) {
-    const blame_t *blame = &insight->blame;
+static void print_analysis(const analysis_t *analysis, FILE *out) {
+    const blame_t *blame = &analysis->blame;
     fputs(", \"hints\": [", out);
-    for (size_t i = 0; i < insight->hints.count; i++) {
+    for (size_t i = 0; i < analysis->hints.count; i++) {
         fputs(i ? ", " : "", out);
-        print_string(insight->hints.items[i], 0, out);
+        print_string(analysis->hints.items[i], 0, out);
     }
     fputs(blame->cause ? "], \"blame\": {" : "], \"blame\": null", out);
     if (!blame->cause) return;
     fprintf(out, "\"line\": %zu, \"op_number\": %zu", blame->line.number, blame->op);
-    print_text("file", listing_path(), out);
+    print_text("file", source_path(), out);
     print_text("function", blame->line.function, out);
     print_text("text", blame->line.text, out);
-    print_text("message", blame->deed.text, out);
-    print_text("report", blame->story, out);
+    print_text("message", blame->summary.text, out);
+    print_text("report", blame->report, out);
     fputc('}', out);
 }
 
-static void print_result(const result_t *result, const insight_t *insight, size_t index,
+static void print_result(const result_t *result, const analysis_t *analysis, size_t index,
                          FILE *out) {
     bool valid = result->verdict == VERDICT_VALID, read = result->ops != 0;
     bool has_heap = valid && result->heap_size;
@@ -99,14 +99,14 @@ static void print_result(const result_t *result, const insight_t *insight, size_
     print_flag("valid", valid, out);
     print_flag("counts_for_util", !(result->ignored_for & IGNORED_FOR_UTILIZATION), out);
     print_flag("counts_for_thru", !(result->ignored_for & IGNORED_FOR_THROUGHPUT), out);
-    print_text("verdict", sheet_verdict_name(result->verdict), out);
+    print_text("verdict", results_verdict_name(result->verdict), out);
     print_number("ops", (double)result->ops, read, out);
     print_number("peak_bytes", (double)result->peak_bytes, read, out);
     print_number("heap_bytes", (double)result->heap_size, has_heap, out);
-    print_number("util", sheet_utilization(result), has_heap, out);
+    print_number("util", formula_utilization(result), has_heap, out);
     print_number("secs", result->seconds, valid, out);
     print_number("kops", valid ? (double)result->ops / result->seconds / 1e3 : 0, valid, out);
-    print_waste(&insight->waste, out);
+    print_waste(&analysis->waste, out);
     if (has_heap) {
         print_position("last_growth", &result->last_growth, out);
         fputc('}', out);
@@ -119,20 +119,20 @@ static void print_result(const result_t *result, const insight_t *insight, size_
         print_position("error", &result->failed_at, out);
         print_text("message", result->cause.text, out);
         print_text("when", result->when, out);
-        print_insight(insight, out);
+        print_analysis(analysis, out);
         fputs("}}", out);
     }
 }
 
 /* Leaves the object open. */
-static void print_sheet(const sheet_t *sheet, FILE *out) {
-    totals_t totals = sheet_totals(sheet);
-    bool has_heap = sheet->allocator->init != NULL;
+static void print_results(const results_t *results, FILE *out) {
+    totals_t totals = results_totals(results);
+    bool has_heap = results->allocator->init != NULL;
     fputs("{\"allocator\": ", out);
-    print_string(sheet->allocator->name, 0, out);
+    print_string(results->allocator->name, 0, out);
     fputs(", \"traces\": [", out);
-    for (size_t i = 0; i < sheet->count; i++)
-        print_result(&sheet->results[i], &sheet->insights[i], i, out);
+    for (size_t i = 0; i < results->count; i++)
+        print_result(&results->traces[i], &results->analyses[i], i, out);
     fprintf(out, "],\n \"totals\": {\"correct\": %zu, \"errors\": %zu, \"bad_traces\": %zu",
             totals.valid, totals.errors, totals.bad_traces);
     print_number("util", totals.utilization, totals.valid && has_heap, out);
@@ -145,24 +145,25 @@ static void print_sheet(const sheet_t *sheet, FILE *out) {
     print_number("index", totals.index, has_heap, out);
 }
 
-void json_sheets(const sheet_t *sheets, size_t count, FILE *out) {
-    print_sheet(&sheets[0], out);
+void json_results(const results_t *all_results, size_t count, FILE *out) {
+    print_results(&all_results[0], out);
     print_text("source",
-               sheets[0].allocator == allocator_at(0) ? mm_hook_table.mm_hook_source : NULL, out);
+               all_results[0].allocator == allocator_at(0) ? mm_hook_table.mm_hook_source : NULL,
+               out);
     print_text("handout", course_get()->folder, out);
     print_flag("thru_is_estimate", course_get()->speed_is_relative, out);
     fprintf(out, ",\n \"alignment\": %zu, \"max_heap\": %zu, \"others\": [",
             course_get()->alignment, mem_get_limit());
     for (size_t i = 1; i < count; i++) {
         fputs(i > 1 ? ",\n " : "\n ", out);
-        print_sheet(&sheets[i], out);
+        print_results(&all_results[i], out);
         fputc('}', out);
     }
     fputs("]}\n", out);
 }
 
-void json_autolab(const sheet_t *sheet, const char *problem, FILE *out) {
-    totals_t totals = sheet_totals(sheet);
+void json_autolab(const results_t *results, const char *problem, FILE *out) {
+    totals_t totals = results_totals(results);
     bool scored = !totals.errors;
     fputs("{\"scores\": {", out);
     print_string(problem, ':', out); /* Autolab rewrites each `word:`, even inside a string */

@@ -2,12 +2,12 @@
 #ifndef DRIVER_JSON_H
 #define DRIVER_JSON_H
 
-#include "driver/report/sheet.h"
+#include "driver/report/results.h"
 
-/* Prints one object: the first sheet, and the others in its field "others". */
-void json_sheets(const sheet_t *sheets, size_t count, FILE *out);
+/* Prints one object: the first results, and the others in its field "others". */
+void json_results(const results_t *all_results, size_t count, FILE *out);
 
 /* Prints the line that Autolab reads, with the index as the score for `problem`. */
-void json_autolab(const sheet_t *sheet, const char *problem, FILE *out);
+void json_autolab(const results_t *results, const char *problem, FILE *out);
 
 #endif

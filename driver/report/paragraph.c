@@ -1,4 +1,4 @@
-#include "driver/report/prose.h"
+#include "driver/report/paragraph.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -15,7 +15,7 @@ static int word_length(const char *text) {
     return length;
 }
 
-void prose_print(int indent, const char *format, ...) {
+void paragraph_print(int indent, const char *format, ...) {
     char text[TEXT_MAX];
     va_list args;
     va_start(args, format);

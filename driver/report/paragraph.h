@@ -1,10 +1,10 @@
-/* prose.h - sentences, broken into lines that fit a terminal. */
-#ifndef DRIVER_PROSE_H
-#define DRIVER_PROSE_H
+/* paragraph.h - sentences, broken into lines that fit a terminal. */
+#ifndef REPORT_PARAGRAPH_H
+#define REPORT_PARAGRAPH_H
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 /* Prints a paragraph after `indent` spaces. Its later lines are indented by two more. */
-PRINTF_LIKE(2) void prose_print(int indent, const char *format, ...);
+PRINTF_LIKE(2) void paragraph_print(int indent, const char *format, ...);
 
 #endif

@@ -14,7 +14,7 @@ static const char *const page[] = {
 enum { PAGE_BLOCKS_MAX = PICTURE_BLOCKS_MAX }; /* at about 18 bytes each */
 
 typedef struct {
-    const sheet_t *sheets;
+    const results_t *all_results;
     size_t count;
 } plot_t;
 
@@ -79,12 +79,12 @@ static void print_picture(const picture_t *picture, size_t *room, FILE *out) {
 static void print_data(const plot_t *plot, FILE *out) {
     size_t room = PAGE_BLOCKS_MAX;
     fputs("{\"report\": ", out);
-    json_sheets(plot->sheets, plot->count, out);
+    json_results(plot->all_results, plot->count, out);
     fputs(", \"pictures\": [", out);
     for (size_t i = 0; i < plot->count; i++) {
-        for (size_t j = 0; j < plot->sheets[i].count; j++) {
+        for (size_t j = 0; j < plot->all_results[i].count; j++) {
             fputs(i || j ? ",\n" : "\n", out);
-            print_picture(plot->sheets[i].insights[j].picture, &room, out);
+            print_picture(plot->all_results[i].analyses[j].picture, &room, out);
         }
     }
     fputs("]}\n", out);
@@ -106,7 +106,8 @@ static bool is_page(FILE *file) {
 
 const outfile_kind_t plot_kind = {"an HTML page", ".html", is_page};
 
-bool plot_write(const outfile_t *output, const sheet_t *sheets, size_t count, message_t *why) {
-    plot_t plot = {sheets, count};
+bool plot_write(const outfile_t *output, const results_t *all_results, size_t count,
+                message_t *why) {
+    plot_t plot = {all_results, count};
     return outfile_write(output, print_page, &plot, why);
 }

@@ -2,12 +2,13 @@
 #ifndef DRIVER_PLOT_H
 #define DRIVER_PLOT_H
 
-#include "driver/base/outfile.h"
-#include "driver/report/sheet.h"
+#include "driver/report/results.h"
+#include "lib/base/outfile.h"
 
 extern const outfile_kind_t plot_kind;
 
 /* Writes the page to an output of that kind. */
-bool plot_write(const outfile_t *output, const sheet_t *sheets, size_t count, message_t *why);
+bool plot_write(const outfile_t *output, const results_t *all_results, size_t count,
+                message_t *why);
 
 #endif

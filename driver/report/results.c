@@ -1,88 +1,12 @@
-#include "driver/report/sheet.h"
+#include "driver/report/results.h"
 
-#include <math.h>
 #include <stdlib.h>
 
-#include "driver/run/course.h"
-
-/* A course's reference is a good student's allocator, and those reach about this much of libc. */
-static const double REFERENCE_SHARE = 0.5;
-
-double sheet_utilization(const result_t *result) {
-    return result->heap_size ? (double)result->peak_bytes / (double)result->heap_size : 0;
+totals_t results_totals(const results_t *results) {
+    return formula_totals(results->traces, results->count);
 }
 
-/* Throughputs, gathered for any kind of mean. */
-typedef struct {
-    double count, ops, seconds, logs, inverses;
-} speeds_t;
-
-static void add_speed(speeds_t *speeds, double ops, double seconds) {
-    if (seconds <= 0) return;
-    speeds->count++;
-    speeds->ops += ops;
-    speeds->seconds += seconds;
-    speeds->logs += log(ops / seconds);
-    speeds->inverses += seconds / ops;
-}
-
-static double mean_speed(const speeds_t *speeds) {
-    mean_t mean = course_get()->speed_mean;
-    if (speeds->count == 0) return 0;
-    if (mean == MEAN_GEOMETRIC) return exp(speeds->logs / speeds->count);
-    return mean == MEAN_HARMONIC ? speeds->count / speeds->inverses : speeds->ops / speeds->seconds;
-}
-
-static double share_of_marks(double value, double min, double max) {
-    return value <= min ? 0 : value >= max ? 1 : (value - min) / (max - min);
-}
-
-double sheet_util_points(double utilization) {
-    const course_t *course = course_get();
-    return 100 * course->util_weight *
-           share_of_marks(utilization, course->util_min, course->util_max);
-}
-
-static double thru_points(const totals_t *totals) {
-    const course_t *course = course_get();
-    double unit = course->speed_is_relative ? totals->reference : 1;
-    return 100 * (1 - course->util_weight) *
-           share_of_marks(totals->throughput, unit * course->speed_min, unit * course->speed_max);
-}
-
-totals_t sheet_totals(const sheet_t *sheet) {
-    totals_t totals = {0};
-    speeds_t speeds = {0}, libc_speeds = {0};
-    double utilizations = 0;
-    for (const result_t *result = sheet->results; result < sheet->results + sheet->count;
-         result++) {
-        totals.bad_traces += result->verdict == VERDICT_BAD_TRACE;
-        if (result->verdict != VERDICT_VALID) continue;
-        totals.valid++;
-        if (!(result->ignored_for & IGNORED_FOR_UTILIZATION)) {
-            totals.utilization += sheet_utilization(result);
-            utilizations++;
-        }
-        if (!(result->ignored_for & IGNORED_FOR_THROUGHPUT)) {
-            add_speed(&speeds, (double)result->ops, result->seconds);
-            add_speed(&libc_speeds, (double)result->ops, result->libc_seconds);
-        }
-    }
-    totals.errors = sheet->count - totals.valid - totals.bad_traces;
-    if (utilizations > 0) totals.utilization /= utilizations;
-    totals.ops = speeds.ops;
-    totals.seconds = speeds.seconds;
-    totals.throughput = mean_speed(&speeds);
-    totals.reference = REFERENCE_SHARE * mean_speed(&libc_speeds);
-    if (totals.errors || !totals.valid) return totals;
-
-    totals.util_points = sheet_util_points(totals.utilization);
-    totals.thru_points = thru_points(&totals);
-    totals.index = totals.util_points + totals.thru_points;
-    return totals;
-}
-
-const char *sheet_verdict_name(verdict_t verdict) {
+const char *results_verdict_name(verdict_t verdict) {
     static const char *const names[] = {[VERDICT_VALID] = "valid",
                                         [VERDICT_BROKEN] = "broken",
                                         [VERDICT_OUT_OF_HEAP] = "out of heap",
@@ -91,9 +15,9 @@ const char *sheet_verdict_name(verdict_t verdict) {
     return names[verdict];
 }
 
-void sheet_free(sheet_t *sheet) {
-    for (size_t i = 0; i < sheet->count; i++)
-        insight_free(&sheet->insights[i]);
-    free(sheet->insights);
-    free(sheet->results);
+void results_free(results_t *results) {
+    for (size_t i = 0; i < results->count; i++)
+        analysis_free(&results->analyses[i]);
+    free(results->analyses);
+    free(results->traces);
 }

@@ -1,14 +1,14 @@
-#include "driver/report/report.h"
+#include "driver/report/score_text.h"
 
-#include "driver/base/path.h"
 #include "driver/run/course.h"
-#include "driver/run/mm_hooks.h"
+#include "lib/base/path.h"
+#include "lib/hooks/mm_hooks.h"
 
 enum { NAME_COLUMN = 49 }; /* clear of a row whose secs and Kops have outgrown their columns */
 
 static bool is_filled(const char *text) { return text && *text; }
 
-bool report_team(bool quiet) {
+bool score_text_team(bool quiet) {
     enum { TEAM, NAME1, ID1, NAME2, ID2, FIELDS };
     const char *team[FIELDS], *problem = NULL;
     if (!mm_hook_table.mm_hook_team) return true;
@@ -29,14 +29,14 @@ bool report_team(bool quiet) {
     return !problem;
 }
 
-void report_subject(const allocator_t *allocator) {
+void score_text_subject(const allocator_t *allocator) {
     const char *handout = course_get()->folder;
     printf("Scoring %s",
            allocator == allocator_at(0) ? mm_hook_table.mm_hook_source : allocator->name);
     printf(handout ? ", for the handout in %s\n" : "\n", handout);
 }
 
-void report_checker(const allocator_t *allocator) {
+void score_text_checker(const allocator_t *allocator) {
     if (!allocator->check)
         note("mm.c has no `int mm_check(void)`, nor another checker that can be called, so --check "
              "checks only the payloads");
@@ -46,9 +46,10 @@ void report_checker(const allocator_t *allocator) {
 }
 
 /* Prints util, ops, secs and Kops. Returns the width. */
-static int print_figures(const sheet_t *sheet, double utilization, double ops, double seconds,
+static int print_figures(const results_t *results, double utilization, double ops, double seconds,
                          double throughput) {
-    int width = sheet->allocator->init ? printf("%5.0f%%", 100 * utilization) : printf("%6s", "-");
+    int width =
+        results->allocator->init ? printf("%5.0f%%", 100 * utilization) : printf("%6s", "-");
     int decimals = seconds < 1e-6 ? 9 : 6; /* a tiny trace must not seem to take no time */
     return width + printf(" %7.0f %9.*f %5.0f", ops, decimals, seconds, throughput / 1e3);
 }
@@ -62,43 +63,43 @@ static void end_row(int width, const char *name, unsigned ignored_for) {
            counts[ignored_for]);
 }
 
-void report_table(const sheet_t *sheet) {
-    printf("\nResults for %s malloc:\n", sheet->allocator->name);
+void score_text_table(const results_t *results) {
+    printf("\nResults for %s malloc:\n", results->allocator->name);
     end_row(printf("trace  valid  util     ops      secs  Kops"), "name", 0);
-    for (size_t i = 0; i < sheet->count; i++) {
-        const result_t *result = &sheet->results[i];
+    for (size_t i = 0; i < results->count; i++) {
+        const result_t *result = &results->traces[i];
         if (result->verdict == VERDICT_BAD_TRACE) continue;
         bool valid = result->verdict == VERDICT_VALID;
         int width = printf("%2zu%10s", i, valid ? "yes" : "no");
-        width += valid ? print_figures(sheet, sheet_utilization(result), (double)result->ops,
+        width += valid ? print_figures(results, formula_utilization(result), (double)result->ops,
                                        result->seconds, (double)result->ops / result->seconds)
                        : print_no_figures();
         end_row(width, path_file_name(result->path), result->ignored_for);
     }
-    totals_t totals = sheet_totals(sheet);
+    totals_t totals = results_totals(results);
     printf("%-12s", "Total");
     if (totals.valid && !totals.errors)
-        print_figures(sheet, totals.utilization, totals.ops, totals.seconds, totals.throughput);
+        print_figures(results, totals.utilization, totals.ops, totals.seconds, totals.throughput);
     else
         print_no_figures();
     printf("\n\n");
 }
 
-void report_against_libc(const sheet_t *sheet, const sheet_t *libc) {
+void score_text_against_libc(const results_t *results, const results_t *libc) {
     double seconds = 0, libc_seconds = 0;
-    for (size_t i = 0; i < sheet->count; i++) {
-        if (sheet->results[i].verdict != VERDICT_VALID) continue;
-        if (libc->results[i].verdict != VERDICT_VALID) continue;
-        seconds += sheet->results[i].seconds;
-        libc_seconds += libc->results[i].seconds;
+    for (size_t i = 0; i < results->count; i++) {
+        if (results->traces[i].verdict != VERDICT_VALID) continue;
+        if (libc->traces[i].verdict != VERDICT_VALID) continue;
+        seconds += results->traces[i].seconds;
+        libc_seconds += libc->traces[i].seconds;
     }
     if (seconds > 0)
-        printf("%s has %.2f times the throughput of libc\n", sheet->allocator->name,
+        printf("%s has %.2f times the throughput of libc\n", results->allocator->name,
                libc_seconds / seconds);
 }
 
-void report_index(const sheet_t *sheet) {
-    totals_t totals = sheet_totals(sheet);
+void score_text_index(const results_t *results) {
+    totals_t totals = results_totals(results);
     if (totals.errors)
         printf("Terminated with %zu errors\n", totals.errors);
     else if (totals.valid)
@@ -112,36 +113,36 @@ void report_index(const sheet_t *sheet) {
                totals.util_points, totals.reference / 1e3);
 }
 
-void report_for_grader(const sheet_t *sheet) {
-    totals_t totals = sheet_totals(sheet);
+void score_text_for_grader(const results_t *results) {
+    totals_t totals = results_totals(results);
     printf("correct:%zu\nperfidx:%.0f\n", totals.valid, totals.index);
 }
 
 /* Lists the traces that ended with a verdict, if any did. */
-static void print_failures(const sheet_t *sheet, verdict_t verdict) {
+static void print_failures(const results_t *results, verdict_t verdict) {
     bool first = true;
-    for (size_t i = 0; i < sheet->count; i++) {
-        if (sheet->results[i].verdict != verdict) continue;
-        if (first) printf("  %s:", sheet_verdict_name(verdict));
-        printf(" %s", path_file_name(sheet->results[i].path));
+    for (size_t i = 0; i < results->count; i++) {
+        if (results->traces[i].verdict != verdict) continue;
+        if (first) printf("  %s:", results_verdict_name(verdict));
+        printf(" %s", path_file_name(results->traces[i].path));
         first = false;
     }
 }
 
-void report_comparison(const sheet_t *sheets, size_t count) {
+void score_text_comparison(const results_t *all_results, size_t count) {
     bool partial = false;
     printf("%-12s %7s %7s %9s %6s\n", "allocator", "valid", "util", "Kops", "index");
-    for (const sheet_t *sheet = sheets; sheet < sheets + count; sheet++) {
-        totals_t totals = sheet_totals(sheet);
-        bool has_heap = totals.valid && sheet->allocator->init;
-        printf("%-12s %4zu/%-2zu", sheet->allocator->name, totals.valid,
+    for (const results_t *results = all_results; results < all_results + count; results++) {
+        totals_t totals = results_totals(results);
+        bool has_heap = totals.valid && results->allocator->init;
+        printf("%-12s %4zu/%-2zu", results->allocator->name, totals.valid,
                totals.valid + totals.errors);
         printf(has_heap ? " %6.1f%%" : "       -", 100 * totals.utilization);
         printf(totals.valid ? " %9.0f" : "         -", totals.throughput / 1e3);
         printf(has_heap && !totals.errors ? " %6.0f" : "      -", totals.index);
-        print_failures(sheet, VERDICT_OUT_OF_HEAP);
-        print_failures(sheet, VERDICT_OUT_OF_TIME);
-        print_failures(sheet, VERDICT_BROKEN);
+        print_failures(results, VERDICT_OUT_OF_HEAP);
+        print_failures(results, VERDICT_OUT_OF_TIME);
+        print_failures(results, VERDICT_BROKEN);
         putchar('\n');
         partial = partial || (totals.valid && totals.errors);
     }

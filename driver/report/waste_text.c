@@ -1,10 +1,10 @@
-#include "driver/report/account.h"
+#include "driver/report/waste_text.h"
 
 #include <inttypes.h>
 
-#include "driver/base/path.h"
-#include "driver/report/prose.h"
+#include "driver/report/paragraph.h"
 #include "driver/run/course.h"
+#include "lib/base/path.h"
 
 typedef enum {
     TRIM_HEADERS,
@@ -42,13 +42,14 @@ static void print_growth(const growth_t *growth) {
     message_t sizes;
     fail(&sizes, growth->least == growth->most ? "%" PRIu64 : "%" PRIu64 " to %" PRIu64,
          growth->least, growth->most);
-    prose_print(2,
-                "%s of %s bytes grew the heap by %zu bytes, in %zu step%s: %s. Before the last (op "
-                "%zu, line %" PRIu32
-                "), about %zu bytes were free, and the largest hole could take about %zu.",
-                growth->kind == OP_REALLOC ? "Reallocs" : "Requests", sizes.text, growth->bytes,
-                growth->count, growth->count == 1 ? "" : "s", reasons[growth->reason],
-                growth->last.number, growth->last.line, growth->free_bytes, growth->largest_hole);
+    paragraph_print(
+        2,
+        "%s of %s bytes grew the heap by %zu bytes, in %zu step%s: %s. Before the last (op "
+        "%zu, line %" PRIu32
+        "), about %zu bytes were free, and the largest hole could take about %zu.",
+        growth->kind == OP_REALLOC ? "Reallocs" : "Requests", sizes.text, growth->bytes,
+        growth->count, growth->count == 1 ? "" : "s", reasons[growth->reason], growth->last.number,
+        growth->last.line, growth->free_bytes, growth->largest_hole);
 }
 
 static void print_trace(const result_t *result, const waste_t *waste) {
@@ -62,7 +63,7 @@ static void print_trace(const result_t *result, const waste_t *waste) {
     fail(&causes[WASTE_LATE_GROWTH], "growth after the peak, which was at op %zu",
          waste->peak.number);
     printf("%s: utilization %.1f%%; %" PRIu64 " of the heap's %zu bytes are waste\n",
-           path_file_name(result->path), 100 * sheet_utilization(result),
+           path_file_name(result->path), 100 * formula_utilization(result),
            result->heap_size - result->peak_bytes, result->heap_size);
     for (waste_cause_t cause = 0; cause < WASTE_CAUSES; cause++)
         printf("  %11zu %5.1f%%  %s\n", waste->parts[cause],
@@ -94,24 +95,24 @@ static size_t saving(const waste_t *waste, technique_t technique) {
 }
 
 /* The points for utilization if a technique did away with all the waste that it bears on. */
-static double points_with(const sheet_t *sheet, technique_t technique) {
+static double points_with(const results_t *results, technique_t technique) {
     double sum = 0, count = 0;
-    for (size_t i = 0; i < sheet->count; i++) {
-        const result_t *result = &sheet->results[i];
-        if (!sheet->insights[i].waste.known || result->ignored_for & IGNORED_FOR_UTILIZATION)
+    for (size_t i = 0; i < results->count; i++) {
+        const result_t *result = &results->traces[i];
+        if (!results->analyses[i].waste.known || result->ignored_for & IGNORED_FOR_UTILIZATION)
             continue;
         size_t heap = result->heap_size -
-                      (technique < TECHNIQUES ? saving(&sheet->insights[i].waste, technique) : 0);
+                      (technique < TECHNIQUES ? saving(&results->analyses[i].waste, technique) : 0);
         sum += heap ? (double)result->peak_bytes / (double)heap : 0;
         count++;
     }
-    return count > 0 ? sheet_util_points(sum / count) : 0;
+    return count > 0 ? formula_util_points(sum / count) : 0;
 }
 
-static void print_techniques(const sheet_t *sheet) {
+static void print_techniques(const results_t *results) {
     double gains[TECHNIQUES];
     for (technique_t each = 0; each < TECHNIQUES; each++)
-        gains[each] = points_with(sheet, each) - points_with(sheet, TECHNIQUES);
+        gains[each] = points_with(results, each) - points_with(results, TECHNIQUES);
     for (int rank = 1; rank <= 2; rank++) {
         technique_t best = 0;
         for (technique_t each = 0; each < TECHNIQUES; each++)
@@ -121,16 +122,16 @@ static void print_techniques(const sheet_t *sheet) {
                      ? "No technique would gain a tenth of a point on these traces."
                      : "What would gain most, by an estimate:");
         if (gains[best] < WORTH_SAYING) return;
-        prose_print(2, "%d. At most %.1f points. %s.", rank, gains[best], techniques[best]);
+        paragraph_print(2, "%d. At most %.1f points. %s.", rank, gains[best], techniques[best]);
         gains[best] = 0;
     }
 }
 
-void account_print(const sheet_t *sheet) {
-    if (!sheet_totals(sheet).valid) return;
-    printf("\nWhere the memory went, for %s:\n\n", sheet->allocator->name);
-    for (size_t i = 0; i < sheet->count; i++)
-        if (sheet->insights[i].waste.known && sheet->results[i].heap_size)
-            print_trace(&sheet->results[i], &sheet->insights[i].waste);
-    print_techniques(sheet);
+void waste_text_print(const results_t *results) {
+    if (!results_totals(results).valid) return;
+    printf("\nWhere the memory went, for %s:\n\n", results->allocator->name);
+    for (size_t i = 0; i < results->count; i++)
+        if (results->analyses[i].waste.known && results->traces[i].heap_size)
+            print_trace(&results->traces[i], &results->analyses[i].waste);
+    print_techniques(results);
 }

@@ -1,9 +1,10 @@
-/* account.h - the text of --explain: where each trace's memory went, and what would gain most. */
-#ifndef DRIVER_ACCOUNT_H
-#define DRIVER_ACCOUNT_H
+/* waste_text.h - the text of --explain: where each trace's memory went, and what would gain most.
+ */
+#ifndef REPORT_WASTE_TEXT_H
+#define REPORT_WASTE_TEXT_H
 
-#include "driver/report/sheet.h"
+#include "driver/report/results.h"
 
-void account_print(const sheet_t *sheet);
+void waste_text_print(const results_t *results);
 
 #endif

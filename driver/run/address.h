@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 /* Adds "0x..., N bytes past the break" or the like, and perhaps a line with a hint. */
 void address_describe(message_t *message, uintptr_t address, size_t heap_size);

@@ -10,9 +10,9 @@
 #include "baselines/buddy_pool.h"
 #include "baselines/buddy_tree.h"
 #include "baselines/partition.h"
-#include "driver/base/error.h"
 #include "driver/run/course.h"
-#include "driver/run/mm_hooks.h"
+#include "lib/base/error.h"
+#include "lib/hooks/mm_hooks.h"
 
 #define PARTITION(policy_name, policy_init)                                                \
     {                                                                                      \

@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-#include "driver/base/error.h"
-#include "driver/base/random.h"
+#include "lib/base/error.h"
+#include "lib/base/random.h"
 
 static block_node_t *node_at(const blocks_t *blocks, uint32_t link) {
     return &blocks->nodes[link - 1];

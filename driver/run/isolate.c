@@ -26,9 +26,9 @@ typedef struct {
     bool has_address, impossible_address;
     uintptr_t address, stack_top;
     size_t heap_size;
-} last_words_t;
+} child_exit_t;
 
-static volatile last_words_t *last_words;
+static volatile child_exit_t *child_exit;
 
 void *isolate_share(size_t bytes) {
     void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
@@ -42,12 +42,12 @@ void isolate_unshare(void *memory, size_t bytes) { munmap(memory, bytes); }
 
 static void on_fault(int number, siginfo_t *info, void *context) {
     (void)context;
-    last_words->address = (uintptr_t)info->si_addr;
-    last_words->has_address = info->si_code > 0;
+    child_exit->address = (uintptr_t)info->si_addr;
+    child_exit->has_address = info->si_code > 0;
 #ifdef SI_KERNEL
-    last_words->impossible_address = info->si_code == SI_KERNEL;
+    child_exit->impossible_address = info->si_code == SI_KERNEL;
 #endif
-    last_words->heap_size = mem_heapsize();
+    child_exit->heap_size = mem_heapsize();
     raise(number); /* the handler was for one use, so this is fatal */
 }
 
@@ -69,7 +69,7 @@ static void catch_faults(void) {
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
     lower_limits();
-    last_words->stack_top = (uintptr_t)__builtin_frame_address(0);
+    child_exit->stack_top = (uintptr_t)__builtin_frame_address(0);
 }
 
 static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
@@ -83,7 +83,7 @@ static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
     catch_faults();
     work(data);
     fflush(stdout);
-    last_words->returned = true;
+    child_exit->returned = true;
     _exit(0);
 }
 
@@ -143,17 +143,17 @@ static void explain_death(int status, message_t *why) {
     fail(why, "crashed with %s (%s)", signal_name(number), strsignal(number));
     if (number == SIGABRT) {
         message_add(why, ": it called abort, or an assertion failed");
-    } else if (last_words->impossible_address) {
+    } else if (child_exit->impossible_address) {
         message_add(why, " on a wild pointer, far outside the heap\n  hint: it may have been read "
                          "from heap memory that was never written (the heap starts dirty, not "
                          "zeroed), or be a pointer cut to 32 bits and read back as 64");
-    } else if (last_words->has_address) {
-        if (last_words->stack_top - last_words->address < STACK_MAX + STACK_MAX / 8) {
+    } else if (child_exit->has_address) {
+        if (child_exit->stack_top - child_exit->address < STACK_MAX + STACK_MAX / 8) {
             message_add(why, ": stack overflow, perhaps from endless recursion");
             return;
         }
         message_add(why, " at ");
-        address_describe(why, last_words->address, last_words->heap_size);
+        address_describe(why, child_exit->address, child_exit->heap_size);
     }
 }
 
@@ -162,8 +162,8 @@ ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t 
         work(data);
         return ENDED_WELL;
     }
-    if (!last_words) last_words = isolate_share(sizeof *last_words);
-    *last_words = (last_words_t){0};
+    if (!child_exit) child_exit = isolate_share(sizeof *child_exit);
+    *child_exit = (child_exit_t){0};
     signal(SIGCHLD, SIG_DFL); /* if our parent ignored it, there would be no status to wait for */
     fflush(NULL);
     int ends[2], status = 0;
@@ -177,7 +177,7 @@ ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t 
     if (!in_time) kill(child, SIGKILL);
     while (waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
-    if (last_words->returned) return ENDED_WELL;
+    if (child_exit->returned) return ENDED_WELL;
     if (!in_time) return ENDED_LATE;
     explain_death(status, why);
     return WIFEXITED(status) || WTERMSIG(status) == SIGABRT ? ENDED_QUIT : ENDED_FAULT;

@@ -2,7 +2,7 @@
 #ifndef DRIVER_ISOLATE_H
 #define DRIVER_ISOLATE_H
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 /* What the work tells its supervisor. It must be in shared memory. */
 typedef struct {

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "driver/base/random.h"
+#include "lib/base/random.h"
 #include "memlib.h"
 
 enum { RING = 16381 }; /* a prime, so that a copy displaced by a round number does not match */

@@ -15,7 +15,7 @@ size_t replay_footprint(const allocator_t *allocator) {
     return mem_heapsize() + (allocator->bookkeeping ? allocator->bookkeeping() : 0);
 }
 
-static message_t *complaint(replay_t *replay, symptom_t symptom) {
+static message_t *set_symptom(replay_t *replay, symptom_t symptom) {
     replay->symptom = symptom;
     return &replay->why;
 }
@@ -35,7 +35,7 @@ static bool check_no_overlap(replay_t *replay, uint32_t slot, block_t block) {
         if (!other.size || other.ptr >= block.ptr + block.size ||
             block.ptr >= other.ptr + other.size)
             continue;
-        fail(complaint(replay, SYMPTOM_OVERLAP), "the payload of ");
+        fail(set_symptom(replay, SYMPTOM_OVERLAP), "the payload of ");
         name_block(replay, slot, block);
         message_add(&replay->why, " overlaps ");
         name_block(replay, near[i], other);
@@ -47,16 +47,16 @@ static bool check_no_overlap(replay_t *replay, uint32_t slot, block_t block) {
 static bool check_placement(replay_t *replay, uint32_t slot, block_t block) {
     size_t offset = replay_offset(block.ptr), heap_size = mem_heapsize();
     if (offset >= heap_size) {
-        fail(complaint(replay, SYMPTOM_OUTSIDE), "the payload lies outside the heap, at ");
+        fail(set_symptom(replay, SYMPTOM_OUTSIDE), "the payload lies outside the heap, at ");
         address_describe(&replay->why, (uintptr_t)block.ptr, heap_size);
         return false;
     }
     if ((uintptr_t)block.ptr % replay->pool.alignment)
-        return fail(complaint(replay, SYMPTOM_MISALIGNED),
+        return fail(set_symptom(replay, SYMPTOM_MISALIGNED),
                     "the payload at offset %zu is not aligned to %zu bytes", offset,
                     replay->pool.alignment);
     if (block.size > heap_size - offset)
-        return fail(complaint(replay, SYMPTOM_OUTSIDE),
+        return fail(set_symptom(replay, SYMPTOM_OUTSIDE),
                     "the payload (%zu bytes at offset %zu) ends outside the heap, %zu bytes past "
                     "the break",
                     block.size, offset, block.size - (heap_size - offset));
@@ -85,7 +85,7 @@ static bool check_bytes(replay_t *replay, uint32_t slot, block_t block, const un
            at = payload_first_change(ptr, slot, 0, head);
     if (at == head) at = payload_first_change(ptr, slot, ends.tail, size);
     if (at == size) return true;
-    fail(complaint(replay, symptom), "%s: byte %zu of ",
+    fail(set_symptom(replay, symptom), "%s: byte %zu of ",
          symptom == SYMPTOM_NOT_PRESERVED ? "realloc did not preserve the data"
                                           : "a payload changed",
          at);
@@ -109,7 +109,7 @@ bool replay_audit(replay_t *replay) {
     if (!replay_check_payloads(replay)) return false;
     const allocator_t *allocator = replay->allocator;
     if (!allocator->check || allocator->check()) return true;
-    return fail(complaint(replay, SYMPTOM_CHECKER), "%s%s found the heap inconsistent",
+    return fail(set_symptom(replay, SYMPTOM_CHECKER), "%s%s found the heap inconsistent",
                 allocator->checker ? allocator->checker : allocator->name,
                 allocator->checker ? "" : "_check");
 }
@@ -118,7 +118,7 @@ static bool check_no_stray_write(replay_t *replay) {
     size_t heap_size = 0;
     const void *stray = mem_stray_write(&heap_size);
     if (!stray) return true;
-    fail(complaint(replay, SYMPTOM_STRAY_WRITE), "the allocator wrote outside the heap, at ");
+    fail(set_symptom(replay, SYMPTOM_STRAY_WRITE), "the allocator wrote outside the heap, at ");
     address_describe(&replay->why, (uintptr_t)stray, heap_size);
     return false;
 }
@@ -130,7 +130,7 @@ step_t replay_start(replay_t *replay) {
     mem_reset_guarded();
     if (replay->stop_next) debugger_stop();
     if (!replay->allocator->init(replay->pool)) {
-        fail(complaint(replay, SYMPTOM_REFUSAL), "%s_init failed", replay->allocator->name);
+        fail(set_symptom(replay, SYMPTOM_REFUSAL), "%s_init failed", replay->allocator->name);
         return STEP_NO_MEMORY;
     }
     bool ok = check_no_stray_write(replay) && (!replay->thorough || replay_audit(replay));
@@ -172,7 +172,7 @@ step_t replay_step(replay_t *replay, op_t op) {
     if (!(refused ? check_payload(replay, op.slot) : accept(replay, op, block))) return STEP_BROKEN;
     if (replay->thorough && !replay_audit(replay)) return STEP_BROKEN;
     if (!refused) return STEP_OK;
-    fail(complaint(replay, SYMPTOM_REFUSAL), "%s_%s returned NULL for %" PRIu64 " bytes",
+    fail(set_symptom(replay, SYMPTOM_REFUSAL), "%s_%s returned NULL for %" PRIu64 " bytes",
          replay->allocator->name, op.kind == OP_ALLOC ? "malloc" : "realloc", op.size);
     return STEP_NO_MEMORY;
 }

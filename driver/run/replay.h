@@ -4,7 +4,7 @@
 
 #include "driver/run/allocator.h"
 #include "driver/run/blocks.h"
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 typedef enum {
     STEP_OK,

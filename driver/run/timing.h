@@ -3,7 +3,7 @@
 #define DRIVER_TIMING_H
 
 #include "driver/run/allocator.h"
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 /* Seconds on a monotonic clock. */
 double timing_now(void);

@@ -1,4 +1,4 @@
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 #include <stdarg.h>
 #include <stdint.h>

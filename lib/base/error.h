@@ -1,6 +1,6 @@
 /* error.h - error messages, and the errors that end the program. */
-#ifndef DRIVER_ERROR_H
-#define DRIVER_ERROR_H
+#ifndef BASE_ERROR_H
+#define BASE_ERROR_H
 
 #include <stdbool.h>
 #include <stddef.h>

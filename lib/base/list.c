@@ -1,10 +1,10 @@
-#include "driver/base/list.h"
+#include "lib/base/list.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/base/error.h"
-#include "driver/base/path.h"
+#include "lib/base/error.h"
+#include "lib/base/text.h"
 
 void list_take(list_t *list, char *text) {
     list->items = must_grow(list->items, &list->capacity, list->count + 2, sizeof text);
@@ -28,7 +28,7 @@ bool list_has(const list_t *list, const char *text) {
 char *list_quoted(const list_t *list) {
     char *text = must_format("%s", "");
     for (size_t i = 0; i < list->count; i++) {
-        char *word = path_quoted(list->items[i]);
+        char *word = text_quoted(list->items[i]);
         char *longer = must_format("%s%s%s", text, i ? " " : "", word);
         free(word);
         free(text);

@@ -1,6 +1,6 @@
 /* list.h - a list of strings, which owns them. */
-#ifndef DRIVER_LIST_H
-#define DRIVER_LIST_H
+#ifndef BASE_LIST_H
+#define BASE_LIST_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "driver/base/number.h"
+#include "lib/base/number.h"
 
 #include <ctype.h>
 #include <inttypes.h>

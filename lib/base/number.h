@@ -1,10 +1,10 @@
 /* number.h - numbers as people type them. */
-#ifndef DRIVER_NUMBER_H
-#define DRIVER_NUMBER_H
+#ifndef BASE_NUMBER_H
+#define BASE_NUMBER_H
 
 #include <stdint.h>
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 /* Reads a word as a decimal number up to INT64_MAX. `what` names it in the message. */
 bool number_parse(const char *word, const char *what, uint64_t *value, message_t *why);

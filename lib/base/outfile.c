@@ -1,4 +1,4 @@
-#include "driver/base/outfile.h"
+#include "lib/base/outfile.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "driver/base/path.h"
+#include "lib/base/path.h"
 
 /* Closes a stream, and says whether all that was written to it arrived. */
 static bool close_checked(FILE *out) {

@@ -1,11 +1,11 @@
 /* outfile.h - output that appears whole or not at all, and never in the place of a user's work. */
-#ifndef DRIVER_OUTFILE_H
-#define DRIVER_OUTFILE_H
+#ifndef BASE_OUTFILE_H
+#define BASE_OUTFILE_H
 
 #include <stdio.h>
 
-#include "driver/base/error.h"
-#include "driver/base/list.h"
+#include "lib/base/error.h"
+#include "lib/base/list.h"
 
 typedef struct {
     const char *name, *extension;  /* such as "a trace" and ".rep" */

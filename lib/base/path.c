@@ -1,11 +1,11 @@
-#include "driver/base/path.h"
+#include "lib/base/path.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 const char *path_file_name(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -51,18 +51,4 @@ char *path_bundled(const char *argv0, const char *relative_path) {
     free(here);
     free(there);
     return path;
-}
-
-char *path_quoted(const char *word) {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
-                                "/._+-=,:";
-    if (*word && !word[strspn(word, plain)]) return must_format("%s", word);
-    char *quoted = must_calloc(4 * strlen(word) + 3, 1), *end = quoted;
-    *end++ = '\'';
-    for (; *word; word++) {
-        if (*word == '\'') end = stpcpy(end, "'\\'");
-        *end++ = *word;
-    }
-    *end = '\'';
-    return quoted;
 }

@@ -1,6 +1,6 @@
 /* path.h - the names of files. A function that returns `char *` returns a new string: free it. */
-#ifndef DRIVER_PATH_H
-#define DRIVER_PATH_H
+#ifndef BASE_PATH_H
+#define BASE_PATH_H
 
 #include <stdbool.h>
 
@@ -24,8 +24,5 @@ char *path_beside(const char *argv0, const char *relative_path);
 
 /* The same if there is such a file, or else the path as it is. */
 char *path_bundled(const char *argv0, const char *relative_path);
-
-/* A word as a shell has to be given it, so that it stays as it is. */
-char *path_quoted(const char *word);
 
 #endif

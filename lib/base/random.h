@@ -1,6 +1,6 @@
 /* random.h - seeded random numbers (SplitMix64). Integers only, so all platforms agree. */
-#ifndef DRIVER_RANDOM_H
-#define DRIVER_RANDOM_H
+#ifndef BASE_RANDOM_H
+#define BASE_RANDOM_H
 
 #include <stdint.h>
 

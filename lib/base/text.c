@@ -1,11 +1,8 @@
-#include "tools/csource/text.h"
+#include "lib/base/text.h"
 
-#include <errno.h>
 #include <stdarg.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
-
-#include "driver/base/outfile.h"
 
 void text_add(char **text, const char *format, ...) {
     size_t length = *text ? strlen(*text) : 0, capacity = 0;
@@ -45,45 +42,16 @@ char *text_literal(const char *text) {
     return literal;
 }
 
-const char *text_setting(const char *name) {
-    const char *value = getenv(name);
-    return value ? value : "";
-}
-
-static void normalise(char *text) {
-    const char *from = text + (text_starts(text, "\357\273\277") ? 3 : 0);
-    for (; *from; from++) {
-        if (*from != '\r')
-            *text++ = *from;
-        else if (from[1] != '\n')
-            *text++ = '\n';
+char *text_quoted(const char *word) {
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
+                                "/._+-=,:";
+    if (*word && !word[strspn(word, plain)]) return must_format("%s", word);
+    char *quoted = must_calloc(4 * strlen(word) + 3, 1), *end = quoted;
+    *end++ = '\'';
+    for (; *word; word++) {
+        if (*word == '\'') end = stpcpy(end, "'\\'");
+        *end++ = *word;
     }
-    *text = '\0';
-}
-
-char *text_read(const char *path, message_t *why) {
-    FILE *file = fopen(path, "rb");
-    char *text = NULL;
-    size_t capacity = 0;
-    ssize_t length = file ? getdelim(&text, &capacity, '\0', file) : -1;
-    bool failed = !file || ferror(file), binary = length > 0 && !text[length - 1];
-    if (why) fail(why, "%s", failed ? strerror(errno) : "it holds a zero byte; save it as UTF-8");
-    if (file) fclose(file);
-    if (failed || binary || length < 0) {
-        free(text);
-        return failed || binary ? NULL : must_calloc(1, 1);
-    }
-    normalise(text);
-    return text;
-}
-
-static void print_text(const void *text, FILE *out) { fputs(text, out); }
-
-void text_write(const char *path, const char *text) {
-    message_t why;
-    char *old = text_read(path, NULL);
-    bool same = old && text_is(old, text);
-    free(old);
-    if (!same && !outfile_write(&(outfile_t){.path = path, .force = true}, print_text, text, &why))
-        fatal("%s: %s", path, why.text);
+    *end = '\'';
+    return quoted;
 }

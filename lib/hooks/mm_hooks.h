@@ -1,10 +1,10 @@
 /*
- * mm_hooks.h - mm.c's functions, whatever their types in the file. tools/fit fills this in.
+ * mm_hooks.h - mm.c's functions, whatever their types in the file. course/build fills this in.
  *
  * It is read after the student's macros and types, so it uses no name that they might have taken.
  */
-#ifndef DRIVER_MM_HOOKS_H
-#define DRIVER_MM_HOOKS_H
+#ifndef HOOKS_MM_HOOKS_H
+#define HOOKS_MM_HOOKS_H
 
 #include <stddef.h>
 

@@ -1,12 +1,13 @@
 /*
- * mm_traced.h - the second copy of mm.c, whose loads, stores, calls and loops report to the driver.
+ * mm_instrumented.h - the second copy of mm.c, whose loads, stores, calls and loops report to the
+ * driver.
  *
- * tools/fit fills this in. Like mm_hooks.h, it uses no name that a student might have taken.
+ * course/build fills this in. Like mm_hooks.h, it uses no name that a student might have taken.
  */
-#ifndef DRIVER_MM_TRACED_H
-#define DRIVER_MM_TRACED_H
+#ifndef HOOKS_MM_INSTRUMENTED_H
+#define HOOKS_MM_INSTRUMENTED_H
 
-#include "driver/run/mm_hooks.h"
+#include "lib/hooks/mm_hooks.h"
 
 typedef struct {
     const char *mm_hook_missing; /* why there is no second copy, or NULL */
@@ -20,8 +21,8 @@ typedef struct {
     size_t mm_hook_line_count;
 
     int mm_hook_cuts_pointers; /* whether it casts between pointers and narrower integers */
-} mm_traced_t;
+} mm_instrumented_t;
 
-extern const mm_traced_t mm_hook_listing_traced;
+extern const mm_instrumented_t mm_hook_listing_instrumented;
 
 #endif

@@ -1,12 +1,12 @@
-#include "driver/trace/catalog.h"
+#include "lib/trace/catalog.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/base/error.h"
-#include "driver/base/path.h"
+#include "lib/base/error.h"
+#include "lib/base/path.h"
 
 const char *const catalog_classic[] = {"amptjp-bal.rep",  "cccp-bal.rep",       "cp-decl-bal.rep",
                                        "expr-bal.rep",    "coalescing-bal.rep", "random-bal.rep",

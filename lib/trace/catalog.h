@@ -1,8 +1,8 @@
 /* catalog.h - decides which trace files a run is about. */
-#ifndef DRIVER_CATALOG_H
-#define DRIVER_CATALOG_H
+#ifndef TRACE_CATALOG_H
+#define TRACE_CATALOG_H
 
-#include "driver/base/list.h"
+#include "lib/base/list.h"
 
 /* The names of the classic lab's eleven traces, in its order, and then NULL. */
 extern const char *const catalog_classic[];

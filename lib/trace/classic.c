@@ -3,20 +3,20 @@
  * with sizes from 1 to INT_MAX. It also fails a correct realloc if the id's low byte is 128 or
  * more. So ids are "safe" or "unsafe", and blocks that are ever resized get safe ones.
  */
-#include "driver/trace/classic.h"
+#include "lib/trace/classic.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
 enum { SAFE = 128, PERIOD = 256 };
 
-/* Deals out the ids 0, 1, 2, ... as nearly in order as it can while it saves enough safe ones. */
+/* Gives out the ids 0, 1, 2, ... as nearly in order as it can while it saves enough safe ones. */
 typedef struct {
-    uint64_t safe_dealt, unsafe_dealt;
-    uint64_t for_resized, for_others; /* safe ids still to deal */
+    uint64_t safe_taken, unsafe_taken;
+    uint64_t for_resized, for_others; /* safe ids still to give out */
     uint64_t *returned;               /* ids of resized blocks that were freed */
     size_t returned_count;
-} dealer_t;
+} id_pool_t;
 
 /* Drops the ops that do nothing, spells the rest plainly, and gives each block a new id. */
 static bool simplify(const trace_t *trace, trace_t *plain, remark_t *error) {
@@ -46,7 +46,7 @@ static uint64_t safe_ids_below(uint64_t end) {
 static uint64_t nth_safe_id(uint64_t n) { return n / SAFE * PERIOD + n % SAFE; }
 
 /* If there are too few safe ids for one each, resized blocks take turns with them. */
-static dealer_t new_dealer(const trace_t *plain, const bool *resized) {
+static id_pool_t new_id_pool(const trace_t *plain, const bool *resized) {
     size_t total = 0, live = 0, most_live = 0;
     for (const op_t *op = plain->ops; op < plain->ops + plain->op_count; op++) {
         if (!resized[op->slot]) continue;
@@ -57,18 +57,18 @@ static dealer_t new_dealer(const trace_t *plain, const bool *resized) {
     }
     uint64_t needed = total <= safe_ids_below(plain->ids.count) ? total : most_live;
     uint64_t safe = safe_ids_below(plain->ids.count - total + needed);
-    return (dealer_t){.for_resized = needed,
-                      .for_others = safe > needed ? safe - needed : 0,
-                      .returned = must_calloc(total, sizeof(uint64_t))};
+    return (id_pool_t){.for_resized = needed,
+                       .for_others = safe > needed ? safe - needed : 0,
+                       .returned = must_calloc(total, sizeof(uint64_t))};
 }
 
-static uint64_t deal(dealer_t *dealer, bool resized) {
-    if (resized && !dealer->for_resized) return dealer->returned[--dealer->returned_count];
-    uint64_t *stock = resized ? &dealer->for_resized : &dealer->for_others;
-    bool safe_is_next = nth_safe_id(dealer->safe_dealt) < nth_safe_id(dealer->unsafe_dealt) + SAFE;
-    if (!resized && !(*stock && safe_is_next)) return nth_safe_id(dealer->unsafe_dealt++) + SAFE;
+static uint64_t take_id(id_pool_t *pool, bool resized) {
+    if (resized && !pool->for_resized) return pool->returned[--pool->returned_count];
+    uint64_t *stock = resized ? &pool->for_resized : &pool->for_others;
+    bool safe_is_next = nth_safe_id(pool->safe_taken) < nth_safe_id(pool->unsafe_taken) + SAFE;
+    if (!resized && !(*stock && safe_is_next)) return nth_safe_id(pool->unsafe_taken++) + SAFE;
     --*stock;
-    return nth_safe_id(dealer->safe_dealt++);
+    return nth_safe_id(pool->safe_taken++);
 }
 
 static void renumber(const trace_t *plain, trace_t *out) {
@@ -78,15 +78,15 @@ static void renumber(const trace_t *plain, trace_t *out) {
     for (const op_t *op = plain->ops; op < end; op++)
         if (op->kind == OP_REALLOC) resized[op->slot] = true;
 
-    dealer_t dealer = new_dealer(plain, resized);
+    id_pool_t pool = new_id_pool(plain, resized);
     for (const op_t *op = plain->ops; op < end; op++) {
-        if (op->kind == OP_ALLOC) ids[op->slot] = deal(&dealer, resized[op->slot]);
+        if (op->kind == OP_ALLOC) ids[op->slot] = take_id(&pool, resized[op->slot]);
         if (op->kind == OP_FREE && resized[op->slot])
-            dealer.returned[dealer.returned_count++] = ids[op->slot];
+            pool.returned[pool.returned_count++] = ids[op->slot];
         trace_add(out, (op_kind_t)op->kind, ids[op->slot], op->size);
     }
     trace_seal(out);
-    free(dealer.returned);
+    free(pool.returned);
     free(ids);
     free(resized);
 }

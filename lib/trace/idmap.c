@@ -1,9 +1,9 @@
-#include "driver/trace/idmap.h"
+#include "lib/trace/idmap.h"
 
 #include <stdlib.h>
 
-#include "driver/base/error.h"
-#include "driver/base/random.h"
+#include "lib/base/error.h"
+#include "lib/base/random.h"
 
 /* The bucket that holds a key, or the empty one where it belongs. */
 static uint32_t *bucket_for(const idmap_t *map, uint64_t key) {

@@ -1,6 +1,6 @@
 /* idmap.h - numbers 64-bit keys 0, 1, 2, ... in order of first appearance. */
-#ifndef DRIVER_IDMAP_H
-#define DRIVER_IDMAP_H
+#ifndef TRACE_IDMAP_H
+#define TRACE_IDMAP_H
 
 #include <stddef.h>
 #include <stdint.h>

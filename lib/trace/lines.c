@@ -1,9 +1,9 @@
-#include "driver/trace/lines.h"
+#include "lib/trace/lines.h"
 
 #include <errno.h>
 #include <string.h>
 
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 enum {
     BROKEN = -2, /* half a UTF-16 unit */

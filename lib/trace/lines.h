@@ -1,11 +1,11 @@
 /* lines.h - splits a text file into lines of words, however an editor or a spreadsheet saved it. */
-#ifndef DRIVER_LINES_H
-#define DRIVER_LINES_H
+#ifndef TRACE_LINES_H
+#define TRACE_LINES_H
 
 #include <stdint.h>
 #include <stdio.h>
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 enum {
     LINE_WORDS_MAX = 5,   /* words past these are dropped: no line that we accept has as many */

@@ -1,9 +1,9 @@
-#include "tools/tracetool/patterns.h"
+#include "lib/trace/patterns.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/base/random.h"
+#include "lib/base/random.h"
 
 typedef uint64_t draw_t(random_t *random, uint64_t low, uint64_t high);
 

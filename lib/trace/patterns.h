@@ -1,8 +1,8 @@
 /* patterns.h - the seeded trace generator. The same options give the same ops everywhere. */
-#ifndef TRACETOOL_PATTERNS_H
-#define TRACETOOL_PATTERNS_H
+#ifndef TRACE_PATTERNS_H
+#define TRACE_PATTERNS_H
 
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 /* A pattern's options. In its defaults, 0 marks one that it does not use. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "driver/trace/read.h"
+#include "lib/trace/read.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -6,8 +6,8 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "driver/base/number.h"
-#include "driver/trace/lines.h"
+#include "lib/base/number.h"
+#include "lib/trace/lines.h"
 
 enum { HEADER_WEIGHT, HEADER_IDS, HEADER_OPS }; /* the fourth number is not used */
 

@@ -1,8 +1,8 @@
 /* read.h - reads trace files in every dialect. docs/traces.md has the format. */
-#ifndef DRIVER_READ_H
-#define DRIVER_READ_H
+#ifndef TRACE_READ_H
+#define TRACE_READ_H
 
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 /* Something wrong with a file. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "tools/tracetool/stat.h"
+#include "lib/trace/stat.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

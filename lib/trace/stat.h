@@ -1,8 +1,8 @@
 /* stat.h - figures about a trace that hold for any allocator. */
-#ifndef TRACETOOL_STAT_H
-#define TRACETOOL_STAT_H
+#ifndef TRACE_STAT_H
+#define TRACE_STAT_H
 
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 /* The utilization, from 0 to 1, of an allocator whose only waste is padding to the alignment. */
 double stat_best_utilization(const trace_t *trace, uint64_t alignment);

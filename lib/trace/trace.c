@@ -1,4 +1,4 @@
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -91,15 +91,6 @@ uint64_t trace_id_range(const trace_t *trace) {
         if (next > range) range = next;
     }
     return range < INT64_MAX ? range : INT64_MAX; /* the largest number that a file may hold */
-}
-
-void trace_write(const trace_t *trace, FILE *out) {
-    /* The first line is a suggested heap size, which a course's driver reads into an int. */
-    uint64_t heap = trace->peak_bytes < INT32_MAX ? trace->peak_bytes : INT32_MAX;
-    fprintf(out, "%" PRIu64 "\n%" PRIu64 "\n%zu\n1\n", heap, trace_id_range(trace),
-            trace->op_count);
-    for (size_t i = 0; i < trace->op_count; i++)
-        fprintf(out, "%s\n", trace_op_text(trace, trace->ops[i]).text);
 }
 
 bool trace_fits(const trace_t *trace, uint64_t limit, message_t *why) {

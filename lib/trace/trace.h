@@ -1,12 +1,12 @@
 /* trace.h - a trace in memory: a list of ops in which every id is used consistently. */
-#ifndef DRIVER_TRACE_H
-#define DRIVER_TRACE_H
+#ifndef TRACE_TRACE_H
+#define TRACE_TRACE_H
 
 #include <stdint.h>
 #include <stdio.h>
 
-#include "driver/base/error.h"
-#include "driver/trace/idmap.h"
+#include "lib/base/error.h"
+#include "lib/trace/idmap.h"
 
 enum { TRACE_OPS_MAX = 60000000, TRACE_LINES_MAX = 1000000000, TRACE_HEADER_LINES = 4 };
 
@@ -75,9 +75,6 @@ op_text_t trace_op_text(const trace_t *trace, op_t op);
 
 /* One more than the highest id, as a header gives it. */
 uint64_t trace_id_range(const trace_t *trace);
-
-/* Prints the header and the ops. */
-void trace_write(const trace_t *trace, FILE *out);
 
 /* Whether the live blocks alone fit in a heap of `limit` bytes. If not, says what would help. */
 bool trace_fits(const trace_t *trace, uint64_t limit, message_t *why);

@@ -1,6 +1,8 @@
-#include "driver/trace/save.h"
+#include "lib/trace/write.h"
 
-#include "driver/trace/read.h"
+#include <inttypes.h>
+
+#include "lib/trace/read.h"
 
 static bool is_trace(FILE *file) {
     trace_t trace;
@@ -10,10 +12,19 @@ static bool is_trace(FILE *file) {
     return readable;
 }
 
-const outfile_kind_t save_kind = {"a trace", ".rep", is_trace};
+const outfile_kind_t trace_file_kind = {"a trace", ".rep", is_trace};
 
-static void write_trace(const void *trace, FILE *out) { trace_write(trace, out); }
+void write_trace(const trace_t *trace, FILE *out) {
+    /* The first line is a suggested heap size, which a course's driver reads into an int. */
+    uint64_t heap = trace->peak_bytes < INT32_MAX ? trace->peak_bytes : INT32_MAX;
+    fprintf(out, "%" PRIu64 "\n%" PRIu64 "\n%zu\n1\n", heap, trace_id_range(trace),
+            trace->op_count);
+    for (size_t i = 0; i < trace->op_count; i++)
+        fprintf(out, "%s\n", trace_op_text(trace, trace->ops[i]).text);
+}
 
-bool save_trace(const trace_t *trace, const outfile_t *output, message_t *why) {
-    return outfile_write(output, write_trace, trace, why);
+static void print_trace(const void *trace, FILE *out) { write_trace(trace, out); }
+
+bool write_trace_file(const trace_t *trace, const outfile_t *output, message_t *why) {
+    return outfile_write(output, print_trace, trace, why);
 }

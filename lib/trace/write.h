@@ -1,13 +1,16 @@
-/* save.h - traces as output files. */
-#ifndef DRIVER_SAVE_H
-#define DRIVER_SAVE_H
+/* write.h - writes a trace as text, to a stream or to an output file. */
+#ifndef TRACE_WRITE_H
+#define TRACE_WRITE_H
 
-#include "driver/base/outfile.h"
-#include "driver/trace/trace.h"
+#include "lib/base/outfile.h"
+#include "lib/trace/trace.h"
 
-extern const outfile_kind_t save_kind;
+/* Prints the header and the ops. */
+void write_trace(const trace_t *trace, FILE *out);
+
+extern const outfile_kind_t trace_file_kind;
 
 /* Writes a trace to an output of that kind. */
-bool save_trace(const trace_t *trace, const outfile_t *output, message_t *why);
+bool write_trace_file(const trace_t *trace, const outfile_t *output, message_t *why);
 
 #endif

@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "baselines/buddy.h"
-#include "driver/base/random.h"
-#include "tests/check.h"
+#include "lib/base/random.h"
+#include "tests/support/check.h"
 
 enum { PAIRS = 2, BLOCKS = 6000, QUEUE = 256, SMALLEST = 16, LARGEST = 257 << 10 };
 

@@ -5,7 +5,7 @@
 handout() {
     course=$tmp/$1
     mkdir -p "$course/include" "$course/data/graded"
-    cp "$root"/tests/fixtures/handout/*.c "$course"
+    cp "$root"/tests/course/handout/*.c "$course"
     printf 'CC = %s\nCFLAGS = -Iinclude -D_GNU_SOURCE %s\nmdriver: mdriver.o mm.o memlib.o\nmdriver.o memlib.o: CFLAGS += -w\nsubmit:\n\ttouch "%s/submitted"\n' \
         "$CC" "$2" "$tmp" >"$course/Makefile"
     printf '#include <stdbool.h>\n#include <stdint.h>\n#include <stdio.h>\nvoid mm_free(void *ptr);\n%s\n' "$3" >"$course/include/mm.h"
@@ -58,5 +58,5 @@ printf 'BasedOnStyle: LLVM\nIndentWidth: 3\n' >"$course/.clang-format"
 # No config.h, a checker that returns 0 for a sound heap, and a library for the students.
 handout bare '-O1 -Wall -Werror -DDRIVER' "int mm_init(void); int mm_checkheap(int line); $later" \
     mem_sbrk long '((void *)-1)' 0 5000000 '#define ALIGNMENT 8'
-cp "$root"/tests/cases/extra-c-file/helper.[ch] "$course"
+edit_for_helper "$course"
 echo 'mdriver: helper.o' >>"$course/Makefile"

@@ -1,6 +1,6 @@
 #!/bin/sh
 # make handin.
-. tests/lib.sh
+. tests/support/lib.sh
 result=$tmp/build/handin/mm.c
 mkdir "$tmp/few"
 cp traces/tiny.rep traces/sed.rep traces/grow.rep "$tmp/few"
@@ -44,13 +44,13 @@ finish "refuses a half-filled second member, and removes the old file"
 
 # usage: with CODE [SETTING...]. Hands in the fixture with some code added at its end.
 with() {
-    { cat tests/fixtures/broken.c && printf '%s\n' "$1"; } >"$tmp/student.c"
+    { cat tests/allocators/broken.c && printf '%s\n' "$1"; } >"$tmp/student.c"
     shift
     handin MM="$tmp/student.c" TRACES="$tmp/one" "$@"
 }
 mkdir "$tmp/one"
 cp traces/tiny.rep "$tmp/one"
-line=$(($(wc -l <tests/fixtures/broken.c) + 1))
+line=$(($(wc -l <tests/allocators/broken.c) + 1))
 
 refuses() {
     code=$1 complaint=$2
@@ -70,13 +70,13 @@ refuses 'int f(void) { int i = 0; { static int counts[2]; return counts[i]; } }'
 refuses 'void *f(void) { return malloc(1); }' 'calls malloc'
 refuses 'void *f(void) { return sbrk(0); }' 'calls sbrk'
 refuses 'void f(void) { mem_reset_brk(); }' 'calls mem_reset_brk'
-refuses '#include "driver/base/error.h"' 'does not compile alone'
+refuses '#include "lib/base/error.h"' 'does not compile alone'
 refuses '#define TWICE(x) (2 * (x))' 'TWICE is a function-like macro' HANDOUT=2016
 refuses 'long long a, b, c, d, e, f, g, h, i, j, k, l, m, n, o;' 'bytes of globals' HANDOUT=2016
 refuses '' 'HANDOUT must be' HANDOUT=1999
 
 sed 's/^    all_calls++;/& verify();/; s/^int mm_check(void);/& static void verify(void) { mm_check(); }/' \
-    tests/fixtures/broken.c >"$tmp/checking.c"
+    tests/allocators/broken.c >"$tmp/checking.c"
 handin MM="$tmp/checking.c"
 exits 2
 warns 'verify calls the checker mm_check'
@@ -94,15 +94,23 @@ expect grep -q '"Buggy",' "$result"
 expect grep -q '"only",' "$result"
 finish "accepts pointers, locals, comments and an unused checker call, and keeps other team fields"
 
-handin MM=tests/cases/handin-checker-compiled-out.c
+edit implicit 'void mm_free(void *p) {' 'static void mm_check(void) {
+#ifdef DEBUG
+    puts("checking");
+#endif
+}
+void mm_free(void *p) { mm_check();'
+handin MM="$mine"
 exits 0
 finish "accepts a call to a checker whose body is compiled out"
 
-handin MM=tests/cases/handin-unused-helper-2013.c HANDOUT=2013
+edit implicit '' 'static int in_heap(void *p) { return p >= mem_heap_lo() && p <= mem_heap_hi(); }'
+handin MM="$mine" HANDOUT=2013
 exits 0
 finish "accepts an unused helper where the course does"
 
-handin MM=tests/cases/handin-breaks-at-32-bits.c TRACES="$tmp/one" M32=
+edit implicit 'mem_sbrk(8)' '(char *)mem_sbrk(8 + sizeof(size_t)) + sizeof(size_t)'
+handin MM="$mine" TRACES="$tmp/one" M32=
 if [ $status = 0 ]; then prints '^skipped: it was not run at 32 bits'; else warns 'not accept it at 32 bits'; fi
 finish "runs the classic handout's file at 32 bits, or says that it did not"
 
@@ -115,7 +123,8 @@ for year in 2013 2016; do
     finish "writes the file for the $year handout"
 done
 
-sed "s/\$/$(printf '\r')/" tests/cases/handout2016-bool-init.c >"$tmp/later.c"
+edit_for_2016
+sed "s/\$/$(printf '\r')/" "$mine" >"$tmp/later.c"
 handin MM="$tmp/later.c" TEAM=t NAME=n ID=i TRACES="$tmp/one"
 exits 0
 expect grep -q '^int mm_init(void)' "$result"

@@ -1,7 +1,7 @@
 #!/bin/sh
 # HANDOUT=folder: the facts, the score, and the hand-in.
-. tests/lib.sh
-. tests/handouts.sh
+. tests/support/lib.sh
+. tests/course/handouts.sh
 driver=$tmp/build/mdriver
 result=$tmp/build/handin/mm.c
 small="$tmp/small course"
@@ -65,7 +65,7 @@ if [ "$(getconf LONG_BIT)" = 64 ]; then
     finish "hands in with the course's names, style and exports, and a working calloc and checker"
 fi
 
-make_apart HANDOUT="$tmp/bare" MM=tests/cases/extra-c-file/mm.c "$driver"
+make_apart HANDOUT="$tmp/bare" MM="$mine" "$driver"
 exits 0
 prints 'heap_limit: 5000000'
 prints 'util_weight: 0.6 \(assumed\)'

@@ -1,6 +1,6 @@
 #!/bin/sh
 # What the docs show and list is what the product does.
-. tests/lib.sh
+. tests/support/lib.sh
 
 sed -n '/^## A worked example/,/^## Runs/p' docs/design.md |
     sed -n '/^```console/,/^```$/{/^```/!p;}' >"$tmp/example"

@@ -1,18 +1,17 @@
 #!/bin/sh
-# The line to blame, the advice, and --shrink, on the students' files in tests/cases.
-. tests/lib.sh
+# The line to blame, the advice, and --shrink, on sound allocators with one bug put in.
+. tests/support/lib.sh
 driver=$tmp/build/mdriver
 "$tracetool" gen powerlaw --count 1500 --live 100 --large 2000 -o "$tmp/churn.rep"
 
-# usage: blames CASE 'TEXT OF THE LINE' DEED OPTION...
+# usage: blames 'TEXT OF THE LINE' 'WHAT IT DOES' OPTION...
 blames() {
-    file=tests/cases/$1.c deed=$3
-    line=$(grep -Fn -e "$2" "$file" | sed 's/:.*//;q')
-    shift 3
-    make_apart MM="$file" "$driver"
+    line=$(line_of "$1") does=$2
+    shift 2
+    make_apart MM="$mine" "$driver"
     run "$driver" -a --timeout 0.3 "$@"
     exits 1
-    prints_in_order "\|$file:$line: in [a-z_]+: this line $deed.*\|ERROR \[trace 0"
+    prints_in_order "\|$mine:$line: in [a-z_]+: this line $does.*\|ERROR \[trace 0"
 }
 
 # The small trace is classic, has few ops, and fails with the same words.
@@ -25,12 +24,15 @@ shrinks() {
     rm "$tmp/small.rep"
 }
 
-blames free-list-cycle 'for (b = head' 'never leaves this loop' -f "$tmp/churn.rep" --shrink "$tmp/small.rep"
-prints_in_order 'It spins in.*if \(b->size >= size\).*last written in op [0-9]+.* in push: '
+edit explicit 'enlist(b, n);' 'enlist(b, n); enlist(b, n);'
+printf 'a 0 100\na 1 8\nf 0\na 2 200\n' >"$tmp/twice.rep"
+blames 'for (hole *h' 'never leaves this loop' -f "$tmp/twice.rep" --shrink "$tmp/small.rep"
+prints_in_order 'It spins in.*if \(LEN\(h\) >= n\).*last written in op [0-9]+.* in enlist: '
 shrinks
 finish "an endless loop: its lines, and who wrote the link"
 
-blames split-keeps-old-size 'TAG(b + n - 4) = LEN(b)' '(writes|was the last)' -f "$tmp/churn.rep" --shrink "$tmp/small.rep"
+cp tests/examples/split-keeps-old-size.c "$mine"
+blames 'TAG(b + n - 4) = LEN(b)' '(writes|was the last)' -f "$tmp/churn.rep" --shrink "$tmp/small.rep"
 prints '^  That was in op [0-9]+ \(trace line [0-9]+: a '
 shrinks
 finish "a bad tag: the line and the op that wrote it"
@@ -46,52 +48,80 @@ prints "\"blame\": \{\"line\": $line, .*\"function\": \"mm_malloc\""
 expect grep -q '"moments": \[[1-9]' "$tmp/page.html"
 finish "--json has the line, and --plot draws a failed trace"
 
-blames used-bit-read-from-payload '(TAG(b) & 1)' 'reads a live payload as if' -f "$tmp/churn.rep" --shrink "$tmp/small.rep"
+edit implicit '(USED(b) || LEN' '((TAG(b) & 1) || LEN'
+blames '(TAG(b) & 1)' 'reads a live payload as if' -f "$tmp/churn.rep" --shrink "$tmp/small.rep"
 shrinks
 finish "a live payload read as metadata"
 
-blames next-fit-stale-rover 'void mark(' 'was the last to write' -f traces/cc1.rep
+edit implicit 'static char *first;' 'static char *first, *rover;' 'first = p + 8' 'rover = first = p + 8' \
+    'char *b = first;' 'char *b = rover;
+    while (LEN(b) && (USED(b) || LEN(b) < n)) b += LEN(b);
+    if (!LEN(b)) b = first;' 'mark(b, n, 1);' 'mark(b, n, 1);
+    rover = b;'
+blames 'void mark(' 'was the last to write' -f traces/cc1.rep
 prints_in_order 'in join: mark.*stale pointer.*It started from a global[^|]*\|[^|]*rover = b;'
 finish "a stale pointer into a merged block"
 
-blames realloc-copies-too-little 'memcpy(q' 'copies 992 bytes, where realloc must keep 1000' -f traces/grow.rep --shrink "$tmp/small.rep"
+cp tests/examples/realloc-copies-too-little.c "$mine"
+blames 'memcpy(q' 'copies 992 bytes, where realloc must keep 1000' -f traces/grow.rep --shrink "$tmp/small.rep"
 shrinks
 finish "a short copy"
 
-blames realloc-grows-without-sbrk 'return b; }' 'ran last' -f traces/grow.rep --shrink "$tmp/small.rep"
+edit implicit 'char *b = p, *q =' 'char *b = p;
+    if (b && !LEN(b + LEN(b))) { TAG(b - 4) = ((size + 15) & ~7u) | 1; return b; }
+    char *q ='
+blames 'return b; }' 'ran last' -f traces/grow.rep --shrink "$tmp/small.rep"
 prints 'The heap last grew'
 shrinks
 finish "a block that ends outside the heap"
 
-blames pointer-slots-4-bytes-apart 'if (b) HEAD(i)' crashes -f tests/cases/pointer-slots-4-bytes-apart.rep
-prints_in_order 'last written in op 2 .* in mm_free: HEAD.*make M32=1'
+edit explicit 'table + 8 * (' 'table + 4 * ('
+printf 'a 0 8\nf 0\na 1 100\n' >"$tmp/heads.rep"
+blames 'if (LEN(h) >= n)' crashes -f "$tmp/heads.rep"
+prints_in_order 'last written in op 2 .* in enlist: LIST.*make M32=1'
 finish "a crash: its line, who wrote the bad pointer, and the hint of 32 bits"
 
-blames heap-at-fixed-address 'while (LEN(b)' crashes -f traces/tiny.rep
+edit implicit 'static char *first;' 'static unsigned offset;
+#define first ((char *)0x800000000 + offset)' 'first = p + 8' 'offset = (unsigned)(size_t)(p + 8)'
+blames 'while (LEN(b)' crashes -f traces/tiny.rep
 prints "assume the heap's address"
 finish "an assumed address"
 
-blames static-not-reset 'if (first) return' 'reads a global that still holds' -f traces/tiny.rep
+edit implicit 'char *p = mem_sbrk(8);' 'if (first) return 0;
+    char *p = mem_sbrk(8);'
+blames 'if (first) return' 'reads a global that still holds' -f traces/tiny.rep
 finish "a global that mm_init does not reset"
 
-blames mm-check-zero-is-ok 'int mm_check' 'ran last' --check -f traces/tiny.rep
+edit implicit '' 'int mm_check(void) { int errors = 0; return errors; }'
+blames 'int mm_check' 'ran last' --check -f traces/tiny.rep
 prints_in_order 'another[| ]+convention.*nonzero'
 finish "a checker that returns 0 for no errors"
 
-blames checkheap-not-run 'void mm_checkheap' 'ends the program' --check -f traces/tiny.rep
+edit implicit '' '#include <stdlib.h>
+void mm_checkheap(int verbose) { (void)verbose; puts("heap is broken"); exit(1); }'
+blames 'void mm_checkheap' 'ends the program' --check -f traces/tiny.rep
 finish "a checker that exits"
 
-for case in 'relies-on-zeroed-heap:TAG(p + 4) |= 1:reads heap memory that was never written' \
-    'writes-past-break-harmlessly:TAG(first) = 0:writes outside the heap'; do
-    rest=${case#*:}
-    blames "${case%%:*}" "${rest%:*}" "${rest#*:}" -f "$tmp/churn.rep"
+forgiven() {
     prints_in_order 'stricter than the course.*--lenient'
     run "$driver" --lenient -g -f "$tmp/churn.rep"
     prints '^correct:1$'
-    finish "${case%%:*}: the course forgives it, and so does --lenient"
-done
+}
 
-make_apart MM=tests/cases/leak-free-does-nothing.c "$driver"
+edit implicit 'TAG(p) = TAG(p + 4) = 1;' 'TAG(p) = 1;
+    TAG(p + 4) |= 1;'
+blames 'TAG(p + 4) |= 1' 'reads heap memory that was never written' -f "$tmp/churn.rep"
+forgiven
+finish "relying on zeros: the course forgives it, and so does --lenient"
+
+edit implicit 'return 0;' 'TAG(first) = 0;
+    return 0;'
+blames 'TAG(first) = 0' 'writes outside the heap' -f "$tmp/churn.rep"
+forgiven
+finish "a write just past the break: the course forgives it, and so does --lenient"
+
+edit implicit 'if (b) { mark(b, LEN(b), 0); join(b); }' '(void)b; (void)join;'
+make_apart MM="$mine" "$driver"
 run "$driver" --max-heap 1M -f traces/coalesce.rep --shrink "$tmp/small.rep"
 prints_in_order 'bytes are live in a heap of .*This is a leak'
 never_prints 'raises it'
@@ -101,34 +131,29 @@ finish "out of heap: a leak"
 # Each freed block is a little smaller than any later request, and is walled in by one that stays.
 awk 'BEGIN { for (i = 0; i < 400; i++) { print "a", 3 * i, 800 + 16 * i; print "a", 3 * i + 1, 8; print "f", 3 * i;
              print "a", 3 * i + 2, 8; print "f", 3 * i + 2 } }' >"$tmp/walls.rep"
-sed 's/^    if (rest < 16) n += rest;/    if (rest) n += rest;/' tests/cases/no-team-record.c >"$tmp/whole.c"
-make_apart MM="$tmp/whole.c" "$driver"
+edit implicit 'if (rest < 16) n' 'if (rest) n'
+make_apart MM="$mine" "$driver"
 run "$driver" --max-heap 256K -f "$tmp/walls.rep"
 prints_in_order 'bytes are live in a heap of .*fragmentation'
 never_prints 'This is a leak'
 finish "out of heap: fragmentation"
 
-# usage: planted SED-SCRIPT. Builds a correct allocator with a bug put in.
-planted() {
-    sed "$1" tests/cases/no-team-record.c >"$tmp/planted.c"
-    make_apart MM="$tmp/planted.c" "$driver"
-    run "$driver" -f "$tmp/churn.rep"
-}
-
-planted 's/^    if (b) { mark(b, LEN(b), 0);/    if (b) { TAG(b + LEN(b)) = 0; mark(b, LEN(b), 0);/'
-prints_in_order 'planted.c:47: in mm_free: this line writes into a live payload.*a payload changed'
+edit implicit 'if (b) { mark' 'if (b) { TAG(b + LEN(b)) = 0; mark'
+blames 'TAG(b + LEN(b)) = 0' 'writes into a live payload' -f "$tmp/churn.rep"
+prints 'a payload changed'
 finish "a write into a live payload, long before it shows"
 
-planted 's/^    mark(b, n, 1);/    mark(b, n, 0);/'
-prints_in_order 'planted.c:13: in mark: this line was the last to write the word .*called from [^|]*planted.c:41 in mm_malloc[^|]*\|  That was in op 1 .*overlaps'
+edit implicit 'mark(b, n, 1);' 'mark(b, n, 0); /* still free */'
+blames 'void mark(' 'was the last to write the word' -f "$tmp/churn.rep"
+prints_in_order "called from [^|]*:$(line_of 'still free') in mm_malloc[^|]*\|  That was in op 1 .*overlaps"
 finish "an overlap: the line and op that wrote the word that misled the call"
 
-sed 's/^    char \*b = first;/#ifdef __OPTIMIZE__\
-    first = 0;\
-#endif\
-&/' tests/cases/no-team-record.c >"$tmp/planted.c"
-make_apart MM="$tmp/planted.c" MM_DEFINES=-O1 "$driver"
-run "$driver" -f traces/tiny.rep
+edit implicit '    char *b = first;' '#ifdef __OPTIMIZE__
+    first = 0;
+#endif
+    char *b = first;'
+make_apart MM="$mine" MM_DEFINES=-O1 "$driver"
+run "$driver" -a -f traces/tiny.rep
 exits 1
 prints_in_order '^ERROR .*SIGSEGV.*no line of mm.c is named: a copy of mm.c without optimization passes'
 finish "a failure that the second copy does not share gets the plain report, and the reason"

@@ -1,11 +1,11 @@
 #!/bin/sh
 # mdriver on other people's allocators: it builds them, and explains each kind of bug.
-. tests/lib.sh
+. tests/support/lib.sh
 driver=$tmp/build/mdriver
 printf 'a 0 40\na 200 100\nr 200 300\nf 0\nf 200\n' >"$tmp/five.rep"
 printf 'a 0 8\nf 0\n' >"$tmp/two.rep"
 
-make_apart MM=tests/fixtures/broken.c "$driver"
+make_apart MM=tests/allocators/broken.c "$driver"
 exits 0
 run "$driver" -g -f "$tmp/five.rep"
 exits 0
@@ -79,7 +79,7 @@ finish "the shell places a crash"
 
 # usage: student SED-SCRIPT. Builds an edited copy of the fixture, from a path with a space.
 student() {
-    sed "$1" tests/fixtures/broken.c >"$tmp/my mm.c"
+    sed "$1" tests/allocators/broken.c >"$tmp/my mm.c"
     make_apart MM="$tmp/my mm.c" "$driver"
     exits 0
     run env BUG=corrupt "$driver" --check -f "$tmp/five.rep"

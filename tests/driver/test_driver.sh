@@ -1,6 +1,6 @@
 #!/bin/sh
 # mdriver's flags, output lines and exit statuses.
-. tests/lib.sh
+. tests/support/lib.sh
 tiny=$root/traces/tiny.rep
 mkdir "$tmp/some" "$tmp/course"
 cp "$tiny" "$tmp/some/b.rep"

@@ -1,6 +1,6 @@
 #!/bin/sh
 # mdriver --shell, and the textbook's worked examples.
-. tests/lib.sh
+. tests/support/lib.sh
 
 # usage: session 'COMMAND;COMMAND;...' [OPTION...]
 session() {

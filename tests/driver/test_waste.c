@@ -2,16 +2,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "driver/explain/insight.h"
+#include "driver/report/analysis.h"
+#include "lib/trace/patterns.h"
 #include "memlib.h"
-#include "tests/check.h"
-#include "tools/tracetool/patterns.h"
+#include "tests/support/check.h"
 
-static result_t look_into(const char *name, const trace_t *trace, insight_t *insight) {
+static result_t look_into(const char *name, const trace_t *trace, analysis_t *analysis) {
     score_options_t options = {.no_fork = true, .is_experiment = true};
-    *insight = (insight_t){0};
-    return insight_score(allocator_named(name), trace, "", &options, (insight_wishes_t){true, true},
-                         insight);
+    *analysis = (analysis_t){0};
+    return analysis_score(allocator_named(name), trace, "", &options,
+                          (analysis_options_t){true, true}, analysis);
 }
 
 /* Each column's shades add up to its live bytes, and one column is the peak. */
@@ -33,19 +33,19 @@ static void check_picture(const picture_t *picture, uint64_t peak) {
 static void test_sums(const allocator_t *allocator) {
     for (size_t i = 0; pattern_at(i); i++) {
         trace_t trace = {0};
-        insight_t insight;
+        analysis_t analysis;
         shape_t shape = pattern_at(i)->defaults;
         shape.count = 300;
         pattern_at(i)->generate(&shape, &trace);
-        result_t result = look_into(allocator->name, &trace, &insight);
+        result_t result = look_into(allocator->name, &trace, &analysis);
         size_t sum = 0;
         for (waste_cause_t cause = 0; cause < WASTE_CAUSES; cause++) {
-            CHECK(insight.waste.parts[cause] <= result.heap_size);
-            sum += insight.waste.parts[cause];
+            CHECK(analysis.waste.parts[cause] <= result.heap_size);
+            sum += analysis.waste.parts[cause];
         }
         if (CHECK(result.verdict == VERDICT_VALID && sum == result.heap_size - result.peak_bytes))
-            check_picture(insight.picture, result.peak_bytes);
-        insight_free(&insight);
+            check_picture(analysis.picture, result.peak_bytes);
+        analysis_free(&analysis);
         trace_free(&trace);
     }
     check_done("%s: the causes add up to the waste, and the picture to the live bytes",
@@ -56,7 +56,7 @@ static void test_sums(const allocator_t *allocator) {
 static void test_near_misses(void) {
     enum { PAIRS = 100, SMALL = 61, MIDDLE = 448, LARGE = 512 };
     trace_t trace = {0};
-    insight_t insight;
+    analysis_t analysis;
     for (uint64_t i = 0; i < 2 * PAIRS; i++)
         trace_add(&trace, OP_ALLOC, i, i % 2 ? SMALL : MIDDLE);
     for (uint64_t i = 0; i < 2 * PAIRS; i += 2)
@@ -66,14 +66,14 @@ static void test_near_misses(void) {
     trace_add(&trace, OP_FREE, 0, 0);
     trace_add(&trace, OP_FREE, 4, 0);
     trace_add(&trace, OP_ALLOC, 0, 2 * LARGE);
-    look_into("first-fit", &trace, &insight);
-    const waste_t *waste = &insight.waste;
+    look_into("first-fit", &trace, &analysis);
+    const waste_t *waste = &analysis.waste;
     CHECK(waste->parts[WASTE_ALIGNMENT] == 3 * PAIRS &&
           waste->parts[WASTE_HOLES] == PAIRS * MIDDLE);
     CHECK(waste->parts[WASTE_LATE_GROWTH] == 2 * LARGE && waste->parts[WASTE_UNUSED_END] == 0);
     CHECK(waste->growths[0].least == LARGE && waste->growths[0].count == PAIRS);
     CHECK(waste->growths[0].largest_hole == MIDDLE && waste->growths[0].reason == GROWTH_NEAR_MISS);
-    insight_free(&insight);
+    analysis_free(&analysis);
     trace_free(&trace);
     check_done("finds padding, holes a little too small, and growth after the peak");
 }

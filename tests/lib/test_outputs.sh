@@ -1,6 +1,6 @@
 #!/bin/sh
 # The one rule for what an output may replace.
-. tests/lib.sh
+. tests/support/lib.sh
 cd "$tmp" || exit
 cp "$root/traces/tiny.rep" in.rep
 

@@ -2,10 +2,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/base/number.h"
-#include "driver/base/random.h"
-#include "driver/trace/read.h"
-#include "tests/check.h"
+#include "lib/base/number.h"
+#include "lib/base/random.h"
+#include "lib/trace/read.h"
+#include "lib/trace/write.h"
+#include "tests/support/check.h"
 
 enum { TEXT_MAX = 512, FUZZ_ROUNDS = 30000 };
 
@@ -30,7 +31,7 @@ static char *written(void) {
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
-    trace_write(&trace, out);
+    write_trace(&trace, out);
     fclose(out);
     return text;
 }

@@ -1,22 +1,48 @@
 #!/bin/sh
 # The build itself: its settings, and its checks.
-. tests/lib.sh
+. tests/support/lib.sh
 driver=$tmp/build/mdriver
 
-for file in no-team-record.c handout2013-driver-aliases.c handout2016-bool-init.c own-mm-h-team-layout/mm.c; do
-    make_apart MM=tests/cases/$file "$driver"
+# usage: builds 'WHAT IT IS'
+builds() {
+    make_apart MM="$mine" "$driver"
     exits 0
     run "$driver" -V -f traces/tiny-realloc.rep
     exits 0
-    prints "^Scoring tests/cases/$file\$"
+    prints "^Scoring $mine\$"
     run "$driver" --json -f traces/tiny.rep
-    prints "\"source\": \"tests/cases/$file\""
-    finish "builds and names $file"
-done
+    prints "\"source\": \"$mine\""
+    finish "builds and names a file $1"
+}
+
+# usage: own_header DECLARATION... Puts an mm.h beside the file.
+own_header() {
+    printf '%s\n' '#include <stdio.h>' 'void *mm_malloc(size_t), mm_free(void *), *mm_realloc(void *, size_t);' \
+        "$@" 'extern team_t team;' >"$tmp/mm.h"
+}
+
+edit implicit "$no_team" ''
+builds 'with no team record'
+
+edit implicit "$no_team" '#ifdef DRIVER
+#define malloc mm_malloc
+#define free mm_free
+#define calloc mm_calloc
+#endif' 'void *mm_malloc' 'void *malloc' 'void mm_free' 'void free' \
+    '' 'void *calloc(size_t a, size_t b) { void *p = malloc(a * b); return p ? memset(p, 0, a * b) : p; }
+void mm_checkheap(int line) { (void)line; }'
+builds 'for the 2013 handout'
+
+edit_for_2016
+builds 'for the 2016 handout'
+
+own_header 'int mm_init(void);' 'typedef struct { char *who, *number; char motto[16]; } team_t;'
+edit implicit '{"t", "n", "i", "", ""}' '{"n", "1", "hello there"}'
+builds 'whose own mm.h has another team record'
 
 make_apart handin
 exits 2
-warns 'last built from tests/cases/own-mm-h-team-layout/mm.c.*MM='
+warns "last built from $mine.*MM="
 finish "the hand-in stops when another file was scored"
 
 # usage: one_line PATTERN SETTING...
@@ -28,21 +54,25 @@ one_line() {
     warns "$pattern"
     expect [ "$(grep -vc '^[a-z]*make[^ ]*: ' "$tmp/err")" = 1 ]
 }
-one_line 'mm.c:[0-9]+: it has `int mm_init\(void \*\*\)`' MM=tests/cases/own-mm-h-init-takes-arg/mm.c
-one_line 'uses block_size.*MM_EXTRA' MM=tests/cases/extra-c-file/mm.c
-sed 's/mm_realloc/resize/' tests/cases/no-team-record.c >"$tmp/short.c"
-one_line 'does not define `void \*mm_realloc' MM="$tmp/short.c"
+own_header 'int mm_init(void **blocks);' 'typedef struct { char *t, *n1, *i1, *n2, *i2; } team_t;'
+edit implicit 'mm_init(void)' 'mm_init(void **blocks)'
+one_line 'mine.c:[0-9]+: it has `int mm_init\(void \*\*\)`' MM="$mine"
+rm "$tmp/mm.h"
+edit implicit 'mm_realloc' 'resize'
+one_line 'does not define `void \*mm_realloc' MM="$mine"
+edit_for_helper "$tmp"
+one_line 'uses block_size.*MM_EXTRA' MM="$mine"
 one_line 'absent.c: no such file' MM=absent.c
 finish "a file that cannot be run gets one line that names the mismatch"
 
-make_apart use MM=tests/cases/extra-c-file/mm.c MM_EXTRA=tests/cases/extra-c-file/helper.c
+make_apart use MM="$mine" MM_EXTRA="$tmp/helper.c"
 make_apart use ALIGNMENT=16
 make_apart use ALIGNMENT=
-prints_in_order '^MM=tests/cases/extra-c-file/mm.c\|MM_EXTRA=[^|]*\|`make use'
+prints_in_order '^MM=[^|]*/mine.c\|MM_EXTRA=[^|]*\|`make use'
 make_apart "$driver"
 run "$driver" -V -f traces/tiny.rep
 exits 0
-prints '^Scoring tests/cases/extra-c-file/mm.c$'
+prints "^Scoring $mine\$"
 make_apart MM=mm.c "$driver"
 run "$driver" -V -f traces/tiny.rep
 prints '^Scoring mm.c$'
@@ -51,7 +81,7 @@ warns 'last built from mm.c'
 make_apart use MM=absent.c
 exits 2
 make_apart use
-prints extra-c-file
+prints mine.c
 make_apart forget
 make_apart use
 prints '^Nothing is remembered'
@@ -60,26 +90,29 @@ finish "make use remembers settings, the command line wins, and make forget drop
 make_apart MM=mm.c "$driver"
 touch "$driver"
 second=$(date -r "$driver" +%s)
-make_apart MAKE_VERSION=3.81 MM=tests/cases/no-team-record.c "$driver"
+make_apart MAKE_VERSION=3.81 MM=tests/allocators/implicit.c "$driver"
 exits 0
-expect [ "$(date -r "$tmp/build/mm/plan" +%s)" -gt "$second" ]
+expect [ "$(date -r "$tmp/build/mm/recipe" +%s)" -gt "$second" ]
 finish "a change of file shows even to a make that sees only whole seconds"
 
 if git -C "$root" rev-parse HEAD >/dev/null 2>&1; then
-    run git -C "$root" check-attr eol Makefile tools/use.sh driver/report/plot.html
+    run git -C "$root" check-attr eol Makefile mk/use.sh driver/report/plot.html
     expect [ "$(grep -c 'eol: lf$' "$tmp/out")" = 3 ]
     finish "a checkout keeps LF, whatever core.autocrlf says"
 fi
 
-cd "$tmp" || exit
+make_apart help
+for target in $(sed -n 's/^\.PHONY: all //p' Makefile); do prints "^  make $target "; done
+finish "make help lists each target of the top Makefile"
 
-mkdir -p tree/driver/base tree/driver/run tree/tools/tracetool
-echo '#include "driver/base/error.h"' >tree/driver/run/up.c
-run sh "$root/tools/check-layers.sh" tree
+cd "$tmp" || exit
+mkdir -p tree/lib/base tree/driver/run tree/tools/tracetool tree/course/build tree/other
+echo '#include "lib/base/error.h"' >tree/driver/run/up.c
+run sh "$root/mk/check-layers.sh" tree
 exits 0
-echo '#include "driver/run/replay.h"' | tee tree/driver/base/down.c >tree/tools/tracetool/far.c
-run sh "$root/tools/check-layers.sh" tree
+echo '#include "driver/run/replay.h"' |
+    tee tree/lib/base/down.c tree/course/build/across.c tree/other/lost.c >tree/tools/tracetool/far.c
+run sh "$root/mk/check-layers.sh" tree
 exits 1
-warns 'down.c:1'
-warns 'far.c:1'
+for file in down.c:1 far.c:1 across.c:1 lost.c; do warns $file; done
 finish "the check of the layers finds an include that points the wrong way"

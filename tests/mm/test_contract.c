@@ -4,10 +4,10 @@
 
 #include "baselines/boundary_tag.h"
 #include "config.h"
-#include "driver/base/random.h"
 #include "driver/run/replay.h"
+#include "lib/base/random.h"
 #include "memlib.h"
-#include "tests/check.h"
+#include "tests/support/check.h"
 
 enum { SEEDS = 4, OPS = 1500, IDS = 300, BUDDY_POOL = 2 << 20, SMALL_POOL = 32 << 10 };
 

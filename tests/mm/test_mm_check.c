@@ -1,7 +1,7 @@
 /* mm_check: one corruption for each thing that it claims to catch, and then random ones. */
-#include "driver/base/random.h"
+#include "lib/base/random.h"
 #include "mm.c"
-#include "tests/check.h"
+#include "tests/support/check.h"
 
 enum { SLOTS = 600, SLOT = 32, BIG = 1100, FUZZ_ROUNDS = 20000 };
 

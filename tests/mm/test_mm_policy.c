@@ -1,7 +1,7 @@
 /* What mm.c promises beyond the contract: merging, resizing in place, runs, and bounded copying. */
 #include "config.h"
 #include "mm.c"
-#include "tests/check.h"
+#include "tests/support/check.h"
 
 enum { MANY = 5000, BUFFERS_MAX = 4 };
 

@@ -1,7 +1,7 @@
 /* mm.c when mem_sbrk fails: at every call in turn, once or from then on. */
-#include "driver/base/random.h"
+#include "lib/base/random.h"
 #include "memlib.h"
-#include "tests/check.h"
+#include "tests/support/check.h"
 
 static void *flaky_sbrk(MEM_INCREMENT incr);
 #define mem_sbrk flaky_sbrk

@@ -1,13 +1,13 @@
 #!/bin/sh
 # mm.c's own tests and the contract again, with each of the settings that a course may need.
-. tests/lib.sh
+. tests/support/lib.sh
 
 for setting in MM_WIDE MM_GROW_IN_STEPS; do
     if [ $setting = MM_WIDE ] && [ "$(getconf LONG_BIT)" != 64 ]; then
         echo "skip $setting: it needs 64 bits"
         continue
     fi
-    programs=$(for name in contract mm_check mm_policy mm_sbrk; do echo "$tmp/build/tests/test_$name"; done)
+    programs=$(for name in contract mm_check mm_policy mm_sbrk; do echo "$tmp/build/tests/mm/test_$name"; done)
     # shellcheck disable=SC2086 # a list of paths without spaces
     make_apart CFLAGS=-O1 CPPFLAGS=-D$setting=1 ALIGNMENT="$ALIGNMENT" $programs
     exits 0

@@ -6,12 +6,12 @@
 #include <stdlib.h>
 
 #include "config.h"
-#include "driver/base/random.h"
+#include "lib/base/random.h"
+#include "lib/trace/patterns.h"
+#include "lib/trace/stat.h"
 #include "memlib.h"
 #include "mm.h"
-#include "tests/check.h"
-#include "tools/tracetool/patterns.h"
-#include "tools/tracetool/stat.h"
+#include "tests/support/check.h"
 
 enum { CASES = 256, FEWER_CASES = 48, HEAP_LIMIT = 256 << 20 };
 

@@ -1,8 +1,8 @@
 /* check.h - what the C tests share. Each test prints one line, `ok NAME` or `FAIL NAME`. */
-#ifndef TESTS_CHECK_H
-#define TESTS_CHECK_H
+#ifndef SUPPORT_CHECK_H
+#define SUPPORT_CHECK_H
 
-#include "driver/base/error.h"
+#include "lib/base/error.h"
 
 /* Fails the current test, and says where, unless the condition holds. Returns the condition. */
 #define CHECK(condition) check_that((condition), #condition, __FILE__, __LINE__)

@@ -55,6 +55,49 @@ make_apart() {
     run $MAKE -s -j4 -C "$root" CC="$CC" CFLAGS=-O0 BUILD="$tmp/build" BIN="$tmp/build" "$@"
 }
 
+# usage: edit ALLOCATOR [OLD NEW]...
+# Writes $mine: tests/allocators/ALLOCATOR.c with each OLD, which must stand there once, replaced
+# by its NEW. An empty OLD stands for the end of the file.
+mine=$tmp/mine.c
+edit() {
+    cp "$root/tests/allocators/$1.c" "$mine"
+    shift
+    while [ $# != 0 ]; do
+        OLD=$1 NEW=$2 awk '{ text = text $0 "\n" } END {
+            old = ENVIRON["OLD"]; at = old == "" ? length(text) + 1 : index(text, old)
+            rest = substr(text, at + length(old))
+            printf "%s%s%s", substr(text, 1, at - 1), ENVIRON["NEW"], old == "" ? "\n" : rest
+            exit !at || (old != "" && index(rest, old))
+        }' "$mine" >"$mine.new" || echo "FAIL an edit does not apply: $1"
+        mv "$mine.new" "$mine"
+        shift 2
+    done
+}
+
+# The number of the first line of $mine that holds some text.
+line_of() { grep -Fn -e "$1" "$mine" | sed 's/:.*//;q'; }
+
+# Edits that more than one script needs.
+no_team='team_t team = {"t", "n", "i", "", ""};'
+
+edit_for_2016() {
+    edit implicit '#include <string.h>' '#include <stdbool.h>
+#include <string.h>' "$no_team" '#ifdef DRIVER
+#define malloc mm_malloc
+#define memcpy mem_memcpy
+#endif' 'int mm_init' 'bool mm_init' 'mem_sbrk(8)' '(char *)mem_sbrk(16) + 8' 'return 0;' 'return true;' \
+        'void *mm_malloc' 'void *malloc' '(size + 15) & ~7u' '(size + 23) & ~15u' \
+        '' 'bool mm_checkheap(int line) { (void)line; return true; }' "$@"
+}
+
+# usage: edit_for_helper FOLDER. The allocator then needs the helper.c that this writes there.
+edit_for_helper() {
+    echo 'unsigned block_size(unsigned request);' >"$1/helper.h"
+    echo 'unsigned block_size(unsigned request) { return (request + 15) & ~7u; }' >"$1/helper.c"
+    edit implicit 'static char *first;' '#include "helper.h"
+static char *first;' '(size + 15) & ~7u' 'block_size(size)'
+}
+
 # Whether the classic driver would accept a trace, and judge a correct realloc rightly on it.
 is_classic() {
     awk 'NR <= 4 { header[NR] = $0; if ($0 !~ /^[0-9]+$/) bad = 1; next }

@@ -1,6 +1,6 @@
 #!/bin/sh
 # make mm.so.
-. tests/lib.sh
+. tests/support/lib.sh
 library=$tmp/build/mm.so
 
 make_apart mm.so
@@ -11,7 +11,7 @@ if [ "$(uname -s)" != Linux ]; then
     exit
 fi
 exits 0
-$CC -w -O0 -fno-builtin -D_GNU_SOURCE -pthread tests/fixtures/libc_user.c -o "$tmp/user" || exit
+$CC -w -O0 -fno-builtin -D_GNU_SOURCE -pthread tests/tools/libc_user.c -o "$tmp/user" || exit
 on() { run env LD_PRELOAD="$library" "$@"; }
 
 on MM_STATS=1 MM_CHECK_EVERY=50 "$tmp/user"
@@ -45,9 +45,9 @@ from concurrent.futures import ThreadPoolExecutor
 print(list(ThreadPoolExecutor(4).map(lambda n: len(repr({i: str(i) * n for i in range(9000)})), range(8))))'
 
 # This file aligns to 8 bytes only, and here it prints as well.
-sed 's/^    char \*b = first;/    if (size == 5016) puts("chatter");\
-&/' tests/cases/mm-check-zero-is-ok.c >"$tmp/student.c"
-make_apart mm.so MM="$tmp/student.c"
+edit implicit 'char *b = first;' 'if (size == 5016) puts("chatter"); char *b = first;' \
+    '' 'int mm_check(void) { int errors = 0; return errors; }'
+make_apart mm.so MM="$mine"
 on "$tmp/user"
 exits 0
 prints '^chatter$'

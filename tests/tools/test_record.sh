@@ -1,6 +1,6 @@
 #!/bin/sh
 # tracetool record.
-. tests/lib.sh
+. tests/support/lib.sh
 trace=$tmp/recorded.rep
 subject=$tmp/subject
 
@@ -11,7 +11,7 @@ if [ "$(uname -s)" != Linux ]; then
     finish "record says that it needs Linux"
     exit
 fi
-$CC -w -O0 -pthread tests/fixtures/subject.c -o "$subject" || exit
+$CC -w -O0 -pthread tests/tools/recorded_program.c -o "$subject" || exit
 
 record() {
     rm -f "$trace"
@@ -84,7 +84,7 @@ run "$tmp/a b:c/tracetool" record -o "$trace" "$subject" calls
 warns 'recorded 9 ops'
 finish "works from a folder whose name LD_PRELOAD cannot hold"
 
-if $CC -w -static -pthread tests/fixtures/subject.c -o "$subject" 2>/dev/null; then
+if $CC -w -static -pthread tests/tools/recorded_program.c -o "$subject" 2>/dev/null; then
     record -- "$subject"
     exits 2
     warns 'statically linked'

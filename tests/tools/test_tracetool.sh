@@ -1,13 +1,13 @@
 #!/bin/sh
 # tracetool gen, fix and stat.
-. tests/lib.sh
+. tests/support/lib.sh
 
 has_dense_ids() {
     [ "$(awk '$1 == "a" && !seen[$2]++ { n++ } END { print n }' "$1")" = "$(sed -n 2p "$1")" ]
 }
 
 mkdir "$tmp/made"
-run sh tools/make-traces.sh "$tmp/made" "$tracetool"
+run sh mk/make-traces.sh "$tmp/made" "$tracetool"
 exits 0
 for trace in "$tmp"/made/*.rep; do
     expect cmp -s "$trace" "traces/${trace##*/}"
@@ -16,7 +16,7 @@ finish "gen remakes the bundled traces byte for byte"
 
 echo 'a 0 8' >"$tmp/made/tiny.rep"
 echo older >"$tmp/made/tiny.rep.kept"
-run sh tools/make-traces.sh "$tmp/made" "$tracetool"
+run sh mk/make-traces.sh "$tmp/made" "$tracetool"
 prints_in_order '^[^|]*tiny.rep.kept2\|$'
 expect [ "$(cat "$tmp/made/tiny.rep.kept" "$tmp/made/tiny.rep.kept2" | tr '\n' '|')" = 'older|a 0 8|' ]
 expect cmp -s "$tmp/made/tiny.rep" traces/tiny.rep

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/base/outfile.h"
+#include "lib/base/outfile.h"
 #include "tools/bench/peers.h"
 #include "tools/bench/scaling.h"
 #include "tools/bench/threads.h"

@@ -57,14 +57,15 @@ static double page_utilization(const allocator_t *peer, const trace_t *trace) {
     return utilization;
 }
 
-bool measure_duel(const trace_t *trace, duel_t *duel) {
+bool measure_against_peer(const trace_t *trace, comparison_t *comparison) {
     const allocator_t *peer = allocator_libc();
-    *duel = (duel_t){prepare_mm(trace), INFINITY, 0, INFINITY, (double)trace->op_count};
-    if (duel->mm_utilization == 0) return false;
-    duel->peer_utilization = page_utilization(peer, trace);
+    *comparison = (comparison_t){prepare_mm(trace), INFINITY, 0, INFINITY, (double)trace->op_count};
+    if (comparison->mm_utilization == 0) return false;
+    comparison->peer_utilization = page_utilization(peer, trace);
     for (int round = 0; round < ROUNDS; round++) {
-        duel->mm_seconds = fmin(duel->mm_seconds, timing_sample(allocator_at(0), trace));
-        duel->peer_seconds = fmin(duel->peer_seconds, timing_sample(peer, trace));
+        comparison->mm_seconds =
+            fmin(comparison->mm_seconds, timing_sample(allocator_at(0), trace));
+        comparison->peer_seconds = fmin(comparison->peer_seconds, timing_sample(peer, trace));
     }
     mem_deinit();
     return true;

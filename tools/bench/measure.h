@@ -2,15 +2,15 @@
 #ifndef BENCH_MEASURE_H
 #define BENCH_MEASURE_H
 
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 typedef struct {
     double mm_utilization, mm_seconds;
     double peer_utilization, peer_seconds;
     double ops;
-} duel_t;
+} comparison_t;
 
 /* The two take turns, so that a noisy moment falls on both. Returns false if mm fails. */
-bool measure_duel(const trace_t *trace, duel_t *duel);
+bool measure_against_peer(const trace_t *trace, comparison_t *comparison);
 
 #endif

@@ -8,9 +8,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "driver/base/path.h"
-#include "driver/trace/catalog.h"
-#include "driver/trace/read.h"
+#include "lib/base/path.h"
+#include "lib/trace/catalog.h"
+#include "lib/trace/read.h"
 #include "tools/bench/measure.h"
 
 enum { NOT_INSTALLED = 3 }; /* a worker's exit status */
@@ -40,10 +40,10 @@ int peers_work(const char *peer_name, const char *path) {
         if (strcmp(peer->name, peer_name) == 0 && !dlsym(RTLD_DEFAULT, peer->symbol))
             return NOT_INSTALLED;
     trace_t trace;
-    duel_t duel = {0};
+    comparison_t comparison = {0};
     if (*path && !read_trace(path, &trace, NULL)) return EXIT_USAGE;
-    if (*path && !measure_duel(&trace, &duel)) return EXIT_ALLOCATOR;
-    return fwrite(&duel, sizeof duel, 1, stdout) == 1 ? EXIT_SUCCESS : EXIT_USAGE;
+    if (*path && !measure_against_peer(&trace, &comparison)) return EXIT_ALLOCATOR;
+    return fwrite(&comparison, sizeof comparison, 1, stdout) == 1 ? EXIT_SUCCESS : EXIT_USAGE;
 }
 
 static _Noreturn void become_worker(const char *program, const peer_t *peer, const char *path) {
@@ -58,7 +58,8 @@ static _Noreturn void become_worker(const char *program, const peer_t *peer, con
 }
 
 /* With a path of "" this only tries whether the peer is installed. */
-static bool run_worker(const char *program, const peer_t *peer, const char *path, duel_t *duel) {
+static bool run_worker(const char *program, const peer_t *peer, const char *path,
+                       comparison_t *comparison) {
     int ends[2], status = 0;
     fflush(stdout);
     pid_t child = pipe(ends) == 0 ? fork() : -1;
@@ -68,14 +69,14 @@ static bool run_worker(const char *program, const peer_t *peer, const char *path
         become_worker(program, peer, path);
     }
     close(ends[1]);
-    bool answered = read(ends[0], duel, sizeof *duel) == sizeof *duel;
+    bool answered = read(ends[0], comparison, sizeof *comparison) == sizeof *comparison;
     close(ends[0]);
     return waitpid(child, &status, 0) == child && status == 0 && answered;
 }
 
 static size_t find_peers(const char *program, column_t columns[PEERS]) {
     size_t count = 0;
-    duel_t nothing;
+    comparison_t nothing;
     for (const peer_t *peer = peers; peer < peers + PEERS; peer++) {
         if (run_worker(program, peer, "", &nothing))
             columns[count++] = (column_t){.peer = peer};
@@ -98,23 +99,23 @@ static void print_heading(const column_t *columns, size_t count) {
 
 /* Returns mm's utilization, or 0 if the trace could not be measured. */
 static double print_row(const char *program, const char *path, column_t *columns, size_t count) {
-    duel_t duels[PEERS] = {0};
+    comparison_t comparisons[PEERS] = {0};
     for (size_t i = 0; i < count; i++) {
-        if (run_worker(program, columns[i].peer, path, &duels[i])) continue;
+        if (run_worker(program, columns[i].peer, path, &comparisons[i])) continue;
         printf("%-22s left out: ./mdriver -f on it may say why\n", path_file_name(path));
         return 0;
     }
-    printf("%-22s %5.1f%% %6.1f", path_file_name(path), 100 * duels[0].mm_utilization,
-           duels[0].ops / duels[0].mm_seconds / 1e6);
+    printf("%-22s %5.1f%% %6.1f", path_file_name(path), 100 * comparisons[0].mm_utilization,
+           comparisons[0].ops / comparisons[0].mm_seconds / 1e6);
     for (size_t i = 0; i < count; i++) {
-        double ratio = duels[i].peer_seconds / duels[i].mm_seconds;
-        printf(" | %4.0f%% %5.1f %5.2f", 100 * duels[i].peer_utilization,
-               duels[i].ops / duels[i].peer_seconds / 1e6, ratio);
-        columns[i].utilization += duels[i].peer_utilization;
+        double ratio = comparisons[i].peer_seconds / comparisons[i].mm_seconds;
+        printf(" | %4.0f%% %5.1f %5.2f", 100 * comparisons[i].peer_utilization,
+               comparisons[i].ops / comparisons[i].peer_seconds / 1e6, ratio);
+        columns[i].utilization += comparisons[i].peer_utilization;
         columns[i].log_ratio += log(ratio);
     }
     putchar('\n');
-    return duels[0].mm_utilization;
+    return comparisons[0].mm_utilization;
 }
 
 bool peers_compare(const char *program, const char *folder) {

@@ -2,8 +2,8 @@
 
 #include <stdio.h>
 
+#include "lib/trace/patterns.h"
 #include "tools/bench/measure.h"
-#include "tools/tracetool/patterns.h"
 
 enum {
     FEWEST = 1000,
@@ -21,10 +21,10 @@ static void print_row(const char *name, uint64_t large) {
         if (shape.live > 1) shape.live = live;
         trace_t trace = {0};
         pattern->generate(&shape, &trace);
-        duel_t duel;
-        if (measure_duel(&trace, &duel))
-            printf(" %7.1f (%5.1f)", duel.mm_seconds / duel.ops * 1e9,
-                   duel.peer_seconds / duel.ops * 1e9);
+        comparison_t comparison;
+        if (measure_against_peer(&trace, &comparison))
+            printf(" %7.1f (%5.1f)", comparison.mm_seconds / comparison.ops * 1e9,
+                   comparison.peer_seconds / comparison.ops * 1e9);
         else
             printf(" %15s", "failed");
         trace_free(&trace);

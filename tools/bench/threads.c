@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 #include "baselines/buddy.h"
-#include "driver/base/random.h"
 #include "driver/run/timing.h"
+#include "lib/base/random.h"
 
 enum { THREADS_MAX = 2, LIVE = 1000, REQUESTS = 1000000, ROUNDS = 5, SMALL = 16, LARGE = 4096 };
 

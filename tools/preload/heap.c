@@ -10,7 +10,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "driver/run/mm_hooks.h"
+#include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
 
 enum {

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "driver/base/number.h"
+#include "lib/base/number.h"
 
 typedef struct {
     const char *name;

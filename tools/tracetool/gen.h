@@ -2,7 +2,7 @@
 #ifndef TRACETOOL_GEN_H
 #define TRACETOOL_GEN_H
 
-#include "tools/tracetool/patterns.h"
+#include "lib/trace/patterns.h"
 
 /* Sets an option such as "--count" in a shape. Fatal if the pattern has no such option. */
 void gen_set_option(const pattern_t *pattern, shape_t *shape, const char *name, const char *value);

@@ -4,14 +4,14 @@
 #include <string.h>
 
 #include "config.h"
-#include "driver/base/number.h"
-#include "driver/base/outfile.h"
-#include "driver/base/path.h"
-#include "driver/trace/classic.h"
-#include "driver/trace/save.h"
+#include "lib/base/number.h"
+#include "lib/base/outfile.h"
+#include "lib/base/path.h"
+#include "lib/trace/classic.h"
+#include "lib/trace/stat.h"
+#include "lib/trace/write.h"
 #include "tools/tracetool/gen.h"
 #include "tools/tracetool/record.h"
-#include "tools/tracetool/stat.h"
 
 static const char usage[] =
     "Usage: tracetool gen PATTERN [-o FILE] [options]   generate a trace\n"
@@ -100,8 +100,8 @@ static int emit(trace_t *trace, const char *source, const outfile_t *output) {
     if (!ok) {
         remark_print(source, &error);
     } else if (!output->path) {
-        trace_write(trace, stdout);
-    } else if (save_trace(trace, output, &error.cause)) {
+        write_trace(trace, stdout);
+    } else if (write_trace_file(trace, output, &error.cause)) {
         warn_if_large(trace, output->path);
     } else {
         note("%s: %s", output->path, error.cause.text);
@@ -196,8 +196,8 @@ static int run_command(const char *program, const char *command, words_t *words)
 int main(int argc, char **argv) {
     error_prefix = "tracetool";
     if (argc < 2) fatal("choose a command from gen, record, fix, stat; see --help");
-    int status =
-        run_command(argv[0], argv[1], &(words_t){.next = argv + 2, .output.kind = &save_kind});
+    int status = run_command(argv[0], argv[1],
+                             &(words_t){.next = argv + 2, .output.kind = &trace_file_kind});
     outfile_finish_stdout(stdout);
     return status;
 }

@@ -2,7 +2,7 @@
 #ifndef TRACETOOL_RECORD_H
 #define TRACETOOL_RECORD_H
 
-#include "driver/trace/trace.h"
+#include "lib/trace/trace.h"
 
 typedef struct {
     const char *library; /* the path of librecord.so */

@@ -1,0 +1,53 @@
+# programs.mk - builds mdriver, tracetool and the benchmark.
+
+.PHONY: FORCE
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
+LIB = $(call objects,lib/*/*.c)
+DRIVER = $(MM_OBJECTS) $(call objects,memlib.c driver/*/*.c baselines/*.c) $(LIB)
+TRACETOOL = $(filter-out %/preload.o,$(call objects,tools/tracetool/*.c))
+LINK = $(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ -lm $(LDLIBS)
+LINK_MM = $(COURSE) link $(BUILD)/mm $(LINK)
+
+$(BIN)/mdriver: $(DRIVER) $(BUILD)/mdriver.o
+	$(LINK_MM)
+	@$(NOTE_BUILD)
+
+$(BIN)/tracetool: $(TRACETOOL) $(LIB) | $(if $(LINUX),$(BIN)/build/librecord.so)
+	$(LINK)
+
+# This runs inside other people's programs, so it takes no -m32 and no sanitizer.
+$(BIN)/build/librecord.so: tools/tracetool/preload.c tools/tracetool/log.h
+	@mkdir -p $(@D)
+	$(CC) $(OUR_FLAGS) -O2 -fPIC -shared -pthread -o $@ $< -ldl
+
+$(BUILD)/bench: $(call objects,tools/bench/*.c) $(DRIVER)
+	$(LINK_MM) -ldl
+
+$(BUILD)/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(CC) $(OUR_FLAGS) $(TARGET_FLAGS) -MMD -MP -c -o $@ $<
+
+-include $(wildcard $(patsubst %.o,%.d,$(call objects,*.c */*.c */*/*.c)))
+
+$(BUILD)/driver/run/course.o: $(BUILD)/handout/facts.inc
+$(BUILD)/driver/report/plot.o: $(BUILD)/plot_page.inc
+
+$(BUILD)/plot_page.inc: driver/report/plot.html
+	@mkdir -p $(@D)
+	tr -d '\r' <$< | sed -e 's/[\\"?]/\\&/g' -e 's/.*/"&",/' >$@
+
+# This file changes only when the flags do.
+$(BUILD)/flags: FORCE $(if $(FROM_FOLDER),$(FACTS))
+	@$(if $(filter 1,$(M32)),sh mk/probe-m32.sh $(CC))
+	@mkdir -p $(@D); text=$$(echo $(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(LDFLAGS)); \
+	    [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || echo "$$text" >$@
+
+# make 3.81 sees times in whole seconds, and would miss a change in the second of the last build.
+FORCE:
+ifneq ($(filter 3.%,$(MAKE_VERSION)),)
+	@mkdir -p $(BUILD) && touch -t "$$(date +%Y%m%d%H%M.%S)" $(BUILD)/this-second && \
+	    [ -z "$$(find $(BUILD) $(BIN)/mdriver -type f -newer $(BUILD)/this-second 2>/dev/null)" ] || sleep 1
+endif

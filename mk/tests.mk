@@ -1,0 +1,20 @@
+# tests.mk - builds the C tests, and runs them and the scripts.
+
+.PHONY: unit-tests
+
+UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
+SCRIPT_TESTS = $(wildcard tests/*/test_*.sh)
+RUN_TESTS = CC='$(CC)' BITS='$(BITS)' ALIGNMENT='$(ALIGNMENT)' BUILD='$(BUILD)' BIN='$(BIN)' \
+            RUN='$(RUN)' MAKE='$(OUR_MAKE)' sh tests/support/run.sh
+
+# These tests include mm.c, to get at its insides.
+INSIDE_TESTS = $(filter $(BUILD)/tests/mm/test_mm_%,$(UNIT_TESTS))
+
+$(INSIDE_TESTS): %: %.o $(call objects,tests/support/check.c memlib.c) $(LIB)
+	$(LINK)
+
+$(filter-out $(INSIDE_TESTS),$(UNIT_TESTS)): %: %.o $(BUILD)/tests/support/check.o $(DRIVER)
+	$(LINK_MM)
+
+unit-tests: $(UNIT_TESTS)
+	@$(RUN_TESTS) $(UNIT_TESTS)
