@@ -7,10 +7,12 @@
 #include "driver/cli/shell.h"
 #include "driver/report/failure_text.h"
 #include "driver/report/json.h"
+#include "driver/report/paragraph.h"
 #include "driver/report/plot.h"
 #include "driver/report/score_text.h"
 #include "driver/report/waste_text.h"
 #include "driver/run/course.h"
+#include "driver/run/team.h"
 #include "lib/base/outfile.h"
 #include "lib/base/path.h"
 #include "lib/trace/catalog.h"
@@ -51,8 +53,8 @@ static void choose_traces(options_t *options) {
     free(bundled);
 }
 
-/* An empty results for each allocator to run, the main one first. */
-static results_t *make_results(const options_t *options, size_t *count) {
+/* Empty results for each allocator to run, the main one first. */
+static results_t *make_results(const options_t *options, bool has_own_traces, size_t *count) {
     size_t ours = 1;
     while (options->compare && allocator_at(ours))
         ours++;
@@ -60,10 +62,13 @@ static results_t *make_results(const options_t *options, size_t *count) {
     results_t *all_results = must_calloc(*count, sizeof *all_results);
     for (size_t i = 0; i < *count; i++) {
         const allocator_t *allocator = options->compare ? allocator_at(i) : options->allocator;
-        all_results[i] = (results_t){i < ours ? allocator : allocator_libc(),
-                                     must_calloc(options->traces.count, sizeof(result_t)),
-                                     must_calloc(options->traces.count, sizeof(analysis_t)),
-                                     options->traces.count};
+        all_results[i] =
+            (results_t){.allocator = i < ours ? allocator : allocator_libc(),
+                        .has_own_traces = has_own_traces,
+                        .has_own_limit = options->has_own_limit,
+                        .traces = must_calloc(options->traces.count, sizeof(result_t)),
+                        .analyses = must_calloc(options->traces.count, sizeof(analysis_t)),
+                        .count = options->traces.count};
     }
     return all_results;
 }
@@ -79,7 +84,7 @@ static bool is_failure(const options_t *options, const results_t *results, size_
 
 static outfile_t output_for(const options_t *options, const char *path,
                             const outfile_kind_t *kind) {
-    return (outfile_t){path, kind, &options->traces, options->force};
+    return (outfile_t){path, kind, &options->inputs, options->force};
 }
 
 static void insist_on_output(outfile_t output) {
@@ -137,6 +142,7 @@ static int run_trace(options_t *options, results_t *all_results, size_t count, s
         status = options->shrink ? shrink(options, results, index, &trace) : EXIT_ALLOCATOR;
         options->shrink = NULL;
     }
+    score_keep_heap();
     trace_free(&trace);
     return status;
 }
@@ -158,23 +164,57 @@ static void print_text(const options_t *options, const results_t *all_results, s
     if (options->autolab) json_autolab(&all_results[0], options->autolab, stdout);
 }
 
+/* A script that waits for a score gets one, of 0. */
+static int refuse_team(const options_t *options, const char *problem) {
+    results_t results = {.allocator = options->allocator, .refusal = problem};
+    fprintf(options->json || options->compare ? stderr : stdout,
+            "ERROR: %s (-a skips this check)\n", problem);
+    if (options->json) json_results(&results, 1, options->out);
+    if (options->grader && !options->json) score_text_for_grader(&results);
+    if (options->autolab) json_autolab(&results, options->autolab, stdout);
+    return options->grader ? EXIT_SUCCESS : EXIT_ALLOCATOR;
+}
+
+/* Whether the course's driver would hide the faults is known only from a run of all the traces. */
+static void mention_leniency(const options_t *options, results_t *results) {
+    analysis_t *first = NULL;
+    for (size_t i = 0; i < results->count; i++) {
+        if (results->traces[i].verdict == VERDICT_VALID) continue;
+        if (!results->analyses[i].blame.passes_leniently) return;
+        if (!first) first = &results->analyses[i];
+    }
+    char *hint = first ? advice_about_leniency(&options->traces, &options->score) : NULL;
+    if (hint && !options->json) paragraph_print(2, "hint: %s", hint);
+    if (hint) list_take(&first->hints, hint);
+}
+
 static int run_traces(options_t *options) {
     message_t why;
-    bool check_team = !options->skip_team && options->allocator == allocator_at(0);
-    if (check_team && !score_text_team(options->json || options->compare)) return EXIT_ALLOCATOR;
+    bool has_own_traces = options->traces.count || options->folder;
+    if (!options->skip_team && options->allocator == allocator_at(0)) {
+        const char *problem = team_check(options->score.no_fork);
+        if (problem) return refuse_team(options, problem);
+        if (!options->json && !options->compare) score_text_team();
+    }
     if (verbose > 1) score_text_subject(options->allocator);
+    if (options->score.lenient)
+        note("--lenient uses a heap like that of the book's driver: one for all traces, unguarded, "
+             "with each payload filled with its id. Your course's may differ, and our checks of "
+             "payloads still apply");
     choose_traces(options);
+    list_extend(&options->inputs, &options->traces);
     outfile_t page = output_for(options, options->plot, &plot_kind);
     insist_on_output(page);
     insist_on_output(output_for(options, options->shrink, &trace_file_kind));
 
     size_t count = 0;
-    results_t *all_results = make_results(options, &count);
+    results_t *all_results = make_results(options, has_own_traces, &count);
     int status = EXIT_SUCCESS;
     for (size_t i = 0; i < options->traces.count; i++) {
         int outcome = run_trace(options, all_results, count, i);
         if (outcome > status) status = outcome;
     }
+    mention_leniency(options, &all_results[0]);
     if (options->shrink) note("no trace failed, so there is nothing to shrink");
     if (status == EXIT_ALLOCATOR && options->grader) status = EXIT_SUCCESS;
 
@@ -185,6 +225,8 @@ static int run_traces(options_t *options) {
     if (options->plot && !plot_write(&page, all_results, count, &why)) {
         note("%s: %s", options->plot, why.text);
         status = EXIT_USAGE;
+    } else if (options->plot) {
+        note("wrote %s", options->plot);
     }
     for (size_t i = 0; i < count; i++)
         results_free(&all_results[i]);
@@ -200,11 +242,10 @@ int main(int argc, char **argv) {
     if (options.score.check && (!options.shell || !options.allocator->check))
         score_text_checker(options.allocator);
     mem_init();
-    int status = options.shell
-                     ? shell_run(options.allocator, options.pool, options.force, &options.score)
-                     : run_traces(&options);
+    int status = options.shell ? shell_run(&options) : run_traces(&options);
     mem_deinit();
     list_free(&options.traces);
+    list_free(&options.inputs);
     outfile_finish_stdout(options.out);
     return status;
 }

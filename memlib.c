@@ -84,20 +84,9 @@ void mem_deinit(void) {
     mapping = start = writable_end = NULL;
 }
 
-/* Fresh pages cost less than clearing a giant heap, and less memory. */
-static void wipe(void) {
-    unsigned char *first = mapping + mem_pagesize();
-    if (used <= MEM_THOROUGH_BYTES)
-        memset(first, 0, (size_t)(start - first) + used + mem_pagesize());
-    else if (mmap(first, mapping_size - mem_pagesize(), PROT_READ | PROT_WRITE,
-                  PRIVATE_MEMORY | MAP_FIXED, -1, 0) == MAP_FAILED)
-        give_up();
-}
-
 void mem_reset_brk(void) {
     if (writable_end)
         protect(mapping + mem_pagesize(), mapping + mapping_size, PROT_READ | PROT_WRITE);
-    if (is_lenient) wipe();
     writable_end = NULL;
     stray = NULL;
     used = refusals = 0;

@@ -53,7 +53,7 @@ size_t mem_refusal_count(void);
 void mem_reset_guarded(void);
 enum { MEM_DIRT_BYTE = 0xA5, MEM_THOROUGH_BYTES = 128 << 20 };
 
-/* While this is on, no heap is guarded, and each starts as zeros, as a course's may happen to. */
+/* While this is on, no heap is guarded, and each starts with the bytes that the last one left. */
 void mem_set_lenient(int lenient);
 
 /* A byte that was written while outside the guarded heap, or NULL. Gives the heap's size then. */

@@ -21,7 +21,8 @@ course/csource   course/settings
 course/facts     course/csource
 course/probe     course/facts
 course/build     course/facts
-course/handin    course/build
+course/handin    course/build lib/trace config.h
+course/handin/program
 course           course/probe course/handin
 driver/run       lib/trace lib/hooks baselines config.h handout
 driver/heap      driver/run

@@ -7,14 +7,15 @@
 #   make test-16      the tests at 16-byte alignment
 #   make test-32      the C tests and the traces at 32 bits (add RUN=qemu-i386 where needed)
 #   make test-debuggers  --break under gdb and lldb
+#   make test-compiler CC=...  the tests of building students' files, with another compiler
 #   make fuzz         the trace reader's fuzz test, for some minutes, under the sanitizers
 
-.PHONY: lint portable test-asan test-tsan test-16 test-32 test-debuggers fuzz
+.PHONY: lint portable test-asan test-tsan test-16 test-32 test-debuggers test-compiler fuzz
 
-SOURCES = $(wildcard *.c baselines/*.c course/*.c $(addsuffix /*/*.c,lib course driver tools))
+SOURCES = $(wildcard *.c course/*/*/*.c baselines/*.c course/*.c $(addsuffix /*/*.c,lib course driver tools))
 # The students' files in these two folders are written as students write, and are left as they are.
 ALL_C = $(SOURCES) $(filter-out tests/allocators/% tests/examples/%,$(wildcard tests/*/*.c tests/*/*/*.c))
-HEADERS = $(wildcard *.h baselines/*.h course/*.h $(addsuffix /*/*.h,lib course driver tools tests))
+HEADERS = $(wildcard *.h course/*/*/*.h baselines/*.h course/*.h $(addsuffix /*/*.h,lib course driver tools tests))
 STRICT = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 SANITIZE = CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 apart = +mkdir -p build/$(1) && ln -sfn ../../traces build/$(1)/traces && \
@@ -54,6 +55,9 @@ test-32:
 
 test-debuggers: $(BIN)/mdriver
 	sh mk/check-debuggers.sh $(BIN)/mdriver
+
+test-compiler:
+	$(call apart,compiler) test UNIT_TESTS= SCRIPT_TESTS='tests/mk/test_build.sh tests/driver/test_blame.sh'
 
 fuzz:
 	$(call apart,asan) $(SANITIZE) build/asan/tests/lib/test_reader

@@ -3,7 +3,8 @@
 COURSE = $(BUILD)/host/course-tool
 FACTS = $(BUILD)/handout/facts
 MM_OBJECTS = $(BUILD)/mm/plain.o $(BUILD)/mm/instrumented.o
-COURSE_OBJECTS = $(patsubst %.c,$(BUILD)/host/%.ho,$(wildcard lib/base/*.c course/*.c course/*/*.c))
+READER = $(addprefix lib/trace/,idmap.c lines.c read.c trace.c)
+COURSE_OBJECTS = $(patsubst %.c,$(BUILD)/host/%.ho,$(wildcard lib/base/*.c $(READER) course/*.c course/*/*.c))
 
 # The build itself runs this program, so it is for this machine, and quick to compile.
 $(BUILD)/host/%.ho: %.c
@@ -17,17 +18,17 @@ $(COURSE): $(COURSE_OBJECTS)
 
 # These two steps always run, and change their files only when something has, whatever the dates say.
 $(FACTS): $(COURSE) FORCE
-	@mkdir -p $(@D) && $(COURSE) probe $(@D)
+	@mkdir -p $(@D) && $(COURSE) probe $(@D) $(OR_DROP_DRIVER)
 
 $(BUILD)/mm/recipe: $(COURSE) $(FACTS) $(BUILD)/flags FORCE
 	@mkdir -p $(@D) && $(COURSE) recipe $(@D) $(FACTS) -Wall $(TARGET_FLAGS) -- \
-	    $(if $(call given,CFLAGS),$(CFLAGS)) $(MM_DEFINES)
+	    $(if $(call given,CFLAGS),$(CFLAGS)) $(MM_DEFINES) $(OR_DROP_DRIVER)
 
 $(BUILD)/handout/facts.inc: $(FACTS) FORCE
 	@:
 
 $(MM_OBJECTS): $(BUILD)/mm/recipe $(COURSE) $(wildcard lib/hooks/*.h)
-	$(COURSE) $(basename $(@F)) $(@D)
+	@$(COURSE) $(basename $(@F)) $(@D) $(OR_DROP_DRIVER)
 
 # The hand-in sets its file against these, so that it is the one that was scored.
 NOTE_BUILD = printf '%s\n' "$$MM_FILE" >$(BUILD)/built-with-MM; \

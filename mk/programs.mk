@@ -12,6 +12,7 @@ LINK = $(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ -lm $(LDLIBS)
 LINK_MM = $(COURSE) link $(BUILD)/mm $(LINK)
 
 $(BIN)/mdriver: $(DRIVER) $(BUILD)/mdriver.o
+	@rm -f $@
 	$(LINK_MM)
 	@$(NOTE_BUILD)
 
@@ -28,6 +29,7 @@ $(BUILD)/bench: $(call objects,tools/bench/*.c) $(DRIVER)
 
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
+	@$(if $(WANTS_DRIVER),$(if $(filter $@,$(DRIVER) $(BUILD)/mdriver.o),rm -f $(BIN)/mdriver))
 	$(CC) $(OUR_FLAGS) $(TARGET_FLAGS) -MMD -MP -c -o $@ $<
 
 -include $(wildcard $(patsubst %.o,%.d,$(call objects,*.c */*.c */*/*.c)))
@@ -41,7 +43,7 @@ $(BUILD)/plot_page.inc: driver/report/plot.html
 
 # This file changes only when the flags do.
 $(BUILD)/flags: FORCE $(if $(FROM_FOLDER),$(FACTS))
-	@$(if $(filter 1,$(M32)),sh mk/probe-m32.sh $(CC))
+	@$(if $(filter 1,$(M32)),sh mk/probe-m32.sh $(CC) $(OR_DROP_DRIVER))
 	@mkdir -p $(@D); text=$$(echo $(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(LDFLAGS)); \
 	    [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || echo "$$text" >$@
 

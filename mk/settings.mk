@@ -23,23 +23,29 @@ endef
 $(foreach name,$(filter-out $(GIVEN),$(REMEMBERED)),$(eval $(call recall,$(name))))
 chosen = $(filter $(1),$(GIVEN) $(REMEMBERED))
 
-$(foreach name,$(GIVEN),$(eval export USE_$(name) := $$(value $(name))))
+# A setting's text. zsh leaves the ~ in MM=~/mine.c, so that is expanded here.
+typed = $(subst ^^^ ,,$(subst $(SPACE)~/, $(HOME)/,^^^ $(value $(1))))
+SPACE := $(subst ,, )
+
+$(foreach name,$(GIVEN),$(eval export USE_$(name) := $$(call typed,$(name))))
+$(foreach name,$(filter FACT_%,$(GIVEN)),$(eval override $(name) := $$(call typed,$(name)))$(eval export $(name)))
 
 # `make use NAME=` forgets a setting, which then has its default again.
 ifeq ($(value ALIGNMENT),)
 override ALIGNMENT := 8
 endif
 ifeq ($(filter 8 16,$(ALIGNMENT)),)
+$(if $(filter-out all,$(MAKECMDGOALS)),,$(shell rm -f $(BIN)/mdriver))
 $(error ALIGNMENT must be 8 or 16)
 endif
 
 # Paths and names reach commands through the environment, so that no shell ever parses them.
 # course/settings.c reads them.
-export MM_FILE := $(if $(value MM),$(value MM),mm.c)
-export MM_EXTRA_FILES := $(value MM_EXTRA)
-export HANDOUT_NAME := $(if $(value HANDOUT),$(value HANDOUT),classic)
-export TRACE_DIR := $(value TRACES)
-export GIVEN_TRACES := $(if $(call given,TRACES),$(value TRACES))
+export MM_FILE := $(if $(value MM),$(call typed,MM),mm.c)
+export MM_EXTRA_FILES := $(call typed,MM_EXTRA)
+export HANDOUT_NAME := $(if $(value HANDOUT),$(call typed,HANDOUT),classic)
+export TRACE_DIR := $(call typed,TRACES)
+export GIVEN_TRACES := $(if $(call given,TRACES),$(call typed,TRACES))
 export GIVEN_ALIGNMENT := $(if $(call chosen,ALIGNMENT),$(ALIGNMENT))
 export GIVEN_M32 := $(M32)
 export GIVEN_COMPILER := $(call given,CC)$(findstring -fsanitize,$(CFLAGS))
@@ -66,4 +72,7 @@ FROM_FOLDER = $(if $(M32),,$(filter-out classic 2013 2016,$(firstword $(HANDOUT_
 BITS = $(if $(FROM_FOLDER),$(shell cat $(BUILD)/handout/bits 2>/dev/null),$(if $(filter 1,$(M32)),-m32))
 TARGET_FLAGS = $(BITS) $(if $(filter 16,$(ALIGNMENT)),-DMM_ALIGNMENT=16) $(CPPFLAGS) $(CFLAGS)
 OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -I$(BUILD) -Wall -Wextra
+# After a failed step, the old ./mdriver would print the score of the file that was built before.
+WANTS_DRIVER = $(if $(MAKECMDGOALS),$(filter all test %mdriver,$(MAKECMDGOALS)),yes)
+OR_DROP_DRIVER = $(if $(WANTS_DRIVER),|| { status=$$?; rm -f $(BIN)/mdriver; exit $$status; })
 LINUX = $(filter Linux,$(shell uname -s))

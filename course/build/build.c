@@ -8,6 +8,7 @@
 
 #include "course/build/hook_table.h"
 #include "course/build/instrument.h"
+#include "course/build/symbols.h"
 #include "course/csource/command.h"
 #include "course/facts/toolchain.h"
 #include "lib/base/random.h"
@@ -24,12 +25,12 @@ static uint64_t digest(uint64_t sum, const char *text) {
 static char *base_command(const settings_t *settings, const facts_t *facts, const char *before,
                           const char *after, const char **compiler) {
     list_t defines = facts_defines(facts);
-    const char *flags = "";
+    bool has_folder = facts_has(facts, FACT_FOLDER);
     *compiler =
         settings->compiler_was_chosen ? settings->compiler : toolchain_compiler(settings, facts);
-    if (facts_has(facts, FACT_FOLDER))
-        flags = must_format("-O0 %s", toolchain_flags(*compiler, facts->values[FACT_FLAGS], false));
-    char *command = must_format("%s %s %s %s", *compiler, before, flags, after);
+    char *command = must_format(
+        "%s %s %s%s %s", *compiler, before, has_folder ? "-O0 " : "",
+        toolchain_flags(*compiler, has_folder ? facts->values[FACT_FLAGS] : "", false), after);
     for (size_t i = 0; i < defines.count; i++)
         text_add(&command, " -D%s", defines.items[i]);
     return command;
@@ -64,7 +65,7 @@ void build_recipe(const settings_t *settings, const char *folder, const char *fa
     if (access(mm.path, F_OK) != 0) fatal("%s: no such file", mm.path);
     mm_source_load(&mm, &facts);
 
-    char *hook_table = hook_table_code(&mm),
+    char *hook_table = hook_table_code(&mm, &extras),
          *compile = must_format("%s %s", mm.compile, hook_table_renames(&mm));
     if (!mm.is_native) text_add(&compile, " -Wno-write-strings"); /* for the classic team_t */
     textfile_write(path_join(folder, "hook_table.h"), hook_table);
@@ -87,16 +88,20 @@ void build_recipe(const settings_t *settings, const char *folder, const char *fa
     recipe_write(&(recipe_t){folder, mm.path, compile, assemble, sources}, sum);
 }
 
-/* Where there is an objcopy, it hides the file's other names, which could clash with the driver's.
- */
 bool build_plain(const char *folder) {
     recipe_t recipe = recipe_read(folder);
-    char *object = path_join(folder, "plain.o"), *output = NULL;
-    bool compiled = recipe_compile(&recipe, recipe.compile, &recipe.sources, object, &output);
-    fputs(output, stderr);
-    if (compiled)
-        command_run(NULL, "objcopy -w -G 'mm_*' -G team -G '__*' %s", text_quoted(object));
-    return compiled;
+    list_t assemblies = {0};
+    char *output = NULL;
+    for (size_t i = 0; i < recipe.sources.count; i++) {
+        char *assembly = recipe_compile(&recipe, recipe.sources.items[i], "", &output);
+        fputs(output, stderr);
+        if (!assembly) return false;
+        list_take(&assemblies, assembly);
+    }
+    symbols_hide(&assemblies, "mm_", "_in_mm");
+    bool assembled = recipe_assemble(&recipe, &assemblies, "plain", &output);
+    if (!assembled) fputs(output, stderr);
+    return assembled;
 }
 
 bool build_instrumented(const char *folder) {

@@ -80,7 +80,7 @@ static char *memlib_for(const facts_t *facts, const unit_t *unit) {
 void headers_for_file(const char *folder, const unit_t *unit) {
     facts_t facts = facts_from("course/facts/classic.facts");
     const char *team = facts.values[FACT_TEAM];
-    facts_read(&facts, "course/facts/2016.facts");
+    facts_read(&facts, "course/facts/2016.facts", ORIGIN_ASSUMED);
     facts.values[FACT_TEAM] = unit_find(unit, "team_t") ? "" : team;
     agree_with_definitions(&facts, unit);
     headers_for_course(folder, &facts);

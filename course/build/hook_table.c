@@ -1,5 +1,6 @@
 #include "course/build/hook_table.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "lib/base/text.h"
@@ -59,10 +60,21 @@ static const char *add_team(char **code, const mm_source_t *mm) {
     return "mm_hook_3";
 }
 
-char *hook_table_code(const mm_source_t *mm) {
+static void add_sources(char **code, const mm_source_t *mm, const list_t *extras) {
+    text_add(code, "static const char *const mm_hook_paths[] = {");
+    for (size_t i = 0; i <= extras->count; i++) {
+        const char *path = realpath(i ? extras->items[i - 1] : mm->path, NULL);
+        if (path) text_add(code, "%s, ", text_literal(path));
+    }
+    text_add(code, "0};\n");
+}
+
+char *hook_table_code(const mm_source_t *mm, const list_t *extras) {
     const entity_t *checker = mm->functions[FACT_CHECKER];
     char *code = must_format("#pragma GCC system_header\n#include \"lib/hooks/mm_hooks.h\"\n");
-    char *fields = must_format("%s, mm_hook_1", text_literal(mm->path));
+    char *fields = must_format("%s, mm_hook_paths, %d, mm_hook_1", text_literal(mm->path),
+                               !mm->functions[FACT_REALLOC]);
+    add_sources(&code, mm, extras);
     add_init(&code, mm->functions[FACT_INIT]);
     for (fact_t role = FACT_MALLOC; role <= FACT_REALLOC; role++)
         text_add(&fields, ", %s", add_call(&code, mm->functions[role], role));
@@ -71,6 +83,8 @@ char *hook_table_code(const mm_source_t *mm) {
                    *call = mm_source_check_call(checker, checker->name, "0", &reading);
         text_add(&code, "static int mm_hook_2(void) { return !!(%s); }\n", call);
         text_add(&fields, ", mm_hook_2, \"%s\", \"%s\"", checker->name, reading);
+    } else if (mm->unreadable_checker) {
+        text_add(&fields, ", 0, \"%s\", 0", mm->unreadable_checker);
     } else {
         text_add(&fields, ", 0, 0, 0");
     }

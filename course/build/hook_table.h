@@ -4,9 +4,11 @@
 
 #include "course/build/mm_source.h"
 
-/* Code to follow the file's own, so that even a static checker can be reached. It defines
- * mm_hook_table. */
-char *hook_table_code(const mm_source_t *mm);
+/*
+ * Code that defines mm_hook_table. It follows the file's own, so that even a static checker can be
+ * reached. `extras` are the paths of the allocator's other sources.
+ */
+char *hook_table_code(const mm_source_t *mm, const list_t *extras);
 
 /* The -D flags that send the file's calls to our memlib, whatever its header names them. */
 char *hook_table_renames(const mm_source_t *mm);

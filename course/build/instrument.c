@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "course/build/symbols.h"
 #include "course/csource/assembly.h"
 #include "course/csource/command.h"
 #include "lib/base/text.h"
@@ -18,7 +19,7 @@
 #define FILE_NAME "the-allocator"
 
 static const char common_flags[] =
-    "-O0 -g -fno-sanitize=all -fno-builtin -fno-common -fno-lto -fgnu89-inline "
+    "-O0 -g -fno-sanitize=all -fno-builtin -fgnu89-inline "
     "-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0 -Dalways_inline=__unused__ -finstrument-functions "
     "-Wpointer-to-int-cast -Wint-to-pointer-cast";
 
@@ -53,7 +54,6 @@ static const char *const hooks[][2] = {{"__sanitizer_cov_trace_pc", "step"},
 
 typedef struct {
     const char *prefix, *local; /* what starts a C name, and a label that stays in the file */
-    list_t globals;             /* defined by the copy, and so by the ordinary one too */
     const char *unknown;        /* a sanitizer's call that the driver has no hook for */
     long own_file;              /* the number that .loc gives the student's file, or -1 */
     FILE *marks;
@@ -73,8 +73,7 @@ char *instrument_source(const mm_source_t *mm) {
     char *text = NULL, *rest = must_format("%s", mm->text);
     size_t size = 0;
     long count = 0;
-    FILE *out = open_memstream(&text, &size);
-    if (!out) fatal("out of memory");
+    FILE *out = text_stream(&text, &size);
     fprintf(
         out,
         "#line 1 \"" FILE_NAME "\"\n%s\n\n#line 1 \"hook table\"\n#include \"hook_table.h\"\n"
@@ -85,7 +84,8 @@ char *instrument_source(const mm_source_t *mm) {
                 function_at(&mm->unit, ++count));
     fprintf(out,
             "};\nextern const size_t mm_hook_addresses[];\n"
-            "const mm_instrumented_t mm_hook_listing = {0, &mm_hook_table, mm_hook_addresses, "
+            "const mm_instrumented_t mm_hook_listing_instrumented = {0, &mm_hook_table, "
+            "mm_hook_addresses, "
             "mm_hook_text, %ld, MM_HOOK_CUTS};\n",
             count);
     fclose(out);
@@ -94,7 +94,8 @@ char *instrument_source(const mm_source_t *mm) {
 
 /* ---- Editing the assembly -------------------------------------------------------------------- */
 
-static const char *hook_for(editor_t *editor, const char *name) {
+static const char *hook_for(const char *name, void *data) {
+    editor_t *editor = data;
     for (size_t i = 0; i < sizeof hooks / sizeof *hooks; i++)
         if (text_is(name, hooks[i][0])) return must_format("instrumented_%s", hooks[i][1]);
     for (size_t i = 0; i < sizeof sized_hooks / sizeof *sized_hooks; i++) {
@@ -107,43 +108,9 @@ static const char *hook_for(editor_t *editor, const char *name) {
     return NULL;
 }
 
-static void print_renamed(editor_t *editor, const char *line, FILE *out) {
-    const char *done = line;
-    size_t length = 0, skip = strlen(editor->prefix);
-    for (const char *at = line; (at = assembly_symbol(line, at, &length)); at += length) {
-        if (!text_starts(at, editor->prefix) || *at == '.' || strchr("0123456789", *at)) continue;
-        char *name = must_format("%.*s", (int)(length - skip), at + skip);
-        const char *other = list_has(&editor->globals, name) ? must_format("%s_instrumented", name)
-                                                             : hook_for(editor, name);
-        if (!other) continue;
-        fprintf(out, "%.*s%s", (int)(at + skip - done), done, other);
-        done = at + length;
-    }
-    fprintf(out, "%s\n", done);
-}
-
-/* The operands, if a line is this directive. */
-static const char *operands_of(const char *line, const char *directive) {
-    line += strspn(line, " \t");
-    if (strcspn(line, " \t") != strlen(directive) || !text_starts(line, directive)) return NULL;
-    line += strlen(directive);
-    return line + strspn(line, " \t");
-}
-
-static void gather_globals(editor_t *editor, const char *assembly) {
-    for (char *rest = must_format("%s", assembly), *line = NULL; (line = text_next_line(&rest));) {
-        const char *name = operands_of(line, ".globl");
-        if (!name) name = operands_of(line, ".global");
-        if (!name || !text_starts(name, editor->prefix)) continue;
-        name += strlen(editor->prefix);
-        if (!text_starts(name, "__"))
-            list_take(&editor->globals, must_format("%.*s", (int)strcspn(name, " \t"), name));
-    }
-}
-
 /* Sees to `.file NUMBER ... "NAME"` and `.loc NUMBER LINE ...`. */
 static void mark_line(editor_t *editor, const char *line, FILE *out) {
-    const char *file = operands_of(line, ".file"), *place = operands_of(line, ".loc");
+    const char *file = assembly_operands(line, ".file"), *place = assembly_operands(line, ".loc");
     if (file && *file != '"' && strstr(file, FILE_NAME "\""))
         editor->own_file = strtol(file, NULL, 10);
     if (!place) return;
@@ -157,22 +124,21 @@ static void mark_line(editor_t *editor, const char *line, FILE *out) {
 }
 
 /* Only the student's own file, which is the first, gets marks for its lines. */
-static void write_edited(editor_t *editor, char *assembly, bool is_first, const char *path) {
+static char *edited(editor_t *editor, char *assembly, bool is_first) {
     char *text = NULL, *table = NULL;
     size_t size = 0, table_size = 0;
-    FILE *out = open_memstream(&text, &size);
-    editor->marks = open_memstream(&table, &table_size);
-    if (!out || !editor->marks) fatal("out of memory");
+    FILE *out = text_stream(&text, &size);
+    editor->marks = text_stream(&table, &table_size);
     for (char *line = NULL; (line = text_next_line(&assembly));) {
         if (is_first) mark_line(editor, line, out);
-        print_renamed(editor, line, out);
+        assembly_print_renamed(line, editor->prefix, hook_for, editor, out);
     }
     fclose(editor->marks);
     if (is_first)
         fprintf(out, "\t.data\n\t.p2align 3\n%smm_hook_addresses:\n%s\t%s 0, 0\n", editor->prefix,
                 table, editor->word);
     fclose(out);
-    textfile_write(path, text);
+    return text;
 }
 
 /* ---- Compiling ------------------------------------------------------------------------------- */
@@ -194,17 +160,17 @@ static const char *instrument(const recipe_t *recipe, list_t *assemblies) {
     for (size_t i = 0; i < recipe->sources.count; i++) {
         const char *source =
             i ? recipe->sources.items[i] : path_join(recipe->folder, "instrumented.c");
-        char *assembly = NULL;
-        if (!command_run(&assembly, "%s %s %s -w -DMM_HOOK_CUTS=%d -S %s -o - 2>/dev/null",
-                         recipe->compile, common_flags, flags, cuts, text_quoted(source)))
-            return "it does not compile with instrumentation";
+        char *assembly = recipe_compile(
+            recipe, source, must_format("%s %s -w -DMM_HOOK_CUTS=%d", common_flags, flags, cuts),
+            NULL);
+        if (!assembly) return "it does not compile with instrumentation";
         list_take(assemblies, assembly);
     }
     return NULL;
 }
 
 static const char *build_copy(const recipe_t *recipe) {
-    list_t assemblies = {0}, sources = {0};
+    list_t assemblies = {0};
     const char *problem = instrument(recipe, &assemblies);
     if (problem || !assemblies.count) return problem;
     editor_t editor = {.prefix = assembly_prefix(assemblies.items[0], "mm_hook_table"),
@@ -212,30 +178,25 @@ static const char *build_copy(const recipe_t *recipe) {
                        .word = sizeof(void *) == 4 || strstr(recipe->assemble, "-m32") ? ".long"
                                                                                        : ".quad"};
     editor.local = *editor.prefix ? "L" : ".L";
+    symbols_hide(&assemblies, "mm_hook_listing", "_in_instrumented");
     for (size_t i = 0; i < assemblies.count; i++)
-        gather_globals(&editor, assemblies.items[i]);
-    for (size_t i = 0; i < assemblies.count; i++) {
-        list_take(&sources, must_format("%s/instrumented%zu.s", recipe->folder, i));
-        write_edited(&editor, assemblies.items[i], i == 0, sources.items[i]);
-    }
+        assemblies.items[i] = edited(&editor, assemblies.items[i], i == 0);
     if (editor.unknown) return must_format("its instrumentation needs %s", editor.unknown);
     if (editor.own_file < 0) return "the compiler gave no line numbers";
-    return recipe_compile(recipe, recipe->assemble, &sources,
-                          path_join(recipe->folder, "instrumented.o"), NULL)
+    return recipe_assemble(recipe, &assemblies, "instrumented", NULL)
                ? NULL
                : "its instrumented code does not assemble";
 }
 
 bool instrument_give_up(const recipe_t *recipe, const char *reason) {
-    list_t sources = {0};
-    list_take(&sources, path_join(recipe->folder, "uninstrumented.c"));
+    char *source = path_join(recipe->folder, "uninstrumented.c");
     textfile_write(
-        sources.items[0],
+        source,
         must_format("#include \"lib/hooks/mm_instrumented.h\"\n"
                     "const mm_instrumented_t mm_hook_listing_instrumented = {%s, 0, 0, 0, 0, 0};\n",
                     text_literal(reason)));
-    return recipe_compile(recipe, must_format("%s -I.", recipe->assemble), &sources,
-                          path_join(recipe->folder, "instrumented.o"), NULL);
+    return command_run(NULL, "%s -I. -c %s -o %s/instrumented.o", recipe->assemble,
+                       text_quoted(source), text_quoted(recipe->folder));
 }
 
 bool instrument_compile(const recipe_t *recipe) {

@@ -18,18 +18,24 @@ typedef struct {
 
 /* ---- The checker ----------------------------------------------------------------------------- */
 
-static bool is_callable(const entity_t *checker) {
+static bool is_plain_number(const unit_t *unit, const char *type) {
+    const entity_t *named = unit_find(unit, type);
+    return !signature_is_pointer(type) && !strstr(type, "struct ") && !strstr(type, "union ") &&
+           !(named && named->kind != KIND_SCALAR);
+}
+
+static bool is_callable(const unit_t *unit, const entity_t *checker) {
     signature_t signature = signature_parse(unit_prototype(checker));
     const list_t *types = &signature.parameters;
-    if (signature_is_pointer(signature.result) || types->count > 2) return false;
     for (size_t i = 0; i < types->count; i++)
-        if (signature_is_pointer(types->items[i]) && !text_ends(types->items[i], "char *"))
+        if (!is_plain_number(unit, types->items[i]) && !text_ends(types->items[i], "char *"))
             return false;
-    return true;
+    return is_plain_number(unit, signature.result) && types->count <= 2;
 }
 
 /* The book's checker comes first, then a course's, then any other of the kind. */
-static const entity_t *find_checker(const unit_t *unit, const char *course_name) {
+static const entity_t *find_checker(mm_source_t *mm, const char *course_name) {
+    const unit_t *unit = &mm->unit;
     const entity_t *best = NULL;
     int best_rank = 0;
     for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++) {
@@ -39,7 +45,8 @@ static const entity_t *find_checker(const unit_t *unit, const char *course_name)
         if (text_is(name, "mm_check"))
             rank = text_is(unit_prototype(entity), "int mm_check(void)") ? 4 : 2;
         if (text_is(name, "mm_checkheap") || text_is(name, course_name)) rank = rank == 4 ? 4 : 3;
-        if (rank <= best_rank || !is_callable(entity)) continue;
+        if (rank && !is_callable(unit, entity)) mm->unreadable_checker = name;
+        if (rank <= best_rank || !is_callable(unit, entity)) continue;
         best = entity;
         best_rank = rank;
     }
@@ -98,7 +105,9 @@ static const char *take_interface(mm_source_t *mm, const facts_t *facts) {
         [FACT_INIT] = "", [FACT_MALLOC] = "n", [FACT_FREE] = "p", [FACT_REALLOC] = "pn"};
     for (fact_t role = FACT_INIT; role <= FACT_CALLOC; role++) {
         const entity_t *function = mm->functions[role] = find_function(mm, facts, role);
-        if (role == FACT_CALLOC || (!function && !facts_has(facts, role))) continue;
+        bool is_optional = !facts_has(facts, role) ||
+                           (role == FACT_REALLOC && facts_is(facts, FACT_REALLOC_USE, "optional"));
+        if (role == FACT_CALLOC || (!function && is_optional)) continue;
         if (!function)
             return must_format("%s: it does not define `%s`, which the driver calls", mm->path,
                                facts->values[role]);
@@ -106,8 +115,7 @@ static const char *take_interface(mm_source_t *mm, const facts_t *facts) {
             return must_format("%s:%ld: it has `%s`, but the driver calls `%s`", mm->path,
                                function->at->line, unit_prototype(function), facts->values[role]);
     }
-    mm->functions[FACT_CHECKER] =
-        find_checker(&mm->unit, facts_signature(facts, FACT_CHECKER).name);
+    mm->functions[FACT_CHECKER] = find_checker(mm, facts_signature(facts, FACT_CHECKER).name);
     return NULL;
 }
 
@@ -175,6 +183,13 @@ static bool attempt_made_to_match(mm_source_t *mm, const facts_t *facts, const c
     return attempt(mm, facts, first, true, failure);
 }
 
+static bool attempt_each(mm_source_t *mm, const facts_t *facts, failure_t *failure) {
+    const char *course = toolchain_includes(facts);
+    mm->is_native = *course && attempt(mm, facts, course, false, failure);
+    return mm->is_native || attempt(mm, facts, "-DDRIVER", false, failure) ||
+           attempt_made_to_match(mm, facts, course, failure);
+}
+
 void mm_source_load(mm_source_t *mm, const facts_t *facts) {
     message_t why;
     failure_t failure = {0};
@@ -183,10 +198,13 @@ void mm_source_load(mm_source_t *mm, const facts_t *facts) {
     mm->copy = path_join(mm->work, "source.c");
     textfile_write(mm->copy, must_format("#line 1 %s\n%s\n\n", text_literal(mm->path), mm->text));
 
-    const char *course = toolchain_includes(facts);
-    mm->is_native = *course && attempt(mm, facts, course, false, &failure);
-    if (mm->is_native || attempt(mm, facts, "-DDRIVER", false, &failure)) return;
-    if (attempt_made_to_match(mm, facts, course, &failure)) return;
+    if (attempt_each(mm, facts, &failure)) return;
+    /* A file that was written with today's compiler may need its C23. */
+    if (strstr(mm->compile, TOOLCHAIN_OLD_STANDARD) &&
+        !strstr(facts->values[FACT_FLAGS], "-std=")) {
+        mm->compile = must_format("%s -std=gnu2x", mm->compile);
+        if (attempt_each(mm, facts, &failure)) return;
+    }
     if (failure.mismatch) fatal("%s", failure.mismatch);
     fputs(failure.output, stderr);
     fatal("%s does not compile", mm->path);

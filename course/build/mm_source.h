@@ -18,6 +18,7 @@ typedef struct {
     unit_t unit;
     bool is_native;                              /* whether it takes the course's own headers */
     const entity_t *functions[FACT_CHECKER + 1]; /* from FACT_INIT on; NULL for one that it lacks */
+    const char *unreadable_checker; /* the name of one whose types the driver cannot use, or NULL */
 } mm_source_t;
 
 /*

@@ -19,8 +19,12 @@ void recipe_write(const recipe_t *recipe, uint64_t digest);
 
 recipe_t recipe_read(const char *folder);
 
-/* Compiles some sources, of any kind, into one object. `*output` gets the compiler's messages. */
-bool recipe_compile(const recipe_t *recipe, const char *compile, const list_t *sources,
-                    const char *object, char **output);
+/* Compiles a source to assembly, with more flags, or returns NULL. Gives the compiler's messages.
+ */
+char *recipe_compile(const recipe_t *recipe, const char *source, const char *flags, char **output);
+
+/* Makes NAME.o in the recipe's folder from some texts of assembly. Gives the messages. */
+bool recipe_assemble(const recipe_t *recipe, const list_t *assemblies, const char *name,
+                     char **output);
 
 #endif

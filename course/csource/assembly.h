@@ -2,7 +2,19 @@
 #ifndef CSOURCE_ASSEMBLY_H
 #define CSOURCE_ASSEMBLY_H
 
-#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+/* The operands, if a line is this directive; or NULL. */
+const char *assembly_operands(const char *line, const char *directive);
+
+/* Prints a line with each C name replaced by what `other` returns for it, unless that is NULL. */
+void assembly_print_renamed(const char *line, const char *prefix,
+                            const char *(*other)(const char *name, void *data), void *data,
+                            FILE *out);
+
+/* The name of the data whose size a line gives, or NULL. Gives that size. */
+char *assembly_data(const char *line, uint64_t *size);
 
 /* The label that a line defines, or NULL. */
 char *assembly_label(const char *line);

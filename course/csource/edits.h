@@ -25,6 +25,13 @@ void edits_replace(edits_t *edits, const char *from, const char *to, const char 
 /* Replaces a word wherever it stands outside comments and strings. */
 void edits_rename(edits_t *edits, const char *word, const char *replacement);
 
-char *edits_apply(const edits_t *edits);
+/* For each line of an edited text from 1 on, the line of the original, or 0 for one that is new. */
+typedef struct {
+    long *lines;
+    size_t count, capacity;
+} line_map_t;
+
+/* The edited text. `map` may be NULL. */
+char *edits_apply(const edits_t *edits, line_map_t *map);
 
 #endif

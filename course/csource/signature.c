@@ -42,6 +42,16 @@ char *signature_head(const signature_t *signature, const char *const names[]) {
     return head;
 }
 
+char *signature_call_with_zeros(const char *prototype) {
+    signature_t signature = signature_parse(prototype);
+    if (!*signature.name) return must_format("0");
+    char *call = must_format("%s(", signature.name);
+    for (size_t i = 0; i < signature.parameters.count; i++)
+        text_add(&call, "%s0", i ? "," : "");
+    text_add(&call, ")");
+    return call;
+}
+
 bool signature_is_pointer(const char *type) { return text_ends(type, "*"); }
 
 bool signature_is_narrow(const char *type) {

@@ -18,6 +18,10 @@ char *signature_declare(const char *type, const char *name);
 /* The head of a definition, whose parameters take their names from a list that is long enough. */
 char *signature_head(const signature_t *signature, const char *const names[]);
 
+/* A call with 0 for each argument, which turns any special mode off. "0" if there is no function.
+ */
+char *signature_call_with_zeros(const char *prototype);
+
 bool signature_is_pointer(const char *type);
 
 /* Whether an integer type has 32 bits on a 64-bit machine. */

@@ -8,22 +8,46 @@
 
 static bool in_word(char c) { return isalnum((unsigned char)c) || c == '_' || c == '$'; }
 
-/* The end of the comment, literal, word or single character that starts here. */
+/* A backslash at a line's end joins the next line to it, even inside a comment or its marks. */
+static const char *after_splices(const char *at) {
+    while (*at == '\\' && at[1 + strspn(at + 1, " \t")] == '\n')
+        at = strchr(at, '\n') + 1;
+    return at;
+}
+
+/* The end of the comment that starts here, or NULL if none does. */
+static const char *end_of_comment(const char *at) {
+    const char *end = *at == '/' ? after_splices(at + 1) : "";
+    char kind = *end;
+    if (kind != '/' && kind != '*') return NULL;
+    while (*(end = after_splices(end + 1))) {
+        if (kind == '/' && *end == '\n') break;
+        if (kind == '*' && *end == '*' && *after_splices(end + 1) == '/')
+            return after_splices(end + 1) + 1;
+    }
+    return end;
+}
+
+/* The end of the comment, splice, literal, word or single character that starts here. */
 static const char *end_of(const char *at) {
     const char *end = at + 1;
-    if (strncmp(at, "//", 2) == 0) return at + strcspn(at, "\n");
-    if (strncmp(at, "/*", 2) == 0) {
-        end = strstr(at + 2, "*/");
-        return end ? end + 2 : at + strlen(at);
-    }
+    if (end_of_comment(at)) return end_of_comment(at);
+    if (after_splices(at) > at) return after_splices(at);
     if (*at == '"' || *at == '\'') {
         while (*end && *end != *at && *end != '\n')
             end += *end == '\\' && end[1] ? 2 : 1;
         return end + (*end == *at);
     }
-    while (in_word(*at) && in_word(*end))
+    bool is_number = isdigit((unsigned char)*at); /* in which a ' separates digits */
+    while (in_word(*at) && (in_word(*end) || (is_number && *end == '\'' && in_word(end[1]))))
         end++;
     return end;
+}
+
+const char *tokens_next_line(const char *at) {
+    while (*at && *at != '\n')
+        at = end_of(at);
+    return at + (*at == '\n');
 }
 
 /* Follows `# LINE "FILE" FLAGS`. Flag 1 enters a header, 2 leaves one, and 3 marks the system's. */
@@ -49,8 +73,8 @@ const token_t *tokens_of(const char *text, bool preprocessed) {
         }
         const char *end = *at ? end_of(at) : at;
         if (*at == '#') next.in_directive = true;
-        if (*at == '\n' && at > text && at[-1] != '\\') next.in_directive = false;
-        if (!isspace((unsigned char)*at) && !(*at == '/' && end > at + 1)) {
+        if (*at == '\n') next.in_directive = false;
+        if (!isspace((unsigned char)*at) && !((*at == '/' || *at == '\\') && end > at + 1)) {
             next.text = at;
             next.length = (int)(end - at);
             tokens = must_grow(tokens, &capacity, count + 1, sizeof next);

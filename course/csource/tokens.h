@@ -19,6 +19,9 @@ typedef struct {
 /* The tokens of a text. If it is `preprocessed`, lines that begin with # make none. */
 const token_t *tokens_of(const char *text, bool preprocessed);
 
+/* The start of the next line, past any comment or backslash that carries this one on. */
+const char *tokens_next_line(const char *at);
+
 /* A token's text as a string. */
 char *token_text(const token_t *token);
 

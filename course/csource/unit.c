@@ -6,15 +6,21 @@
 
 static const char modifiers[] = " typedef extern static const volatile restrict inline register "
                                 "_Noreturn _Thread_local __thread _Atomic _Complex __extension__ "
+                                "thread_local constexpr "
                                 "__inline __inline__ __restrict __restrict__ __const __volatile__ ";
 static const char basic_types[] = " void char short int long float double signed unsigned _Bool "
                                   "__signed__ __int128 ";
-static const char decorations[] = " __attribute__ __attribute _Alignas __asm__ __asm asm ";
+static const char decorations[] = " __attribute__ __attribute _Alignas alignas __asm__ __asm asm ";
 
 static const token_t *skip_decorations(const token_t *at) {
-    while (token_in(at, decorations) && at[1].length)
-        at = token_skip(at + 1);
-    return at;
+    for (;;) {
+        if (token_is(at, "[") && token_is(at + 1, "["))
+            at = token_skip(at);
+        else if (token_in(at, decorations) && at[1].length)
+            at = token_skip(at + 1);
+        else
+            return at;
+    }
 }
 
 /* What a type's name, or a struct's tag, stands for. */
@@ -52,7 +58,7 @@ static const token_t *read_base(const unit_t *unit, const token_t *at, entity_t 
         }
         if (token_in(at, " struct union enum ")) {
             at = read_tagged(unit, at, base);
-        } else if (token_in(at, " typeof __typeof__ __typeof _Atomic ")) {
+        } else if (token_in(at, " typeof typeof_unqual __typeof__ __typeof _Atomic ")) {
             at = token_skip(at + 1);
             *base =
                 token_is(at - 2, "]") ? (entity_t){.kind = KIND_ARRAY} : entity_named(unit, at - 2);
@@ -74,7 +80,7 @@ static entity_t read_declarator(const token_t *at, entity_t base) {
     for (; token_in(at, " ( * ") || token_in(at, modifiers); at = skip_decorations(at + 1))
         if (token_is(at, "*")) star = at;
     if (!token_is_name(at)) return (entity_t){0};
-    const token_t *before = at - 1, *after = at + 1;
+    const token_t *before = at - 1, *after = skip_decorations(at + 1);
     for (; before >= start && token_is(before, "(") && token_is(after, ")"); after++)
         before--;
     entity_t entity = {.name = token_text(at), .at = at};
@@ -161,9 +167,14 @@ bool unit_mentions(const unit_t *unit, const char *name) {
 
 /* Spells some tokens as a type, in which a word that follows a whole type is a name to leave out.
  */
-static char *type_text(const token_t *at, const token_t *end) {
+static char *type_text(const token_t *at, const token_t *end, bool is_parameter) {
     char *text = must_calloc(1, 1);
+    const token_t *last_star = at;
+    for (const token_t *each = at; each < end; each++)
+        if (token_is(each, "*")) last_star = each;
     for (bool typed = false; (at = skip_decorations(at)) < end; at++) {
+        if (is_parameter && token_is(at, "const") && at >= last_star)
+            continue; /* no part of the type */
         bool is_modifier = token_in(at, modifiers), is_tag = token_in(at, " struct union enum ");
         if (is_modifier && !token_is(at, "const")) continue;
         if (typed && token_is_name(at) && !is_modifier && !token_in(at, basic_types)) continue;
@@ -175,7 +186,7 @@ static char *type_text(const token_t *at, const token_t *end) {
 }
 
 char *unit_prototype(const entity_t *function) {
-    char *result = type_text(function->start, function->base_end), *text = NULL;
+    char *result = type_text(function->start, function->base_end, false), *text = NULL;
     for (const token_t *star = function->declarator; star < function->at; star++)
         if (token_is(star, "*")) text_add(&result, "%s*", text_ends(result, "*") ? "" : " ");
     const token_t *at = token_find(function->at + 1, " ( ");
@@ -184,7 +195,7 @@ char *unit_prototype(const entity_t *function) {
     for (const char *comma = ""; token_in(at, " ( , "); comma = ", ") {
         const token_t *start = at + 1;
         at = token_find(start, " , ) ");
-        text_add(&text, "%s%s", comma, start < at ? type_text(start, at) : "void");
+        text_add(&text, "%s%s", comma, start < at ? type_text(start, at, true) : "void");
     }
     text_add(&text, ")");
     return text;
@@ -198,7 +209,7 @@ list_t unit_fields(const entity_t *entity) {
         at = token_skip(read_declaration(&inside, at));
     for (size_t i = 0; i < inside.count; i++) {
         const entity_t *field = &inside.entities[i];
-        list_take(&fields, must_format("%s %s%s%s", type_text(field->start, field->base_end),
+        list_take(&fields, must_format("%s %s%s%s", type_text(field->start, field->base_end, false),
                                        token_is(field->at - 1, "*") ? "*" : "", field->name,
                                        field->kind == KIND_ARRAY ? "[]" : ""));
     }

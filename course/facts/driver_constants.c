@@ -3,10 +3,25 @@
 #include "course/csource/command.h"
 #include "lib/base/text.h"
 
-char *driver_constants_text(const facts_t *facts) {
-    static const fact_t numbers[] = {FACT_HEAP_LIMIT, FACT_HEAP_ADDRESS, FACT_UTIL_WEIGHT,
-                                     FACT_UTIL_MIN,   FACT_UTIL_MAX,     FACT_SPEED_MIN,
-                                     FACT_SPEED_MAX};
+static bool is_assumed(const facts_t *facts, fact_t fact) {
+    if (fact != FACT_TRACES) return facts->origins[fact] == ORIGIN_ASSUMED;
+    return !facts_has(facts, FACT_TRACE_FOLDER) || facts->origins[FACT_TRACES] == ORIGIN_ASSUMED;
+}
+
+/* Those of the facts that decide a score which were not read from the course or set by the user. */
+static void add_assumed(char **text, const facts_t *facts) {
+    static const fact_t deciding[] = {FACT_FORMULA, FACT_SCALE, FACT_UTIL_WEIGHT, FACT_SPEED_MAX,
+                                      FACT_TRACES,  FACT_FLAGS, FACT_HEAP_LIMIT,  FACT_ALIGNMENT};
+    text_add(text, "static const char *const assumed[] = {");
+    for (size_t i = 0; i < sizeof deciding / sizeof *deciding; i++)
+        if (is_assumed(facts, deciding[i])) text_add(text, "\"%s\", ", facts_name(deciding[i]));
+    text_add(text, "NULL};\ncourse.assumed = assumed;\n");
+}
+
+char *driver_constants_text(const facts_t *facts, bool names_a_course) {
+    static const fact_t numbers[] = {FACT_SCALE,       FACT_HEAP_LIMIT, FACT_HEAP_ADDRESS,
+                                     FACT_UTIL_WEIGHT, FACT_UTIL_MIN,   FACT_UTIL_MAX,
+                                     FACT_SPEED_MIN,   FACT_SPEED_MAX};
     list_t traces = command_words(facts->values[FACT_TRACES]);
     char *text = must_format("/* Made by the build from the handout's facts. */\n");
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
@@ -30,6 +45,7 @@ char *driver_constants_text(const facts_t *facts) {
     if (facts_has(facts, FACT_TRACE_FOLDER))
         text_add(&text, "course.trace_folder = %s;\n",
                  text_literal(facts->values[FACT_TRACE_FOLDER]));
+    if (names_a_course) add_assumed(&text, facts);
     if (!traces.count) return text;
     text_add(&text, "static const char *const listed[] = {\n");
     for (size_t i = 0; i < traces.count; i++)

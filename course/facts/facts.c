@@ -1,11 +1,11 @@
 #include "course/facts/facts.h"
 
-#include <inttypes.h>
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "course/csource/command.h"
-#include "lib/base/number.h"
+#include "course/facts/value.h"
 #include "lib/base/text.h"
 #include "lib/base/textfile.h"
 
@@ -23,6 +23,10 @@ static const struct {
     [FACT_WORD_SIZE] = {"word_size", FORM_CHOICE, "32 64"},
     [FACT_INCLUDES] = {"includes", FORM_WORDS, NULL},
     [FACT_HELPERS] = {"helpers", FORM_WORDS, NULL},
+    [FACT_MEMLIB] = {"memlib", FORM_TEXT, NULL},
+    [FACT_MEMLIB_FLAGS] = {"memlib_flags", FORM_WORDS, NULL},
+    [FACT_MEM_INIT] = {"mem_init", FORM_PROTOTYPE, NULL},
+    [FACT_MEM_RESET] = {"mem_reset", FORM_PROTOTYPE, NULL},
     [FACT_INIT] = {"init", FORM_PROTOTYPE, NULL},
     [FACT_MALLOC] = {"malloc", FORM_PROTOTYPE, NULL},
     [FACT_FREE] = {"free", FORM_PROTOTYPE, NULL},
@@ -37,6 +41,7 @@ static const struct {
     [FACT_MEMCPY] = {"memcpy", FORM_PROTOTYPE, NULL},
     [FACT_MEMSET] = {"memset", FORM_PROTOTYPE, NULL},
     [FACT_TEAM] = {"team", FORM_WORDS, NULL},
+    [FACT_REALLOC_USE] = {"realloc_use", FORM_CHOICE, "required optional"},
     [FACT_ALIGNMENT] = {"alignment", FORM_CHOICE, "4 8 16 32 64"},
     [FACT_HEAP_LIMIT] = {"heap_limit", FORM_BYTES, NULL},
     [FACT_HEAP_ADDRESS] = {"heap_address", FORM_BYTES, NULL},
@@ -46,6 +51,8 @@ static const struct {
     [FACT_TRACE_FOLDER] = {"trace_folder", FORM_TEXT, NULL},
     [FACT_TRACES] = {"traces", FORM_WORDS, NULL},
     [FACT_WEIGHTS] = {"weights", FORM_CHOICE, "no yes"},
+    [FACT_FORMULA] = {"formula", FORM_CHOICE, "linear"},
+    [FACT_SCALE] = {"scale", FORM_REAL, NULL},
     [FACT_UTIL_WEIGHT] = {"util_weight", FORM_REAL, NULL},
     [FACT_UTIL_MIN] = {"util_min", FORM_REAL, NULL},
     [FACT_UTIL_MAX] = {"util_max", FORM_REAL, NULL},
@@ -78,35 +85,42 @@ void facts_put(facts_t *facts, fact_t fact, origin_t origin, const char *value) 
 /* A value in the one spelling that a record has for it. */
 static const char *checked(fact_t fact, const char *value, const char *where) {
     const char *name = must_format("%s: %s", where, table[fact].name);
-    list_t words = command_words(table[fact].form == FORM_CHOICE ? table[fact].choices : value);
-    char *end = NULL;
+    form_t form = table[fact].form;
     if (strchr(value, '\n')) fatal("%s must be one line", name);
-    if (table[fact].form == FORM_CHOICE && !list_has(&words, value))
-        fatal("%s must be one of %s, not '%s'", name, table[fact].choices, value);
-    if (!*value) return value;
-    if (table[fact].form == FORM_PROTOTYPE && !*signature_parse(value).result)
-        fatal("%s must be a prototype such as `void *mem_sbrk(int)`, not '%s'", name, value);
-    if (table[fact].form == FORM_BYTES)
-        return must_format("%" PRIu64, number_option(name, value, 1, INT64_MAX));
-    if (table[fact].form != FORM_REAL)
-        return table[fact].form == FORM_WORDS ? list_quoted(&words) : value;
-    double number = strtod(value, &end), most = fact <= FACT_UTIL_MAX ? 1 : 1e12;
-    if (*end || !(number >= 0 && number <= most))
-        fatal("%s must be a number from 0 to %g, not '%s'", name, most, value);
-    return must_format("%.12g", number);
+    if (form == FORM_CHOICE) return value_choice(name, value, table[fact].choices);
+    if (!*value || form == FORM_TEXT) return value;
+    if (form == FORM_PROTOTYPE) return value_prototype(name, value);
+    if (form == FORM_BYTES) return value_bytes(name, value);
+    if (form == FORM_REAL)
+        return value_real(name, value,
+                          fact >= FACT_UTIL_WEIGHT && fact <= FACT_UTIL_MAX ? 1 : 1e12);
+    char *text = must_format("%s", value);
+    for (char *end = text; fact == FACT_TRACES && (end = strstr(end, ".rep"));
+         end += strlen(".rep")) {
+        char *comma = end + strlen(".rep") + (end[strlen(".rep")] == '"');
+        if (*comma == ',') *comma = ' '; /* as config.h lists them */
+    }
+    list_t words = command_words(text);
+    return list_quoted(&words);
+}
+
+static fact_t fact_named(const char *name, const char *where) {
+    char *plain = must_format("%s", name);
+    for (char *at = plain; *at; at++)
+        *at = (char)(*at == '-' ? '_' : tolower((unsigned char)*at));
+    for (fact_t fact = 0; fact < FACT_COUNT; fact++)
+        if (text_is(table[fact].name, plain)) return fact;
+    fatal("%s: there is no fact '%s'; docs/handouts.md lists them", where, name);
 }
 
 void facts_set(facts_t *facts, const char *name, const char *value, const char *where) {
-    fact_t fact = 0;
-    while (fact < FACT_COUNT && !text_is(table[fact].name, name))
-        fact++;
-    if (fact == FACT_COUNT)
-        fatal("%s: there is no fact '%s'; docs/handouts.md lists them", where, name);
+    fact_t fact = fact_named(name, where);
     facts->values[fact] = checked(fact, value, where);
     facts->origins[fact] = ORIGIN_SET;
 }
 
-void facts_read(facts_t *facts, const char *path) {
+void facts_read(facts_t *facts, const char *path, origin_t origin) {
+    list_t assumed = {0};
     message_t why;
     char *text = textfile_read(path, &why);
     if (!text) fatal("%s: %s", path, why.text);
@@ -118,16 +132,21 @@ void facts_read(facts_t *facts, const char *path) {
         if (!equals)
             fatal("%s: this is neither a handout's folder nor a record of `name = value`", where);
         *equals = '\0';
-        facts_set(&read, line, equals + 2 + (equals[2] == ' '), where);
+        const char *value = equals + 2 + (equals[2] == ' ');
+        if (text_is(line, "assumed"))
+            assumed = command_words(value);
+        else
+            facts_set(&read, line, value, where);
     }
     for (fact_t fact = 0; fact < FACT_COUNT; fact++)
         if (read.origins[fact] == ORIGIN_SET)
-            facts_put(facts, fact, ORIGIN_ASSUMED, read.values[fact]);
+            facts_put(facts, fact, list_has(&assumed, table[fact].name) ? ORIGIN_ASSUMED : origin,
+                      read.values[fact]);
 }
 
 facts_t facts_from(const char *path) {
     facts_t facts = facts_empty();
-    facts_read(&facts, path);
+    facts_read(&facts, path, ORIGIN_FOUND);
     return facts;
 }
 
@@ -135,6 +154,10 @@ char *facts_text(const facts_t *facts) {
     char *text = NULL;
     for (fact_t fact = 0; fact < FACT_COUNT; fact++)
         text_add(&text, "%s = %s\n", table[fact].name, facts->values[fact]);
+    text_add(&text, "assumed =");
+    for (fact_t fact = 0; fact < FACT_COUNT; fact++)
+        if (facts->origins[fact] == ORIGIN_ASSUMED) text_add(&text, " %s", table[fact].name);
+    text_add(&text, "\n");
     return text;
 }
 

@@ -14,6 +14,10 @@ typedef enum {
     FACT_WORD_SIZE,
     FACT_INCLUDES,
     FACT_HELPERS,
+    FACT_MEMLIB,
+    FACT_MEMLIB_FLAGS,
+    FACT_MEM_INIT,
+    FACT_MEM_RESET,
     /* The prototypes in mm.h. */
     FACT_INIT,
     FACT_MALLOC,
@@ -30,6 +34,7 @@ typedef enum {
     FACT_MEMCPY,
     FACT_MEMSET,
     FACT_TEAM,
+    FACT_REALLOC_USE,
     FACT_ALIGNMENT,
     FACT_HEAP_LIMIT,
     FACT_HEAP_ADDRESS,
@@ -39,6 +44,8 @@ typedef enum {
     FACT_TRACE_FOLDER,
     FACT_TRACES,
     FACT_WEIGHTS,
+    FACT_FORMULA,
+    FACT_SCALE,
     FACT_UTIL_WEIGHT,
     FACT_UTIL_MIN,
     FACT_UTIL_MAX,
@@ -74,8 +81,11 @@ void facts_put(facts_t *facts, fact_t fact, origin_t origin, const char *value);
 /* Records the user's value. Fatal, with `where` in the message, if it makes no sense. */
 void facts_set(facts_t *facts, const char *name, const char *value, const char *where);
 
-/* Reads lines of `name = value` into a record. Fatal on any other. */
-void facts_read(facts_t *facts, const char *path);
+/*
+ * Reads lines of `name = value` into a record, as being of one origin. Fatal on any other line.
+ * The line `assumed = NAME...` says that those facts were only assumed.
+ */
+void facts_read(facts_t *facts, const char *path, origin_t origin);
 facts_t facts_from(const char *path);
 
 /* The record as facts_read takes it. */

@@ -31,6 +31,7 @@ static const char *shown_value(const facts_t *facts, fact_t fact) {
 static bool is_worth_showing(const facts_t *facts, fact_t fact) {
     if (facts->origins[fact] == ORIGIN_SET) return true;
     if (fact == FACT_INCLUDES || fact == FACT_HELPERS || fact == FACT_DEBUG_FLAGS) return false;
+    if (fact == FACT_REALLOC_USE) return facts_is(facts, fact, "optional");
     if (fact >= FACT_HEAP_LO && fact <= FACT_PAGESIZE) return !strstr(facts->values[fact], "mem_");
     return facts_has(facts, fact) || fact == FACT_TEAM || fact == FACT_TRACES ||
            fact == FACT_TRACE_FOLDER;
@@ -55,10 +56,10 @@ void table_print(const facts_t *facts, const char *name) {
     printf("The handout in %s (FACT_name=value overrides a fact):\n", name);
     show_row(facts, "build", FACT_COMPILER, FACT_HELPERS);
     show_row(facts, "mm.h", FACT_INIT, FACT_CHECKER);
-    show_row(facts, "", FACT_TEAM, FACT_TEAM);
+    show_row(facts, "", FACT_TEAM, FACT_REALLOC_USE);
     show_row(facts, "memlib.h", FACT_SBRK, FACT_MEMSET);
     show_row(facts, "heap", FACT_ALIGNMENT, FACT_EMULATED);
     show_row(facts, "traces", FACT_TRACE_FOLDER, FACT_WEIGHTS);
-    show_row(facts, "formula", FACT_UTIL_WEIGHT, FACT_SPEED_UNIT);
+    show_row(facts, "formula", FACT_FORMULA, FACT_SPEED_UNIT);
     show_row(facts, "rules", FACT_GLOBAL_ARRAYS, FACT_FORMAT);
 }

@@ -1,5 +1,7 @@
 #include "course/facts/toolchain.h"
 
+#include <string.h>
+
 #include "course/csource/command.h"
 #include "lib/base/text.h"
 
@@ -14,20 +16,60 @@ static bool accepts(const char *compiler, const char *flags) {
                        flags);
 }
 
+static bool reads_old_c(const char *compiler, const char *flags) {
+    return command_run(NULL,
+                       "echo 'typedef int bool; static s; int f(); int f(int i) { char *p = i; "
+                       "return g(p); }' | %s %s -fsyntax-only -x c -",
+                       compiler, flags);
+}
+
+/* The first is for gcc, and the second for clang. Both leave the warnings visible. */
+static const char *old_dialect(const char *compiler, const char *flags, bool keeps_errors) {
+    static const char *const lenient[] = {
+        "-fpermissive",
+        "-Wno-error=int-conversion -Wno-error=implicit-function-declaration "
+        "-Wno-error=implicit-int "
+        "-Wno-error=incompatible-pointer-types -Wno-error=incompatible-function-pointer-types "
+        "-Wno-error=return-type"};
+    if (reads_old_c(compiler, "")) return "";
+    const char *standard =
+        strstr(flags, "-std=") || strstr(flags, "-ansi") ? "" : TOOLCHAIN_OLD_STANDARD " ";
+    for (size_t i = 0; !keeps_errors && i < sizeof lenient / sizeof *lenient; i++)
+        if (reads_old_c(compiler, must_format(TOOLCHAIN_OLD_STANDARD " %s", lenient[i])))
+            return must_format("%s%s ", standard, lenient[i]);
+    return standard;
+}
+
+bool toolchain_takes_operand(const char *flag, const char *next) {
+    static const char pass_a_flag_on[] = " -Xclang -Xlinker -Xpreprocessor -Xassembler -mllvm ";
+    static const char take_a_word[] =
+        " --param -arch -target --target -isysroot --sysroot -framework -o -x -z -u -e -l -L -T -B "
+        "-D -U -I -F -MF -MT -MQ -iquote -isystem -idirafter -include -imacros -iprefix -aux-info ";
+    char *word = must_format(" %s ", flag);
+    return next && (strstr(pass_a_flag_on, word) || strstr(take_a_word, word));
+}
+
+static bool makes_errors_or_runtime(const char *flag) {
+    return text_starts(flag, "-Werror") || text_is(flag, "-pedantic-errors") ||
+           text_starts(flag, "-fsanitize") || text_starts(flag, "-flto");
+}
+
 char *toolchain_flags(const char *compiler, const char *flags, bool strict) {
-    list_t all = command_words(flags), kept = {0};
-    bool all_fine = accepts(compiler, flags);
-    for (size_t i = 0; i < all.count; i++) {
-        const char *flag = all.items[i];
-        bool is_choosy =
-            text_starts(flag, "-W") || text_starts(flag, "-f") || text_starts(flag, "-m");
-        if (!strict && (text_starts(flag, "-Werror") || text_is(flag, "-pedantic-errors") ||
-                        text_starts(flag, "-fsanitize") || text_starts(flag, "-flto")))
-            continue;
-        if (all_fine || !is_choosy || accepts(compiler, must_format("-Wall %s", text_quoted(flag))))
-            list_add(&kept, flag);
+    list_t all = command_words(flags);
+    char *kept = must_calloc(1, 1);
+    bool all_fine = !all.count || accepts(compiler, flags);
+    for (char **word = all.items; all.count && *word; word++) {
+        char *flag = text_quoted(*word);
+        bool is_about_source = strchr("DUIi", flag[1]) || text_starts(flag, "-std=");
+        bool has_operand =
+            toolchain_takes_operand(word[0], word[1]) || (word[1] && *word[1] != '-');
+        if (has_operand) text_add(&flag, " %s", text_quoted(*++word));
+        if (!strict && makes_errors_or_runtime(flag)) continue;
+        if (all_fine || is_about_source || accepts(compiler, must_format("-Wall %s", flag)))
+            text_add(&kept, "%s%s", *kept ? " " : "", flag);
     }
-    return list_quoted(&kept);
+    return must_format("%s%s", old_dialect(compiler, flags, strict && list_has(&all, "-Werror")),
+                       kept);
 }
 
 char *toolchain_includes(const facts_t *facts) {

@@ -8,7 +8,15 @@
 /* The course's compiler if it is installed, or else the one that builds this project. */
 const char *toolchain_compiler(const settings_t *settings, const facts_t *facts);
 
-/* Those of some flags that a compiler accepts. Unless `strict`, warnings are not errors. */
+#define TOOLCHAIN_OLD_STANDARD "-std=gnu17"
+
+/* Whether a flag's operand is the next word, as with `-arch x86_64`. */
+bool toolchain_takes_operand(const char *flag, const char *next);
+
+/*
+ * Those of some flags that a compiler accepts. Before them come any that a recent compiler needs to
+ * read C as a course's older one does. Unless `strict`, warnings are not errors.
+ */
 char *toolchain_flags(const char *compiler, const char *flags, bool strict);
 
 /* The flags that put the course's headers first. */

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+#include "course/csource/command.h"
+#include "course/csource/live.h"
+#include "course/facts/toolchain.h"
 #include "course/handin/team.h"
 #include "lib/base/text.h"
 
@@ -12,6 +15,7 @@ typedef struct {
     const char *names[FACT_CHECKER + 1]; /* what the file's own functions are called in the end */
     list_t wrapped;                      /* their old names, where that is another */
     char *preamble, *adapter;            /* for after the includes, and for the end */
+    const char *preamble_at;
 } adaptation_t;
 
 static const char *const parameter_names[][2] = {[FACT_MALLOC] = {"size"},
@@ -22,7 +26,11 @@ static const char *const parameter_names[][2] = {[FACT_MALLOC] = {"size"},
 
 static void need_header(adaptation_t *work, const char *name) {
     char *line = must_format("#include <%s>\n", name);
-    if (!strstr(work->mm->text, line) && !strstr(work->preamble, line))
+    const char *own = strstr(work->mm->text, line);
+    bool comes_before = false;
+    for (const token_t *at = work->edits.tokens; at->length && at->text < work->preamble_at; at++)
+        comes_before = comes_before || at->text == own;
+    if (!comes_before && !strstr(work->preamble, line))
         work->preamble = must_format("%s%s", line, work->preamble);
 }
 
@@ -30,19 +38,29 @@ static void need_header(adaptation_t *work, const char *name) {
 
 /* The start of the first line of code, which follows the file's opening comment. */
 static const char *start_of_code(const edits_t *edits) {
-    const char *at = edits->tokens->text;
+    const char *at = tokens_of(edits->text, false)->text;
     while (at > edits->text && (at[-1] == ' ' || at[-1] == '\t'))
         at--;
     return at;
 }
 
+static bool is_mentioned(const edits_t *edits, const char *word) {
+    const token_t *at = tokens_of(edits->text, false);
+    while (at->length && !token_is(at, word))
+        at++;
+    return at->length;
+}
+
 static void add_settings(adaptation_t *work) {
     list_t defines = facts_defines(work->facts);
     char *text = NULL;
+    /* A file for a later handout names its functions rightly only with this. */
+    if (!work->mm->is_native && !strstr(work->facts->values[FACT_FLAGS], "-DDRIVER"))
+        list_add(&defines, "DRIVER=1");
     for (size_t i = 0; i < defines.count; i++) {
         char *name = defines.items[i], *value = strchr(name, '=');
         *value++ = '\0';
-        if (strstr(work->mm->text, name))
+        if (is_mentioned(&work->edits, name))
             text_add(&text, "#ifndef %s\n#define %s %s\n#endif\n", name, name, value);
     }
     const char *at = start_of_code(&work->edits);
@@ -200,6 +218,7 @@ static void provide(adaptation_t *work, fact_t role) {
     const entity_t *own = work->mm->functions[role],
                    *namesake = unit_function(&work->mm->unit, course.name);
     if (own) work->names[role] = own->name;
+    if (!own && role == FACT_REALLOC) return; /* this course's driver does not call it */
     if (!*course.name || conforms(work, namesake, role) || course.parameters.count > 2) return;
     if (namesake) rename_function(work, namesake, role);
     if (own && own != namesake) work->names[role] = own->name;
@@ -229,9 +248,11 @@ static const token_t *declaration_in(const token_t *tokens, const entity_t *enti
         bool follows_statement = before && (token_is(before, ";") ||
                                             (token_is(before, "{") && token_is(before - 1, ")")));
         if (at->line == entity->start->line && (!start || follows_statement)) start = at;
+        if (start == at && token_is(at, "["))
+            start = NULL; /* `static` has to follow an [[attribute]] */
         if (start && token_is(at, entity->name)) break;
         before = at;
-        at = start ? token_skip(at) : at + 1;
+        at = start || token_is(at, "[") ? token_skip(at) : at + 1;
     }
     return start;
 }
@@ -277,28 +298,44 @@ static void hide_names(adaptation_t *work) {
 static const char *after_includes(const edits_t *edits) {
     const char *after = start_of_code(edits);
     for (const token_t *at = edits->tokens; at->length; at++)
-        if (at->in_directive && token_in(at, " \"mm.h\" \"memlib.h\" ") && strchr(at->text, '\n'))
-            after = strchr(at->text, '\n') + 1;
+        if (at->in_directive && token_in(at, " \"mm.h\" \"memlib.h\" "))
+            after = tokens_next_line(at->text);
     return after;
 }
 
-char *adapt(const settings_t *settings, const mm_source_t *mm, const facts_t *facts) {
+/* Code is live if any build of the course's compiles it: the ordinary one, or one for debugging. */
+static const token_t *tokens_to_edit(const settings_t *settings, const mm_source_t *mm,
+                                     const facts_t *facts) {
+    list_t commands = {0};
+    list_add(&commands, mm->compile);
+    if (facts_has(facts, FACT_DEBUG_FLAGS))
+        list_take(&commands, must_format("%s %s", mm->compile,
+                                         toolchain_flags(toolchain_compiler(settings, facts),
+                                                         facts->values[FACT_DEBUG_FLAGS], false)));
+    if (strstr(mm->compile, " -m32") && !facts_has(facts, FACT_FOLDER))
+        list_take(&commands, must_format("%s -m64", mm->compile));
+    return live_tokens(mm->text, &commands, path_join(mm->work, "branches.c"));
+}
+
+char *adapt(const settings_t *settings, const mm_source_t *mm, const facts_t *facts,
+            line_map_t *map) {
     adaptation_t work = {.mm = mm,
                          .facts = facts,
-                         .edits = {.text = mm->text, .tokens = tokens_of(mm->text, false)},
+                         .edits = {.text = mm->text, .tokens = tokens_to_edit(settings, mm, facts)},
                          .preamble = must_calloc(1, 1)};
+    work.preamble_at = after_includes(&work.edits);
     add_settings(&work);
     team_adapt(settings, &work.edits, facts);
     for (fact_t role = FACT_INIT; role <= FACT_CHECKER; role++)
         provide(&work, role);
     use_memlib_names(&work);
     hide_names(&work);
-    const char *at = after_includes(&work.edits);
+    const char *at = work.preamble_at;
     if (*work.preamble)
         edits_replace(
             &work.edits, at, at,
             must_format("\n/* For the adapter at the end of this file. */\n%s", work.preamble));
-    char *text = edits_apply(&work.edits);
+    char *text = edits_apply(&work.edits, map);
     if (work.adapter)
         text_add(&text, "\n/* ---- Adapter for the course's interface ---- */\n%s", work.adapter);
     return text;

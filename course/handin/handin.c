@@ -10,6 +10,7 @@
 #include "course/csource/command.h"
 #include "course/facts/toolchain.h"
 #include "course/handin/adapt.h"
+#include "course/handin/contract.h"
 #include "course/handin/rules.h"
 #include "course/handin/trial.h"
 #include "lib/base/text.h"
@@ -52,14 +53,32 @@ static mm_source_t load(const settings_t *settings, const facts_t *facts) {
     return mm;
 }
 
-static void judge(const mm_source_t *mm, const facts_t *facts) {
+static void check_rules(const mm_source_t *mm, const facts_t *facts) {
     rule_results_t results = rules_check(mm, facts);
     if (results.broken)
         trial_give_up(must_format("%s breaks the course's rules%s", mm->path,
                                   facts_has(facts, FACT_FOLDER)
                                       ? " (FACT_name=value lifts one that was wrongly assumed)"
                                       : ""));
-    puts(results.skipped ? "ok: it breaks none of the other rules" : "ok: it breaks no rule");
+    if (results.checked) printf("ok: it keeps the rules that were checked: %s\n", results.checked);
+}
+
+/* The copy lies beside the folder, because a Makefile or a driver may use files above it. */
+static void print_last_step(const facts_t *facts, const char *result) {
+    const char *folder = facts->values[FACT_FOLDER];
+    if (!*folder) {
+        puts("Your course's own driver has the last word. Put this file in a copy of the course's "
+             "folder as mm.c, and run `make && ./mdriver` there.");
+        return;
+    }
+    bool is_in_src = access(path_join(folder, "mm.c"), F_OK) != 0 &&
+                     access(path_join(folder, "src/mm.c"), F_OK) == 0;
+    printf("The course's own driver has the last word, and was not run. These commands run it in a "
+           "copy of its folder:\n"
+           "  copy=$(mktemp -d %s.XXXXXX) && cp -R %s/. \"$copy\" && cp %s \"$copy/%smm.c\"\n"
+           "  (cd \"$copy\" && make && ./mdriver)\n",
+           text_quoted(folder), text_quoted(folder), text_quoted(realpath(result, NULL)),
+           is_in_src ? "src/" : "");
 }
 
 static void put_in_place(const char *text, const char *result, const char *source) {
@@ -71,7 +90,6 @@ static void put_in_place(const char *text, const char *result, const char *sourc
             result));
     mkdir(path_folder(result), 0777);
     textfile_write(result, text);
-    puts(result);
 }
 
 void handin_write(const settings_t *settings, const char *build, const char *facts_path) {
@@ -81,14 +99,20 @@ void handin_write(const settings_t *settings, const char *build, const char *fac
     insist_on_what_was_scored(settings, build, &facts);
 
     mm_source_t mm = load(settings, &facts);
-    judge(&mm, &facts);
+    check_rules(&mm, &facts);
     char *folder = command_scratch(settings);
-    trial_t trial = {settings, &facts, build, facts_path, path_join(folder, "mm.c"), path};
+    trial_t trial = {settings, &facts, build, facts_path, &mm, path_join(folder, "mm.c"),
+                     NULL,     {0}};
+    if (facts_is(&facts, FACT_WORD_SIZE, "32")) trial.runner = toolchain_runner_32(settings);
     if (!facts_has(&facts, FACT_FOLDER)) headers_for_course(folder, &facts);
-    textfile_write(trial.file, adapt(settings, &mm, &facts));
-    trial_format(&trial);
+    textfile_write(trial.file, adapt(settings, &mm, &facts, &trial.lines));
     trial_compile(&trial);
     trial_exports(&trial);
-    trial_run(&trial);
+    list_t traces = trial_run(&trial);
+    contract_try(&trial);
+    trial_run_on_course_memlib(&trial, &traces);
+    trial_format(&trial);
     put_in_place(textfile_read(trial.file, NULL), result, path);
+    print_last_step(&facts, result);
+    puts(result);
 }

@@ -15,12 +15,18 @@ typedef struct {
     rule_results_t results;
     list_t *uses; /* for each of the unit's entities that is a function, the symbols in its code */
     list_t all_uses;
+    char *assembly; /* unoptimized, or NULL */
 } rule_check_t;
 
 static void complain(rule_check_t *check, long line, const char *problem) {
     fflush(stdout);
     fprintf(stderr, "%s:%ld: %s\n", check->mm->path, line, problem);
     check->results.broken++;
+}
+
+static void name_rule(rule_check_t *check, const char *rule) {
+    const char *before = check->results.checked;
+    check->results.checked = before ? must_format("%s; %s", before, rule) : rule;
 }
 
 static void skip(rule_check_t *check, const char *what) {
@@ -37,17 +43,71 @@ static long line_of(const token_t *at, const char *name) {
 
 /* ---- Rules about the source ------------------------------------------------------------------ */
 
+static bool is_own_aggregate(const entity_t *entity) {
+    return entity->kind >= KIND_ARRAY && entity->is_defined && !entity->at->header;
+}
+
+/* The variable that a symbol stands for. gcc calls a static local NAME.1, and clang FUNCTION.NAME.
+ */
+static const entity_t *variable_for(const unit_t *unit, char *symbol) {
+    for (char *part = NULL; (part = strsep(&symbol, "."));) {
+        const entity_t *entity = unit_find(unit, part);
+        if (entity && entity->kind != KIND_FUNCTION && !entity->is_type) return entity;
+    }
+    return NULL;
+}
+
+/* The first `(type){` in the initializer of a global or static variable. */
+static long line_of_compound_literal(const unit_t *unit) {
+    for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++) {
+        if (entity->kind == KIND_FUNCTION || entity->is_type || entity->at->header) continue;
+        for (const token_t *at = entity->at, *end = token_find(at, " ; "); at < end; at++)
+            if (token_is(at, ")") && token_is(at + 1, "{")) return at->line;
+    }
+    return 1;
+}
+
+/* Storage that no declaration shows as an array: a compound literal, a vector, a header's table. */
+static void no_large_data(rule_check_t *check) {
+    enum { SCALAR_MAX = 16 };
+    const unit_t *unit = &check->mm->unit;
+    const char *prefix = assembly_prefix(check->assembly, check->mm->functions[FACT_MALLOC]->name);
+    for (char *rest = must_format("%s", check->assembly), *line = NULL;
+         (line = text_next_line(&rest));) {
+        uint64_t size = 0;
+        char *symbol = assembly_data(line, &size);
+        if (!symbol || size <= sizeof(uint64_t)) continue;
+        if (strstr(symbol, "compound") && strstr(symbol, "literal")) {
+            complain(check, line_of_compound_literal(unit),
+                     must_format("a compound literal makes a global array or struct of %" PRIu64
+                                 " bytes; only scalars are allowed",
+                                 size));
+            continue;
+        }
+        if (size <= SCALAR_MAX || strchr(".L", *symbol) || strstr(symbol, "__"))
+            continue; /* constants */
+        const entity_t *entity = variable_for(unit, must_format("%s", symbol + strlen(prefix)));
+        if (entity && (is_own_aggregate(entity) || text_is(entity->name, "team"))) continue;
+        complain(check, entity && !entity->at->header ? entity->at->line : 1,
+                 must_format("'%s' is a global or static array or struct of %" PRIu64
+                             " bytes; only scalars are allowed",
+                             entity ? entity->name : symbol, size));
+    }
+}
+
 static void only_scalar_globals(rule_check_t *check) {
     const unit_t *unit = &check->mm->unit;
+    name_rule(check, "no global arrays or structs");
     for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++)
-        if (entity->kind >= KIND_ARRAY && entity->is_defined && !entity->at->header &&
-            !text_is(entity->name, "team"))
+        if (is_own_aggregate(entity) && !text_is(entity->name, "team"))
             complain(check, entity->at->line,
                      must_format("'%s' is a global or static %s; only scalars are allowed",
                                  entity->name, entity->kind == KIND_ARRAY ? "array" : "struct"));
+    if (check->assembly) no_large_data(check);
 }
 
 static void no_function_like_macros(rule_check_t *check) {
+    name_rule(check, "no function-like macros");
     for (const token_t *at = tokens_of(check->mm->text, false); at->length; at++) {
         if (!token_is(at, "#") || !token_is(at + 1, "define") || !token_is_name(at + 2)) continue;
         if (at[2].text[at[2].length] == '(' && !text_starts(at[2].text, "dbg_"))
@@ -67,6 +127,7 @@ static bool gather_uses(rule_check_t *check) {
                      "%s -w -O0 -g0 -fno-builtin -fno-lto -Dalways_inline=__unused__ -S %s -o -",
                      mm->compile, text_quoted(mm->copy)))
         return false;
+    check->assembly = must_format("%s", text);
     const char *entry = mm->functions[FACT_MALLOC]->name, *prefix = assembly_prefix(text, entry);
     list_t *current = NULL;
     bool found_entry = false;
@@ -101,6 +162,7 @@ static void memory_from_memlib_alone(rule_check_t *check) {
         "munmap "
         "mremap mprotect madvise shmget shmat syscall dlsym __libc_malloc __libc_calloc "
         "__libc_realloc __libc_free ";
+    name_rule(check, "memory only from memlib");
     const unit_t *unit = &check->mm->unit;
     for (size_t i = 0; i < check->all_uses.count; i++) {
         const char *name = check->all_uses.items[i];
@@ -155,6 +217,7 @@ static void visit_callees(rule_check_t *check, const entity_t *caller, list_t *v
 
 static void no_checker_left_on(rule_check_t *check) {
     list_t visited = {0};
+    name_rule(check, "no call to a function that is named as a heap checker");
     for (fact_t role = FACT_INIT; role <= FACT_CALLOC; role++)
         if (check->mm->functions[role]) visit_callees(check, check->mm->functions[role], &visited);
 }
@@ -175,6 +238,7 @@ static void few_bytes_of_globals(rule_check_t *check) {
     uint64_t exempt = team && team->is_defined
                           ? unit_fields(team).count * (strstr(mm->compile, "-m32") ? 4 : 8)
                           : 0;
+    name_rule(check, must_format("at most %" PRIu64 " bytes of globals", limit));
     if (bytes > limit + exempt)
         complain(check, 1,
                  must_format("has %" PRIu64 " bytes of globals; the course allows %" PRIu64,
@@ -183,10 +247,11 @@ static void few_bytes_of_globals(rule_check_t *check) {
 
 rule_results_t rules_check(const mm_source_t *mm, const facts_t *facts) {
     rule_check_t check = {.mm = mm, .facts = facts};
+    bool has_uses = gather_uses(&check);
     if (facts_is(facts, FACT_GLOBAL_ARRAYS, "forbidden")) only_scalar_globals(&check);
     if (facts_is(facts, FACT_MACROS, "forbidden")) no_function_like_macros(&check);
     if (facts_has(facts, FACT_GLOBAL_BYTES)) few_bytes_of_globals(&check);
-    if (gather_uses(&check)) {
+    if (has_uses) {
         memory_from_memlib_alone(&check);
         no_checker_left_on(&check);
     } else {

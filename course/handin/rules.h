@@ -6,6 +6,7 @@
 
 typedef struct {
     size_t broken, skipped; /* each has been named, on standard error or standard output */
+    const char *checked;    /* the rules that were checked, in words */
 } rule_results_t;
 
 /* Judges the user's own file, so that each line number is one that the user can find. */

@@ -1,47 +1,71 @@
 #include "course/handin/trial.h"
 
+#include <ctype.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "config.h"
 #include "course/csource/command.h"
 #include "course/csource/unit.h"
 #include "course/facts/toolchain.h"
+#include "course/handin/program.h"
 #include "lib/base/text.h"
 #include "lib/base/textfile.h"
+#include "lib/trace/read.h"
 
 void trial_give_up(const char *reason) { fatal("%s; no file was written", reason); }
 
-static void insist(bool succeeded, const char *output, const char *reason) {
-    if (succeeded) return;
-    fflush(stdout);
-    fputs(output, stderr);
-    trial_give_up(reason);
+long trial_own_line(const trial_t *trial, long line) {
+    return line > 0 && (size_t)line <= trial->lines.count ? trial->lines.lines[line - 1] : 0;
 }
 
-void trial_format(const trial_t *trial) {
-    const char *style = trial->facts->values[FACT_FORMAT], *file = text_quoted(trial->file);
-    char *output = NULL;
-    if (!*style) return;
-    if (!command_exists("clang-format")) {
-        puts("skipped: the course's .clang-format, as clang-format is not installed");
-        return;
+uint64_t trial_heap_limit(const trial_t *trial) {
+    return facts_has(trial->facts, FACT_HEAP_LIMIT) ? facts_number(trial->facts, FACT_HEAP_LIMIT)
+                                                    : MAX_HEAP;
+}
+
+/* Prints a line about the finished file as one about the user's, with the user's line numbers. */
+static void print_as_own(const trial_t *trial, char *line) {
+    char *end = NULL;
+    long number = strtol(line, &end, 10);
+    if (number && text_starts(end, " |")) { /* the margin of a quoted line */
+        fprintf(stderr, "%*.ld", (int)(end - line), trial_own_line(trial, number));
+        line = end;
     }
-    /* Reflowing a comment can leave work for another pass. */
-    if (command_run(&output,
-                    "cp %s %s/.clang-format && for pass in 1 2 3; do clang-format -style=file -i "
-                    "%s || exit; done",
-                    text_quoted(style), text_quoted(path_folder(trial->file)), file))
-        puts("ok: it follows the course's .clang-format");
-    else
-        printf("skipped: the course's .clang-format, which clang-format refuses: %s\n",
-               text_next_line(&output));
+    for (const char *at = NULL; (at = strstr(line, trial->file)); line = end) {
+        end = line + (at - line) + strlen(trial->file);
+        fprintf(stderr, "%.*s%s", (int)(at - line), line, trial->mm->path);
+        if (*end != ':' || !isdigit((unsigned char)end[1])) continue;
+        number = trial_own_line(trial, strtol(end + 1, &end, 10));
+        fprintf(stderr, number ? ":%ld" : " (in code that the hand-in added)", number);
+    }
+    fprintf(stderr, "%s\n", line);
+}
+
+static void print_messages(const trial_t *trial, char *output) {
+    fflush(stdout);
+    for (char *line = NULL; (line = text_next_line(&output));)
+        if (!text_starts(line, "Testing ") && !text_starts(line, "Scoring "))
+            print_as_own(trial, line);
+}
+
+static void insist(const trial_t *trial, bool succeeded, char *output, const char *reason) {
+    if (succeeded) return;
+    print_messages(trial, output);
+    trial_give_up(reason);
 }
 
 static char *command_for(const trial_t *trial, const char *flags, const char *bits) {
     const char *compiler = toolchain_compiler(trial->settings, trial->facts);
     return must_format("%s %s %s %s", compiler, toolchain_includes(trial->facts),
                        toolchain_flags(compiler, flags, true), bits);
+}
+
+char *trial_command(const trial_t *trial) {
+    return command_for(trial, trial->facts->values[FACT_FLAGS], trial->runner ? "-m32" : "");
 }
 
 static void compile_with(const trial_t *trial, const char *flags, const char *bits) {
@@ -51,10 +75,10 @@ static void compile_with(const trial_t *trial, const char *flags, const char *bi
              toolchain_flags(toolchain_compiler(trial->settings, trial->facts), flags, true), bits);
     bool compiled = command_run(&output, "%s -c %s -o %s.o", command_for(trial, flags, bits),
                                 text_quoted(trial->file), text_quoted(trial->file));
-    insist(compiled, output,
+    insist(trial, compiled, output,
            must_format("%s does not compile alone against the course's headers, with %s",
-                       trial->source, how));
-    fputs(output, stderr);
+                       trial->mm->path, how));
+    print_messages(trial, output);
     printf("ok: it compiles alone with %s\n", how);
 }
 
@@ -88,7 +112,8 @@ static bool is_stray_export(const unit_t *unit, const entity_t *entity) {
 void trial_exports(const trial_t *trial) {
     char *output = NULL;
     if (!facts_is(trial->facts, FACT_EXPORTS, "declared")) return;
-    insist(command_run(&output, "%s -w -E %s",
+    insist(trial,
+           command_run(&output, "%s -w -E %s",
                        command_for(trial, trial->facts->values[FACT_FLAGS], ""),
                        text_quoted(trial->file)),
            output, "it cannot be preprocessed");
@@ -97,7 +122,7 @@ void trial_exports(const trial_t *trial) {
         if (is_stray_export(&unit, &unit.entities[i]))
             trial_give_up(must_format(
                 "%s exports %s, which the course's mm.h does not declare; make it static",
-                trial->source, unit.entities[i].name));
+                trial->mm->path, unit.entities[i].name));
     puts("ok: it exports only what mm.h declares");
 }
 
@@ -110,18 +135,19 @@ static char *build_driver(const trial_t *trial, bool at_32, const char *runner) 
         &output, "%s -s BUILD=%s BIN=%s MM=%s MM_EXTRA= MM_DEFINES=-w HANDOUT=%s M32=%d %s/mdriver",
         trial->settings->make, folder, folder, text_quoted(trial->file),
         text_quoted(trial->facts_path), at_32, folder);
-    insist(built, output, "it does not link with a driver, and a course takes this one file alone");
+    insist(trial, built, output,
+           "it does not link with a driver, and a course takes this one file alone");
     return must_format("%s %s/mdriver", runner, folder);
 }
 
-static char *run_at(const trial_t *trial, bool at_32, const char *runner) {
+static char *run_at(const trial_t *trial, bool at_32, const char *runner, list_t *paths) {
     const char *traces = trial->settings->traces;
     char *driver = build_driver(trial, at_32, runner), *output = NULL;
     const char *size = at_32 ? " at 32 bits" : "";
-    bool passed = command_run(&output, "%s %s %s", driver, *traces ? "-t" : "",
+    bool passed = command_run(&output, "%s -V %s %s", driver, *traces ? "-t" : "",
                               *traces ? text_quoted(traces) : "");
     const char *index = strstr(output, "Perf index");
-    insist(passed && index, output,
+    insist(trial, passed && index, output,
            must_format("the driver does not accept it%s%s", size,
                        facts_has(trial->facts, FACT_FOLDER) || !tries_64_bits(trial) ? ""
                        : at_32 ? " (M32=0 says that your course uses 64)"
@@ -130,6 +156,19 @@ static char *run_at(const trial_t *trial, bool at_32, const char *runner) {
                       !facts_has(trial->facts, FACT_TRACE_FOLDER) && !*traces;
     if (is_bundled)
         puts("skipped: the course's traces, which its folder lacks; the bundled ones stand in");
+    bool is_first = !paths->count;
+    for (char *rest = must_format("%s", output), *line = NULL;
+         is_first && (line = text_next_line(&rest));) {
+        if (text_starts(line, "Testing ") && access(line + strlen("Testing "), R_OK) == 0)
+            list_add(paths, line + strlen("Testing "));
+        if (text_starts(line, "This was assumed") && facts_has(trial->facts, FACT_FOLDER))
+            puts(line);
+    }
+    if (is_first && !facts_has(trial->facts, FACT_FOLDER))
+        printf("This was assumed, as no course's folder was given: the formula, the scale, the "
+               "flags and "
+               "the limits%s. HANDOUT=folder reads a course's own\n",
+               *traces ? "" : ", and the traces");
     if (*runner && at_32)
         printf("ok: it passes the traces at 32 bits, under %s\n", runner);
     else
@@ -150,14 +189,77 @@ static void try_giant_blocks(const trial_t *trial, const char *driver) {
     puts("skipped: the emulated run itself, which only the course's tools can do");
 }
 
-void trial_run(const trial_t *trial) {
+list_t trial_run(const trial_t *trial) {
     const facts_t *facts = trial->facts;
-    bool wants_32 = facts_is(facts, FACT_WORD_SIZE, "32");
-    const char *runner = wants_32 ? toolchain_runner_32(trial->settings) : NULL, *driver = NULL;
-    if (tries_64_bits(trial) || !runner) driver = run_at(trial, false, "");
-    if (runner) run_at(trial, true, runner);
-    if (wants_32 && !runner)
+    const char *driver = NULL;
+    list_t paths = {0};
+    if (tries_64_bits(trial) || !trial->runner) driver = run_at(trial, false, "", &paths);
+    if (trial->runner) run_at(trial, true, trial->runner, &paths);
+    if (facts_is(facts, FACT_WORD_SIZE, "32") && !trial->runner)
         puts("skipped: it was not run at 32 bits, where the course runs it; that needs "
              "gcc-multilib, and perhaps qemu-user");
     if (driver && facts_is(facts, FACT_EMULATED, "yes")) try_giant_blocks(trial, driver);
+    return paths;
+}
+
+/* Writes a trace in the one plain form that the trial program reads. Returns false if it cannot. */
+static bool write_plainly(const char *from, const char *to) {
+    trace_t trace;
+    FILE *out = read_trace_again(from, &trace) ? fopen(to, "w") : NULL;
+    if (!out) return false;
+    fprintf(out, "%zu\n", trace.ids.count);
+    for (const op_t *op = trace.ops; op < trace.ops + trace.op_count; op++)
+        fprintf(out, "%c %" PRIu32 " %" PRIu64 "\n", "arf"[op->kind], op -> slot, op -> size);
+    trace_free(&trace);
+    return fclose(out) == 0;
+}
+
+void trial_run_on_course_memlib(const trial_t *trial, const list_t *traces) {
+    const char *why = "its folder has none";
+    char *arguments = must_format("traces"), *output = NULL, *program = NULL;
+    if (!facts_has(trial->facts, FACT_FOLDER)) return;
+    if (facts_has(trial->facts, FACT_MEMLIB))
+        program = program_build(
+            trial, must_format("%s %s", trial_command(trial), text_quoted(trial->file)), true,
+            &why);
+    for (size_t i = 0; program && i < traces->count; i++) {
+        char *plain = must_format("%s.trace%zu", trial->file, i);
+        why = must_format("%s could not be copied", traces->items[i]);
+        if (!write_plainly(traces->items[i], plain)) program = NULL;
+        text_add(&arguments, " %s", text_quoted(plain));
+    }
+    if (!program || !traces->count) {
+        printf("skipped: the run on the course's own memlib.c: %s\n", why);
+        return;
+    }
+    const char *problem = program_run(program, arguments, &output), *trace = "no trace yet";
+    for (const char *at = output; (at = strstr(at, "\ntrial: at ")); at++)
+        trace = traces->items[strtoul(at + strlen("\ntrial: at "), NULL, 10) % traces->count];
+    if (problem)
+        trial_give_up(
+            must_format("%s passes on our memlib, but fails on the course's own, %s. On %s, %s",
+                        trial->mm->path, trial->facts->values[FACT_MEMLIB], trace, problem));
+    puts("ok: it passes the same traces on the course's own memlib.c and headers");
+}
+
+void trial_format(const trial_t *trial) {
+    const char *style = trial->facts->values[FACT_FORMAT], *file = text_quoted(trial->file);
+    char *output = NULL, *unformatted = textfile_read(trial->file, NULL);
+    if (!*style) return;
+    if (!command_exists("clang-format")) {
+        puts("skipped: the course's .clang-format, as clang-format is not installed");
+        return;
+    }
+    /* Reflowing a comment can leave work for another pass. */
+    if (command_run(&output,
+                    "cp %s %s/.clang-format && for pass in 1 2 3; do clang-format -style=file -i "
+                    "%s || exit; done && "
+                    "%s -c %s -o %s.o",
+                    text_quoted(style), text_quoted(path_folder(trial->file)), file,
+                    trial_command(trial), file, file)) {
+        puts("ok: it follows the course's .clang-format");
+        return;
+    }
+    textfile_write(trial->file, unformatted);
+    printf("skipped: the course's .clang-format, which failed here: %s\n", text_next_line(&output));
 }

@@ -77,20 +77,19 @@ static void take_values(probe_t *probe, char *output) {
     }
 }
 
-/* Which constants there are says which formula it is. Only the driver's code has the mean. */
+/* The constants suggest a formula. Only the driver's code has the real one, so it stays assumed. */
 static void take_formula(probe_t *probe) {
     facts_t *facts = probe->facts;
     bool is_relative = definition_of(probe, "MAX_SPEED_RATIO"),
          in_kops = definition_of(probe, "MAX_THROUGHPUT");
     bool is_later = definition_of(probe, "MAX_SPACE"),
          is_known = facts->origins[FACT_SPEED_MAX] == ORIGIN_FOUND;
-    const char *driver = probe_file(probe, "mdriver.c"),
-               *code = driver ? textfile_read(driver, NULL) : NULL;
+    const char *code = probe->driver_text;
     const char *mean = in_kops ? "geometric" : "total";
     if (is_relative && code && strcasestr(code, "geom")) mean = "geometric";
     if ((is_relative || in_kops) && code && strcasestr(code, "harm")) mean = "harmonic";
     origin_t origin = is_known ? ORIGIN_FOUND : ORIGIN_ASSUMED;
-    facts_put(facts, FACT_SPEED_MEAN, is_relative ? ORIGIN_ASSUMED : origin, mean);
+    facts_put(facts, FACT_SPEED_MEAN, ORIGIN_ASSUMED, mean);
     facts_put(facts, FACT_SPEED_UNIT, origin, is_relative ? "reference" : "ops");
     facts_put(facts, FACT_WEIGHTS, origin, is_later ? "yes" : "no");
     if (!is_later) facts_put(facts, FACT_UTIL_MIN, origin, "0");
@@ -120,7 +119,10 @@ void probe_constants(probe_t *probe) {
         ran = command_run(&output, "%s -O0 %s -o %s && %s", compile, text_quoted(source), program,
                           program);
     }
-    if (ran) take_values(probe, output);
+    if (ran)
+        take_values(probe, output);
+    else
+        note("the constants in its headers could not be read, so the book's are assumed");
     take_formula(probe);
     bool emulated =
         definition_of(probe, "MAX_SPARSE_HEAP") && definition_of(probe, "DEFAULT_GIANT_TRACEFILES");

@@ -13,11 +13,13 @@ typedef struct {
     list_t files;              /* those in it and a few levels down, from `folder` */
     const char *scratch;
 
-    list_t sources;           /* the C files that its Makefile compiles, but for the allocator */
-    const char *memlib_flags; /* what it compiles memlib.c with */
-    const char *compile;      /* a command that compiles as the course does, for this machine */
-    unit_t headers;           /* mm.h and memlib.h */
-    char *macros;             /* the #define lines of the driver's own sources */
+    list_t sources;        /* the C files that its Makefile compiles, but for the allocator */
+    bool lacks_an_include; /* whether its Makefile includes a file that could not be found */
+    char
+        *driver_text; /* the names and strings in the driver's own code; NULL if it was not found */
+    const char *compile; /* a command that compiles as the course does, for this machine */
+    unit_t headers;      /* mm.h and memlib.h */
+    char *macros;        /* the #define lines of the driver's own sources */
 } probe_t;
 
 /* Whether a folder holds a copy of this project, of this release or an older one. */
@@ -29,6 +31,12 @@ char *probe_file(const probe_t *probe, const char *name);
 /* The text of each script and Makefile at the folder's top. */
 list_t probe_scripts(const probe_t *probe);
 
+/* Whether something is declared in one of the course's headers, such as "mm.h". */
+bool probe_is_from(const entity_t *entity, const char *header);
+
+/* Which of the lab's functions a declaration in those headers is, or FACT_COUNT. */
+fact_t probe_role_of(const entity_t *entity);
+
 /* Ends the program, with the reason why no general mm.c fits this folder. */
 _Noreturn void probe_refuse(const probe_t *probe, const char *reason);
 
@@ -36,6 +44,7 @@ _Noreturn void probe_refuse(const probe_t *probe, const char *reason);
 void probe_list_files(probe_t *probe);
 void probe_makefile(probe_t *probe);  /* asks make: the compiler, its flags and the word size */
 void probe_interface(probe_t *probe); /* asks the preprocessor: the functions and the team record */
+void probe_driver(probe_t *probe); /* reads the driver: what it calls, and the scale of its mark */
 void probe_constants(probe_t *probe); /* asks the compiler: the limits, the list and the formula */
 void probe_memlib(probe_t *probe);    /* runs memlib: how it fails, and what it costs */
 void probe_traces(probe_t *probe);    /* finds where the traces are */

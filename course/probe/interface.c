@@ -6,17 +6,17 @@
 #include "lib/base/text.h"
 #include "lib/base/textfile.h"
 
-static bool is_from(const entity_t *entity, const char *header) {
+bool probe_is_from(const entity_t *entity, const char *header) {
     return entity->at->header && !entity->at->in_system &&
            text_is(path_file_name(entity->at->header), header);
 }
 
-static fact_t role_of(const entity_t *entity) {
+fact_t probe_role_of(const entity_t *entity) {
     if (entity->kind != KIND_FUNCTION || entity->is_defined || entity->at->in_system)
         return FACT_COUNT;
     fact_t role = facts_role(entity->name, FACT_SBRK, FACT_MEMSET);
-    if (role != FACT_COUNT || is_from(entity, "memlib.h")) return role;
-    if (is_from(entity, "mm.h") && strcasestr(entity->name, "check")) return FACT_CHECKER;
+    if (role != FACT_COUNT || probe_is_from(entity, "memlib.h")) return role;
+    if (probe_is_from(entity, "mm.h") && strcasestr(entity->name, "check")) return FACT_CHECKER;
     return facts_role(entity->name, FACT_INIT, FACT_CALLOC);
 }
 
@@ -26,7 +26,7 @@ static void take_functions(probe_t *probe) {
         facts_put(probe->facts, fact, ORIGIN_FOUND, "");
     for (size_t i = 0; i < probe->headers.count; i++) {
         const entity_t *entity = &probe->headers.entities[i];
-        fact_t role = role_of(entity);
+        fact_t role = probe_role_of(entity);
         if (role == FACT_COUNT) continue;
         const char *known = facts_signature(probe->facts, role).name;
         if (!*known || text_starts(known, "mem_"))
@@ -43,45 +43,33 @@ static void insist_on(const probe_t *probe, fact_t fact, size_t parameters, cons
                                         probe->facts->values[fact]));
 }
 
-/* A driver that uses more of mm.h than the usual functions prescribes how the allocator works. */
-static void refuse_prescribed_layout(const probe_t *probe, const unit_t *driver) {
-    for (size_t i = 0; i < probe->headers.count; i++) {
-        const entity_t *entity = &probe->headers.entities[i];
-        bool is_plain_type = entity->is_type && entity->kind != KIND_STRUCT;
-        if (!is_from(entity, "mm.h") || role_of(entity) != FACT_COUNT || is_plain_type) continue;
-        const entity_t *own = unit_find(driver, entity->name);
-        if (strstr(entity->name, "team") || (own && own->is_defined)) continue;
-        if (unit_mentions(driver, entity->name))
-            probe_refuse(probe,
-                         must_format("this is another assignment: its driver reaches into the "
-                                     "allocator, through `%s` in mm.h",
-                                     entity->name));
+/* The headers may need the types that a driver has included before them. */
+static void insist_that_headers_compile(const probe_t *probe) {
+    static const char *const headers[] = {"mm.h", "memlib.h", "config.h"};
+    char *source = path_join(probe->scratch, "header.c"), *output = NULL;
+    char *text = must_format(
+        "#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <unistd.h>\n");
+    for (size_t i = 0; i < sizeof headers / sizeof *headers; i++) {
+        const char *path = probe_file(probe, headers[i]);
+        if (!path) continue;
+        text_add(&text, "#include \"%s\"\n", headers[i]);
+        textfile_write(source, text);
+        char *command = must_format("%s -iquote %s -fsyntax-only %s", probe->compile,
+                                    text_quoted(path_folder(path)), text_quoted(source));
+        if (command_run(&output, "%s", command) ||
+            command_run(NULL, "%s -include stdbool.h", command))
+            continue;
+        const char *line = "";
+        while (line && !strstr(line, "error"))
+            line = text_next_line(&output);
+        probe_refuse(probe, must_format("its %s does not compile: %s", headers[i],
+                                        line ? line : "the compiler gave no reason"));
     }
-}
-
-/* Reads the other sources for their macros, and to tell the driver from files that help it. */
-static void take_sources(probe_t *probe) {
-    list_t helpers = {0};
-    const char *usual[] = {probe_file(probe, "mdriver.c"), probe_file(probe, "memlib.c")};
-    for (size_t i = 0; i < sizeof usual / sizeof *usual; i++)
-        if (usual[i] && !list_has(&probe->sources, usual[i])) list_add(&probe->sources, usual[i]);
-    for (size_t i = 0; i < probe->sources.count; i++) {
-        const char *path = probe->sources.items[i];
-        char *text = textfile_read(path, NULL), *output = NULL;
-        bool is_memlib = text_is(path_file_name(path), "memlib.c");
-        if (!is_memlib && !(text && strstr(text, "mm.h"))) {
-            list_add(&helpers, path);
-        } else if (command_run(&output, "%s -E -dD %s", probe->compile, text_quoted(path))) {
-            unit_t unit = unit_parse(output);
-            text_add(&probe->macros, "%s", output);
-            if (unit_function(&unit, "main")) refuse_prescribed_layout(probe, &unit);
-        }
-    }
-    facts_put(probe->facts, FACT_HELPERS, ORIGIN_FOUND, list_quoted(&helpers));
 }
 
 void probe_interface(probe_t *probe) {
     char *output = NULL, *source = path_join(probe->scratch, "headers.c");
+    insist_that_headers_compile(probe);
     textfile_write(source, "#include <stddef.h>\n#include \"mm.h\"\n#include \"memlib.h\"\n");
     if (!command_run(&output, "%s -E %s", probe->compile, text_quoted(source))) {
         char *error = strstr(output, "error");
@@ -98,5 +86,4 @@ void probe_interface(probe_t *probe) {
     const entity_t *team = unit_find(&probe->headers, "team");
     list_t fields = team ? unit_fields(team) : (list_t){0};
     facts_put(probe->facts, FACT_TEAM, ORIGIN_FOUND, list_quoted(&fields));
-    take_sources(probe);
 }

@@ -16,21 +16,27 @@ typedef struct {
     bool is_32;
 } compile_t;
 
+/* A Makefile may include files from above its folder, so the copy has as many levels above it. */
+static char *copy_path(const probe_t *probe) { return path_join(probe->scratch, "up/up/handout"); }
+
+static void copy_text(const char *from, const char *to) {
+    char *text = textfile_read(from, NULL);
+    if (!text) return;
+    if (access(path_folder(to), F_OK) != 0)
+        command_run(NULL, "mkdir -p %s", text_quoted(path_folder(to)));
+    textfile_write(to, text);
+}
+
 /* Nothing in the copy can be executed, and nothing built is there to look up to date. */
 static char *copy_folder(const probe_t *probe) {
-    char *copy = path_join(probe->scratch, "handout");
+    char *copy = copy_path(probe);
     for (size_t i = 0; i < probe->files.count; i++) {
         const char *name = probe->files.items[i];
-        char *text = text_ends(name, ".rep") || text_ends(name, ".d")
-                         ? NULL
-                         : textfile_read(path_join(probe->folder, name), NULL);
-        char *path = path_join(copy, name);
-        if (!text) continue;
-        if (access(path_folder(path), F_OK) != 0)
-            command_run(NULL, "mkdir -p %s", text_quoted(path_folder(path)));
-        textfile_write(path, text);
+        if (!text_ends(name, ".rep") && !text_ends(name, ".d"))
+            copy_text(path_join(probe->folder, name), path_join(copy, name));
     }
-    command_run(NULL, "cp %s/../*.mk %s", text_quoted(probe->folder), text_quoted(probe->scratch));
+    command_run(NULL, "for up in .. ../..; do cp %s/$up/*.mk %s/$up/[Mm]ake* %s/$up; done",
+                text_quoted(probe->folder), text_quoted(probe->folder), text_quoted(copy));
     if (!probe_file(probe, "mm.c")) command_run(NULL, ": >%s/mm.c", text_quoted(copy));
     return copy;
 }
@@ -48,7 +54,8 @@ static bool is_about_output(const char *flag) {
         "-M",          "-l",         "-L",        "-Wl,",
         "-save-temps", "-emit-llvm", "-fprofile", "-ftest-coverage",
         "--coverage",  "-static",    "-shared",   "-no-pie",
-        "-rdynamic"};
+        "-rdynamic",   "-o",         "-x",        "-z",
+        "-T",          "-Xlinker",   "-framework"};
     for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes; i++)
         if (text_starts(flag, prefixes[i])) return true;
     return text_is(flag, "-c") || text_is(flag, "-S") || text_is(flag, "-pg") ||
@@ -57,8 +64,9 @@ static bool is_about_output(const char *flag) {
 
 /* Takes a flag that names a path, which has to be the real folder's. Returns the words used. */
 static size_t take_path_flag(const probe_t *probe, char *const *words, compile_t *compile) {
-    static const char *const flags[] = {"-I", "-iquote", "-isystem", "-include"};
-    char *copy = must_format("%s/handout", probe->scratch);
+    static const char *const flags[] = {"-I",         "-iquote",  "-isystem",
+                                        "-idirafter", "-include", "-imacros"};
+    char *copy = copy_path(probe);
     for (size_t i = 0; i < sizeof flags / sizeof *flags; i++) {
         if (!text_starts(*words, flags[i])) continue;
         const char *joined = *words + strlen(flags[i]),
@@ -71,24 +79,34 @@ static size_t take_path_flag(const probe_t *probe, char *const *words, compile_t
     return 0;
 }
 
+/* A word after a flag that is neither a flag nor a file to compile or link can only be its operand.
+ */
+static bool is_operand(const char *flag, const char *next) {
+    if (toolchain_takes_operand(flag, next)) return true;
+    if (!next || strchr("-<>12`$@", *next) || is_about_output(flag)) return false;
+    return !strchr(next, '.') && !strchr("DUOWfgms", flag[1]);
+}
+
 /* Takes the next argument of a compile command. Returns the words used. */
 static size_t take_argument(const probe_t *probe, char *const *words, compile_t *compile) {
-    static const char with_operand[] = " -o -MF -MT -MQ -x -D -U ";
     const char *word = *words;
     size_t used = take_path_flag(probe, words, compile);
     if (used) return used;
-    if (words[1] && strstr(with_operand, must_format(" %s ", word))) {
-        if (text_is(word, "-o")) compile->output = words[1];
-        if (strchr("DU", word[1])) list_take(&compile->flags, must_format("%s%s", word, words[1]));
-        return 2;
+    if (*word != '-') {
+        if (text_ends(word, ".c")) list_add(&compile->sources, word);
+        return 1;
     }
-    if (text_is(word, "-m32"))
+    used = is_operand(word, words[1]) ? 2 : 1;
+    if (text_is(word, "-o") && used == 2) compile->output = words[1];
+    if (text_is(word, "-m32")) {
         compile->is_32 = true;
-    else if (*word != '-' && text_ends(word, ".c"))
-        list_add(&compile->sources, word);
-    else if (*word == '-' && !is_about_output(word))
-        list_add(&compile->flags, word);
-    return 1;
+    } else if (used == 2 && strchr("DU", word[1])) {
+        list_take(&compile->flags, must_format("%s%s", word, words[1]));
+    } else if (!is_about_output(word)) {
+        for (size_t i = 0; i < used; i++)
+            list_add(&compile->flags, words[i]);
+    }
+    return used;
 }
 
 static compile_t read_compile(const probe_t *probe, const list_t *words) {
@@ -131,8 +149,8 @@ static bool take_compile(probe_t *probe, const compile_t *compile) {
             text_is(name, "mm.c") || text_is(path_file_name(compile->output), "mm.o");
         if (is_allocator) take_allocator(probe, compile);
         if (!is_allocator && !list_has(&probe->sources, path)) list_add(&probe->sources, path);
-        if (text_is(name, "memlib.c") && !probe->memlib_flags)
-            probe->memlib_flags = list_quoted(&compile->flags);
+        if (text_is(name, "memlib.c") && !facts_has(probe->facts, FACT_MEMLIB_FLAGS))
+            facts_put(probe->facts, FACT_MEMLIB_FLAGS, ORIGIN_FOUND, list_quoted(&compile->flags));
         found = found || is_allocator;
     }
     return found;
@@ -142,8 +160,10 @@ static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
     char *output = NULL;
     const char *make = probe->settings->make;
     bool found = false;
-    command_run(&output, "cd %s && env -i PATH=\"$PATH\" %s -n -k -j1 %s 2>/dev/null",
-                text_quoted(copy), make, goal);
+    command_run(&output, "cd %s && env -i PATH=\"$PATH\" %s -n -k -j1 -I %s %s 2>errors.txt",
+                text_quoted(copy), make, text_quoted(probe->folder), goal);
+    const char *errors = textfile_read(path_join(copy, "errors.txt"), NULL);
+    probe->lacks_an_include = errors && strstr(errors, "Failed to remake makefile");
     for (char *line = output; *line;) {
         /* A line at a time, so that a stray quote in one cannot swallow the next. */
         char *end = line + strcspn(line, "\n");
@@ -170,6 +190,11 @@ void probe_makefile(probe_t *probe) {
     facts_put(facts, FACT_WORD_SIZE, ORIGIN_ASSUMED, "64");
     for (size_t i = 0; has_makefile && i < sizeof goals / sizeof *goals; i++)
         if (ask_make(probe, copy, goals[i])) break;
+
+    if (probe->lacks_an_include) {
+        note("its Makefile includes a file that is not here, so some flags may be missing");
+        facts_put(facts, FACT_FLAGS, ORIGIN_ASSUMED, facts->values[FACT_FLAGS]);
+    }
 
     list_t includes = {0};
     const char *homes[] = {path_folder(probe_file(probe, "mm.h")),

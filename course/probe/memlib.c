@@ -6,15 +6,10 @@
 #include "course/probe/folder.h"
 #include "lib/base/text.h"
 
-/* Some take a flag for a special mode, which 0 turns off. */
-static char *init_call(const probe_t *probe) {
-    const entity_t *init = unit_find(&probe->headers, "mem_init");
-    if (!init) return must_format("0");
-    char *call = must_format("mem_init(");
-    for (size_t i = 0; i < signature_parse(unit_prototype(init)).parameters.count; i++)
-        text_add(&call, "%s0", i ? "," : "");
-    text_add(&call, ")");
-    return call;
+/* The prototype of one of memlib's functions for drivers, or "". */
+static const char *declared(const probe_t *probe, const char *name) {
+    const entity_t *function = unit_find(&probe->headers, name);
+    return function && function->kind == KIND_FUNCTION ? unit_prototype(function) : "";
 }
 
 void probe_memlib(probe_t *probe) {
@@ -26,15 +21,17 @@ void probe_memlib(probe_t *probe) {
     const char *program = text_quoted(path_join(probe->scratch, "trial"));
     signature_t sbrk = facts_signature(facts, FACT_SBRK);
     char *output = must_calloc(1, 1);
+    facts_put(facts, FACT_MEMLIB, ORIGIN_FOUND, memlib ? memlib : "");
+    facts_put(facts, FACT_MEM_INIT, ORIGIN_FOUND, declared(probe, "mem_init"));
+    facts_put(facts, FACT_MEM_RESET, ORIGIN_FOUND, declared(probe, "mem_reset_brk"));
     char *build = must_format(
         "%s %s -O2 -DTRIAL_SBRK=%s -DTRIAL_INCREMENT=%s -DTRIAL_INIT=%s -DTRIAL_FINDS_LIMIT=%d -o "
         "%s "
         "-x c course/probe/memlib_trial.inc %s",
-        probe->compile,
-        probe->memlib_flags ? toolchain_flags(compiler, probe->memlib_flags, false) : "",
+        probe->compile, toolchain_flags(compiler, facts->values[FACT_MEMLIB_FLAGS], false),
         text_quoted(sbrk.name), text_quoted(sbrk.parameters.items[0]),
-        text_quoted(init_call(probe)), !facts_has(facts, FACT_HEAP_LIMIT), program,
-        text_quoted(memlib ? memlib : ""));
+        text_quoted(signature_call_with_zeros(facts->values[FACT_MEM_INIT])),
+        !facts_has(facts, FACT_HEAP_LIMIT), program, text_quoted(memlib ? memlib : ""));
     if (memlib && command_run(NULL, "%s || %s %s -lm", build, build, facts->values[FACT_HELPERS]))
         command_run(&output, "cd %s && %s 2>/dev/null", text_quoted(probe->scratch), program);
     for (size_t i = 0; i < sizeof learned / sizeof *learned; i++) {

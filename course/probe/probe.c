@@ -57,11 +57,17 @@ static void probe_folder(const settings_t *settings, facts_t *facts, const char 
     insist_on_headers(&probe);
     probe_makefile(&probe);
     probe_interface(&probe);
+    probe_driver(&probe);
     probe_constants(&probe);
     probe_memlib(&probe);
     probe_traces(&probe);
     probe_rules(&probe);
     table_print(facts, name);
+    list_t flags = command_words(facts->values[FACT_FLAGS]);
+    const char *usable =
+        toolchain_flags(toolchain_compiler(settings, facts), facts->values[FACT_FLAGS], true);
+    if (!text_ends(usable, list_quoted(&flags)))
+        note("this compiler does not take all of the course's flags, so it gets these: %s", usable);
     if (facts_has(facts, FACT_COMPILER) &&
         !facts_is(facts, FACT_COMPILER, toolchain_compiler(settings, facts)))
         note("%s is not installed, so %s stands in for it", facts->values[FACT_COMPILER],
@@ -92,22 +98,23 @@ void probe_handout(const settings_t *settings, const char *folder) {
     facts_t facts = facts_empty();
     struct stat status;
     take_overrides(settings, &facts);
-    facts_read(&facts, "course/facts/classic.facts");
+    facts_read(&facts, "course/facts/classic.facts", ORIGIN_ASSUMED);
     if (!strchr(name, '/') && stat(ready_made, &status) == 0)
-        facts_read(&facts, ready_made);
+        facts_read(&facts, ready_made, ORIGIN_ASSUMED);
     else if (stat(name, &status) != 0)
         fatal("HANDOUT must be classic, 2013, 2016 or a course's folder; %s: %s", name,
               strerror(errno));
     else if (S_ISDIR(status.st_mode))
         probe_folder(settings, &facts, name);
     else if (text_is(path_file_name(name), "facts") || text_ends(name, ".facts"))
-        facts_read(&facts, name);
+        facts_read(&facts, name, ORIGIN_FOUND);
     else
         fatal("%s: this is a file, and HANDOUT names a course's folder; unpack it if it is an "
               "archive",
               name);
 
     textfile_write(path_join(folder, "facts"), facts_text(&facts));
-    textfile_write(path_join(folder, "facts.inc"), driver_constants_text(&facts));
+    textfile_write(path_join(folder, "facts.inc"),
+                   driver_constants_text(&facts, !text_is(name, "classic")));
     textfile_write(path_join(folder, "bits"), driver_bits(settings, &facts));
 }

@@ -6,6 +6,7 @@
 
 #include "driver/heap/playback.h"
 #include "lib/hooks/mm_hooks.h"
+#include "lib/trace/read.h"
 #include "memlib.h"
 
 enum { RARELY = 20 }; /* reuse for under one free in this many is next to none */
@@ -57,15 +58,27 @@ static char *about_checker(void) {
                        mm_hook_table.mm_hook_checker, mm_hook_table.mm_hook_reading);
 }
 
-static char *about_leniency(const result_t *result, const blame_t *blame) {
-    bool writes =
-        blame->cause ? blame->cause == CAUSE_BAD_WRITE : result->symptom == SYMPTOM_STRAY_WRITE;
+char *advice_about_leniency(const list_t *paths, const score_options_t *options) {
+    score_options_t lenient = {.check = options->check,
+                               .lenient = true,
+                               .saves_heap = true,
+                               .is_experiment = true,
+                               .timeout = 1};
+    bool passes = true;
+    for (size_t i = 0; passes && i < paths->count; i++) {
+        trace_t trace;
+        passes =
+            read_trace_again(paths->items[i], &trace) &&
+            score_trace(allocator_at(0), &trace, NULL, &lenient, NULL).verdict == VERDICT_VALID;
+        score_keep_heap();
+        trace_free(&trace);
+    }
+    if (!passes) return NULL;
     return must_format(
-        "this driver is stricter than the course's, which %s. That is the only fault on this "
-        "trace, so the course "
-        "may well pass it. --lenient scores as the course would",
-        writes ? "forgives a write past the break"
-               : "may happen to start with a zeroed heap, though it does not promise one");
+        "this driver is stricter than the course's. Just now, %s passed on a heap like that of "
+        "the book's driver, which hides some faults. Other traces leave other bytes in that heap, "
+        "so mend the fault all the same. --lenient scores on such a heap",
+        paths->count == 1 ? "this one trace" : "all of these traces");
 }
 
 list_t advice_for(const trace_t *trace, const result_t *result, const history_t *history,
@@ -82,10 +95,11 @@ list_t advice_for(const trace_t *trace, const result_t *result, const history_t 
         result->peak_bytes > INT32_MAX)
         list_add(&hints, "a heap over 2 GiB needs 64-bit sizes and links. The bundled mm.c has "
                          "them with `make MM_DEFINES=-DMM_WIDE=1`");
-    if (blame->passes_leniently)
-        list_take(&hints, about_leniency(result, blame));
-    else if (blame->assumes_short_pointers && sizeof(void *) == 8 &&
-             !strstr(result->cause.text, "M32=1"))
+    if (result->symptom == SYMPTOM_REFUSAL && in_op && mm_hook_table.mm_hook_lacks_realloc &&
+        trace->ops[result->failed_at.number - 1].kind == OP_REALLOC)
+        list_add(&hints, "this trace uses realloc, and the file has no mm_realloc");
+    if (!blame->passes_leniently && blame->assumes_short_pointers && sizeof(void *) == 8 &&
+        !strstr(result->cause.text, "M32=1"))
         list_add(&hints, "mm.c seems to give a pointer 4 bytes, and here it has 8. If it was "
                          "written for 32 bits, as the classic handout is, build with `make M32=1`");
     return hints;

@@ -376,7 +376,11 @@ static void check_data_kept(const unsigned char *ptr, size_t size) {
         return;
     if (shadow_find(&now.shadow, offset, size, BYTE_PAYLOAD) != offset + size)
         return; /* an overlap */
-    size_t lost = payload_first_change(ptr, now.trace->ops[log->op - 1].slot, 0, kept);
+    size_t lost =
+        now.lenient
+            ? kept
+            : payload_first_change(
+                  ptr, (payload_t){now.trace->ops[log->op - 1].slot, PAYLOAD_RANDOM}, 0, kept);
     if (lost == kept) return;
     writer_t writer = shadow_writer(&now.shadow, offset + lost),
              before = shadow_writer(&now.shadow, offset + lost - 1);

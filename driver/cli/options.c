@@ -6,6 +6,7 @@
 #include "lib/base/number.h"
 #include "lib/base/outfile.h"
 #include "lib/base/path.h"
+#include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
 
 static const char usage[] =
@@ -26,7 +27,7 @@ static const char usage[] =
     "  --no-fork          run in one process, for gdb or valgrind\n"
     "  --break OP         stop gdb or lldb just before the call for op number OP (0: mm_init)\n"
     "  --shrink FILE.rep  cut the first failing trace down to a few ops, and save them\n"
-    "  --lenient          forgive what the course does: a write past the break, needing zeros\n"
+    "  --lenient          use a heap like that of the book's driver, which hides some faults\n"
     "Utilization:\n"
     "  --explain          say where the memory went, and what would gain most points\n"
     "  --plot FILE.html   draw the heap over time\n"
@@ -112,7 +113,9 @@ static void take_option(options_t *options, int option, const char *value) {
     case 'h': fputs(usage, stdout); exit(EXIT_SUCCESS);
     case OPT_ALL: options->all = true; break;
     case OPT_MAX_HEAP:
-        mem_set_limit((size_t)number_option("--max-heap", value, 1, PTRDIFF_MAX));
+        mem_set_limit((size_t)number_option("--max-heap", value, 1,
+                                            sizeof(size_t) < 8 ? PTRDIFF_MAX : UINT64_C(1) << 40));
+        options->has_own_limit = true;
         break;
     case OPT_CHECK: options->score.check = true; break;
     case OPT_TIMEOUT: options->score.timeout = parse_seconds(value); break;
@@ -130,7 +133,7 @@ static void take_option(options_t *options, int option, const char *value) {
         options->score.stops = options->score.no_fork = true;
         break;
     case OPT_SHRINK: options->shrink = value; break;
-    case OPT_LENIENT: options->score.lenient = true; break;
+    case OPT_LENIENT: options->score.lenient = options->score.saves_heap = true; break;
     case OPT_EXPLAIN: options->explain = true; break;
     default: fatal("-h lists the options");
     }
@@ -162,6 +165,8 @@ options_t options_parse(int argc, char **argv) {
         take_option(&options, option, optarg);
     if (optind < argc) fatal("unexpected '%s': name a trace with -f FILE", argv[optind]);
     refuse_conflicts(&options);
+    for (const char *const *path = mm_hook_table.mm_hook_files; *path; path++)
+        list_add(&options.inputs, *path);
 
     if (!options.allocator) options.allocator = allocator_at(0);
     if (options.pool) mem_set_limit(options.pool);

@@ -8,11 +8,12 @@
 typedef struct {
     const char *program, *folder, *plot, *shrink, *autolab;
     list_t traces;
-    FILE *out; /* standard output, which --json keeps to itself */
+    list_t inputs; /* the files that no output may replace */
+    FILE *out;     /* standard output, which --json keeps to itself */
     const allocator_t *allocator;
     size_t pool;
     int verbosity; /* 1 for -v, 2 for -V */
-    bool all, libc, grader, skip_team, json, compare, shell, force, explain;
+    bool all, libc, grader, skip_team, json, compare, shell, force, explain, has_own_limit;
     score_options_t score;
 } options_t;
 

@@ -29,8 +29,9 @@ typedef struct {
     trace_t trace; /* the ops that succeeded */
     replay_t replay;
     random_t random;
-    bool force;
-    list_t inputs;      /* standard input, and then the files that were loaded */
+    const options_t *options;
+    list_t
+        inputs; /* the allocator's sources, standard input, and then the files that were loaded */
     trace_t loaded;     /* the last of them, ... */
     size_t loaded_done; /* ... and how many of its ops have run */
 } shell_t;
@@ -156,7 +157,7 @@ static char *after_word(char *line, const char *word) {
 static bool do_save(shell_t *shell, char *rest, message_t *why) {
     message_t cause;
     const char *forced = after_word(rest, "--force"), *path = forced ? forced : rest;
-    outfile_t output = {path, &trace_file_kind, &shell->inputs, shell->force || forced};
+    outfile_t output = {path, &trace_file_kind, &shell->inputs, shell->options->force || forced};
     if (!*path) return fail(why, "usage: save FILE");
     if (!shell->trace.op_count) return fail(why, "there are no ops to save yet");
     if (!write_trace_file(&shell->trace, &output, &cause)) {
@@ -279,6 +280,7 @@ static bool next_line(shell_t *shell, char **line, size_t *capacity) {
 static void read_commands(void *data) {
     shell_t *shell = data;
     const allocator_t *allocator = shell->replay.allocator;
+    list_extend(&shell->inputs, &shell->options->inputs);
     list_add(&shell->inputs, "/dev/stdin");
     step_t started = replay_start(&shell->replay);
     if (started == STEP_NO_MEMORY && shell->replay.pool.bytes) {
@@ -304,16 +306,19 @@ static void read_commands(void *data) {
     list_free(&shell->inputs);
 }
 
-int shell_run(const allocator_t *allocator, size_t pool_bytes, bool force,
-              const score_options_t *options) {
+int shell_run(const options_t *all_options) {
+    const allocator_t *allocator = all_options->allocator;
+    const score_options_t *options = &all_options->score;
+    size_t pool_bytes = all_options->pool;
     shell_t *shell = isolate_share(sizeof *shell);
-    shell->force = force;
+    shell->options = all_options;
     mem_set_lenient(options->lenient);
     pool_t fixed = {pool_bytes, allocator->natural_alignment};
     shell->replay = (replay_t){.allocator = allocator,
                                .trace = &shell->trace,
                                .pool = pool_bytes ? fixed : allocator_scoring_pool(),
-                               .thorough = options->check};
+                               .thorough = options->check,
+                               .fill = options->lenient ? FILL_WITH_ID : FILL_RANDOM};
     watch_t watch = {
         .progress = &shell->progress, .timeout = options->timeout, .no_fork = options->no_fork};
     if (isolate_run(read_commands, shell, watch, &shell->replay.why) != ENDED_WELL)

@@ -71,14 +71,19 @@ static void print_waste(const waste_t *waste, FILE *out) {
                 cause + 1 < WASTE_CAUSES ? ", " : "}");
 }
 
+static void print_list(const char *key, const list_t *list, FILE *out) {
+    fprintf(out, ", \"%s\": [", key);
+    for (size_t i = 0; i < list->count; i++) {
+        fputs(i ? ", " : "", out);
+        print_string(list->items[i], 0, out);
+    }
+    fputc(']', out);
+}
+
 static void print_analysis(const analysis_t *analysis, FILE *out) {
     const blame_t *blame = &analysis->blame;
-    fputs(", \"hints\": [", out);
-    for (size_t i = 0; i < analysis->hints.count; i++) {
-        fputs(i ? ", " : "", out);
-        print_string(analysis->hints.items[i], 0, out);
-    }
-    fputs(blame->cause ? "], \"blame\": {" : "], \"blame\": null", out);
+    print_list("hints", &analysis->hints, out);
+    fputs(blame->cause ? ", \"blame\": {" : ", \"blame\": null", out);
     if (!blame->cause) return;
     fprintf(out, "\"line\": %zu, \"op_number\": %zu", blame->line.number, blame->op);
     print_text("file", source_path(), out);
@@ -151,6 +156,12 @@ void json_results(const results_t *all_results, size_t count, FILE *out) {
                all_results[0].allocator == allocator_at(0) ? mm_hook_table.mm_hook_source : NULL,
                out);
     print_text("handout", course_get()->folder, out);
+    list_t assumed = {0};
+    results_assumed(all_results, &assumed);
+    print_list("assumed", &assumed, out);
+    list_free(&assumed);
+    print_number("scale", course_get()->scale, true, out);
+    print_text("error", all_results->refusal, out);
     print_flag("thru_is_estimate", course_get()->speed_is_relative, out);
     fprintf(out, ",\n \"alignment\": %zu, \"max_heap\": %zu, \"others\": [",
             course_get()->alignment, mem_get_limit());

@@ -104,7 +104,7 @@ static bool is_page(FILE *file) {
     return fgets(start, sizeof start, file) && strcasecmp(start, "<!DOCTYPE html") == 0;
 }
 
-const outfile_kind_t plot_kind = {"an HTML page", ".html", is_page};
+const outfile_kind_t plot_kind = {"an HTML page", ".html", is_page, false};
 
 bool plot_write(const outfile_t *output, const results_t *all_results, size_t count,
                 message_t *why) {

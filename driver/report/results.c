@@ -2,8 +2,19 @@
 
 #include <stdlib.h>
 
+#include "driver/run/course.h"
+#include "lib/base/text.h"
+
 totals_t results_totals(const results_t *results) {
+    if (results->refusal) return (totals_t){.errors = 1};
     return formula_totals(results->traces, results->count);
+}
+
+void results_assumed(const results_t *results, list_t *names) {
+    for (const char *const *name = course_get()->assumed; name && *name; name++)
+        if (!(results->has_own_traces && text_is(*name, "traces")) &&
+            !(results->has_own_limit && text_is(*name, "heap_limit")))
+            list_add(names, *name);
 }
 
 const char *results_verdict_name(verdict_t verdict) {

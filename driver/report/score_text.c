@@ -1,32 +1,19 @@
 #include "driver/report/score_text.h"
 
 #include "driver/run/course.h"
+#include "driver/run/team.h"
 #include "lib/base/path.h"
 #include "lib/hooks/mm_hooks.h"
 
 enum { NAME_COLUMN = 49 }; /* clear of a row whose secs and Kops have outgrown their columns */
 
-static bool is_filled(const char *text) { return text && *text; }
-
-bool score_text_team(bool quiet) {
-    enum { TEAM, NAME1, ID1, NAME2, ID2, FIELDS };
-    const char *team[FIELDS], *problem = NULL;
-    if (!mm_hook_table.mm_hook_team) return true;
+void score_text_team(void) {
+    const char *team[TEAM_FIELDS];
+    if (!mm_hook_table.mm_hook_team) return;
     mm_hook_table.mm_hook_team(team);
-    if (!is_filled(team[TEAM]))
-        problem = "the team name is empty";
-    else if (!is_filled(team[NAME1]) || !is_filled(team[ID1]))
-        problem = "the first member needs a name and an id";
-    else if (is_filled(team[NAME2]) != is_filled(team[ID2]))
-        problem = "the second member needs both a name and an id, or neither";
-    if (problem) {
-        fprintf(quiet ? stderr : stdout, "ERROR: in mm.c's team record, %s (-a skips this check)\n",
-                problem);
-    } else if (!quiet) {
-        printf("Team Name:%s\nMember 1 :%s:%s\n", team[TEAM], team[NAME1], team[ID1]);
-        if (is_filled(team[NAME2])) printf("Member 2 :%s:%s\n", team[NAME2], team[ID2]);
-    }
-    return !problem;
+    printf("Team Name:%s\nMember 1 :%s:%s\n", team[TEAM_NAME], team[TEAM_NAME1], team[TEAM_ID1]);
+    if (team[TEAM_NAME2] && *team[TEAM_NAME2])
+        printf("Member 2 :%s:%s\n", team[TEAM_NAME2], team[TEAM_ID2]);
 }
 
 void score_text_subject(const allocator_t *allocator) {
@@ -37,7 +24,11 @@ void score_text_subject(const allocator_t *allocator) {
 }
 
 void score_text_checker(const allocator_t *allocator) {
-    if (!allocator->check)
+    if (!allocator->check && allocator->checker)
+        note("--check cannot read the checker %s: it must take at most two numbers or strings, and "
+             "return a number or nothing. It is not called",
+             allocator->checker);
+    else if (!allocator->check)
         note("mm.c has no `int mm_check(void)`, nor another checker that can be called, so --check "
              "checks only the payloads");
     else if (allocator->checker)
@@ -98,13 +89,40 @@ void score_text_against_libc(const results_t *results, const results_t *libc) {
                libc_seconds / seconds);
 }
 
+/* One line, however long, so that it is found beside the score. */
+static void print_assumed(const results_t *results) {
+    static const char *const phrases[][3] = {
+        {"formula", "the formula", "linear"},
+        {"scale", "the scale", "N"},
+        {"util_weight", "utilization's weight", "0.6"},
+        {"speed_max", "the speed for full marks", "N"},
+        {"traces", "the trace list", "'a.rep b.rep' FACT_trace_folder=DIR"},
+        {"flags", "the compiler's flags", "'...'"},
+        {"heap_limit", "the heap's limit", "100M"},
+        {"alignment", "the alignment", "16"}};
+    list_t names = {0};
+    message_t what = {""}, how = {""};
+    results_assumed(results, &names);
+    for (size_t i = 0; i < sizeof phrases / sizeof *phrases; i++) {
+        if (!list_has(&names, phrases[i][0])) continue;
+        message_add(&what, "%s%s", *what.text ? ", " : "", phrases[i][1]);
+        message_add(&how, " FACT_%s=%s", phrases[i][0], phrases[i][2]);
+    }
+    if (names.count)
+        printf("This was assumed, not read from the course: %s. To set or confirm it: make%s "
+               "(docs/handouts.md)\n",
+               what.text, how.text);
+    list_free(&names);
+}
+
 void score_text_index(const results_t *results) {
     totals_t totals = results_totals(results);
+    if (totals.valid && !totals.errors) print_assumed(results);
     if (totals.errors)
         printf("Terminated with %zu errors\n", totals.errors);
     else if (totals.valid)
-        printf("Perf index = %.0f (util) + %.0f (thru) = %.0f/100\n", totals.util_points,
-               totals.thru_points, totals.index);
+        printf("Perf index = %.0f (util) + %.0f (thru) = %.0f/%g\n", totals.util_points,
+               totals.thru_points, totals.index, course_get()->scale);
     if (totals.valid && !totals.errors && course_get()->speed_is_relative)
         printf("Utilization earns %.1f points. The rest is an estimate: the course sets throughput "
                "against\n"

@@ -4,8 +4,8 @@
 
 #include "driver/report/results.h"
 
-/* Checks mm.c's team record by the course's rules, if it has one, and prints it unless `quiet`. */
-bool score_text_team(bool quiet);
+/* Prints mm.c's team record, if it has one. It must have passed team_check. */
+void score_text_team(void);
 
 /* Names the file that is being scored, and the handout. */
 void score_text_subject(const allocator_t *allocator);

@@ -8,6 +8,7 @@ const course_t *course_get(void) {
     if (course.alignment) return &course;
     course = (course_t){.alignment = ALIGNMENT,
                         .heap_limit = MAX_HEAP,
+                        .scale = 100,
                         .util_weight = UTIL_WEIGHT,
                         .util_max = 1,
                         .speed_max = AVG_LIBC_THRUPUT};

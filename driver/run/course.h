@@ -18,6 +18,10 @@ typedef struct {
     const char *const *traces; /* their names and then NULL, or NULL for all */
     bool has_weights;          /* whether a trace's header says what it counts for */
 
+    const char *const
+        *assumed; /* the names of the facts that were assumed and then NULL, or NULL */
+
+    double scale; /* the index for full marks */
     /* Each part of the index rises from nothing at its minimum to full marks at its maximum. */
     double util_weight, util_min, util_max, speed_min, speed_max;
     mean_t speed_mean;

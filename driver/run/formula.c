@@ -38,14 +38,14 @@ static double share_of_marks(double value, double min, double max) {
 
 double formula_util_points(double utilization) {
     const course_t *course = course_get();
-    return 100 * course->util_weight *
+    return course->scale * course->util_weight *
            share_of_marks(utilization, course->util_min, course->util_max);
 }
 
 static double thru_points(const totals_t *totals) {
     const course_t *course = course_get();
     double unit = course->speed_is_relative ? totals->reference : 1;
-    return 100 * (1 - course->util_weight) *
+    return course->scale * (1 - course->util_weight) *
            share_of_marks(totals->throughput, unit * course->speed_min, unit * course->speed_max);
 }
 

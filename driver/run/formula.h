@@ -10,7 +10,7 @@ typedef struct {
     double utilization;              /* the unweighted mean, from 0 to 1 */
     double ops, seconds, throughput; /* the last is by the course's kind of mean */
     double reference;                /* the throughput that stands in for a reference allocator's */
-    double util_points, thru_points, index; /* out of 100; all 0 if there were errors */
+    double util_points, thru_points, index; /* on the course's scale; all 0 if there were errors */
 } totals_t;
 
 /* The peak of the live bytes over the final heap size. */

@@ -77,20 +77,27 @@ static ends_t ends_of(block_t block) {
                                       : (ends_t){whole, block.size - EDGE};
 }
 
+static payload_t payload_of(const replay_t *replay, uint32_t slot) {
+    return (payload_t){slot, replay->fill == FILL_RANDOM ? PAYLOAD_RANDOM
+                                                         : (uint8_t)replay->trace->ids.keys[slot]};
+}
+
 /* Checks that the first `size` bytes of a block are at `ptr`, as they were filled. */
 static bool check_bytes(replay_t *replay, uint32_t slot, block_t block, const unsigned char *ptr,
                         size_t size, symptom_t symptom) {
+    if (!size || replay->fill == FILL_NOTHING) return true;
+    payload_t payload = payload_of(replay, slot);
     ends_t ends = ends_of(block);
     size_t head = ends.head < size ? ends.head : size,
-           at = payload_first_change(ptr, slot, 0, head);
-    if (at == head) at = payload_first_change(ptr, slot, ends.tail, size);
+           at = payload_first_change(ptr, payload, 0, head);
+    if (at == head) at = payload_first_change(ptr, payload, ends.tail, size);
     if (at == size) return true;
     fail(set_symptom(replay, symptom), "%s: byte %zu of ",
          symptom == SYMPTOM_NOT_PRESERVED ? "realloc did not preserve the data"
                                           : "a payload changed",
          at);
     name_block(replay, slot, block);
-    message_add(&replay->why, " was 0x%02x and is 0x%02x", payload_byte(slot, at), ptr[at]);
+    message_add(&replay->why, " was 0x%02x and is 0x%02x", payload_byte(payload, at), ptr[at]);
     return false;
 }
 
@@ -155,8 +162,11 @@ static bool accept(replay_t *replay, op_t op, block_t block) {
         if (!check_bytes(replay, op.slot, old, block.ptr, kept, SYMPTOM_NOT_PRESERVED))
             return false;
         ends_t ends = ends_of(block);
-        payload_fill(block.ptr, op.slot, filled < kept ? filled : kept, ends.head);
-        payload_fill(block.ptr, op.slot, ends.tail, block.size);
+        if (replay->fill != FILL_NOTHING) {
+            payload_fill(block.ptr, payload_of(replay, op.slot), filled < kept ? filled : kept,
+                         ends.head);
+            payload_fill(block.ptr, payload_of(replay, op.slot), ends.tail, block.size);
+        }
     }
     blocks_set(&replay->blocks, op.slot, block);
     return true;

@@ -29,12 +29,17 @@ typedef enum {
     SYMPTOM_TIMEOUT
 } symptom_t;
 
-/* Set the first four fields and leave the rest zero. */
+/* The book's driver fills each payload with its id's low byte in one run, and leaves it in the
+ * next. */
+typedef enum { FILL_RANDOM, FILL_WITH_ID, FILL_NOTHING } fill_t;
+
+/* Set the first five fields and leave the rest zero. */
 typedef struct {
     const allocator_t *allocator;
     const trace_t *trace; /* it may grow between steps */
     pool_t pool;
     bool thorough; /* audit after every op */
+    fill_t fill;
 
     blocks_t blocks;
     bool stop_next; /* whether a debugger should stop before the next call */

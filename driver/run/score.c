@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "driver/run/course.h"
 #include "driver/run/isolate.h"
@@ -100,18 +101,41 @@ static bool validate_twice(job_t *job) {
     replay_t replay = {.allocator = job->allocator,
                        .trace = job->trace,
                        .pool = allocator_scoring_pool(),
-                       .thorough = job->options->check};
+                       .thorough = job->options->check,
+                       .fill = job->options->lenient ? FILL_WITH_ID : FILL_RANDOM};
     bool ok = validate(job, &replay, ops);
     if (ok) {
         job->second_run = true;
+        if (job->options->lenient) replay.fill = FILL_NOTHING;
         ok = validate(job, &replay, ops < SECOND_RUN_OPS ? ops : SECOND_RUN_OPS);
     }
     replay_free(&replay);
     return ok;
 }
 
-static void do_job(void *data) {
-    job_t *job = data;
+/* The bytes that a child left in the heap. They are in shared memory. */
+static struct {
+    size_t size;
+    unsigned char bytes[];
+} * saved_heap;
+
+static size_t saved_bytes_max(void) {
+    return mem_get_limit() < MEM_THOROUGH_BYTES ? mem_get_limit() : MEM_THOROUGH_BYTES;
+}
+
+void score_keep_heap(void) {
+    if (!saved_heap) return;
+    memcpy(mem_heap_lo(), saved_heap->bytes, saved_heap->size);
+    saved_heap->size = 0;
+}
+
+static void save_heap(void) {
+    size_t size = mem_heapsize() + mem_pagesize(); /* with any write just past the break */
+    saved_heap->size = size < saved_bytes_max() ? size : saved_bytes_max();
+    memcpy(saved_heap->bytes, mem_heap_lo(), saved_heap->size);
+}
+
+static void validate_and_time(job_t *job) {
     double start = timing_now();
     mem_set_lenient(job->options->lenient);
     if ((job->allocator->init && !validate_twice(job)) || job->options->is_experiment) return;
@@ -123,6 +147,12 @@ static void do_job(void *data) {
     if (course_get()->speed_is_relative && !(job->trace->ignored_for & IGNORED_FOR_THROUGHPUT))
         job->libc_seconds = timing_best(allocator_libc(), job->trace, job->options->timing_budget,
                                         &job->progress.heartbeat);
+}
+
+static void do_job(void *data) {
+    job_t *job = data;
+    validate_and_time(job);
+    if (job->options->saves_heap && job->allocator->init) save_heap();
 }
 
 position_t score_position(const trace_t *trace, size_t number) {
@@ -168,6 +198,8 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
                      const score_options_t *options, history_t *history) {
     static const symptom_t symptoms[] = {
         [ENDED_FAULT] = SYMPTOM_CRASH, [ENDED_QUIT] = SYMPTOM_QUIT, [ENDED_LATE] = SYMPTOM_TIMEOUT};
+    if (options->saves_heap && !saved_heap)
+        saved_heap = isolate_share(sizeof *saved_heap + saved_bytes_max());
     job_t *job = isolate_share(sizeof *job);
     *job = (job_t){.allocator = allocator, .trace = trace, .options = options, .history = history};
     watch_t watch = {.progress = &job->progress,

@@ -17,10 +17,11 @@ typedef struct {
 } history_t;
 
 typedef struct {
-    bool check;   /* audit after every op */
-    bool lenient; /* forgive what a course's driver does: see mem_set_lenient */
-    bool no_fork; /* stay in this process, for a debugger */
-    bool stops;   /* stop that debugger before op number `stop_at`, where 0 is init */
+    bool check;      /* audit after every op */
+    bool lenient;    /* use a heap like that of the book's driver: see mem_set_lenient */
+    bool saves_heap; /* for score_keep_heap */
+    bool no_fork;    /* stay in this process, for a debugger */
+    bool stops;      /* stop that debugger before op number `stop_at`, where 0 is init */
     size_t stop_at;
     bool is_experiment; /* only validate, and discard what the allocator prints */
     double timeout, time_limit, timing_budget; /* seconds; the first two may be 0 for none */
@@ -72,6 +73,12 @@ result_t score_bad_trace(const char *path, uint32_t line, const message_t *cause
 
 history_t *score_new_history(const trace_t *trace);
 void score_free_history(history_t *history, const trace_t *trace);
+
+/*
+ * The book's driver has one heap for all traces. Each of ours runs in a child, so this brings back
+ * the bytes that the last run with `saves_heap` left, for the runs to come.
+ */
+void score_keep_heap(void);
 
 /* `history` may be NULL. */
 result_t score_trace(const allocator_t *allocator, const trace_t *trace, const char *path,

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -29,6 +30,11 @@ uint64_t number_option(const char *name, const char *text, uint64_t min, uint64_
     static const char units[] = "KMGT";
     uint64_t value = 0;
     const char *rest = read_digits(text, &value);
+    if (!strncasecmp(text, "0x", 2) && isxdigit((unsigned char)text[2])) {
+        char *end = NULL;
+        value = strtoull(text, &end, 16);
+        rest = end;
+    }
     const char *unit = *rest ? strchr(units, toupper((unsigned char)*rest)) : NULL;
     unsigned shift = unit ? 10 * (unsigned)(unit - units + 1) : 0;
     if (unit) rest++;

@@ -10,11 +10,14 @@
 typedef struct {
     const char *name, *extension;  /* such as "a trace" and ".rep" */
     bool (*recognise)(FILE *file); /* whether a file of any name is plainly of this kind */
+    bool is_irreplaceable;         /* whether running the command again may not bring it back */
 } outfile_kind_t;
 
 /*
  * An output may replace a file that is empty, has its kind's extension, or is plainly of its kind.
- * `force` lets it replace any other. Nothing lets it replace one of `inputs`.
+ * `force` lets it replace any other. Nothing lets it replace one of `inputs`, or an allocator's
+ * source. The old bytes of a forced or irreplaceable file are kept beside it, and a note says
+ * where.
  */
 typedef struct {
     const char *path;

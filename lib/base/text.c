@@ -16,6 +16,12 @@ void text_add(char **text, const char *format, ...) {
     va_end(args);
 }
 
+FILE *text_stream(char **text, size_t *size) {
+    FILE *out = open_memstream(text, size);
+    if (!out) fatal("out of memory");
+    return out;
+}
+
 bool text_is(const char *text, const char *other) { return strcmp(text, other) == 0; }
 
 bool text_starts(const char *text, const char *prefix) {

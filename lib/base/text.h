@@ -2,10 +2,15 @@
 #ifndef BASE_TEXT_H
 #define BASE_TEXT_H
 
+#include <stdio.h>
+
 #include "lib/base/error.h"
 
 /* Appends to a string, which may start as NULL. */
 PRINTF_LIKE(2) void text_add(char **text, const char *format, ...);
+
+/* A stream whose output is in `*text` once it is closed. */
+FILE *text_stream(char **text, size_t *size);
 
 bool text_is(const char *text, const char *other);
 bool text_starts(const char *text, const char *prefix);

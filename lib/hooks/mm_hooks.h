@@ -9,16 +9,18 @@
 #include <stddef.h>
 
 typedef struct {
-    const char *mm_hook_source; /* the file's path, as make was given it */
-    int (*mm_hook_init)(void);  /* nonzero if it succeeds */
+    const char *mm_hook_source;       /* the file's path, as make was given it */
+    const char *const *mm_hook_files; /* the absolute paths of all of its sources, and then NULL */
+    int mm_hook_lacks_realloc;        /* as some labs allow; mm_hook_realloc then returns NULL */
+    int (*mm_hook_init)(void);        /* nonzero if it succeeds */
     void *(*mm_hook_malloc)(size_t);
     void (*mm_hook_free)(void *);
     void *(*mm_hook_realloc)(void *, size_t);
 
     /* Any of these may be NULL. */
     int (*mm_hook_check)(void);  /* nonzero if the heap is consistent */
-    const char *mm_hook_checker; /* the name of the function that this calls, ... */
-    const char *mm_hook_reading; /* ... and how it takes the result */
+    const char *mm_hook_checker; /* the checker's name, even if it cannot be called */
+    const char *mm_hook_reading; /* how mm_hook_check takes its result */
     void (*mm_hook_dump)(void);
     size_t (*mm_hook_reserved)(void *);
     void (*mm_hook_team)(const char **); /* gives the five fields of the classic record */

@@ -41,7 +41,9 @@ void catalog_add_folder(list_t *paths, const char *folder, bool all) {
     struct dirent **entries = NULL;
     int count = scandir(folder, &entries, is_trace_entry, by_name);
     if (count < 0) fatal("%s: cannot list the trace folder: %s", folder, strerror(errno));
-    if (count == 0) fatal("%s: this folder has no *.rep files", folder);
+    if (count == 0)
+        fatal("%s: this folder has no *.rep files; `-f FILE` runs a trace that has another name",
+              folder);
 
     size_t from_course = 0;
     for (int i = 0; i < count; i++)

@@ -89,6 +89,7 @@ static bool check_character(const lines_t *lines, int c, message_t *why) {
 /* How far a line has been read. */
 typedef struct {
     size_t length; /* of the word so far */
+    int previous;  /* the character before, if it could be half of a C comment's mark */
     bool skipping, quoted, field_filled, after_empty_field;
 } scan_t;
 
@@ -104,6 +105,33 @@ static void extend_word(lines_t *lines, scan_t *scan, int c) {
     else
         scan->length += (size_t)sprintf(word + scan->length, "<U+%04X>", (unsigned)c & 0x1fffffU);
     word[scan->length] = '\0';
+}
+
+/* A C comment starts where a word could, or just after a number. Other slashes are in a title. */
+static bool starts_c_comment(const lines_t *lines, const scan_t *scan, int c) {
+    if (scan->previous != '/' || (c != '/' && c != '*') || scan->skipping || !scan->length)
+        return false;
+    return strspn(lines->words[lines->word_count - 1], "0123456789") == scan->length - 1;
+}
+
+/* Sees to comments as C writes them. Returns whether a character belongs to one. */
+static bool take_c_comment(lines_t *lines, scan_t *scan, int c) {
+    if (lines->comment_line) {
+        if (scan->previous == '*' && c == '/') lines->comment_line = 0;
+        scan->previous = lines->comment_line ? c : 0;
+        return true;
+    }
+    if (!starts_c_comment(lines, scan, c)) {
+        scan->previous = c;
+        return false;
+    }
+    lines->words[lines->word_count - 1][scan->length - 1] = '\0';
+    lines->word_count -= scan->length == 1;
+    scan->length = 0;
+    scan->previous = 0;
+    scan->skipping = c == '/';
+    lines->comment_line = c == '*' ? lines->number : 0;
+    return true;
 }
 
 /* Inside quotes a comma is part of the word, so that "1,000" is not taken for two numbers. */
@@ -124,14 +152,23 @@ static void take_character(lines_t *lines, scan_t *scan, int c) {
 /* Reads one line, which may have no words. Sets `*ended` if the file ends with it. */
 static bool read_line(lines_t *lines, bool *ended, message_t *why) {
     scan_t scan = {0};
+    uint32_t start = lines->bytes_read;
     int c = next_character(lines);
     if (c == '\n' && lines->after_cr) c = next_character(lines);
     for (; c != EOF && c != '\n' && c != '\r'; c = next_character(lines)) {
         if (!check_character(lines, c, why)) return false;
-        take_character(lines, &scan, c);
+        if (lines->bytes_read - start > LINE_BYTES_MAX)
+            return fail(
+                why,
+                "this line is longer than the limit of 1 MiB; a trace has one op on each line");
+        if (!take_c_comment(lines, &scan, c)) take_character(lines, &scan, c);
     }
     lines->after_cr = c == '\r';
     *ended = c == EOF;
+    if (*ended && lines->comment_line) {
+        lines->number = lines->comment_line;
+        return fail(why, "the comment that starts here with /* never ends");
+    }
     return !*ended || !ferror(lines->file) || fail(why, "cannot read: %s", strerror(errno));
 }
 

@@ -10,6 +10,7 @@
 enum {
     LINE_WORDS_MAX = 5,   /* words past these are dropped: no line that we accept has as many */
     LINE_WORD_BYTES = 64, /* with the terminator; the longest number has 20 digits */
+    LINE_BYTES_MAX = 1 << 20,
     LINES_BYTES_MAX = INT32_MAX
 };
 
@@ -30,10 +31,11 @@ typedef struct {
     size_t ahead_count;
     uint32_t bytes_read;
     bool after_cr;
+    uint32_t comment_line; /* where the C comment that is open began, or 0 */
 } lines_t;
 
 /*
- * Moves to the next line that has words outside a `#` comment. Returns false at the end, or with
+ * Moves to the next line that has words outside comments. Returns false at the end, or with
  * `failed` set if the file cannot be read as text.
  */
 bool lines_next(lines_t *lines, message_t *why);

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "lib/base/number.h"
+#include "lib/base/text.h"
 #include "lib/trace/lines.h"
 
 enum { HEADER_WEIGHT, HEADER_IDS, HEADER_OPS }; /* the fourth number is not used */
@@ -79,12 +80,45 @@ static bool is_access(const lines_t *lines) {
            number_like(lines->words[1]);
 }
 
+/* Names the logs of other tools, which people take for traces. */
+static bool refuse_log(const lines_t *lines, message_t *why) {
+    const char *first = lines->words[0], *second = lines->word_count > 1 ? lines->words[1] : "";
+    bool is_mtrace = (text_is(first, "=") && text_is(second, "Start")) || text_is(first, "@") ||
+                     (strchr("+-<>", *first) && !first[1] && text_starts(second, "0x"));
+    bool is_calls = false;
+    for (size_t i = 0; i < lines->word_count; i++)
+        is_calls =
+            is_calls || strstr(lines->words[i], "alloc(") || strstr(lines->words[i], "free(");
+    return (is_mtrace || is_calls) &&
+           !fail(why,
+                 "this looks like %s, which is not a trace. To get a trace of a program, run "
+                 "`./tracetool record -o FILE.rep -- COMMAND`",
+                 is_mtrace ? "a log of glibc's mtrace"
+                           : "a log of calls, as ltrace or valgrind writes it");
+}
+
+/* Some recorders repeat a block's size when it is freed. Returns the count of the other words. */
+static size_t without_repeated_size(reader_t *reader) {
+    const lines_t *lines = &reader->lines;
+    request_t request = {0};
+    op_t op;
+    message_t ignored;
+    if (lines->word_count != 3 || !read_op_kind(lines->words[0], &request.kind) ||
+        request.kind != OP_FREE || !number_parse(lines->words[1], "id", &request.id, &ignored) ||
+        !number_parse(lines->words[2], "size", &request.size, &ignored))
+        return lines->word_count;
+    bool is_live = trace_admit(reader->trace, request, lines->number, &op, &ignored);
+    return !is_live || reader->trace->slots[op.slot].size == request.size ? 2 : 3;
+}
+
 static bool take_op(reader_t *reader) {
     const lines_t *lines = &reader->lines;
     const char *words[] = {lines->words[0], lines->words[1], lines->words[2], lines->words[3]};
     request_t request = {.size = reader->last_size};
     op_t op;
-    if (!read_request(words, lines->word_count, &request, reader->why)) {
+    if (!read_request(words, without_repeated_size(reader), &request, reader->why)) {
+        if (request.kind == OP_FREE && lines->word_count == 3 && number_like(words[2]))
+            message_add(reader->why, "; a free may repeat its block's size, but no other number");
         if (!is_access(lines)) return false;
         if (!reader->skipped_ops++) reader->first_skipped_line = lines->number;
         return true;
@@ -120,6 +154,7 @@ static bool names_columns(const lines_t *lines) {
 static bool take_top(reader_t *reader) {
     lines_t *lines = &reader->lines;
     if (!lines_next(lines, reader->why) || names_columns(lines) || take_line(reader)) return true;
+    bool is_log = refuse_log(lines, reader->why);
     reader->title = (remark_t){lines->number, *reader->why};
     bool is_words =
         !number_like(lines->words[0]) && (lines->word_count < 2 || !number_like(lines->words[1]));
@@ -129,13 +164,16 @@ static bool take_top(reader_t *reader) {
     if (lines->failed) return false;
     lines->number = reader->title.line;
     return fail(reader->why, "%s%s", reader->title.cause.text,
-                is_words ? "; if this line is a title, put # before it" : "");
+                is_words && !is_log ? "; if this line is a title, put # before it" : "");
 }
 
 static bool take_all(reader_t *reader) {
     if (!take_top(reader)) return false;
-    while (lines_next(&reader->lines, reader->why))
-        if (!take_line(reader)) return false;
+    while (lines_next(&reader->lines, reader->why)) {
+        if (take_line(reader)) continue;
+        refuse_log(&reader->lines, reader->why);
+        return false;
+    }
     if (reader->lines.failed) return false;
     if (reader->trace->op_count) return true;
     reader->lines.number = reader->header_count ? reader->header_line[reader->header_count - 1] : 1;
@@ -220,12 +258,24 @@ static bool check_file(FILE *file, message_t *why) {
     return true;
 }
 
-bool read_trace(const char *path, trace_t *trace, remark_t *error) {
-    remarks_t remarks = {.error.line = 1};
+static bool read_path(const char *path, trace_t *trace, remarks_t *remarks) {
     FILE *file = fopen(path, "rb");
     *trace = (trace_t){0};
-    bool ok = check_file(file, &remarks.error.cause) && read_stream(file, trace, &remarks);
+    bool ok = check_file(file, &remarks->error.cause) && read_stream(file, trace, remarks);
     if (file) fclose(file);
+    return ok;
+}
+
+bool read_trace_again(const char *path, trace_t *trace) {
+    struct stat status;
+    *trace = (trace_t){0};
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+           read_path(path, trace, &(remarks_t){0});
+}
+
+bool read_trace(const char *path, trace_t *trace, remark_t *error) {
+    remarks_t remarks = {.error.line = 1};
+    bool ok = read_path(path, trace, &remarks);
     remark_print(path, &remarks.error);
     remark_print(path, &remarks.title_warning);
     remark_print(path, &remarks.header_warning);

@@ -12,7 +12,7 @@ static bool is_trace(FILE *file) {
     return readable;
 }
 
-const outfile_kind_t trace_file_kind = {"a trace", ".rep", is_trace};
+const outfile_kind_t trace_file_kind = {"a trace", ".rep", is_trace, true};
 
 void write_trace(const trace_t *trace, FILE *out) {
     /* The first line is a suggested heap size, which a course's driver reads into an int. */

@@ -67,6 +67,12 @@ refuses 'int plain, (*table[2])(void);' "'table' is a global or static array"
 refuses 'struct { char c; } state = {1};' "'state' is a global or static struct"
 refuses 'typedef struct s { int i; } s_t; typedef s_t t_t; const t_t hidden;' "'hidden' is .* struct"
 refuses 'int f(void) { int i = 0; { static int counts[2]; return counts[i]; } }' "'counts' is .* array"
+refuses 'static char **table = (char *[16]){0}; void *f(void) { return table; }' "student.c:$line: a compound literal"
+refuses 'typedef long row __attribute__((vector_size(64))); row wide;' "'wide' is .* of 64 bytes"
+refuses '#include <stdalign.h>
+int a = 1; alignas(16) char small[4];' "'small' is a global or static array"
+refuses 'int f(void) { return undeclared; }
+#error stop' 'does not compile'
 refuses 'void *f(void) { return malloc(1); }' 'calls malloc'
 refuses 'void *f(void) { return sbrk(0); }' 'calls sbrk'
 refuses 'void f(void) { mem_reset_brk(); }' 'calls mem_reset_brk'
@@ -129,6 +135,66 @@ handin MM="$tmp/later.c" TEAM=t NAME=n ID=i TRACES="$tmp/one"
 exits 0
 expect grep -q '^int mm_init(void)' "$result"
 finish "turns a later handout's file, saved with CRLF, into a classic one"
+
+edit implicit 'team_t team' '#if 0
+team_t team = {"dead", "Dead", "dead", "", ""}; don'"'"'t
+#endif
+// team_t team = {"spliced"}; \
+team_t team = {"spliced", "Spliced", "spliced", "", ""};
+team_t team'
+handin MM="$mine" TEAM=live TRACES="$tmp/one"
+exits 0
+expect grep -q '"dead", "Dead"' "$result"
+expect grep -q '"spliced", "Spliced"' "$result"
+run "$tmp/build/handin-driver/mdriver" -f traces/tiny.rep
+prints '^Team Name:live$'
+finish "edits the record that is compiled, and not one in a comment or a dead branch"
+
+edit implicit '#include "memlib.h"' '#include "memlib.h" /* for mem_sbrk
+   and no more */' 'mem_sbrk(8)' '(char *)mem_sbrk(16) + 8' '(size + 15) & ~7u' '(size + 23) & ~15u'
+handin MM="$mine" HANDOUT=2016 FACT_macros=allowed TRACES="$tmp/one"
+exits 0
+finish "puts no code inside a comment that follows an include"
+
+edit implicit "$no_team" '' '    return 0;' '    int unused;
+    return 0;'
+handin MM="$mine" HANDOUT=2013 TRACES="$tmp/one"
+exits 2
+warns "^$mine:$(line_of 'int unused'):.*unused"
+expect not grep -q 'malloclab\.' "$tmp/err"
+finish "the compiler's messages name the user's file and line"
+
+edit explicit
+handin MM="$mine" TRACES="$tmp/one"
+is_quiet
+prints '^ok: it keeps the rules that were checked: no global arrays'
+prints '^ok: it handles mm_realloc\(NULL, n\), mm_realloc\(p, 0\), mm_free\(NULL\), mm_malloc\(0\), a full heap$'
+finish "a sound file gets no warning, and the lines say what was checked"
+
+edit explicit 'if (!b) return;' '' 'if (!p) return mm_malloc(size);' '' 'if (!size) { mm_free(p); return NULL; }' \
+    'if (!size) return NULL;' 'if ((b = mem_sbrk(n)) == (void *)-1) return NULL;' 'b = mem_sbrk(n);' \
+    'if (size > 1 << 30) return NULL;' 'if (!size) return (void *)8;'
+handin MM="$mine" TRACES="$tmp/one"
+exits 0
+warns "warning: $mine:$(line_of 'void mm_free'): mm_free\(NULL\) .*crashes"
+for call in 'mm_realloc\(NULL, n\)' 'mm_realloc\(p, 0\) .*does not free' 'mm_malloc\(0\)' 'a full heap'; do warns "$call"; done
+finish "each broken promise of the contract is a warning that names the call"
+
+edit_for_2016 '' 'void *mm_calloc(size_t count, size_t size) { return mm_malloc(count * size); }'
+handin MM="$mine" HANDOUT=2016 FACT_macros=allowed TRACES="$tmp/one"
+warns 'mm_calloc must return a block of zeros'
+finish "tries mm_calloc where the course has it"
+
+walk='static int sane(void) { for (char *b = first; LEN(b); b += LEN(b)) if (LEN(b) < 8) return 0; return 1; }
+static int loud;
+void mm_free(void *p) {'
+edit implicit 'void mm_free(void *p) {' "$walk if (!sane()) puts(\"broken\"); (void)loud;"
+handin MM="$mine" TRACES="$tmp/one"
+warns "warning: $mine:$(line_of 'int sane'): sane looks like a heap checker"
+edit implicit 'void mm_free(void *p) {' "$walk if (loud) sane();"
+handin MM="$mine" TRACES="$tmp/one"
+is_quiet
+finish "warns of a checker under another name if it runs, and only then"
 
 # Freestanding, so that it compiles for a system whose headers are not here.
 mkdir "$tmp/apple"

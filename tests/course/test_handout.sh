@@ -86,6 +86,10 @@ prints 'heap_limit: 1M \(set\)'
 run "$driver" --json
 prints '"correct": 1,'
 prints '"max_heap": 1048576'
+make_apart HANDOUT="$tmp/bare" FACT_heap_address=0x800000000 FACT_HEAP_LIMIT='20*(1<<20)' FACT_util_weight=75% \
+    FACT_sbrk_failure=null FACT_traces=both.rep,space.rep FACT_sbrk='void *mem_sbrk(long incr);' "$driver"
+for fact in 'heap_address: 0x800000000' 'heap_limit: 20M' 'util_weight: 0.75' 'sbrk_failure: NULL' 'traces: 2 listed' \
+    'sbrk: void \*mem_sbrk\(long\)'; do prints "$fact \(set\)"; done
 for setting in FACT_colour=red FACT_sbrk_cost=dear FACT_util_weight=2 FACT_heap_limit=lots; do
     make_apart HANDOUT="$tmp/bare" "$setting" "$driver"
     exits 2
@@ -113,3 +117,78 @@ handout layout -O2 "int mm_init(void); $sized typedef struct { size_t size; } bl
 echo 'block_t *first;' >>"$course/mdriver.c"
 refuses 'another assignment: .*block_t' "$tmp/layout"
 finish "a folder that is no handout, or another assignment, gets one line"
+
+# usage: plain NAME. An ordinary course, for a test to change.
+plain() {
+    handout "$1" "${2:--O2}" "int mm_init(void); $sized ${3:-}" mem_sbrk int '((void *)-1)' 0 5000000
+    config 'ALIGNMENT 8' 'MAX_HEAP 5000000' 'UTIL_WEIGHT .6' 'AVG_LIBC_THRUPUT 1e3'
+}
+
+plain broken
+echo 'these words are not C' >>"$course/config.h"
+refuses 'its config.h does not compile: .*config.h:7' "$course"
+expect [ ! -e "$driver" ]
+finish "a header that does not compile gets one line, and leaves no driver with an old score"
+
+plain eighty
+echo 'void mark(double share) { printf("Perf index = %.0f/80\n", share * 80); }' >>"$course/mdriver.c"
+make_apart HANDOUT="$course" "$driver"
+run "$driver" -g --autolab
+prints_in_order '\|This was assumed[^|]*: the formula\. [^|]*FACT_formula[^|]*\|Perf index = [^|]*\+ 32 \(thru\) = [0-9]+/80\|correct:3\|perfidx:[0-9]+\|\{"scores"[^|]*\|$'
+run "$driver" --json
+prints '"assumed": \["formula"\], "scale": 80'
+make_apart HANDOUT="$course" FACT_formula=linear "$driver"
+run "$driver"
+never_prints assumed
+finish "reads the scale, and says beside the score what was assumed"
+
+make_apart HANDOUT="$course" FACT_scale=50 "$driver"
+sed '/^assumed/d; /^formula/d; /^mem[_l][ir]/d; /^realloc_use/d; /^scale/d' "$tmp/build/handout/facts" >"$tmp/old.facts"
+make_apart HANDOUT="$tmp/old.facts" "$driver"
+run "$driver" --json
+prints '"correct": 3,'
+prints '"assumed": \["formula", "scale"\], "scale": 100'
+finish "a record without the newer facts opens whole"
+
+plain above/lab '$(MORE) --param max-inline-insns-auto=40'
+echo 'MORE = -O1 -DCOURSE' >"$tmp/above/Rules.common"
+{ echo 'include ../Rules.common' && cat "$course/Makefile"; } >"$tmp/joined" && mv "$tmp/joined" "$course/Makefile"
+mv "$course/data/graded" "$tmp/above/traces"
+cp traces/tiny.rep "$course/sample.rep"
+make_apart HANDOUT="$course" "$driver"
+prints 'flags: .*-O1 -DCOURSE --param max-inline-insns-auto=40( |$)'
+run "$driver" -v
+prints_in_order 'above/traces.*space.rep.*both.rep.*valid.rep'
+rm "$tmp/above/Rules.common"
+make_apart HANDOUT="$course" "$driver"
+run "$driver"
+prints "^This was assumed.*the compiler's flags"
+finish "follows an included Makefile, keeps a flag's operand, and finds traces beside the folder"
+
+plain optional -O2 'void mm_sweep(void);'
+printf '#include "mm.h"\nint main(void) { mm_sweep(); }\n' >"$course/bonus.c"
+echo 'mdriver: | bonus.o' >>"$course/Makefile"
+edit implicit "$no_team" '' 'void *mm_realloc' 'void *unused_resize'
+make_apart HANDOUT="$course" MM="$mine" FACT_traces=both.rep "$driver"
+exits 0
+run "$driver"
+exits 0
+run "$driver" -f traces/tiny-realloc.rep
+prints 'the file has no mm_realloc'
+finish "takes a lab with a second driver, and one whose driver never calls realloc"
+
+plain past-end
+sed 's/start + used - 1;/start + used;/; s/-1, 0);/-1, 0) + 4;/' "$root/tests/course/handout/memlib.c" >"$course/memlib.c"
+make_apart handin HANDOUT="$course" MM=mm.c
+exits 0
+prints "^ok: it passes the same traces on the course's own memlib.c"
+run sh -c "$(grep '^  [c(][oc]' "$tmp/out" | grep -v compiler:)"
+prints 'a full heap gives NULL'
+edit implicit "$no_team" ''
+make_apart handin HANDOUT="$course" MM="$mine"
+exits 2
+warns "fails on the course's own, .*memlib.c. On .*space.rep, .*not aligned"
+rm "$course/memlib.c"
+make_apart handin HANDOUT="$course" MM="$mine"
+prints "^skipped: the run on the course's own memlib.c"
+finish "the last trial is on the course's own memlib, and the printed commands run its driver"

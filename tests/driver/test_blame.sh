@@ -2,7 +2,7 @@
 # The line to blame, the advice, and --shrink, on sound allocators with one bug put in.
 . tests/support/lib.sh
 driver=$tmp/build/mdriver
-"$tracetool" gen powerlaw --count 1500 --live 100 --large 2000 -o "$tmp/churn.rep"
+"$tracetool" gen powerlaw --count 1500 --live 100 --large 2000 >"$tmp/churn.rep"
 
 # usage: blames 'TEXT OF THE LINE' 'WHAT IT DOES' OPTION...
 blames() {
@@ -111,8 +111,25 @@ forgiven() {
 edit implicit 'TAG(p) = TAG(p + 4) = 1;' 'TAG(p) = 1;
     TAG(p + 4) |= 1;'
 blames 'TAG(p + 4) |= 1' 'reads heap memory that was never written' -f "$tmp/churn.rep"
-forgiven
-finish "relying on zeros: the course forgives it, and so does --lenient"
+finish "relying on zeros"
+
+edit implicit 'if (!USED(b + n))' 'if (LEN(b + n) && !USED(b + n))' '        TAG(b + n - 4) = 1;' ''
+make_apart MM="$mine" "$driver"
+run "$driver" --timeout 0.3 -f "$tmp/churn.rep" -f traces/sed.rep
+never_prints 'stricter than'
+run "$driver" --timeout 0.3 --lenient -f "$tmp/churn.rep" -f traces/sed.rep
+exits 1
+finish "no new end mark: the course's heap keeps old bytes, so --lenient fails it and no hint says otherwise"
+
+edit implicit 'char *b = p, *q =' 'if (p && *(char **)p) **(char **)p = 0;
+    char *b = p, *q ='
+printf 'a 0 40\nr 0 80\n' >"$tmp/id0.rep"
+make_apart MM="$mine" "$driver"
+run "$driver" -f "$tmp/id0.rep"
+exits 1
+run "$driver" --lenient -f "$tmp/id0.rep"
+exits 0
+finish "--lenient fills a payload with its id, as the book's driver does"
 
 edit implicit 'return 0;' 'TAG(first) = 0;
     return 0;'

@@ -106,15 +106,22 @@ for edit in 's/int mm_check(void)/static int mm_check(char *why)/;nonzero means'
     finish "--check calls a checker of which it says: ${edit##*;}"
 done
 
-if command -v objcopy >/dev/null; then
-    student 's/^static void poke/void poke/; s/poke/note/g; s/^enum { HEADER.*/& int verbose;/'
-    prints 'mm_check found'
-    finish "a student's names do not clash with the driver's"
-fi
+student 's/^static void poke/void poke/; s/poke/note/g; s/^enum { HEADER.*/& int verbose;/'
+prints 'mm_check found'
+finish "a student's names do not clash with the driver's"
+
+student 's/"Buggy"/(char *)8/'
+exits 1
+prints '^ERROR: .*team record does not point to a string'
+finish "a wild pointer in the team record does not crash the driver"
 
 student 's/"buggy", "", ""/"buggy", "Second", ""/'
 exits 1
 prints 'second member'
+run "$driver" --autolab -f "$tmp/five.rep"
+prints_in_order '\|\{"scores": \{"Autograded Score": 0\}[^|]*\|$'
+run "$driver" --json -f "$tmp/five.rep"
+prints '"index": 0,.*"error": "[^"]*second member'
 run "$driver" -a -f "$tmp/five.rep"
 exits 0
 finish "refuses a half-filled team record, unless -a"

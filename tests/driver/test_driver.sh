@@ -88,7 +88,7 @@ warns 'giant.rep:1: .*no heap here'
 expect not grep -q max-heap "$tmp/err"
 finish "a trace that cannot fit names --max-heap, if that can help"
 
-for options in -x --bogus stray -f '--max-heap lots' '--timeout -1' '--allocator none' '--pool 9' \
+for options in -x --bogus stray -f '--max-heap lots' '--max-heap 2T' '--timeout -1' '--allocator none' '--pool 9' \
     '--json --autolab' '--compare -g' '-t /absent' '--plot /absent/page.html' '--plot x.rep'; do
     # shellcheck disable=SC2086 # a list of words
     run "$mdriver" $options
@@ -116,7 +116,7 @@ run "$mdriver" --autolab='Part: one' -f "$tiny"
 prints '^\{"scores": \{"Part\\u003a one": '
 finish "--autolab ends with Autolab's line"
 
-"$tracetool" gen powerlaw --count 100000 -o "$tmp/<script>.rep"
+"$tracetool" gen powerlaw --count 100000 >"$tmp/<script>.rep"
 run "$mdriver" --plot "$tmp/page.html" -f "$tmp/<script>.rep"
 exits 0
 expect [ "$(wc -c <"$tmp/page.html")" -lt 200000 ]

@@ -45,6 +45,26 @@ for command in plot save gen fix record; do
     finish "$command: replaces an empty file, its own extension and its own kind"
 done
 
+for command in plot save gen fix; do
+    cp "$root/mm.c" mine.c
+    writes $command mine.c --force
+    exits 2
+    expect cmp -s "$root/mm.c" mine.c
+done
+finish "not even --force replaces an allocator's source"
+
+for command in save gen fix; do
+    rm -f hour.rep*
+    echo 'a 0 77' >hour.rep
+    writes $command hour.rep
+    expect grep -q 'to hour.rep$' "$tmp/out"
+    warns 'is kept as .*hour.rep.kept$'
+    expect [ "$(cat hour.rep.kept)" = 'a 0 77' ]
+    writes $command hour.rep
+    expect [ ! -e hour.rep.kept2 ]
+done
+finish "a trace that is replaced by another is kept beside it, and both files are named"
+
 cp in.rep in.html
 run "$mdriver" --force -f in.html --plot ./in.html
 exits 2

@@ -36,6 +36,26 @@ builds 'for the 2013 handout'
 edit_for_2016
 builds 'for the 2016 handout'
 
+edit implicit 'mm_free(void *p)' 'mm_free(void *const p)' 'static char *first;' 'typedef enum { false, true } bool;
+static char *first, *join();' 'first = p + 8;' 'first = p + 8; { unsigned x = NULL; (void)x; }' \
+    '' 'void list_add(void *block) { (void)block; } int fatal; int poll(void) { return -1; }
+struct tally { int faults; }; struct tally mm_checkheap(int loud) { return (struct tally){loud}; }'
+builds "in older C, whose names are also the driver's or libc's"
+run "$driver" --check -f traces/tiny.rep
+exits 0
+warns 'cannot read the checker mm_checkheap'
+finish "--check says when it cannot read a checker"
+
+run env HOME="$tmp" $MAKE -s CC="$CC" CFLAGS=-O0 BUILD="$tmp/build" BIN="$tmp/build" 'MM=~/mine.c' "$driver"
+exits 0
+finish "expands a ~ that the shell has left"
+
+echo 'not C' >>"$mine"
+make_apart MM="$mine"
+exits 2
+expect [ ! -e "$driver" ]
+finish "a build that fails leaves no driver with the last file's score"
+
 own_header 'int mm_init(void);' 'typedef struct { char *who, *number; char motto[16]; } team_t;'
 edit implicit '{"t", "n", "i", "", ""}' '{"n", "1", "hello there"}'
 builds 'whose own mm.h has another team record'

@@ -65,6 +65,28 @@ expect has_dense_ids "$tmp/fixed.rep"
 resized 1000 1 1000
 finish "fix gives resized blocks ids that the classic driver judges rightly"
 
+printf '9 /* unused */\n2/* ids\n over two lines */\n4 // ops\n1\na 0 24 /**/\n/* x */ a 1 7//\nf 0 24\nf 1\n' >"$tmp/c.rep"
+run "$tracetool" fix "$tmp/c.rep"
+prints_in_order '^31\|2\|4\|1\|a 0 24\|a 1 7\|f 0\|f 1\|$'
+is_quiet
+finish "reads C's comments, and a free that repeats its size"
+
+# usage: refuses TEXT MESSAGE
+refuses() {
+    printf '%b' "$1" >"$tmp/other.rep"
+    run "$tracetool" stat "$tmp/other.rep"
+    exits 2
+    warns "other.rep:$2"
+}
+refuses 'a 0 8\n/* open\nf 0\n' '2: .*never ends'
+refuses 'a 0 8\nf 0 9\n' "2: .*may repeat its block's size"
+refuses '= Start\n@ ./x:[0x11] + 0x55a0 0x64\n' '1: .*mtrace.*tracetool record'
+refuses 'x->malloc(100) = 0x55d0\n' '1: .*ltrace.*tracetool record'
+awk 'BEGIN { for (i = 0; i < 200000; i++) printf "a 0 8 " }' >"$tmp/long.rep"
+run "$tracetool" stat "$tmp/long.rep"
+warns 'long.rep:1: .*limit of 1 MiB'
+finish "names other tools' logs, an open comment and an endless line"
+
 printf 'a 0 8\na 1 5000000000\n' >"$tmp/huge.rep"
 echo kept >"$tmp/old"
 run "$tracetool" fix "$tmp/huge.rep" -o "$tmp/old"

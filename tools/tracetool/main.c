@@ -102,6 +102,10 @@ static int emit(trace_t *trace, const char *source, const outfile_t *output) {
     } else if (!output->path) {
         write_trace(trace, stdout);
     } else if (write_trace_file(trace, output, &error.cause)) {
+        /* Standard output may be the trace itself, or a recorded program's. */
+        bool is_taken = output->inputs || path_same_file(output->path, "/dev/stdout");
+        if (!is_taken) printf("wrote %zu ops to %s\n", trace->op_count, output->path);
+        if (output->inputs) note("wrote %s", output->path);
         warn_if_large(trace, output->path);
     } else {
         note("%s: %s", output->path, error.cause.text);
