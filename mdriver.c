@@ -3,17 +3,20 @@
 
 #include "config.h"
 #include "driver/blame/shrink.h"
+#include "driver/cli/list_blocks.h"
 #include "driver/cli/options.h"
 #include "driver/cli/shell.h"
+#include "driver/heap/learn.h"
 #include "driver/report/failure_text.h"
+#include "driver/report/gains_text.h"
 #include "driver/report/json.h"
-#include "driver/report/paragraph.h"
 #include "driver/report/plot.h"
 #include "driver/report/score_text.h"
 #include "driver/report/waste_text.h"
 #include "driver/run/course.h"
 #include "driver/run/team.h"
 #include "lib/base/outfile.h"
+#include "lib/base/paragraph.h"
 #include "lib/base/path.h"
 #include "lib/trace/catalog.h"
 #include "lib/trace/read.h"
@@ -137,6 +140,7 @@ static int run_trace(options_t *options, results_t *all_results, size_t count, s
             usable ? analysis_score(results->allocator, &trace, path, &options->score, wanted,
                                     &results->analyses[index])
                    : score_bad_trace(path, error.line, &error.cause);
+        if (!options->json) failure_text_print_warnings(results, index);
         if (!is_failure(options, results, index)) continue;
         if (!options->json) failure_text_print(results, index, options->program, &options->score);
         status = options->shrink ? shrink(options, results, index, &trace) : EXIT_ALLOCATOR;
@@ -158,7 +162,10 @@ static void print_text(const options_t *options, const results_t *all_results, s
         if (options->compare) score_text_comparison(all_results, count);
         if (options->libc) score_text_against_libc(&all_results[0], &all_results[count - 1]);
         if (!options->compare) score_text_index(&all_results[0]);
-        if (options->explain) waste_text_print(&all_results[0]);
+        if (options->explain && totals.valid) {
+            waste_text_print(all_results, learn_format(options->allocator, NULL, &options->score));
+            gains_text_print(all_results);
+        }
     }
     if (options->grader) score_text_for_grader(&all_results[0]);
     if (options->autolab) json_autolab(&all_results[0], options->autolab, stdout);
@@ -184,7 +191,7 @@ static void mention_leniency(const options_t *options, results_t *results) {
         if (!first) first = &results->analyses[i];
     }
     char *hint = first ? advice_about_leniency(&options->traces, &options->score) : NULL;
-    if (hint && !options->json) paragraph_print(2, "hint: %s", hint);
+    if (hint && !options->json) paragraph_write(stdout, 2, "hint: %s", hint);
     if (hint) list_take(&first->hints, hint);
 }
 
@@ -201,6 +208,8 @@ static int run_traces(options_t *options) {
         note("--lenient uses a heap like that of the book's driver: one for all traces, unguarded, "
              "with each payload filled with its id. Your course's may differ, and our checks of "
              "payloads still apply");
+    if (options->score.check && !options->json && options->allocator == allocator_at(0))
+        failure_text_print_format(options->allocator, &options->score);
     choose_traces(options);
     list_extend(&options->inputs, &options->traces);
     outfile_t page = output_for(options, options->plot, &plot_kind);
@@ -242,7 +251,9 @@ int main(int argc, char **argv) {
     if (options.score.check && (!options.shell || !options.allocator->check))
         score_text_checker(options.allocator);
     mem_init();
-    int status = options.shell ? shell_run(&options) : run_traces(&options);
+    int status = options.shell    ? shell_run(&options)
+                 : options.blocks ? list_blocks_run(&options)
+                                  : run_traces(&options);
     mem_deinit();
     list_free(&options.traces);
     list_free(&options.inputs);

@@ -67,15 +67,16 @@ void mem_init(void) {
     size_t page = mem_pagesize();
     errno = ENOMEM;
     if (limit > SIZE_MAX - 4 * page) give_up();
+    size_t lead = !wanted_address ? LEAD : wanted_address % page ? wanted_address % page : page;
     mapping_size = (limit / page + 4) * page;
-    mapping = mmap(wanted_address ? (void *)(wanted_address - 2 * page) : NULL, mapping_size,
+    mapping = mmap(wanted_address ? (void *)(wanted_address - page - lead) : NULL, mapping_size,
                    PROT_READ | PROT_WRITE, PRIVATE_MEMORY, -1, 0);
     if (mapping == MAP_FAILED) give_up();
     protect(mapping, mapping + page, PROT_READ);
 #ifdef MADV_NOHUGEPAGE
     if (limit > INT32_MAX) madvise(mapping, mapping_size, MADV_NOHUGEPAGE); /* it will be sparse */
 #endif
-    start = mapping + page + (wanted_address ? page : LEAD);
+    start = mapping + page + lead;
     mem_reset_brk();
 }
 

@@ -20,12 +20,18 @@
 
 static const char common_flags[] =
     "-O0 -g -fno-sanitize=all -fno-builtin -fgnu89-inline "
-    "-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0 -Dalways_inline=__unused__ -finstrument-functions "
-    "-Wpointer-to-int-cast -Wint-to-pointer-cast";
+    "-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0 -Dalways_inline=__unused__ -finstrument-functions";
 
-/* clang's way, and then gcc's. */
+#define CLANG_COVERAGE "-fsanitize-coverage=trace-pc,trace-loads,trace-stores,no-prune"
+
+/*
+ * The first of these that the compiler accepts is used: two are for clang, and the last is for gcc.
+ * clang reports the assignment of a struct only with its thread sanitizer, which some targets lack.
+ */
 static const char *const instruments[] = {
-    "-fsanitize-coverage=trace-pc,trace-loads,trace-stores,no-prune",
+    CLANG_COVERAGE " -fsanitize=thread -mllvm -tsan-instrument-memory-accesses=0 "
+                   "-mllvm -tsan-instrument-func-entry-exit=0 -mllvm -tsan-instrument-atomics=0",
+    CLANG_COVERAGE,
     "-fsanitize=thread -fsanitize-coverage=trace-pc --param tsan-instrument-func-entry-exit=0"};
 
 /* The first of each pair may be followed by a size, which then follows the second. */
@@ -41,6 +47,13 @@ static const char *const hooks[][2] = {{"__sanitizer_cov_trace_pc", "step"},
                                        {"memcpy", "copy"},
                                        {"memmove", "copy"},
                                        {"mem_memcpy", "copy"},
+                                       {"__tsan_memcpy", "copy"},
+                                       {"__tsan_memmove", "copy"},
+                                       {"__tsan_memset", "fill"},
+                                       {"mem_read", "read"},
+                                       {"mem_write", "write"},
+                                       {"malloc", "malloc"},
+                                       {"calloc", "calloc"},
                                        {"memset", "fill"},
                                        {"mem_memset", "fill"},
                                        {"bzero", "zero"},
@@ -86,7 +99,7 @@ char *instrument_source(const mm_source_t *mm) {
             "};\nextern const size_t mm_hook_addresses[];\n"
             "const mm_instrumented_t mm_hook_listing_instrumented = {0, &mm_hook_table, "
             "mm_hook_addresses, "
-            "mm_hook_text, %ld, MM_HOOK_CUTS};\n",
+            "mm_hook_text, %ld};\n",
             count);
     fclose(out);
     return text;
@@ -152,17 +165,11 @@ static const char *instrument(const recipe_t *recipe, list_t *assemblies) {
             flags = instruments[i];
     if (!flags) return "this compiler cannot instrument code; gcc 6 or clang 14 and later can";
 
-    char *messages = NULL;
-    command_run(&messages, "%s %s -fsyntax-only %s", recipe->compile, common_flags,
-                text_quoted(recipe->sources.items[0]));
-    bool cuts = strstr(messages, "-to-int-cast]") || strstr(messages, "-to-pointer-cast]") ||
-                strstr(messages, "-to-void-pointer-cast]");
     for (size_t i = 0; i < recipe->sources.count; i++) {
         const char *source =
             i ? recipe->sources.items[i] : path_join(recipe->folder, "instrumented.c");
-        char *assembly = recipe_compile(
-            recipe, source, must_format("%s %s -w -DMM_HOOK_CUTS=%d", common_flags, flags, cuts),
-            NULL);
+        char *assembly =
+            recipe_compile(recipe, source, must_format("%s %s -w", common_flags, flags), NULL);
         if (!assembly) return "it does not compile with instrumentation";
         list_take(assemblies, assembly);
     }
@@ -193,7 +200,7 @@ bool instrument_give_up(const recipe_t *recipe, const char *reason) {
     textfile_write(
         source,
         must_format("#include \"lib/hooks/mm_instrumented.h\"\n"
-                    "const mm_instrumented_t mm_hook_listing_instrumented = {%s, 0, 0, 0, 0, 0};\n",
+                    "const mm_instrumented_t mm_hook_listing_instrumented = {%s, 0, 0, 0, 0};\n",
                     text_literal(reason)));
     return command_run(NULL, "%s -I. -c %s -o %s/instrumented.o", recipe->assemble,
                        text_quoted(source), text_quoted(recipe->folder));

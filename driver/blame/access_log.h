@@ -4,11 +4,13 @@
 
 #include <stdbool.h>
 
+#include "driver/heap/violation.h"
 #include "driver/run/blocks.h"
 
 enum {
     LOG_READS = 256, /* the latest of this call's */
-    LOG_STEPS = 16,  /* likewise */
+    LOG_STEPS = 512, /* likewise */
+    LOG_DRAWING = 4096,
     LOG_GLOBALS = 512,
     LOG_FRAMES = 4096,
     LOG_SUSPECTS = 64,
@@ -42,10 +44,11 @@ typedef enum {
 /* Who wrote a word last. */
 typedef struct {
     site_t site;
-    uint32_t op;   /* its number, where 0 is init */
-    uint8_t run;   /* 1 or 2 */
-    uint8_t half;  /* 1 or 2 for the low or high half of an 8-byte store */
-    uint8_t taint; /* one more than the suspect that read this word just before, or 0 */
+    uint32_t op;    /* its number, where 0 is init */
+    uint8_t run;    /* 1 or 2 */
+    uint8_t half;   /* 1 or 2 for the low or high half of an 8-byte store */
+    uint8_t taint;  /* one more than the suspect that read this word just before, or 0 */
+    uint8_t breaks; /* one more than the rule that this word was found to break, or 0 */
 } writer_t;
 
 typedef struct {
@@ -68,9 +71,41 @@ typedef struct {
     bool rewrites;   /* whether it then wrote that word, as when it keeps some flags */
 } suspect_t;
 
+/* The first op after which a rule was broken. */
+typedef struct {
+    size_t count; /* of all the ops that broke it */
+    uint32_t op;
+    violation_t violation;
+    writer_t writer, related_writer; /* of the violation's two words */
+} breach_t;
+
+/* A link that was stored beyond the room that a free block has for links. */
+typedef struct {
+    access_t link; /* its size is 0 if there was none */
+    size_t start, size;
+    writer_t header_writer;
+    bool was_sized_by_request; /* and is no remainder of a split */
+} cramped_t;
+
+/* A pointer that a call followed to a block that was no longer free. */
+typedef struct {
+    access_t pointer;  /* its size is 0 if there was none */
+    size_t target;     /* where that block starts, or did */
+    uint32_t taken_in; /* the op that allocated it, or merged it into another */
+    bool is_live;
+} stale_t;
+
+/* A free block that a call began to allocate, although the request cannot fit in it. */
+typedef struct {
+    uintptr_t header;
+    size_t start, size, needed; /* the size is 0 if there was none */
+    uint64_t order;             /* of the first write to it */
+} small_fit_t;
+
 typedef enum {
     STOP_NONE,
-    STOP_BAD_WRITE, /* into a payload, or outside the heap */
+    STOP_BROKEN_RULE, /* one that no allocator can do without */
+    STOP_BAD_WRITE,   /* into a payload, or outside the heap */
     STOP_ASKED,
     STOP_LOOP,
     STOP_DATA_LOST /* by realloc */
@@ -90,15 +125,29 @@ typedef struct {
     site_t steps[LOG_STEPS];
     access_t reads[LOG_READS];
     size_t step_count, read_count;
+    site_t last_exit;              /* of any function */
     site_t way_out;                /* of the innermost function that has returned */
-    access_t entrance;             /* the global that led this call into the heap, if one did */
     access_t globals[LOG_GLOBALS]; /* each as it was last read */
     access_t leftover;             /* the second run's first read of one that the first set */
-    bool split_pointer;            /* this call read part of an 8-byte store, or across two */
+    bool cut_pointer;     /* this call read a pointer of which another had overwritten one half */
+    site_t libc_call;     /* this call's last to libc's malloc, ... */
+    uintptr_t libc_block; /* ... and what that returned */
+
+    breach_t breaches[RULES];
+
+    /* For the op in focus. */
+    stale_t stale;
+    small_fit_t small_fit;
+    cramped_t cramped;
+    access_t size_source; /* a word beside the header, from which realloc took the bytes to copy */
+    writer_t holder_writer; /* of the header of the block that holds the offset `draw_to` */
+    char drawing[LOG_DRAWING];
 
     site_t growth; /* the last call to mem_sbrk */
     size_t growth_bytes, growth_count;
     uint32_t growth_op;
+    bool growth_failed;
+    size_t growth_step; /* the count of this call's steps then */
 
     site_t spins[LOG_SPINS];
     size_t spin_count;

@@ -98,9 +98,17 @@ list_t advice_for(const trace_t *trace, const result_t *result, const history_t 
     if (result->symptom == SYMPTOM_REFUSAL && in_op && mm_hook_table.mm_hook_lacks_realloc &&
         trace->ops[result->failed_at.number - 1].kind == OP_REALLOC)
         list_add(&hints, "this trace uses realloc, and the file has no mm_realloc");
-    if (!blame->passes_leniently && blame->assumes_short_pointers && sizeof(void *) == 8 &&
-        !strstr(result->cause.text, "M32=1"))
-        list_add(&hints, "mm.c seems to give a pointer 4 bytes, and here it has 8. If it was "
-                         "written for 32 bits, as the classic handout is, build with `make M32=1`");
+    if (blame->has_cut_pointer && !strstr(result->cause.text, "M32=1"))
+        list_add(&hints,
+                 "mm.c stored two pointers only 4 bytes apart, so one overwrote half of the "
+                 "other: here a pointer has 8 bytes. If the file was written for 32 bits, "
+                 "as the classic handout is, build with `make M32=1`");
+    if (blame->passes_elsewhere)
+        list_add(
+            &hints,
+            "the verdict depends on the heap's address: this trace passes when the low 32 bits "
+            "of that address are positive as an int, and fails here, where they are negative. "
+            "A course's heap has another address in each run, so its driver would fail only "
+            "some runs. Look for an address that is kept in an int, or tested as one");
     return hints;
 }

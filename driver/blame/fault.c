@@ -2,17 +2,19 @@
 
 #include <string.h>
 
+#include "driver/blame/rule_fault.h"
 #include "driver/blame/source_lines.h"
+#include "driver/blame/source_words.h"
 #include "driver/run/course.h"
+#include "lib/base/text.h"
 #include "memlib.h"
 
 enum { HEADER_REACH = 16 }; /* a block's header lies within this many bytes before its payload */
 
 /* ---- The end --------------------------------------------------------------------------------- */
 
-/* The last line that the call ran, but for a function's braces, where the compiler puts its exit.
- */
-static site_t last_site(const access_log_t *log) {
+/* A function's head and braces do not count, as the compiler puts its entry and exit there. */
+site_t fault_last_site(const access_log_t *log) {
     site_t fallback = {0};
     for (size_t i = 0; i < log->step_count && i < LOG_STEPS; i++) {
         site_t site = log->steps[(log->step_count - 1 - i) % LOG_STEPS];
@@ -22,7 +24,22 @@ static site_t last_site(const access_log_t *log) {
             *line.function && strstr(line.text, line.function) && !strchr(line.text, ';');
         if (line.text[strspn(line.text, "{} \t")] && !is_head) return site;
     }
-    return fallback.pc ? fallback : log->way_out;
+    return log->way_out.frame ? log->way_out : log->last_exit.pc ? log->last_exit : fallback;
+}
+
+/* A function with no branch and no access, such as a stub, reports only that it has ended. */
+static size_t only_return(const access_log_t *log, site_t site) {
+    line_t end = source_line(log, &site), line;
+    size_t found = 0;
+    if (!end.number || strchr(end.text, ';')) return 0;
+    for (size_t number = 1; (line = source_line_at(number)).number; number++) {
+        if (!text_is(line.function, end.function) || source_words_is_comment(line.text) ||
+            !source_words_find(line.text, "return"))
+            continue;
+        if (found) return 0;
+        found = number;
+    }
+    return found;
 }
 
 /* Of the places where it spins, the outermost, and of those one that looks like a loop's head. */
@@ -44,37 +61,55 @@ static site_t head_of_loop(const access_log_t *log) {
 static fault_t of_lost_data(const access_log_t *log) {
     bool copy_is_short = log->copy.pc && log->copied <= log->lost_byte;
     if (log->spoiler.site.pc && !copy_is_short)
-        return (fault_t){CAUSE_SPOILT_DATA, log->spoiler.site, log->op, NULL, NULL};
-    return (fault_t){CAUSE_BAD_COPY, log->copy.pc ? log->copy : last_site(log), log->op, NULL,
-                     NULL};
+        return (fault_t){.cause = CAUSE_SPOILT_DATA, .site = log->spoiler.site, .op = log->op};
+    return (fault_t){.cause = CAUSE_BAD_COPY,
+                     .site = log->copy.pc ? log->copy : fault_last_site(log),
+                     .op = log->op};
 }
 
 /* The last access is to blame for a crash only if nothing ran after it. */
 static fault_t of_crash(const access_log_t *log) {
     const access_t *last = &log->last;
     bool is_last = last->size && log->steps[(log->step_count - 1) % LOG_STEPS].pc == last->site.pc;
-    if (!is_last) return (fault_t){CAUSE_CRASH, last_site(log), log->op, NULL, NULL};
-    return (fault_t){CAUSE_CRASH, last->site, log->op, last, access_log_origin(log, last->address)};
+    if (!is_last)
+        return (fault_t){.cause = CAUSE_CRASH, .site = fault_last_site(log), .op = log->op};
+    return (fault_t){.cause = CAUSE_CRASH,
+                     .site = last->site,
+                     .op = log->op,
+                     .access = last,
+                     .origin = access_log_origin(log, last->address)};
 }
 
 fault_t fault_of_end(const access_log_t *log, const result_t *result) {
     const access_t *last = &log->last;
     if (result->verdict == VERDICT_VALID) return (fault_t){0};
+    if (log->stop == STOP_BROKEN_RULE) {
+        rule_t rule = 0;
+        while (!log->breaches[rule].count)
+            rule++;
+        return rule_fault_of_breach(log, rule);
+    }
     if (log->stop == STOP_BAD_WRITE) {
         const access_t *origin = access_log_origin(log, last->address);
         if (!origin) origin = access_log_origin(log, last->address + last->size);
-        return (fault_t){CAUSE_BAD_WRITE, last->site, log->op, last, origin};
+        return (fault_t){.cause = CAUSE_BAD_WRITE,
+                         .site = last->site,
+                         .op = log->op,
+                         .access = last,
+                         .origin = origin};
     }
     if (log->stop == STOP_LOOP)
-        return (fault_t){CAUSE_LOOP, head_of_loop(log), log->op, NULL, NULL};
+        return (fault_t){.cause = CAUSE_LOOP, .site = head_of_loop(log), .op = log->op};
     if (log->stop == STOP_DATA_LOST) return of_lost_data(log);
     if (result->symptom == SYMPTOM_CRASH) return of_crash(log);
     /* the instrumented run stops at any write that would lead to these, so this one it did not see.
      */
     if (result->symptom == SYMPTOM_PAYLOAD_CHANGED || result->symptom == SYMPTOM_STRAY_WRITE)
         return (fault_t){0};
-    return (fault_t){result->symptom == SYMPTOM_QUIT ? CAUSE_QUIT : CAUSE_BAD_RESULT,
-                     last_site(log), log->op, NULL, NULL};
+    return (fault_t){.cause = result->symptom == SYMPTOM_QUIT ? CAUSE_QUIT : CAUSE_BAD_RESULT,
+                     .line = only_return(log, fault_last_site(log)),
+                     .site = fault_last_site(log),
+                     .op = log->op};
 }
 
 /* ---- Reads of what the allocator never wrote ------------------------------------------------- */
@@ -92,8 +127,11 @@ static bool led_to_end(const access_log_t *log, const access_t *read, const faul
 /* A place that has read such bytes before, or that only keeps their flags, is likely innocent. */
 static bool is_guilty(const access_log_t *log, const suspect_t *suspect, const fault_t *end) {
     if (suspect->first.order <= log->call_start) return false;
+    /* A place that reads the old payload more than once is copying it. */
     if (suspect->first.content == BYTE_MOVING)
-        return end->access && led_to_end(log, &suspect->first, end);
+        return (end->access && led_to_end(log, &suspect->first, end)) ||
+               (suspect->first.order == suspect->latest.order && !log->copy.pc);
+    if (end->breach) return false;
     if (suspect->rewrites) return false;
     return suspect->calls == 1 || led_to_end(log, &suspect->first, end) ||
            led_to_end(log, &suspect->latest, end);
@@ -131,74 +169,76 @@ static fault_t of_suspects(const access_log_t *log, const fault_t *end, bool nee
     if (!worst) return (fault_t){0};
     const access_t *read =
         worst->calls > 1 && led_to_end(log, &worst->latest, end) ? &worst->latest : &worst->first;
-    return (fault_t){CAUSE_BAD_READ, read->site, read->op, read,
-                     read == &worst->first && worst->origin.size ? &worst->origin : NULL};
+    return (fault_t){.cause = CAUSE_BAD_READ,
+                     .site = read->site,
+                     .op = read->op,
+                     .access = read,
+                     .origin = read == &worst->first && worst->origin.size ? &worst->origin : NULL};
 }
 
-/* ---- A block in the wrong place -------------------------------------------------------------- */
+/* ---- Where the memory came from -------------------------------------------------------------- */
 
-/* The word that said that the block was free: its header as the call found it, or a link to it. */
-static const access_t *misleading_read(const access_log_t *log, bool is_overlap) {
-    const access_t *read = NULL, *header = NULL, *link = NULL;
-    uintptr_t ptr = (uintptr_t)log->returned.ptr;
-    for (size_t i = 0; (read = access_log_read(log, i)); i++) {
-        if (!read->writer.site.pc || read->writer.op == log->op) continue;
-        if (ptr - read->address - 1 < HEADER_REACH && (!header || read->address >= header->address))
-            header = read;
-        if (!link && read->size == sizeof ptr && ptr - (uintptr_t)read->value <= HEADER_REACH)
-            link = read;
-    }
-    return is_overlap && header ? header : link;
+/* The test that decided what to do with mem_sbrk's result: the last `if` before the next step. */
+static fault_t of_ignored_sbrk(const access_log_t *log) {
+    fault_t fault = {.cause = CAUSE_IGNORED_SBRK, .site = log->growth, .op = log->op};
+    site_t next = log->steps[log->growth_step % LOG_STEPS];
+    if (log->step_count - log->growth_step - 1 >= LOG_STEPS || next.frame != fault.site.frame)
+        return fault;
+    size_t last = source_line(log, &next).number;
+    for (size_t number = source_line(log, &fault.site).number; number <= last && !fault.line;
+         number++)
+        if (source_words_find(source_line_at(number).text, "if")) fault.line = number;
+    return fault;
 }
 
-static fault_t of_bad_block(const access_log_t *log, symptom_t symptom) {
-    bool odd_growth = log->growth_count > 1 && log->growth_bytes % course_get()->alignment;
-    bool refused =
-        log->growth_op == log->op && log->growth_bytes > mem_get_limit() - log->heap_size;
-    if ((symptom == SYMPTOM_MISALIGNED && odd_growth) || (symptom == SYMPTOM_REFUSAL && refused))
-        return (fault_t){CAUSE_BAD_GROWTH, log->growth, log->growth_op, NULL, NULL};
-    if (symptom != SYMPTOM_OVERLAP && symptom != SYMPTOM_OUTSIDE && symptom != SYMPTOM_MISALIGNED)
-        return (fault_t){0};
-    const access_t *read = misleading_read(log, symptom == SYMPTOM_OVERLAP);
-    return read ? (fault_t){CAUSE_MISLEADING, read->writer.site, read->writer.op, read, NULL}
-                : (fault_t){0};
-}
-
-static bool overlaps(block_t a, uintptr_t start, size_t size) {
-    return a.size && (uintptr_t)a.ptr < start + size && start < (uintptr_t)a.ptr + a.size;
-}
-
-size_t fault_intruder(const access_log_t *log, const trace_t *trace, const fault_t *cause) {
-    const access_t *word = cause->cause == CAUSE_MISLEADING ? cause->access : cause->origin;
-    if (!word || !word->writer.site.pc || word->content == BYTE_GLOBAL ||
-        (cause->cause != CAUSE_MISLEADING && cause->cause != CAUSE_BAD_WRITE))
-        return 0;
-    uintptr_t start =
-        cause->cause == CAUSE_MISLEADING ? (uintptr_t)log->returned.ptr : cause->access->address;
-    size_t size = cause->cause == CAUSE_MISLEADING ? log->returned.size : cause->access->size;
-    for (size_t number = log->op ? log->op - 1 : 0; number > word->writer.op; number--) {
-        op_t op = trace->ops[number - 1];
-        block_t block = log->blocks[op.slot];
-        if (block.line == op.line && overlaps(block, start, size)) return number;
-    }
-    return 0;
+static fault_t of_source(const access_log_t *log, const trace_t *trace, symptom_t symptom) {
+    uint64_t request = log->op ? trace->ops[log->op - 1].size : 0;
+    bool asked = log->growth_count && log->growth_op == log->op;
+    bool is_past_break = log->stop
+                             ? log->stop == STOP_BAD_WRITE && log->last.content == BYTE_OUTSIDE
+                             : symptom == SYMPTOM_OUTSIDE;
+    if (symptom == SYMPTOM_REFUSAL && asked && !log->growth_failed) return of_ignored_sbrk(log);
+    bool is_odd = symptom == SYMPTOM_MISALIGNED && log->growth_count > 1 &&
+                  log->growth_bytes % course_get()->alignment;
+    bool is_too_little = is_past_break && asked && log->growth_bytes < request;
+    if (is_odd || is_too_little || (symptom == SYMPTOM_REFUSAL && asked))
+        return (fault_t){.cause = CAUSE_BAD_GROWTH, .site = log->growth, .op = log->growth_op};
+    return (fault_t){0};
 }
 
 fault_t fault_of_fresh_read(const access_log_t *log) {
     for (const suspect_t *each = log->suspects; each < log->suspects + log->suspect_count; each++)
         if (!each->rewrites &&
             (each->first.content == BYTE_FRESH || each->first.content == BYTE_OUTSIDE))
-            return (fault_t){CAUSE_BAD_READ, each->first.site, each->first.op, &each->first, NULL};
+            return (fault_t){.cause = CAUSE_BAD_READ,
+                             .site = each->first.site,
+                             .op = each->first.op,
+                             .access = &each->first};
     return (fault_t){0};
 }
 
-fault_t fault_of_cause(const access_log_t *log, const result_t *result, bool needs_zeros) {
+fault_t fault_of_cause(const access_log_t *log, const trace_t *trace, const result_t *result,
+                       bool needs_zeros) {
     const access_t *leftover = &log->leftover;
     if (leftover->size)
-        return (fault_t){CAUSE_LEFTOVER, leftover->site, leftover->op, leftover, NULL};
+        return (fault_t){.cause = CAUSE_LEFTOVER,
+                         .site = leftover->site,
+                         .op = leftover->op,
+                         .access = leftover};
     fault_t end = fault_of_end(log, result), found = {0};
     if (!end.cause || (end.cause == CAUSE_LOOP && !needs_zeros)) return end;
-    if (log->stop != STOP_DATA_LOST) found = of_suspects(log, &end, needs_zeros);
-    if (!found.cause && !log->stop) found = of_bad_block(log, result->symptom);
+    if (log->libc_call.pc && (uintptr_t)log->returned.ptr - log->libc_block <= 4 * HEADER_REACH)
+        return (fault_t){.cause = CAUSE_LIBC_BLOCK, .site = log->libc_call, .op = log->op};
+    if (log->cramped.size && end.cause != CAUSE_NO_ROOM) found = rule_fault_of_cramped(log);
+    if (log->small_fit.size) found = rule_fault_of_small_fit(log);
+    if (log->size_source.size)
+        found = (fault_t){.cause = CAUSE_WRONG_OLD_SIZE,
+                          .site = log->size_source.site,
+                          .op = log->op,
+                          .access = &log->size_source};
+    if (!found.cause && log->breaches[RULE_COPY].count && log->breaches[RULE_COPY].op == log->op)
+        found = rule_fault_of_breach(log, RULE_COPY);
+    if (!found.cause && log->stop != STOP_DATA_LOST) found = of_suspects(log, &end, needs_zeros);
+    if (!found.cause) found = of_source(log, trace, log->stop ? SYMPTOM_NONE : result->symptom);
     return found.cause ? found : end;
 }

@@ -69,6 +69,10 @@ writer_t shadow_writer(const shadow_t *shadow, size_t offset) {
     return known ? shadow->writers[offset / SHADOW_WORD] : (writer_t){0};
 }
 
+void shadow_mark_wrong(shadow_t *shadow, size_t offset, rule_t rule) {
+    if (offset < shadow->span) shadow->writers[offset / SHADOW_WORD].breaks = (uint8_t)(rule + 1);
+}
+
 void shadow_write(shadow_t *shadow, size_t offset, size_t size, writer_t writer) {
     if (size > EDGE + EDGE) {
         shadow_set(shadow, offset, size, BYTE_COPIED);

@@ -30,6 +30,9 @@ content_t shadow_content(const shadow_t *shadow, size_t offset, size_t size);
 
 writer_t shadow_writer(const shadow_t *shadow, size_t offset);
 
+/* Notes that a word which the allocator wrote breaks a rule, until it is written again. */
+void shadow_mark_wrong(shadow_t *shadow, size_t offset, rule_t rule);
+
 void shadow_write(shadow_t *shadow, size_t offset, size_t size, writer_t writer);
 
 #endif

@@ -10,7 +10,9 @@
 
 #include "driver/blame/fault.h"
 #include "driver/blame/instrumented.h"
+#include "driver/blame/rule_fault.h"
 #include "driver/blame/source_lines.h"
+#include "driver/heap/learn.h"
 #include "driver/run/timing.h"
 #include "lib/base/random.h"
 #include "lib/trace/classic.h"
@@ -20,6 +22,9 @@ static const double TRY_TIMEOUT = 0.25; /* for a hang that is not caught by coun
 static const double POLISH_TIME = 5;    /* after which what seldom helps is left untried */
 static const double TIME_LIMIT = 60;    /* after which the smallest so far has to do */
 
+static const double SYMPTOM_TIME = 8; /* after which a broken invariant is all that is kept */
+
+enum { FEW = 12 };   /* ops that a reader can follow by hand */
 enum { SMALL = 40 }; /* ops; with so few, it pays to try what costs more than one try for each */
 
 /* What has to stay the same. */
@@ -27,9 +32,18 @@ typedef struct {
     verdict_t verdict;
     symptom_t symptom;
     stop_t stop;
+    rule_t rule; /* the first invariant that is broken, or RULES */
     size_t line; /* 0 where the symptom says enough */
     size_t ops;  /* how many it took to get there; this may differ */
 } signature_t;
+
+/* How much of the failure a small trace has to keep. Each is tried if the last left too many ops.
+ */
+typedef enum {
+    KEEP_SYMPTOM,
+    KEEP_FAILURE, /* the broken invariant, and any symptom */
+    KEEP_RULE     /* the broken invariant alone, which --check then warns of */
+} demand_t;
 
 /* Each id stands for one block, from its first op to its free. */
 typedef struct {
@@ -42,6 +56,9 @@ typedef struct {
     score_options_t options;
     const result_t *failure;
     bool uses_instrumented, mends_resizes;
+    const format_t *format;
+    demand_t demand;
+    double time_limit; /* for the present demand */
     signature_t wanted;
     ops_t best;
     uint64_t peak_max; /* so that a heap does not fill for the plain reason that it is too small */
@@ -94,19 +111,38 @@ static trace_t trace_of(ops_t ops) {
 /* Where a bad block or a verdict comes from varies with the heap, so those go by their symptom. */
 static signature_t instrumented_signature(const shrinker_t *shrinker, const trace_t *trace) {
     result_t result;
-    access_log_t *log = instrumented_run(trace, &shrinker->options,
-                                         (instrumented_options_t){.counts_steps = true}, &result);
-    fault_t end = fault_of_end(log, &result);
-    signature_t signature = {result.verdict, result.symptom, log->stop,
-                             end.cause == CAUSE_BAD_RESULT ? 0 : source_line(log, &end.site).number,
-                             log->run > 1 || result.stage == STAGE_END ? trace->op_count : log->op};
+    instrumented_options_t how = {.counts_steps = true, .format = shrinker->format};
+    access_log_t *log = instrumented_run(trace, &shrinker->options, how, &result);
+    signature_t signature = {.rule = rule_fault_first(log, shrinker->format)};
+    if (signature.rule == RULES) {
+        fault_t end = fault_of_end(log, &result);
+        signature =
+            (signature_t){result.verdict,
+                          result.symptom,
+                          log->stop,
+                          RULES,
+                          end.cause == CAUSE_BAD_RESULT ? 0 : source_line(log, &end.site).number,
+                          log->run > 1 || result.stage == STAGE_END ? trace->op_count : log->op};
+    } else {
+        const breach_t *breach = &log->breaches[signature.rule];
+        writer_t writer = breach->writer.op == breach->op ? breach->writer : breach->related_writer;
+        site_t site = source_skip_helpers(log, writer.op == breach->op ? writer.site : (site_t){0});
+        signature.verdict = VERDICT_BROKEN;
+        signature.line = source_line(log, &site).number;
+        signature.ops = breach->op;
+        signature.stop = log->stop == STOP_LOOP ? STOP_LOOP : STOP_NONE;
+    }
     instrumented_free(log, trace);
     return signature;
 }
 
 static signature_t plain_signature(const shrinker_t *shrinker, const trace_t *trace) {
     result_t result = score_trace(shrinker->allocator, trace, NULL, &shrinker->options, NULL);
-    return (signature_t){result.verdict, result.symptom, STOP_NONE, 0,
+    return (signature_t){result.verdict,
+                         result.symptom,
+                         STOP_NONE,
+                         RULES,
+                         0,
                          result.in_second_run ? trace->op_count : result.failed_at.number};
 }
 
@@ -119,13 +155,21 @@ static bool fails_alike(const shrinker_t *shrinker, const trace_t *trace, size_t
     if (shrinker->uses_instrumented) {
         seen = instrumented_signature(shrinker, trace);
         if (seen.verdict != wanted->verdict || seen.symptom != wanted->symptom ||
-            seen.stop != wanted->stop || seen.line != wanted->line)
+            seen.rule != wanted->rule || seen.line != wanted->line ||
+            (seen.rule == RULES && seen.stop != wanted->stop))
             return false;
         *ops = seen.ops;
-        if (seen.stop == STOP_LOOP) return true;
+        if (shrinker->demand == KEEP_RULE || (seen.stop == STOP_LOOP && seen.rule == RULES))
+            return true;
+        if (seen.stop == STOP_LOOP) {
+            *ops = trace->op_count;
+            return shrinker->demand != KEEP_SYMPTOM ||
+                   shrinker->failure->symptom == SYMPTOM_TIMEOUT;
+        }
     }
     signature_t plain = plain_signature(shrinker, trace);
     *ops = plain.ops > seen.ops ? plain.ops : seen.ops;
+    if (shrinker->demand == KEEP_FAILURE) return plain.verdict != VERDICT_VALID;
     return plain.verdict == shrinker->failure->verdict &&
            plain.symptom == shrinker->failure->symptom;
 }
@@ -135,8 +179,8 @@ static bool attempt(shrinker_t *shrinker, ops_t ops) {
     size_t needed = 0;
     mend(shrinker, &ops);
     trace_t trace = trace_of(ops);
-    bool alike =
-        ops.count && has_time(shrinker, TIME_LIMIT) && fails_alike(shrinker, &trace, &needed);
+    bool alike = ops.count && has_time(shrinker, shrinker->time_limit) &&
+                 fails_alike(shrinker, &trace, &needed);
     trace_free(&trace);
     if (alike && needed < ops.count) ops.count = needed ? needed : 1;
     free(alike ? shrinker->best.items : ops.items);
@@ -167,7 +211,8 @@ static ops_t without(const shrinker_t *shrinker, size_t from, size_t length, boo
 static bool drop_stretches(shrinker_t *shrinker) {
     size_t before = shrinker->best.count;
     for (size_t length = (before + 1) / 2; length; length = length > 1 ? (length + 1) / 2 : 0) {
-        for (size_t from = 0; from < shrinker->best.count && has_time(shrinker, TIME_LIMIT);)
+        for (size_t from = 0;
+             from < shrinker->best.count && has_time(shrinker, shrinker->time_limit);)
             if (!attempt(shrinker, without(shrinker, from, length, true)) &&
                 !attempt(shrinker, without(shrinker, from, length, false)))
                 from += length;
@@ -307,8 +352,13 @@ static ops_t ops_of(shrinker_t *shrinker, const trace_t *trace) {
 static bool choose_signature(shrinker_t *shrinker, const trace_t *trace) {
     shrinker->uses_instrumented = shrinker->allocator == allocator_at(0) && !source_missing() &&
                                   shrinker->failure->verdict != VERDICT_OUT_OF_HEAP;
-    if (shrinker->uses_instrumented) shrinker->wanted = instrumented_signature(shrinker, trace);
+    shrinker->wanted.rule = RULES;
+    if (shrinker->uses_instrumented) {
+        shrinker->format = learn_format(shrinker->allocator, trace, &shrinker->options);
+        shrinker->wanted = instrumented_signature(shrinker, trace);
+    }
     bool loops_alike =
+        shrinker->wanted.rule != RULES ||
         (shrinker->wanted.stop == STOP_LOOP) == (shrinker->failure->symptom == SYMPTOM_TIMEOUT);
     shrinker->uses_instrumented =
         shrinker->uses_instrumented && shrinker->wanted.verdict != VERDICT_VALID && loops_alike;
@@ -317,12 +367,23 @@ static bool choose_signature(shrinker_t *shrinker, const trace_t *trace) {
     return attempt(shrinker, copy_of(shrinker->best));
 }
 
+static void reduce(shrinker_t *shrinker, demand_t demand, double seconds) {
+    shrinker->demand = demand;
+    shrinker->start = timing_now();
+    shrinker->time_limit = seconds;
+    while (drop_stretches(shrinker) || merge_blocks(shrinker) || simplify_sizes(shrinker) ||
+           drop_pairs(shrinker) || shake(shrinker))
+        continue;
+    simplify_sizes(shrinker);
+}
+
 bool shrink_trace(const allocator_t *allocator, const trace_t *trace, const result_t *failure,
                   const score_options_t *options, trace_t *small) {
     shrinker_t shrinker = {.allocator = allocator,
                            .failure = failure,
                            .mends_resizes = true,
                            .start = timing_now(),
+                           .time_limit = TIME_LIMIT,
                            .options = {.check = options->check,
                                        .lenient = options->lenient,
                                        .is_experiment = true,
@@ -332,10 +393,10 @@ bool shrink_trace(const allocator_t *allocator, const trace_t *trace, const resu
     shrinker.best = ops_of(&shrinker, trace);
     bool recurs = choose_signature(&shrinker, trace);
     if (recurs && failure->verdict == VERDICT_OUT_OF_HEAP) inflate(&shrinker);
-    while (recurs && (drop_stretches(&shrinker) || merge_blocks(&shrinker) ||
-                      simplify_sizes(&shrinker) || drop_pairs(&shrinker) || shake(&shrinker)))
-        continue;
-    if (recurs) simplify_sizes(&shrinker);
+    bool has_rule = recurs && shrinker.wanted.rule != RULES;
+    if (recurs) reduce(&shrinker, KEEP_SYMPTOM, has_rule ? SYMPTOM_TIME : TIME_LIMIT);
+    if (has_rule && shrinker.best.count > FEW) reduce(&shrinker, KEEP_FAILURE, TIME_LIMIT / 3);
+    if (has_rule && shrinker.best.count > SMALL) reduce(&shrinker, KEEP_RULE, TIME_LIMIT / 2);
     if (isatty(STDERR_FILENO)) fputs("\r\033[K", stderr);
 
     remark_t error;

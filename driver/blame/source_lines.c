@@ -1,8 +1,12 @@
 #include "driver/blame/source_lines.h"
 
+#include <string.h>
+
+#include "driver/blame/source_words.h"
+#include "lib/base/text.h"
 #include "lib/hooks/mm_instrumented.h"
 
-enum { CALLERS_MAX = 6 };
+enum { CALLERS_MAX = 6, HELPER_STATEMENTS = 3 };
 
 const char *source_missing(void) { return mm_hook_listing_instrumented.mm_hook_missing; }
 
@@ -20,15 +24,46 @@ static size_t number_at(uintptr_t pc) {
     return best && has_later && pc - *best < LINE_BYTES_MAX ? best[1] : 0;
 }
 
-line_t source_line(const access_log_t *log, site_t *site) {
+line_t source_line_at(size_t number) {
     const mm_instrumented_t *listing = &mm_hook_listing_instrumented;
+    if (!number || number > listing->mm_hook_line_count) return (line_t){0, "", ""};
+    return (line_t){number, listing->mm_hook_lines[2 * number - 2],
+                    listing->mm_hook_lines[2 * number - 1]};
+}
+
+line_t source_line(const access_log_t *log, site_t *site) {
     for (; site->pc && site->frame; *site = log->frames[site->frame].caller) {
-        size_t number = number_at(site->pc);
-        if (number && number <= listing->mm_hook_line_count)
-            return (line_t){number, listing->mm_hook_lines[2 * number - 2],
-                            listing->mm_hook_lines[2 * number - 1]};
+        line_t line = source_line_at(number_at(site->pc));
+        if (line.number) return line;
     }
-    return (line_t){0, "", ""};
+    return source_line_at(0);
+}
+
+/* Such a function has a few statements, and no branch or loop. */
+static bool is_helper(line_t line) {
+    static const char *const branches[] = {"if", "for", "while", "switch"};
+    size_t number = line.number, statements = 0;
+    while (text_is(source_line_at(number - 1).function, line.function))
+        number--;
+    for (line_t each; text_is((each = source_line_at(number)).function, line.function); number++) {
+        if (source_words_is_comment(each.text) || strstr(each.text, "dbg_") ||
+            source_words_find(each.text, "assert"))
+            continue;
+        for (size_t i = 0; i < sizeof branches / sizeof *branches; i++)
+            if (source_words_find(each.text, branches[i])) return false;
+        for (const char *at = each.text; (at = strchr(at, ';')); at++)
+            statements++;
+    }
+    return statements <= HELPER_STATEMENTS;
+}
+
+site_t source_skip_helpers(const access_log_t *log, site_t site) {
+    for (line_t line; *(line = source_line(log, &site)).function && is_helper(line);) {
+        site_t caller = log->frames[site.frame].caller;
+        if (!*source_line(log, &caller).function) break;
+        site = caller;
+    }
+    return site;
 }
 
 static void print_line(line_t line, int indent, const char *lead, FILE *out) {

@@ -19,6 +19,15 @@ const char *source_path(void);
 /* A site's line or, if it lies in another file, that of its nearest caller. `*site` moves there. */
 line_t source_line(const access_log_t *log, site_t *site);
 
+/* A line by its number. One that the file does not have is empty. */
+line_t source_line_at(size_t number);
+
+/*
+ * The same site or, if it lies in a helper that only does as it is told, such as one that writes a
+ * header, the call of that helper. The mistake is then in what the helper was told.
+ */
+site_t source_skip_helpers(const access_log_t *log, site_t site);
+
 /* Prints a site's callers, one to a line, each after `indent` spaces. */
 void source_print_callers(const access_log_t *log, site_t site, int indent, FILE *out);
 

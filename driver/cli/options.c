@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include <stdlib.h>
 
+#include "driver/run/debugger.h"
 #include "lib/base/number.h"
 #include "lib/base/outfile.h"
 #include "lib/base/path.h"
@@ -26,6 +27,7 @@ static const char usage[] =
     "  --timeout SECONDS  fail a trace after this long without progress (default 10; 0: never)\n"
     "  --no-fork          run in one process, for gdb or valgrind\n"
     "  --break OP         stop gdb or lldb just before the call for op number OP (0: mm_init)\n"
+    "  --blocks OP        list the heap's blocks after op number OP; with --all, every one\n"
     "  --shrink FILE.rep  cut the first failing trace down to a few ops, and save them\n"
     "  --lenient          use a heap like that of the book's driver, which hides some faults\n"
     "Utilization:\n"
@@ -64,6 +66,7 @@ enum {
     OPT_POOL,
     OPT_FORCE,
     OPT_BREAK,
+    OPT_BLOCKS,
     OPT_SHRINK,
     OPT_LENIENT,
     OPT_EXPLAIN
@@ -88,7 +91,9 @@ static const struct option long_options[] = {
     {"shrink", required_argument, NULL, OPT_SHRINK},
     {"lenient", no_argument, NULL, OPT_LENIENT},
     {"explain", no_argument, NULL, OPT_EXPLAIN},
-    /* Scripts shorten --shell to these, which would also do for --shrink. */
+    {"blocks", required_argument, NULL, OPT_BLOCKS},
+    /* Scripts shorten older options to these, which would also do for newer ones. */
+    {"b", required_argument, NULL, OPT_BREAK},
     {"s", no_argument, NULL, OPT_SHELL},
     {"sh", no_argument, NULL, OPT_SHELL},
     {0}};
@@ -132,6 +137,10 @@ static void take_option(options_t *options, int option, const char *value) {
         options->score.stop_at = (size_t)number_option("--break", value, 0, TRACE_OPS_MAX);
         options->score.stops = options->score.no_fork = true;
         break;
+    case OPT_BLOCKS:
+        options->blocks_after = (size_t)number_option("--blocks", value, 0, TRACE_OPS_MAX);
+        options->blocks = true;
+        break;
     case OPT_SHRINK: options->shrink = value; break;
     case OPT_LENIENT: options->score.lenient = options->score.saves_heap = true; break;
     case OPT_EXPLAIN: options->explain = true; break;
@@ -141,9 +150,13 @@ static void take_option(options_t *options, int option, const char *value) {
 
 static void refuse_conflicts(const options_t *options) {
     bool for_grader = options->grader || options->autolab;
-    bool about_traces = options->traces.count || options->folder || options->plot ||
-                        options->json || options->compare || options->libc || for_grader ||
-                        options->shrink || options->explain || options->score.stops;
+    bool about_scores = options->folder || options->plot || options->json || options->compare ||
+                        options->libc || for_grader || options->shrink || options->explain ||
+                        options->score.stops;
+    bool about_traces = about_scores || options->traces.count || options->blocks;
+    if (options->blocks && (about_scores || options->traces.count != 1))
+        fatal("--blocks lists one heap and scores nothing: give it one trace, as in "
+              "`--blocks 5 -f FILE`");
     if (options->pool && !options->shell) fatal("--pool is for --shell; see also --max-heap");
     if (options->shell && about_traces)
         fatal("--shell takes only --allocator, --pool, --max-heap, --check, --lenient, --force, "
@@ -169,6 +182,10 @@ options_t options_parse(int argc, char **argv) {
         list_add(&options.inputs, *path);
 
     if (!options.allocator) options.allocator = allocator_at(0);
+    if (!options.score.no_fork && !options.shrink && debugger_is_attached()) {
+        note("a debugger is attached, so the allocator runs in this process, as with --no-fork");
+        options.score.no_fork = true;
+    }
     if (options.pool) mem_set_limit(options.pool);
     if (options.json) options.verbosity = 0;
     options.out = options.json ? outfile_claim_stdout() : stdout;

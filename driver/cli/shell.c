@@ -7,6 +7,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "driver/heap/format_text.h"
+#include "driver/heap/learn.h"
 #include "driver/run/isolate.h"
 #include "lib/base/number.h"
 #include "lib/base/random.h"
@@ -30,6 +32,7 @@ typedef struct {
     replay_t replay;
     random_t random;
     const options_t *options;
+    const format_t *format; /* for an allocator that has no dump of its own */
     list_t
         inputs; /* the allocator's sources, standard input, and then the files that were loaded */
     trace_t loaded;     /* the last of them, ... */
@@ -120,10 +123,15 @@ static bool do_random(shell_t *shell, const char *const words[], size_t count, m
 
 static void do_dump(const shell_t *shell) {
     const allocator_t *allocator = shell->replay.allocator;
-    if (allocator->dump)
+    if (allocator->dump) {
         allocator->dump();
-    else
+    } else {
         printf("the heap has %zu bytes (this mm.c has no mm_dump)\n", mem_heapsize());
+        puts(format_text_describe(shell->format).text);
+        format_text_print_blocks(&(listing_t){shell->format, heap_now(), &shell->trace,
+                                              &shell->replay.blocks, .context = SIZE_MAX},
+                                 stdout);
+    }
     puts("live ids:");
     for (uint32_t slot = 0; slot < shell->trace.ids.count; slot++) {
         block_t block = blocks_get(&shell->replay.blocks, slot);
@@ -312,6 +320,7 @@ int shell_run(const options_t *all_options) {
     size_t pool_bytes = all_options->pool;
     shell_t *shell = isolate_share(sizeof *shell);
     shell->options = all_options;
+    if (!allocator->dump) shell->format = learn_format(allocator, NULL, options);
     mem_set_lenient(options->lenient);
     pool_t fixed = {pool_bytes, allocator->natural_alignment};
     shell->replay = (replay_t){.allocator = allocator,

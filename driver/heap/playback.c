@@ -28,15 +28,9 @@ bool playback_step(playback_t *playback) {
     return true;
 }
 
-block_t playback_next_block(const playback_t *playback, block_t block) {
-    uint32_t below = 0, above = 0;
-    blocks_around(&playback->blocks, block.ptr, &below, &above);
-    return blocks_get(&playback->blocks, above);
-}
-
 size_t playback_largest_gap(const playback_t *playback) {
     size_t largest = 0, end = 0;
-    for (block_t block = {0}; (block = playback_next_block(playback, block)).size;
+    for (block_t block = {0}; (block = blocks_after(&playback->blocks, block.ptr)).size;
          end = replay_offset(block.ptr) + block.size)
         if (replay_offset(block.ptr) - end > largest) largest = replay_offset(block.ptr) - end;
     return playback->heap_size - end > largest ? playback->heap_size - end : largest;

@@ -21,9 +21,6 @@ playback_t playback_start(const trace_t *trace, const history_t *history);
 /* Takes the next op. Returns false if there is none. */
 bool playback_step(playback_t *playback);
 
-/* The live block after one, or the first after an empty one. It is empty if there is none. */
-block_t playback_next_block(const playback_t *playback, block_t block);
-
 /* The longest stretch of the heap that holds no payload. */
 size_t playback_largest_gap(const playback_t *playback);
 

@@ -61,7 +61,7 @@ static void learn(survey_t *survey, playback_t playback) {
         uint32_t below = 0, above = 0;
         blocks_around(&playback.blocks, playback.after.ptr - 1, &below, &above);
         sight(survey, blocks_get(&playback.blocks, below), playback.after);
-        sight(survey, playback.after, playback_next_block(&playback, playback.after));
+        sight(survey, playback.after, blocks_after(&playback.blocks, playback.after.ptr));
         facts_for(survey, playback.op.size)->grown[playback.op.kind] += playback.growth;
         survey->total_growth += playback.growth;
     }
@@ -128,48 +128,49 @@ static void gather_growths(survey_t *survey, const trace_t *trace, const history
 
 typedef struct {
     size_t blocks, alignment, overhead, holes;
-    size_t largest_hole; /* the space after the last payload is not one */
-} census_t;
+    size_t largest_hole;
+} gaps_t;
 
 /* Accounts for every byte before `end`. What lies before any payload ever did is overhead. */
-static census_t take_census(survey_t *survey, const playback_t *playback, size_t end) {
-    block_t block = playback_next_block(playback, (block_t){0});
+static gaps_t measure_gaps(survey_t *survey, const playback_t *playback, size_t end) {
+    block_t block = blocks_after(&playback->blocks, NULL);
     size_t first = block.size ? replay_offset(block.ptr) : end;
-    census_t census = {.overhead = smaller(playback->low_water, first)};
-    census.holes = first - census.overhead;
-    census.largest_hole = block.size ? census.holes : 0;
+    gaps_t gaps = {.overhead = smaller(playback->low_water, first)};
+    gaps.holes = first - gaps.overhead;
+    gaps.largest_hole = gaps.holes;
     for (block_t next; block.size; block = next) {
-        next = playback_next_block(playback, block);
+        next = blocks_after(&playback->blocks, block.ptr);
         size_t gap =
             (next.size ? replay_offset(next.ptr) : end) - replay_offset(block.ptr) - block.size;
         size_t padding = smaller(aligned(block.size) - block.size, gap);
         size_t overhead = smaller(overhead_of(survey, block.size), gap - padding),
                hole = gap - padding - overhead;
-        census.blocks++;
-        census.alignment += padding;
-        census.overhead += overhead;
-        census.holes += hole;
-        if (next.size && hole > census.largest_hole) census.largest_hole = hole;
+        gaps.blocks++;
+        gaps.alignment += padding;
+        gaps.overhead += overhead;
+        gaps.holes += hole;
+        if (hole > gaps.largest_hole) gaps.largest_hole = hole;
     }
-    return census;
+    return gaps;
 }
 
 static void look_before_growth(survey_t *survey, const playback_t *playback, growth_t *growth) {
     op_t op = playback->trace->ops[playback->done];
-    census_t census = take_census(survey, playback, playback->heap_size);
+    gaps_t gaps = measure_gaps(survey, playback, playback->heap_size);
     block_t old = blocks_get(&playback->blocks, op.slot);
     bool moves =
         old.size && replay_offset(old.ptr) != playback->history->placements[playback->done].offset;
     size_t size = (size_t)op.size, overhead = overhead_of(survey, size);
-    growth->free_bytes = census.holes;
+    growth->free_bytes = gaps.holes;
     growth->largest_hole =
-        census.largest_hole - smaller(census.largest_hole, survey->usual); /* as a payload */
+        gaps.largest_hole - smaller(gaps.largest_hole, survey->usual); /* as a payload */
     if (moves && old.size > playback->heap_size / 16)
         growth->reason = GROWTH_MOVED;
-    else if (census.holes < 2 * size || census.holes < playback->heap_size / 32)
-        growth->reason = GROWTH_NEEDED;
-    else if (census.largest_hole >= aligned(size) + overhead)
+    else if (gaps.largest_hole >= aligned(size) + overhead &&
+             gaps.holes >= playback->heap_size / 32)
         growth->reason = GROWTH_HOLE_MISSED;
+    else if (gaps.holes < 2 * size || gaps.holes < playback->heap_size / 32)
+        growth->reason = GROWTH_NEEDED;
     else
         growth->reason =
             growth->largest_hole >= size - size / 3 ? GROWTH_NEAR_MISS : GROWTH_SCATTERED;
@@ -177,11 +178,11 @@ static void look_before_growth(survey_t *survey, const playback_t *playback, gro
 
 static void look_at_peak(survey_t *survey, const playback_t *playback, waste_t *waste) {
     size_t end = smaller(playback->heap_size, survey->high_water);
-    census_t census = take_census(survey, playback, end);
-    waste->blocks = census.blocks;
-    waste->parts[WASTE_ALIGNMENT] = census.alignment;
-    waste->parts[WASTE_OVERHEAD] = census.overhead;
-    waste->parts[WASTE_HOLES] = census.holes;
+    gaps_t gaps = measure_gaps(survey, playback, end);
+    waste->blocks = gaps.blocks;
+    waste->parts[WASTE_ALIGNMENT] = gaps.alignment;
+    waste->parts[WASTE_OVERHEAD] = gaps.overhead;
+    waste->parts[WASTE_HOLES] = gaps.holes;
     waste->parts[WASTE_LATE_GROWTH] = survey->high_water - end;
 }
 

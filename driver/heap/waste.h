@@ -2,6 +2,7 @@
 #ifndef HEAP_WASTE_H
 #define HEAP_WASTE_H
 
+#include "driver/heap/census.h"
 #include "driver/run/score.h"
 
 typedef enum {
@@ -19,6 +20,7 @@ typedef enum {
     GROWTH_NEAR_MISS,   /* the holes were a little too small */
     GROWTH_SCATTERED,   /* they were much too small */
     GROWTH_HOLE_MISSED, /* one was large enough */
+    GROWTH_NOT_MERGED,  /* several in a row were, together */
     GROWTH_MOVED,       /* realloc left a hole behind */
     GROWTH_REASONS
 } growth_reason_t;
@@ -33,6 +35,8 @@ typedef struct {
     growth_reason_t reason;
     position_t last;
     size_t free_bytes, largest_hole;
+    census_t census; /* these two only if the blocks were counted */
+    size_t needed;
 } growth_t;
 
 enum { WASTE_GROWTHS = 4 };
@@ -44,6 +48,11 @@ typedef struct {
     position_t peak;
     growth_t growths[WASTE_GROWTHS]; /* the largest first */
     size_t growth_count;
+
+    /* All zeros unless exact_waste_count has counted the blocks. */
+    census_t at_peak;
+    size_t all_growths, growths_seen, growths_by_reason[GROWTH_REASONS];
+    size_t moves, moves_beside_free; /* by realloc; the latter where the next block had room */
 } waste_t;
 
 /* For a valid trace. `footprint` is the heap's size with any bookkeeping outside it. */

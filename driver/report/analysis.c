@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "driver/heap/exact_waste.h"
+#include "driver/heap/learn.h"
 #include "driver/run/timing.h"
 
 /* Only a failure needs the history unasked, and a long trace's takes much memory. */
@@ -23,14 +25,22 @@ result_t analysis_score(const allocator_t *allocator, const trace_t *trace, cons
         allocator->init && (wanted.waste || wanted.picture) ? score_new_history(trace) : NULL;
     double start = timing_now();
     result_t result = score_trace(allocator, trace, path, options, history);
+    double seconds = timing_now() - start;
     if (history && wanted.picture) analysis->picture = picture_draw(trace, history);
-    if (history && result.verdict == VERDICT_VALID)
+    const format_t *format = history ? learn_format(allocator, trace, options) : NULL;
+    if (analysis->picture && analysis->picture->lifetime_count && format && format->known)
+        analysis->free_spans = free_spans_record(allocator, format, trace, history->count, options);
+    if (history && result.verdict == VERDICT_VALID) {
         analysis->waste = waste_measure(trace, history, result.heap_size);
-    if (result.verdict != VERDICT_VALID && allocator == allocator_at(0)) {
-        analysis->blame = blame_failure(trace, &result, options, timing_now() - start);
+        exact_waste_count(allocator, format, trace, history, options, &analysis->waste);
+    }
+    if (allocator == allocator_at(0) && result.verdict != VERDICT_VALID) {
+        analysis->blame = blame_failure(trace, &result, options, seconds);
         if (!history && result.verdict == VERDICT_OUT_OF_HEAP && !options->no_fork)
             history = history_of_failure(trace, options);
         analysis->hints = advice_for(trace, &result, history, &analysis->blame);
+    } else if (allocator == allocator_at(0) && options->check) {
+        analysis->unchecked = blame_warnings(trace, options, seconds, &analysis->warnings);
     }
     if (history) score_free_history(history, trace);
     return result;
@@ -39,5 +49,7 @@ result_t analysis_score(const allocator_t *allocator, const trace_t *trace, cons
 void analysis_free(analysis_t *analysis) {
     free(analysis->blame.report);
     list_free(&analysis->hints);
+    list_free(&analysis->warnings);
     free(analysis->picture);
+    free(analysis->free_spans);
 }

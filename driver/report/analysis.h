@@ -3,6 +3,7 @@
 #define REPORT_ANALYSIS_H
 
 #include "driver/blame/advice.h"
+#include "driver/heap/free_spans.h"
 #include "driver/heap/picture.h"
 #include "driver/heap/waste.h"
 
@@ -14,8 +15,11 @@ typedef struct {
 typedef struct {
     blame_t blame; /* these two for a failure of mm.c */
     list_t hints;
+    list_t warnings; /* under --check, a report for each invariant that a valid run of mm.c broke */
+    const char *unchecked; /* why they could not be checked, or NULL */
     waste_t waste;
     picture_t *picture;
+    free_spans_t *free_spans; /* for a picture that has each block, if the format is known */
 } analysis_t;
 
 result_t analysis_score(const allocator_t *allocator, const trace_t *trace, const char *path,

@@ -4,8 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/report/paragraph.h"
+#include "driver/heap/format_text.h"
+#include "driver/heap/learn.h"
 #include "driver/run/course.h"
+#include "lib/base/paragraph.h"
 #include "lib/base/path.h"
 #include "lib/base/text.h"
 #include "memlib.h"
@@ -77,9 +79,12 @@ void failure_text_print(const results_t *results, size_t index, const char *prog
     printf(*result->when ? " (%s)\n" : "\n", result->when);
     for (size_t i = 0; i < analysis->hints.count; i++)
         if (!was_said(results, index, analysis->hints.items[i]))
-            paragraph_print(2, "hint: %s", analysis->hints.items[i]);
-    if (!blame->cause && *blame->summary.text && !was_said(results, index, blame->summary.text))
-        paragraph_print(2, "no line of mm.c is named: %s", blame->summary.text);
+            paragraph_write(stdout, 2, "hint: %s", analysis->hints.items[i]);
+    if (!blame->cause && *blame->summary.text && !was_said(results, index, blame->summary.text)) {
+        paragraph_write(stdout, 2, "no line of mm.c is named: %s", blame->summary.text);
+        for (const char *line = blame->report; line && *line; line += strcspn(line, "\n") + 1)
+            printf("  > %.*s\n", (int)strcspn(line, "\n"), line);
+    }
 
     printf("  rerun under gdb, or with valgrind in place of `gdb --args`:\n    gdb --args ");
     print_quoted(program);
@@ -96,16 +101,57 @@ void failure_text_print(const results_t *results, size_t index, const char *prog
     putchar('\n');
 }
 
+/* Two warnings are about the same line if they agree up to the word "warning". */
+static bool was_warned(const results_t *results, size_t index, const char *warning) {
+    size_t length = (size_t)(strstr(warning, " warning: ") - warning);
+    for (const analysis_t *earlier = results->analyses; earlier < results->analyses + index;
+         earlier++)
+        for (size_t i = 0; i < earlier->warnings.count; i++)
+            if (strncmp(earlier->warnings.items[i], warning, length) == 0) return true;
+    return false;
+}
+
+void failure_text_print_warnings(const results_t *results, size_t index) {
+    const analysis_t *analysis = &results->analyses[index];
+    if (analysis->unchecked)
+        printf("%s: skipped: the check of the blocks: %s\n", results->traces[index].path,
+               analysis->unchecked);
+    for (size_t i = 0; i < analysis->warnings.count; i++)
+        if (!was_warned(results, index, analysis->warnings.items[i]))
+            printf(
+                "\n%s  That was in %s. It is valid all the same, but another trace may not be.\n\n",
+                analysis->warnings.items[i], results->traces[index].path);
+}
+
+void failure_text_print_format(const allocator_t *allocator, const score_options_t *options) {
+    const format_t *format = learn_format(allocator, NULL, options);
+    puts(format_text_describe(format).text);
+    for (rule_t rule = 0; format->known && rule < RULES; rule++)
+        if (format->routine >> rule & 1)
+            paragraph_write(stdout, 2,
+                            "It is not checked that %s. This allocator often does otherwise "
+                            "without harm, so that seems to be its design.",
+                            violation_rule_text(rule));
+}
+
 void failure_text_print_shrunk(const results_t *results, const trace_t *small, size_t ops_before,
                                const char *path, const char *program,
                                const score_options_t *options) {
-    printf("\nShrunk %zu ops to %zu, which fail in the same way, and saved them in %s:\n",
-           ops_before, small->op_count, path);
+    score_options_t again = *options;
+    again.is_experiment = true;
+    again.timeout = 1;
+    bool passes =
+        score_trace(results->allocator, small, NULL, &again, NULL).verdict == VERDICT_VALID;
+    again.check = options->check || passes;
+    printf("\nShrunk %zu ops to %zu, which %s, and saved them in %s:\n", ops_before,
+           small->op_count,
+           passes ? "break the same invariant but end before the symptom" : "fail in the same way",
+           path);
     for (size_t i = 0; i < small->op_count && i < SHOWN_OPS; i++)
         printf("  %s\n", trace_op_text(small, small->ops[i]).text);
     if (small->op_count > SHOWN_OPS) printf("  and %zu more\n", small->op_count - SHOWN_OPS);
     printf("Run them with: ");
     print_quoted(program);
-    print_options(results, options, path);
+    print_options(results, &again, path);
     printf("\n\n");
 }

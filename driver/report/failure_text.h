@@ -13,4 +13,10 @@ void failure_text_print_shrunk(const results_t *results, const trace_t *small, s
                                const char *path, const char *program,
                                const score_options_t *options);
 
+/* Prints what --check found in a valid trace, but no line that an earlier trace was warned of. */
+void failure_text_print_warnings(const results_t *results, size_t index);
+
+/* Prints the block format that --check goes by, and the rules that it leaves out. */
+void failure_text_print_format(const allocator_t *allocator, const score_options_t *options);
+
 #endif

@@ -112,6 +112,8 @@ static void print_result(const result_t *result, const analysis_t *analysis, siz
     print_number("secs", result->seconds, valid, out);
     print_number("kops", valid ? (double)result->ops / result->seconds / 1e3 : 0, valid, out);
     print_waste(&analysis->waste, out);
+    print_flag("waste_is_exact", analysis->waste.at_peak.is_exact, out);
+    print_list("warnings", &analysis->warnings, out);
     if (has_heap) {
         print_position("last_growth", &result->last_growth, out);
         fputc('}', out);

@@ -51,8 +51,20 @@ static void print_lifetimes(const picture_t *picture, FILE *out) {
                 each->heap_size - last.heap_size);
 }
 
+/* Four numbers for each free block, in the same way. */
+static void print_free_spans(const free_spans_t *spans, FILE *out) {
+    free_span_t last = {0};
+    fprintf(out, ", \"header\": %zu, \"free\": [", spans->header);
+    for (const free_span_t *each = spans->items; each < spans->items + spans->count; last = *each++)
+        fprintf(out, "%s%zu,%zu,%td,%zu", each > spans->items ? "," : "", each->from - last.from,
+                each->until ? each->until - each->from : 0, (ptrdiff_t)(each->start - last.start),
+                each->size);
+    fputc(']', out);
+}
+
 /* `room` is how many more blocks the page can hold one by one. */
-static void print_picture(const picture_t *picture, size_t *room, FILE *out) {
+static void print_picture(const analysis_t *analysis, size_t *room, FILE *out) {
+    const picture_t *picture = analysis->picture;
     if (!picture) {
         fputs("null", out);
         return;
@@ -65,6 +77,7 @@ static void print_picture(const picture_t *picture, size_t *room, FILE *out) {
     print_series("heap", picture->heap, picture->columns, out);
     if (picture->lifetime_count && picture->lifetime_count <= *room) {
         *room -= picture->lifetime_count;
+        if (analysis->free_spans) print_free_spans(analysis->free_spans, out);
         fputs(", \"blocks\": [", out);
         print_lifetimes(picture, out);
         fputs("]}", out);
@@ -84,7 +97,7 @@ static void print_data(const plot_t *plot, FILE *out) {
     for (size_t i = 0; i < plot->count; i++) {
         for (size_t j = 0; j < plot->all_results[i].count; j++) {
             fputs(i || j ? ",\n" : "\n", out);
-            print_picture(plot->all_results[i].analyses[j].picture, &room, out);
+            print_picture(&plot->all_results[i].analyses[j], &room, out);
         }
     }
     fputs("]}\n", out);

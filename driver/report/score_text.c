@@ -30,7 +30,7 @@ void score_text_checker(const allocator_t *allocator) {
              allocator->checker);
     else if (!allocator->check)
         note("mm.c has no `int mm_check(void)`, nor another checker that can be called, so --check "
-             "checks only the payloads");
+             "checks only the payloads and, if it can learn their format, the blocks");
     else if (allocator->checker)
         printf("--check calls %s after each op: %s\n", allocator->checker,
                mm_hook_table.mm_hook_reading);

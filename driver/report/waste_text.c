@@ -2,136 +2,115 @@
 
 #include <inttypes.h>
 
-#include "driver/report/paragraph.h"
 #include "driver/run/course.h"
+#include "lib/base/paragraph.h"
 #include "lib/base/path.h"
 
-typedef enum {
-    TRIM_HEADERS,
-    SEGREGATE,
-    FIT_BETTER,
-    RESIZE_IN_PLACE,
-    GROW_LESS,
-    TECHNIQUES
-} technique_t;
+static const char *plural(size_t count) { return count == 1 ? "" : "s"; }
 
-static const char *const techniques[TECHNIQUES] = {
-    [TRIM_HEADERS] = "Spend less beside each block: a footer only in free blocks, 4-byte headers "
-                     "and links, a smaller "
-                     "minimum block, and a split whenever the rest could be a block",
-    [SEGREGATE] = "Keep sizes apart, so that freed blocks lie together and merge: place small and "
-                  "large blocks at "
-                  "opposite ends of a hole, or serve each small size from chunks of its own",
-    [FIT_BETTER] = "Use the holes that there are: merge free neighbours at once, and take the best "
-                   "fit and not the first",
-    [RESIZE_IN_PLACE] = "Let realloc grow a block where it is: into a free neighbour, or at the "
-                        "heap's end by the shortfall alone",
-    [GROW_LESS] = "Ask mem_sbrk for less: the shortfall, counting a free block at the heap's end, "
-                  "and not a fixed chunk"};
-
-static const double WORTH_SAYING = 0.05; /* points */
-
-static void print_growth(const growth_t *growth) {
+static void print_growth(const growth_t *growth, size_t heap_size) {
     static const char *const reasons[GROWTH_REASONS] = {
         [GROWTH_NEEDED] = "the heap was nearly full",
         [GROWTH_NEAR_MISS] = "they found only holes a little too small",
         [GROWTH_SCATTERED] = "the free space was in pieces much too small for them",
-        [GROWTH_HOLE_MISSED] =
-            "a hole seems to have been large enough, but was passed over or left in pieces",
+        [GROWTH_HOLE_MISSED] = "a free block that was large enough was passed over",
+        [GROWTH_NOT_MERGED] = "free neighbours had room for them together, but were not merged",
         [GROWTH_MOVED] = "the block was moved, and left a hole behind"};
-    message_t sizes;
+    const census_t *census = &growth->census;
+    const char *reason = reasons[growth->reason];
+    if (!census->is_exact && growth->reason == GROWTH_HOLE_MISSED)
+        reason = "a hole seems to have been large enough, but was passed over or left in pieces";
+    if (growth->reason == GROWTH_NEEDED && growth->free_bytes > heap_size / 8)
+        reason = "no hole was large enough";
+    message_t sizes, before;
     fail(&sizes, growth->least == growth->most ? "%" PRIu64 : "%" PRIu64 " to %" PRIu64,
          growth->least, growth->most);
-    paragraph_print(
-        2,
-        "%s of %s bytes grew the heap by %zu bytes, in %zu step%s: %s. Before the last (op "
-        "%zu, line %" PRIu32
-        "), about %zu bytes were free, and the largest hole could take about %zu.",
-        growth->kind == OP_REALLOC ? "Reallocs" : "Requests", sizes.text, growth->bytes,
-        growth->count, growth->count == 1 ? "" : "s", reasons[growth->reason], growth->last.number,
-        growth->last.line, growth->free_bytes, growth->largest_hole);
+    if (census->is_exact)
+        fail(&before,
+             "%s%zu bytes were free in %zu block%s. The largest had %zu bytes, and the request "
+             "needed %zu",
+             census->free_count && !census->used_count ? "the heap was entirely free: " : "",
+             growth->free_bytes, census->free_count, plural(census->free_count),
+             growth->largest_hole, growth->needed);
+    else
+        fail(&before, "about %zu bytes were free, and the largest hole could take about %zu",
+             growth->free_bytes, growth->largest_hole);
+    paragraph_write(stdout, 2,
+                    "%s of %s bytes grew the heap by %zu bytes, in %zu step%s: %s. Before the last "
+                    "(op %zu, line %" PRIu32 "), %s.",
+                    growth->kind == OP_REALLOC ? "Reallocs" : "Requests", sizes.text, growth->bytes,
+                    growth->count, plural(growth->count), reason, growth->last.number,
+                    growth->last.line, before.text);
+}
+
+/* What only the blocks can show. */
+static void print_habits(const waste_t *waste) {
+    size_t unmerged = waste->growths_by_reason[GROWTH_NOT_MERGED],
+           passed = waste->growths_by_reason[GROWTH_HOLE_MISSED];
+    message_t times;
+    fail(&times, "of the %zu times that %s", waste->growths_seen,
+         waste->growths_seen == waste->all_growths ? "the heap grew"
+                                                   : "were sampled from the heap's growths");
+    if (waste->at_peak.unmerged)
+        paragraph_write(stdout, 2,
+                        "At the peak, %zu free block%s not merged with a free neighbour.",
+                        waste->at_peak.unmerged, waste->at_peak.unmerged == 1 ? " was" : "s were");
+    if (unmerged)
+        paragraph_write(stdout, 2, "In %zu %s, free neighbours that were not merged had room.",
+                        unmerged, times.text);
+    if (passed)
+        paragraph_write(stdout, 2, "In %zu %s, a free block that fitted was passed over.", passed,
+                        times.text);
+    if (waste->moves_beside_free)
+        paragraph_write(stdout, 2,
+                        "realloc moved a block %zu time%s. In %zu of those it copied although the "
+                        "next block was free, and large enough to grow into.",
+                        waste->moves, plural(waste->moves), waste->moves_beside_free);
+}
+
+static void print_overhead(const waste_t *waste) {
+    static const char *const kinds[BYTES_KINDS] = {
+        [BYTES_TAGS] = "headers and footers",
+        [BYTES_PADDING] = "padding up to the smallest block's size",
+        [BYTES_UNSPLIT] = "remainders that were not split off",
+        [BYTES_OWN] = "the prologue, tables, and blocks marked used that hold no payload"};
+    for (bytes_kind_t kind = 0; kind < BYTES_KINDS; kind++)
+        if (kinds[kind] && waste->at_peak.bytes[kind])
+            printf("%24s%zu in %s\n", "", waste->at_peak.bytes[kind], kinds[kind]);
 }
 
 static void print_trace(const result_t *result, const waste_t *waste) {
-    message_t causes[WASTE_CAUSES] = {
-        [WASTE_HOLES] = {"holes between blocks at the peak (an estimate)"},
-        [WASTE_UNUSED_END] = {"never used, at the heap's end"}};
+    bool is_exact = waste->at_peak.is_exact;
+    message_t causes[WASTE_CAUSES] = {[WASTE_UNUSED_END] = {"never used, at the heap's end"}};
     fail(&causes[WASTE_ALIGNMENT], "alignment to %zu bytes, which no allocator avoids",
          course_get()->alignment);
-    fail(&causes[WASTE_OVERHEAD], "overhead beside %zu blocks, mostly %zu bytes each (an estimate)",
-         waste->blocks, waste->usual_overhead);
+    fail(&causes[WASTE_OVERHEAD], "overhead beside %zu blocks", waste->blocks);
+    if (!is_exact)
+        message_add(&causes[WASTE_OVERHEAD], ", mostly %zu bytes each (an estimate)",
+                    waste->usual_overhead);
+    fail(&causes[WASTE_HOLES], "holes between blocks at the peak%s",
+         is_exact ? "" : " (an estimate)");
     fail(&causes[WASTE_LATE_GROWTH], "growth after the peak, which was at op %zu",
          waste->peak.number);
     printf("%s: utilization %.1f%%; %" PRIu64 " of the heap's %zu bytes are waste\n",
            path_file_name(result->path), 100 * formula_utilization(result),
            result->heap_size - result->peak_bytes, result->heap_size);
-    for (waste_cause_t cause = 0; cause < WASTE_CAUSES; cause++)
+    for (waste_cause_t cause = 0; cause < WASTE_CAUSES; cause++) {
         printf("  %11zu %5.1f%%  %s\n", waste->parts[cause],
                100 * (double)waste->parts[cause] / (double)result->heap_size, causes[cause].text);
+        if (cause == WASTE_OVERHEAD) print_overhead(waste);
+    }
     for (size_t i = 0; i < waste->growth_count; i++)
         if (i == 0 || waste->growths[i].bytes > result->heap_size / 20)
-            print_growth(&waste->growths[i]);
+            print_growth(&waste->growths[i], result->heap_size);
+    print_habits(waste);
     putchar('\n');
 }
 
-/* What would do away with a trace's holes and late growth, by why the heap grew most in vain. */
-static technique_t remedy_for_holes(const waste_t *waste) {
-    for (size_t i = 0; i < waste->growth_count; i++) {
-        growth_reason_t reason = waste->growths[i].reason;
-        if (reason == GROWTH_MOVED ||
-            (reason != GROWTH_NEEDED && waste->growths[i].kind == OP_REALLOC))
-            return RESIZE_IN_PLACE;
-        if (reason != GROWTH_NEEDED) return reason == GROWTH_HOLE_MISSED ? FIT_BETTER : SEGREGATE;
-    }
-    return FIT_BETTER;
-}
-
-static size_t saving(const waste_t *waste, technique_t technique) {
-    if (technique == TRIM_HEADERS) return waste->parts[WASTE_OVERHEAD];
-    if (technique == GROW_LESS) return waste->parts[WASTE_UNUSED_END];
-    return technique == remedy_for_holes(waste)
-               ? waste->parts[WASTE_HOLES] + waste->parts[WASTE_LATE_GROWTH]
-               : 0;
-}
-
-/* The points for utilization if a technique did away with all the waste that it bears on. */
-static double points_with(const results_t *results, technique_t technique) {
-    double sum = 0, count = 0;
-    for (size_t i = 0; i < results->count; i++) {
-        const result_t *result = &results->traces[i];
-        if (!results->analyses[i].waste.known || result->ignored_for & IGNORED_FOR_UTILIZATION)
-            continue;
-        size_t heap = result->heap_size -
-                      (technique < TECHNIQUES ? saving(&results->analyses[i].waste, technique) : 0);
-        sum += heap ? (double)result->peak_bytes / (double)heap : 0;
-        count++;
-    }
-    return count > 0 ? formula_util_points(sum / count) : 0;
-}
-
-static void print_techniques(const results_t *results) {
-    double gains[TECHNIQUES];
-    for (technique_t each = 0; each < TECHNIQUES; each++)
-        gains[each] = points_with(results, each) - points_with(results, TECHNIQUES);
-    for (int rank = 1; rank <= 2; rank++) {
-        technique_t best = 0;
-        for (technique_t each = 0; each < TECHNIQUES; each++)
-            if (gains[each] > gains[best]) best = each;
-        if (rank == 1)
-            puts(gains[best] < WORTH_SAYING
-                     ? "No technique would gain a tenth of a point on these traces."
-                     : "What would gain most, by an estimate:");
-        if (gains[best] < WORTH_SAYING) return;
-        paragraph_print(2, "%d. At most %.1f points. %s.", rank, gains[best], techniques[best]);
-        gains[best] = 0;
-    }
-}
-
-void waste_text_print(const results_t *results) {
-    if (!results_totals(results).valid) return;
-    printf("\nWhere the memory went, for %s:\n\n", results->allocator->name);
+void waste_text_print(const results_t *results, const format_t *format) {
+    printf("\nWhere the memory went, for %s:\n%s\n\n", results->allocator->name,
+           format_text_describe(format).text);
     for (size_t i = 0; i < results->count; i++)
         if (results->analyses[i].waste.known && results->traces[i].heap_size)
             print_trace(&results->traces[i], &results->analyses[i].waste);
-    print_techniques(results);
 }

@@ -9,12 +9,12 @@ enum {
     NEARBY = 64 << 20 /* beyond this, a distance from the heap says nothing */
 };
 
-/* Whether only the low 32 bits are those of a heap address. */
+/* Whether only the low 32 bits are those of a heap address, and too large to be a mere offset. */
 static bool looks_cut(uintptr_t address, size_t heap_size) {
     uint32_t from_heap = (uint32_t)(address - (uintptr_t)mem_heap_lo() + NEAR);
     uint64_t high = (uint64_t)address >> 32;
     return sizeof address > sizeof from_heap && (high == 0 || high == UINT32_MAX) &&
-           from_heap <= heap_size + NEAR + NEAR;
+           from_heap <= heap_size + NEAR + NEAR && (uint32_t)(uintptr_t)mem_heap_lo() > NEARBY;
 }
 
 /* Whether this is an offset, or the low half of a heap address, added to a round number. */

@@ -76,6 +76,12 @@ void blocks_around(const blocks_t *blocks, const void *address, uint32_t *below,
     }
 }
 
+block_t blocks_after(const blocks_t *blocks, const void *address) {
+    uint32_t below = 0, above = 0;
+    blocks_around(blocks, address, &below, &above);
+    return blocks_get(blocks, above);
+}
+
 void blocks_clear(blocks_t *blocks) { blocks->count = blocks->root = 0; }
 
 void blocks_free(blocks_t *blocks) { free(blocks->nodes); }

@@ -34,6 +34,9 @@ void blocks_set(blocks_t *blocks, uint32_t slot, block_t block);
 /* The slots of the last block that starts at or below an address, and of the first one above. */
 void blocks_around(const blocks_t *blocks, const void *address, uint32_t *below, uint32_t *above);
 
+/* The first block that starts above an address, which may be NULL. It is empty if there is none. */
+block_t blocks_after(const blocks_t *blocks, const void *address);
+
 void blocks_clear(blocks_t *blocks);
 void blocks_free(blocks_t *blocks);
 

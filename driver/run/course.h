@@ -36,4 +36,10 @@ size_t course_heap_limit(void);
 /* Makes memlib behave as the course's does. Call it before mem_init and mem_set_limit. */
 void course_set_up_memlib(void);
 
+/* Whether the course's heap has another address in each run, where ours always has the same. */
+bool course_heap_address_varies(void);
+
+/* Starts a new heap at another of the addresses that such a course's heap may have. */
+void course_move_heap(void);
+
 #endif

@@ -1,8 +1,12 @@
-/* debugger.h - a breakpoint in the driver itself. */
+/* debugger.h - finds out about a debugger, and stops it. */
 #ifndef DRIVER_DEBUGGER_H
 #define DRIVER_DEBUGGER_H
 
 #include <signal.h>
+#include <stdbool.h>
+
+/* Whether gdb or lldb is running this process. They do not follow it into a child. */
+bool debugger_is_attached(void);
 
 static inline void debugger_is_absent(int number) { (void)number; }
 

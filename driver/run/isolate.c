@@ -144,9 +144,7 @@ static void explain_death(int status, message_t *why) {
     if (number == SIGABRT) {
         message_add(why, ": it called abort, or an assertion failed");
     } else if (child_exit->impossible_address) {
-        message_add(why, " on a wild pointer, far outside the heap\n  hint: it may have been read "
-                         "from heap memory that was never written (the heap starts dirty, not "
-                         "zeroed), or be a pointer cut to 32 bits and read back as 64");
+        message_add(why, " on a wild pointer, far outside the heap");
     } else if (child_exit->has_address) {
         if (child_exit->stack_top - child_exit->address < STACK_MAX + STACK_MAX / 8) {
             message_add(why, ": stack overflow, perhaps from endless recursion");

@@ -40,12 +40,18 @@ static void prepare_stop(const job_t *job, replay_t *replay, size_t number) {
          job->second_run ? "second" : "first", name, call);
 }
 
+static step_t observed(const job_t *job, const replay_t *replay, size_t number, step_t step) {
+    if (job->options->observe)
+        job->options->observe(job->options->observer_data, replay, number, step);
+    return step;
+}
+
 static step_t run_op(job_t *job, replay_t *replay, size_t index) {
     op_t op = job->trace->ops[index];
     job->progress.done = index;
     job->progress.heartbeat++;
     prepare_stop(job, replay, index + 1);
-    step_t step = replay_step(replay, op);
+    step_t step = observed(job, replay, index + 1, replay_step(replay, op));
     if (job->second_run || step != STEP_OK) return step;
     size_t footprint = replay_footprint(job->allocator);
     if (footprint != job->heap_size) {
@@ -76,7 +82,7 @@ static bool validate(job_t *job, replay_t *replay, size_t count) {
     job->stage = STAGE_INIT;
     job->progress.done = 0;
     prepare_stop(job, replay, 0);
-    step_t step = replay_start(replay);
+    step_t step = observed(job, replay, 0, replay_start(replay));
     if (!job->second_run) job->heap_size = replay_footprint(job->allocator);
     if (!job->second_run && job->history) job->history->initial_size = mem_heapsize();
     for (size_t i = 0; i < count && step == STEP_OK; i++) {
@@ -103,8 +109,9 @@ static bool validate_twice(job_t *job) {
                        .pool = allocator_scoring_pool(),
                        .thorough = job->options->check,
                        .fill = job->options->lenient ? FILL_WITH_ID : FILL_RANDOM};
+    if (job->options->fills_nothing) replay.fill = FILL_NOTHING;
     bool ok = validate(job, &replay, ops);
-    if (ok) {
+    if (ok && !job->options->runs_once) {
         job->second_run = true;
         if (job->options->lenient) replay.fill = FILL_NOTHING;
         ok = validate(job, &replay, ops < SECOND_RUN_OPS ? ops : SECOND_RUN_OPS);
@@ -137,6 +144,7 @@ static void save_heap(void) {
 
 static void validate_and_time(job_t *job) {
     double start = timing_now();
+    if (job->options->moves_heap) course_move_heap();
     mem_set_lenient(job->options->lenient);
     if ((job->allocator->init && !validate_twice(job)) || job->options->is_experiment) return;
     /* A timed replay has no heartbeat, but it cannot fairly take much longer than validation. */
@@ -192,6 +200,16 @@ history_t *score_new_history(const trace_t *trace) { return isolate_share(histor
 
 void score_free_history(history_t *history, const trace_t *trace) {
     isolate_unshare(history, history_bytes(trace));
+}
+
+score_options_t score_options_to_observe(const score_options_t *options, observer_t *observe,
+                                         void *data) {
+    return (score_options_t){.lenient = options->lenient,
+                             .is_experiment = true,
+                             .runs_once = true,
+                             .observe = observe,
+                             .observer_data = data,
+                             .timeout = options->timeout};
 }
 
 result_t score_trace(const allocator_t *allocator, const trace_t *trace, const char *path,

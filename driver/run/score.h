@@ -16,6 +16,9 @@ typedef struct {
     placement_t placements[];
 } history_t;
 
+/* Looks at the heap, in the child, after op `number` has returned. Op 0 is init. */
+typedef void observer_t(void *data, const replay_t *replay, size_t number, step_t step);
+
 typedef struct {
     bool check;      /* audit after every op */
     bool lenient;    /* use a heap like that of the book's driver: see mem_set_lenient */
@@ -23,7 +26,12 @@ typedef struct {
     bool no_fork;    /* stay in this process, for a debugger */
     bool stops;      /* stop that debugger before op number `stop_at`, where 0 is init */
     size_t stop_at;
-    bool is_experiment; /* only validate, and discard what the allocator prints */
+    bool is_experiment;  /* only validate, and discard what the allocator prints */
+    bool runs_once;      /* leave out the second run */
+    bool fills_nothing;  /* leave payloads as the allocator returns them */
+    bool moves_heap;     /* to another address, to see whether the verdict depends on it */
+    observer_t *observe; /* or NULL */
+    void *observer_data;
     double timeout, time_limit, timing_budget; /* seconds; the first two may be 0 for none */
 } score_options_t;
 
@@ -79,6 +87,10 @@ void score_free_history(history_t *history, const trace_t *trace);
  * the bytes that the last run with `saves_heap` left, for the runs to come.
  */
 void score_keep_heap(void);
+
+/* The options for one more run on the same kind of heap, which only looks at it with `observe`. */
+score_options_t score_options_to_observe(const score_options_t *options, observer_t *observe,
+                                         void *data);
 
 /* `history` may be NULL. */
 result_t score_trace(const allocator_t *allocator, const trace_t *trace, const char *path,

@@ -19,8 +19,6 @@ typedef struct {
     /* For each line from 1 on, its text and then the function that it is in. */
     const char *const *mm_hook_lines;
     size_t mm_hook_line_count;
-
-    int mm_hook_cuts_pointers; /* whether it casts between pointers and narrower integers */
 } mm_instrumented_t;
 
 extern const mm_instrumented_t mm_hook_listing_instrumented;

@@ -35,6 +35,11 @@ uint32_t idmap_number(idmap_t *map, uint64_t key) {
     return *bucket - 1;
 }
 
+size_t idmap_find(const idmap_t *map, uint64_t key) {
+    uint32_t bucket = map->bucket_count ? *bucket_for(map, key) : 0;
+    return bucket ? bucket - 1 : map->count;
+}
+
 void idmap_compact(idmap_t *map) {
     free(map->buckets);
     map->buckets = NULL;

@@ -16,6 +16,9 @@ typedef struct {
 /* A key's number. A new key gets the next one. */
 uint32_t idmap_number(idmap_t *map, uint64_t key);
 
+/* The number of a key that has one, or else the count of keys. The map must not be compacted. */
+size_t idmap_find(const idmap_t *map, uint64_t key);
+
 /* Frees the hash table and keeps the keys. The next lookup builds it again. */
 void idmap_compact(idmap_t *map);
 

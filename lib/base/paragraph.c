@@ -1,4 +1,4 @@
-#include "driver/report/paragraph.h"
+#include "lib/base/paragraph.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -15,21 +15,21 @@ static int word_length(const char *text) {
     return length;
 }
 
-void paragraph_print(int indent, const char *format, ...) {
+void paragraph_write(FILE *out, int indent, const char *format, ...) {
     char text[TEXT_MAX];
     va_list args;
     va_start(args, format);
     vsnprintf(text, sizeof text, format, args);
     va_end(args);
-    int column = printf("%*s", indent, "");
+    int column = fprintf(out, "%*s", indent, "");
     for (const char *word = text; *word; word += strspn(word, " ")) {
         int length = word_length(word);
         if (word > text && column + 1 + length > WIDTH)
-            column = printf("\n%*s", indent + 2, "") - 1;
+            column = fprintf(out, "\n%*s", indent + 2, "") - 1;
         else if (word > text)
-            column += printf(" ");
-        column += printf("%.*s", length, word);
+            column += fprintf(out, " ");
+        column += fprintf(out, "%.*s", length, word);
         word += length;
     }
-    putchar('\n');
+    fputc('\n', out);
 }

@@ -1,0 +1,147 @@
+#include "driver/blame/rule_fault.h"
+
+#include <string.h>
+
+#include "driver/blame/source_lines.h"
+#include "driver/blame/source_words.h"
+#include "lib/base/text.h"
+
+enum { ROUTINE = 25 }; /* a rule that was broken in so many ops did no harm in most of them */
+
+static bool was_relied_on(const access_log_t *log, rule_t rule) {
+    const access_t *read = NULL;
+    for (size_t i = 0; (read = access_log_read(log, i)); i++)
+        if (read->writer.breaks == rule + 1) return true;
+    return false;
+}
+
+rule_t rule_fault_first(const access_log_t *log, const format_t *format) {
+    rule_t first = RULES;
+    for (rule_t rule = 0; rule < RULE_COPY && log->run == 1; rule++) {
+        const breach_t *breach = &log->breaches[rule];
+        if (!breach->count || format->routine >> rule & 1) continue;
+        if (breach->count >= ROUTINE && !was_relied_on(log, rule)) continue;
+        if (first == RULES || breach->op < log->breaches[first].op) first = rule;
+    }
+    return first;
+}
+
+static site_t outermost(const access_log_t *log, site_t site) {
+    while (log->frames[site.frame].depth > 1)
+        site = log->frames[site.frame].caller;
+    return site;
+}
+
+/* The first line of malloc that works out a value from the request, or 0. */
+static size_t size_line(void) {
+    line_t head = {0}, line;
+    for (size_t number = 1; (line = source_line_at(number)).number; number++) {
+        if (!text_is(line.function, "mm_malloc") && !text_is(line.function, "malloc")) continue;
+        if (head.number && source_words_derives(line.text, head.text)) return number;
+        if (!head.number && strchr(line.text, '(')) head = line;
+    }
+    return 0;
+}
+
+fault_t rule_fault_of_cramped(const access_log_t *log) {
+    const cramped_t *cramped = &log->cramped;
+    return (fault_t){.cause = CAUSE_NO_ROOM,
+                     .site = cramped->header_writer.site,
+                     .op = cramped->was_sized_by_request ? log->op : cramped->header_writer.op,
+                     .line = cramped->was_sized_by_request ? size_line() : 0};
+}
+
+/* The header by which a call took a block that was in use is the first that it read there. */
+static fault_t of_block_taken_twice(const access_log_t *log, const breach_t *breach) {
+    fault_t fault = {
+        .cause = CAUSE_BAD_RESULT, .site = fault_last_site(log), .op = log->op, .breach = breach};
+    const access_t *read = NULL;
+    for (size_t i = 0; (read = access_log_read(log, i)); i++)
+        if (read->address == log->heap_start + breach->violation.word && read->writer.site.pc &&
+            read->writer.op != log->op)
+            fault = (fault_t){.cause = CAUSE_OLD_HEADER,
+                              .site = read->writer.site,
+                              .op = read->writer.op,
+                              .access = read,
+                              .breach = breach};
+    return fault;
+}
+
+fault_t rule_fault_of_breach(const access_log_t *log, rule_t rule) {
+    const breach_t *breach = &log->breaches[rule];
+    const violation_t *violation = &breach->violation;
+    bool wrote_it = breach->writer.site.pc && breach->writer.op == breach->op,
+         wrote_related = breach->related_writer.site.pc && breach->related_writer.op == breach->op;
+    fault_t fault = {
+        .cause = CAUSE_WRONG_WORD, .site = breach->writer.site, .op = breach->op, .breach = breach};
+    if (log->cramped.size && rule != RULE_COPY) {
+        fault = rule_fault_of_cramped(log);
+        fault.breach = breach;
+        return fault;
+    }
+    if (rule == RULE_COPY && log->size_source.size)
+        return (fault_t){.cause = CAUSE_WRONG_OLD_SIZE,
+                         .site = log->size_source.site,
+                         .op = log->op,
+                         .access = &log->size_source,
+                         .breach = breach};
+    if (violation->is_given_twice) return of_block_taken_twice(log, breach);
+    if (rule == RULE_LARGE_ENOUGH && violation->lacks_only_tags && wrote_it && size_line()) {
+        site_t outer = outermost(log, fault.site);
+        if (text_is(source_line(log, &outer).function, source_line_at(size_line()).function))
+            return (fault_t){.cause = CAUSE_SMALL_SIZE,
+                             .site = outer,
+                             .op = log->op,
+                             .breach = breach,
+                             .line = size_line()};
+    }
+    if (wrote_it) return fault;
+    if (rule == RULE_OWN_BLOCK && wrote_related) {
+        fault.site = breach->related_writer.site; /* a header in the middle of another block */
+        return fault;
+    }
+    fault.cause = CAUSE_MISSING_WRITE;
+    fault.site = wrote_related ? breach->related_writer.site : fault_last_site(log);
+    return fault;
+}
+
+/* Moves a site out to the function from which another site was reached too. */
+static site_t beside(const access_log_t *log, site_t site, site_t other) {
+    while (site.frame != other.frame) {
+        site_t *deeper =
+            log->frames[site.frame].depth >= log->frames[other.frame].depth ? &site : &other;
+        *deeper = log->frames[deeper->frame].caller;
+    }
+    return site;
+}
+
+fault_t rule_fault_of_stale(const access_log_t *log, const stale_t *stale) {
+    writer_t pointer = stale->pointer.writer, holder = log->holder_writer;
+    bool has_holder = holder.site.pc && holder.op == stale->taken_in;
+    site_t site = has_holder ? holder.site : fault_last_site(log);
+    if (pointer.op > stale->taken_in)
+        site = pointer.site;
+    else if (pointer.op == stale->taken_in && has_holder)
+        site = stale->is_live ? beside(log, holder.site, pointer.site)
+                              : beside(log, pointer.site, holder.site);
+    return (fault_t){.cause = CAUSE_STALE_POINTER, .site = site, .op = log->op, .stale = stale};
+}
+
+/* The search is the first function that read the header, and its last comparison chose the block.
+ */
+fault_t rule_fault_of_small_fit(const access_log_t *log) {
+    site_t test = {0};
+    bool compares = false;
+    for (size_t i = LOG_READS; i--;) {
+        const access_t *read = access_log_read(log, i);
+        if (!read || read->address != log->small_fit.header || read->order > log->small_fit.order)
+            continue;
+        site_t site = source_skip_helpers(log, read->site);
+        bool is_comparison = source_words_compares(source_line(log, &site).text);
+        if (test.pc && (site.frame != test.frame || (compares && !is_comparison))) break;
+        test = site;
+        compares = is_comparison;
+    }
+    return test.pc ? (fault_t){.cause = CAUSE_SMALL_FIT, .site = test, .op = log->op}
+                   : (fault_t){0};
+}

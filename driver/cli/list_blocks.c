@@ -1,0 +1,70 @@
+#include "driver/cli/list_blocks.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "driver/heap/format_text.h"
+#include "driver/heap/learn.h"
+#include "lib/trace/read.h"
+#include "memlib.h"
+
+enum { CONTEXT = 12 }; /* the blocks that are listed on each side of the op's own */
+
+typedef struct {
+    const options_t *options;
+    const format_t *format;
+    int output;    /* standard output; the child's own is closed, as the allocator may print */
+    size_t old_at; /* the offset of the op's payload before the op */
+} lister_t;
+
+static void print_heap(void *data, const replay_t *replay, size_t number, step_t step) {
+    lister_t *lister = data;
+    size_t wanted = lister->options->blocks_after;
+    block_t own =
+        wanted ? blocks_get(&replay->blocks, replay->trace->ops[wanted - 1].slot) : (block_t){0};
+    size_t at = own.size ? replay_offset(own.ptr) : NOWHERE;
+    if (number + 1 == wanted) lister->old_at = at;
+    FILE *out = number == wanted ? fdopen(lister->output, "w") : NULL;
+    if (!out) return;
+    position_t op = score_position(replay->trace, number);
+    if (number)
+        fprintf(out, "After op %zu (trace line %" PRIu32 ": %s)", number, op.line, op.op.text);
+    else
+        fputs("After mm_init", out);
+    fprintf(out, "%s the heap has %zu bytes:\n", step == STEP_OK ? "," : ", which failed,",
+            mem_heapsize());
+    listing_t listing = {lister->format,
+                         heap_now(),
+                         replay->trace,
+                         &replay->blocks,
+                         lister->old_at == NOWHERE ? at : lister->old_at,
+                         at == NOWHERE ? lister->old_at : at,
+                         lister->options->all ? SIZE_MAX : CONTEXT,
+                         0};
+    if (format_text_print_blocks(&listing, out))
+        fputs("Only the part around this op is listed. Add --all for the whole heap.\n", out);
+    fflush(out);
+}
+
+int list_blocks_run(const options_t *options) {
+    const char *path = options->traces.items[0];
+    trace_t trace;
+    if (!read_trace(path, &trace, NULL)) return EXIT_USAGE;
+    if (options->blocks_after > trace.op_count)
+        fatal("--blocks %zu: %s has only %zu ops", options->blocks_after, path, trace.op_count);
+    lister_t lister = {options, learn_format(options->allocator, &trace, &options->score),
+                       dup(STDOUT_FILENO), NOWHERE};
+    puts(format_text_describe(lister.format).text);
+    score_options_t observing = score_options_to_observe(&options->score, print_heap, &lister);
+    observing.no_fork = options->score.no_fork;
+    trace_t first_ops = trace;
+    first_ops.op_count = options->blocks_after;
+    result_t result = score_trace(options->allocator, &first_ops, NULL, &observing, NULL);
+    if (result.verdict != VERDICT_VALID)
+        printf("ERROR [trace 0, line %" PRIu32 "]: %s\n  That was in op %zu. Without --blocks, "
+               "mdriver explains it.\n",
+               result.failed_at.line, result.cause.text, result.failed_at.number);
+    trace_free(&trace);
+    return result.verdict == VERDICT_VALID ? EXIT_SUCCESS : EXIT_ALLOCATOR;
+}

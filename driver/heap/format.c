@@ -1,0 +1,58 @@
+#include "driver/heap/format.h"
+
+#include "memlib.h"
+
+heap_t heap_now(void) { return (heap_t){mem_heap_lo(), mem_heapsize()}; }
+
+uint64_t heap_word(heap_t heap, size_t offset, size_t width) {
+    if (offset > heap.size || width > heap.size - offset) return 0;
+    return mem_read(heap.bytes + offset, width);
+}
+
+uint64_t format_header(const format_t *format, heap_t heap, size_t start) {
+    return heap_word(heap, start + format->size_at, format->width);
+}
+
+uint64_t format_size(const format_t *format, uint64_t word) {
+    uint64_t field = word & format->mask;
+    uint64_t size = format->shift < 0 ? field >> -format->shift : field << format->shift;
+    return (size + format->extra + format->rounding - 1) & -(uint64_t)format->rounding;
+}
+
+size_t format_end(const format_t *format, heap_t heap) {
+    return heap.size > format->first + format->tail ? heap.size - format->tail : format->first;
+}
+
+size_t format_block_size(const format_t *format, heap_t heap, size_t start) {
+    uint64_t size = format_size(format, format_header(format, heap, start));
+    size_t end = format_end(format, heap);
+    bool fits = start < end && size >= format->header && size <= end - start;
+    return fits && size % 4 == 0 ? (size_t)size : 0;
+}
+
+size_t format_tag_bytes(const format_t *format) {
+    return format->header + (format->used_have_footers ? format->footer : 0);
+}
+
+bool format_says_used(flag_t flag, heap_t heap, size_t start) {
+    return !flag.mask ||
+           ((heap_word(heap, start + flag.at, 1) & flag.mask) != 0) != flag.means_free;
+}
+
+size_t format_footer_at(const format_t *format, size_t start, size_t size, bool is_used) {
+    bool has_one = is_used ? format->used_have_footers : size > format->bare_size;
+    return format->footer && has_one && size > format->footer ? start + size - format->footer
+                                                              : NOWHERE;
+}
+
+/* A link of 4 bytes wraps around at 32 bits, which serves for negative distances too. */
+size_t format_link_target(const link_t *link, uint64_t value, size_t start) {
+    uint64_t target = value * link->scale + link->bias + (link->is_relative ? start : 0);
+    return (size_t)(link->width < 8 ? (uint32_t)target : target);
+}
+
+size_t format_follow(const link_t *link, heap_t heap, size_t start) {
+    uint64_t value = heap_word(heap, start + link->at, link->width);
+    bool is_null = value == 0 || value == UINT64_MAX >> (64 - 8 * link->width);
+    return is_null ? NOWHERE : format_link_target(link, value, start);
+}

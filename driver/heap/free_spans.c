@@ -1,0 +1,70 @@
+#include "driver/heap/free_spans.h"
+
+#include <string.h>
+
+#include "driver/run/isolate.h"
+
+/* In shared memory. */
+typedef struct {
+    const format_t *format;
+    size_t count;
+    bool is_full;
+    free_span_t items[FREE_SPANS_MAX];
+    size_t open[2][FREE_SPANS_MAX], open_count; /* the spans that last, by address; old and new */
+} recorder_t;
+
+static bool holds_payload(const replay_t *replay, heap_t heap, size_t offset) {
+    return blocks_after(&replay->blocks, heap.bytes + offset - 1).ptr == heap.bytes + offset;
+}
+
+/* A live block is passed by its header alone where that can tell, which is much faster. */
+static bool is_listed(const format_t *format, const replay_t *replay, size_t start) {
+    heap_t heap = heap_now();
+    return format->used.mask ? !format_says_used(format->used, heap, start)
+                             : !holds_payload(replay, heap, start + format->header);
+}
+
+static void record_op(void *data, const replay_t *replay, size_t number, step_t step) {
+    recorder_t *recorder = data;
+    const format_t *format = recorder->format;
+    const size_t *old = recorder->open[number % 2], *old_end = old + recorder->open_count;
+    size_t *open = recorder->open[(number + 1) % 2], count = 0;
+    heap_t heap = heap_now();
+    (void)step;
+    for (size_t start = format->first, size = 0;
+         !recorder->is_full && (size = format_block_size(format, heap, start)); start += size) {
+        if (!is_listed(format, replay, start)) continue;
+        for (; old < old_end && recorder->items[*old].start < start; old++)
+            recorder->items[*old].until = number;
+        if (old < old_end && recorder->items[*old].start == start &&
+            recorder->items[*old].size == size) {
+            open[count++] = *old++;
+        } else {
+            recorder->items[recorder->count] = (free_span_t){number, 0, start, size};
+            open[count++] = recorder->count++;
+            recorder->is_full = recorder->count == FREE_SPANS_MAX;
+        }
+    }
+    for (; old < old_end; old++)
+        recorder->items[*old].until = number;
+    recorder->open_count = count;
+}
+
+free_spans_t *free_spans_record(const allocator_t *allocator, const format_t *format,
+                                const trace_t *trace, size_t op_count,
+                                const score_options_t *options) {
+    recorder_t *recorder = isolate_share(sizeof *recorder);
+    recorder->format = format;
+    score_options_t observing = score_options_to_observe(options, record_op, recorder);
+    trace_t first_ops = *trace;
+    first_ops.op_count = op_count;
+    score_trace(allocator, &first_ops, NULL, &observing, NULL);
+    free_spans_t *spans = NULL;
+    if (!recorder->is_full) {
+        spans = must_calloc(1, sizeof *spans + recorder->count * sizeof(free_span_t));
+        *spans = (free_spans_t){format->header, recorder->count};
+        memcpy(spans->items, recorder->items, recorder->count * sizeof(free_span_t));
+    }
+    isolate_unshare(recorder, sizeof *recorder);
+    return spans;
+}

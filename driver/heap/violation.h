@@ -1,0 +1,50 @@
+/* violation.h - the rules that a heap keeps, and the record of one that was broken. */
+#ifndef HEAP_VIOLATION_H
+#define HEAP_VIOLATION_H
+
+#include "driver/heap/format.h"
+
+typedef enum {
+    /* No allocator with headers can do without these. */
+    RULE_TILING,
+    RULE_OWN_BLOCK,
+    RULE_LARGE_ENOUGH,
+    RULE_MARKED_USED,
+    /* An allocator may break these by design. */
+    RULE_END_MARK,
+    RULE_FOOTER,
+    RULE_PREVIOUS_BIT,
+    RULE_MARKED_FREE,
+    RULE_LINK_TARGET,
+    RULE_LINK_BACK,
+    RULE_COPY, /* only the instrumented copy can see this one */
+    RULES
+} rule_t;
+
+enum { VITAL_RULES = (1 << RULE_END_MARK) - 1 }; /* the first kind, as a set of bits */
+
+typedef struct {
+    rule_t rule;
+    size_t word;    /* the one that is wrong */
+    size_t related; /* one whose change made it wrong, if it was not written itself; or NOWHERE */
+    size_t block;   /* the start of the block that it is about */
+    bool is_given_twice;  /* for RULE_OWN_BLOCK: that block has two payloads at its start */
+    bool lacks_only_tags; /* for RULE_LARGE_ENOUGH: the request would fit but for header and footer
+                           */
+    message_t text;       /* a clause with the actual and the expected value */
+} violation_t;
+
+/* The first violation of each rule in one op. */
+typedef struct {
+    unsigned broken; /* a bit for each rule */
+    violation_t of[RULES];
+} violations_t;
+
+/* What a rule demands, as a clause. */
+const char *violation_rule_text(rule_t rule);
+
+/* Records a violation, unless there is one of that rule already. Returns the text to fill in. */
+message_t *violation_add(violations_t *found, rule_t rule, size_t word, size_t related,
+                         size_t block);
+
+#endif

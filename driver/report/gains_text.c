@@ -1,0 +1,103 @@
+#include "driver/report/gains_text.h"
+
+#include "lib/base/paragraph.h"
+
+typedef enum {
+    TRIM_HEADERS,
+    SPLIT_MORE,
+    SEGREGATE,
+    MERGE,
+    SEARCH_ALL,
+    FIT_BETTER,
+    RESIZE_IN_PLACE,
+    GROW_LESS,
+    TECHNIQUES
+} technique_t;
+
+static const char *const techniques[TECHNIQUES] = {
+    [TRIM_HEADERS] = "Spend less beside each block: keep a footer only in free blocks, use 4-byte "
+                     "headers and links, and make the smallest block smaller",
+    [SPLIT_MORE] = "Split a free block whenever the remainder is large enough to be a block, and "
+                   "round requests up less",
+    [SEGREGATE] = "Keep sizes apart, so that freed blocks lie together and merge: place small and "
+                  "large blocks at opposite ends of a hole, or serve each small size from chunks "
+                  "of its own",
+    [MERGE] = "Merge (coalesce) free neighbours, when a block is freed or at the latest before the "
+              "heap grows. If your code is meant to, check the conditions under which it does",
+    [SEARCH_ALL] = "Look at every free block that could fit before the heap grows. If your search "
+                   "is meant to, check its test, and that each free block is on the right list",
+    [FIT_BETTER] = "Choose the free block that fits best and not the first one, so that large "
+                   "free blocks stay whole",
+    [RESIZE_IN_PLACE] = "Let realloc grow a block where it is: into a free neighbour, or at the "
+                        "heap's end by asking mem_sbrk for the missing bytes alone",
+    [GROW_LESS] = "Ask mem_sbrk for less: only the bytes that are missing, counting a free block "
+                  "at the heap's end, and not a fixed chunk"};
+
+static const double WORTH_SAYING = 0.05; /* points */
+
+/* What would do away with a trace's holes and late growth, by why the heap grew most in vain. */
+static technique_t remedy_for_holes(const waste_t *waste) {
+    for (const growth_t *growth = waste->growths; growth < waste->growths + waste->growth_count;
+         growth++) {
+        if (growth->reason == GROWTH_NEEDED) continue;
+        if (growth->reason == GROWTH_NOT_MERGED) return MERGE;
+        if (growth->reason == GROWTH_HOLE_MISSED && growth->census.is_exact) return SEARCH_ALL;
+        if (growth->kind == OP_REALLOC) return RESIZE_IN_PLACE;
+        return growth->reason == GROWTH_HOLE_MISSED ? FIT_BETTER : SEGREGATE;
+    }
+    if (waste->growths_by_reason[GROWTH_NOT_MERGED]) return MERGE;
+    return waste->moves_beside_free ? RESIZE_IN_PLACE : FIT_BETTER;
+}
+
+static size_t saving(const waste_t *waste, technique_t technique) {
+    const size_t *bytes = waste->at_peak.bytes;
+    if (technique == TRIM_HEADERS)
+        return waste->parts[WASTE_OVERHEAD] - bytes[BYTES_UNSPLIT] - bytes[BYTES_OWN];
+    if (technique == SPLIT_MORE) return bytes[BYTES_UNSPLIT];
+    if (technique == GROW_LESS) return waste->parts[WASTE_UNUSED_END];
+    return technique == remedy_for_holes(waste)
+               ? waste->parts[WASTE_HOLES] + waste->parts[WASTE_LATE_GROWTH]
+               : 0;
+}
+
+/* The points for utilization if a technique did away with all the waste that it bears on. */
+static double points_with(const results_t *results, technique_t technique) {
+    double sum = 0, count = 0;
+    for (size_t i = 0; i < results->count; i++) {
+        const result_t *result = &results->traces[i];
+        if (!results->analyses[i].waste.known || result->ignored_for & IGNORED_FOR_UTILIZATION)
+            continue;
+        size_t heap = result->heap_size -
+                      (technique < TECHNIQUES ? saving(&results->analyses[i].waste, technique) : 0);
+        sum += heap ? (double)result->peak_bytes / (double)heap : 0;
+        count++;
+    }
+    return count > 0 ? formula_util_points(sum / count) : 0;
+}
+
+static bool is_all_counted(const results_t *results) {
+    for (size_t i = 0; i < results->count; i++)
+        if (results->analyses[i].waste.known && !results->analyses[i].waste.at_peak.is_exact)
+            return false;
+    return true;
+}
+
+void gains_text_print(const results_t *results) {
+    double gains[TECHNIQUES];
+    for (technique_t each = 0; each < TECHNIQUES; each++)
+        gains[each] = points_with(results, each) - points_with(results, TECHNIQUES);
+    for (int rank = 1; rank <= 3; rank++) {
+        technique_t best = 0;
+        for (technique_t each = 0; each < TECHNIQUES; each++)
+            if (gains[each] > gains[best]) best = each;
+        if (rank == 1)
+            puts(gains[best] < WORTH_SAYING
+                     ? "No technique would gain a tenth of a point on these traces."
+                 : is_all_counted(results) ? "What would gain most:"
+                                           : "What would gain most, by an estimate:");
+        if (gains[best] < WORTH_SAYING) return;
+        paragraph_write(stdout, 2, "%d. About %.1f points. %s.", rank, gains[best],
+                        techniques[best]);
+        gains[best] = 0;
+    }
+}
