@@ -134,6 +134,7 @@ typedef struct {
     uintptr_t libc_block; /* ... and what that returned */
 
     breach_t breaches[RULES];
+    bool has_used_bit; /* in the block format */
 
     /* For the op in focus. */
     stale_t stale;

@@ -209,16 +209,19 @@ blame_t blame_failure(const trace_t *trace, const result_t *result, const score_
 
 /* ---- A valid trace --------------------------------------------------------------------------- */
 
-static char *warning_for(inquiry_t inquiry, const breach_t *breach) {
+static char *warning(const failed_run_t *run, fault_t fault) {
     char *report = NULL;
     size_t size = 0;
+    FILE *out = text_stream(&report, &size);
+    fault_text_print_cause(run, &fault, "warning: ", out);
+    fclose(out);
+    return report;
+}
+
+static char *warning_for(inquiry_t inquiry, const breach_t *breach) {
     inquiry.count = 0;
     failed_run_t run = run_to_breach(&inquiry, breach);
-    fault_t fault = rule_fault_of_breach(run.log, breach->violation.rule);
-    FILE *out = text_stream(&report, &size);
-    fault_text_print_cause(&run, &fault, "warning: ", out);
-
-    fclose(out);
+    char *report = warning(&run, rule_fault_of_breach(run.log, breach->violation.rule));
     forget_runs(&inquiry);
     return report;
 }
@@ -234,7 +237,11 @@ const char *blame_warnings(const trace_t *trace, const score_options_t *options,
     for (rule_t rule = 0; rule < RULES; rule++)
         if (run.log->breaches[rule].count && !(inquiry.format->routine >> rule & 1))
             list_take(reports, warning_for(inquiry, &run.log->breaches[rule]));
+    if (run.log->stop == STOP_BAD_WRITE) /* of the bytes that were there, or it would have failed */
+        list_take(reports, warning(&run, fault_of_end(run.log, run.result)));
     bool has_finished = run.result->verdict == VERDICT_VALID || reports->count;
     forget_runs(&inquiry);
-    return has_finished ? NULL : "a copy of mm.c without optimization does not finish this trace";
+    return has_finished ? NULL
+                        : "a copy of mm.c without optimization fails on this trace, or takes too "
+                          "long. To see which, build with CFLAGS='-O0 -g'";
 }

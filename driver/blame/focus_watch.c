@@ -164,7 +164,10 @@ void focus_watch_store(const access_t *write) {
 void focus_watch_conclude(rule_t rule) {
     const format_t *format = now.how.format;
     if (!is_in_focus()) return;
-    if (rule == RULE_LINK_TARGET && !now.log->stale.pointer.size) now.log->stale = call.followed;
+    bool is_returned =
+        call.followed.is_live && call.payload == instrumented_offset(now.log->returned);
+    if ((rule == RULE_LINK_TARGET || is_returned) && !now.log->stale.pointer.size)
+        now.log->stale = call.followed;
     if (!call.chosen.size) return;
     uint64_t claimed = format_size(format, format_header(format, heap_now(), call.chosen.start));
     if (call.chosen.size >= call.chosen.needed && claimed > call.chosen.size + LINKS_REACH &&

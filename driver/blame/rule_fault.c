@@ -17,7 +17,7 @@ static bool was_relied_on(const access_log_t *log, rule_t rule) {
 
 rule_t rule_fault_first(const access_log_t *log, const format_t *format) {
     rule_t first = RULES;
-    for (rule_t rule = 0; rule < RULE_COPY && log->run == 1; rule++) {
+    for (rule_t rule = 0; rule < RULE_PREVIOUS_FREE && log->run == 1; rule++) {
         const breach_t *breach = &log->breaches[rule];
         if (!breach->count || format->routine >> rule & 1) continue;
         if (breach->count >= ROUTINE && !was_relied_on(log, rule)) continue;
@@ -51,12 +51,12 @@ fault_t rule_fault_of_cramped(const access_log_t *log) {
                      .line = cramped->was_sized_by_request ? size_line() : 0};
 }
 
-/* The header by which a call took a block that was in use is the first that it read there. */
+/* If no header is ever marked used, the call went by the header as an earlier one had left it. */
 static fault_t of_block_taken_twice(const access_log_t *log, const breach_t *breach) {
     fault_t fault = {
         .cause = CAUSE_BAD_RESULT, .site = fault_last_site(log), .op = log->op, .breach = breach};
     const access_t *read = NULL;
-    for (size_t i = 0; (read = access_log_read(log, i)); i++)
+    for (size_t i = 0; !log->has_used_bit && (read = access_log_read(log, i)); i++)
         if (read->address == log->heap_start + breach->violation.word && read->writer.site.pc &&
             read->writer.op != log->op)
             fault = (fault_t){.cause = CAUSE_OLD_HEADER,

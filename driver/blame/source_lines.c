@@ -6,7 +6,7 @@
 #include "lib/base/text.h"
 #include "lib/hooks/mm_instrumented.h"
 
-enum { CALLERS_MAX = 6, HELPER_STATEMENTS = 3 };
+enum { CALLERS_MAX = 6, HELPER_STATEMENTS = 4 };
 
 const char *source_missing(void) { return mm_hook_listing_instrumented.mm_hook_missing; }
 

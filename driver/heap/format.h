@@ -36,7 +36,10 @@ typedef struct {
     bool may_leave;   /* it was seen to lead out of the heap, as to a global that heads the list */
 } link_t;
 
-enum { LINKS_MAX = 2 };
+enum {
+    LINKS_MAX = 2,
+    FOOTER_WIDTH = 4 /* the bytes of a footer that are read; some allocators write no more */
+};
 
 typedef struct {
     bool known;

@@ -61,7 +61,7 @@ message_t format_text_describe(const format_t *format) {
     add_size(&text, format);
     add_flag(&text, format->used, "the block");
     if (!format->used.mask) message_add(&text, "; no bit was seen to tell used from free");
-    if (keeps(format, RULE_PREVIOUS_BIT))
+    if (keeps(format, RULE_PREVIOUS_USED))
         add_flag(&text, format->previous_used, "the previous block");
     if (format->footer && keeps(format, RULE_FOOTER))
         message_add(&text, "; footers in %s blocks", format->used_have_footers ? "all" : "free");
@@ -135,7 +135,7 @@ static void print_tags(const listing_t *listing, row_t row, FILE *out) {
     if (row.slot == BLOCKS_NONE && !is_used) print_links(listing, row, out);
     fprintf(out, " (header 0x%" PRIx64, format_header(format, heap, row.start));
     if (footer != NOWHERE)
-        fprintf(out, ", footer 0x%" PRIx64, heap_word(heap, footer, format->width));
+        fprintf(out, ", footer 0x%" PRIx64, heap_word(heap, footer, FOOTER_WIDTH));
     fputc(')', out);
 }
 

@@ -17,12 +17,14 @@ static int judge_previous_bit(const sighting_t *block, const void *flag) {
     size_t next = block->start + block->size;
     bool agrees = format_says_used(*(const flag_t *)flag, heap, next) == is_marked_used(block);
     if (next == format_end(block->format, heap))
-        return block->format->has_end_mark && agrees && !is_marked_used(block);
+        return block->format->has_end_mark && agrees && !is_marked_used(block) &&
+               block->snapshot->payload_count > 1; /* so that the bit was seen both ways */
     return agrees ? !is_marked_used(block) : -1;
 }
 
-static bool holds_size(const format_t *format, flag_t flag) {
+static bool is_taken(const format_t *format, flag_t flag) {
     size_t byte = flag.at - format->size_at;
+    if (flag.at == format->used.at && flag.mask == format->used.mask) return true;
     return byte < format->width && format->mask >> 8 * byte & flag.mask;
 }
 
@@ -31,7 +33,7 @@ static flag_t best_flag(series_t *const *runs, const format_t *format, judge_t *
     size_t most = LEARN_ENOUGH - 1;
     for (size_t i = 0; i < 16 * format->header; i++) {
         flag_t flag = {i / 16, (uint8_t)(1 << i / 2 % 8), i % 2};
-        size_t support = holds_size(format, flag) ? 0 : learn_support(runs, format, judge, &flag);
+        size_t support = is_taken(format, flag) ? 0 : learn_support(runs, format, judge, &flag);
         if (support <= most + most / 8 * (best.mask != 0)) continue;
         most = support;
         best = flag;
@@ -42,8 +44,8 @@ static flag_t best_flag(series_t *const *runs, const format_t *format, judge_t *
 static bool has_footer(const sighting_t *block, size_t footer) {
     const format_t *format = block->format;
     heap_t heap = block->snapshot->heap;
-    uint64_t word = heap_word(heap, block->start + block->size - footer, format->width);
-    return !((word ^ format_header(format, heap, block->start)) & format->mask);
+    uint64_t word = heap_word(heap, block->start + block->size - footer, FOOTER_WIDTH);
+    return !(uint32_t)((word ^ format_header(format, heap, block->start)) & format->mask);
 }
 
 static int judge_free_footer(const sighting_t *block, const void *footer) {
@@ -63,7 +65,7 @@ static int judge_used_footer(const sighting_t *block, const void *footer) {
 }
 
 static void learn_footers(series_t *const *runs, format_t *format) {
-    for (size_t footer = format->width; footer <= 32 && !format->footer; footer += 4) {
+    for (size_t footer = FOOTER_WIDTH; footer <= 32 && !format->footer; footer += 4) {
         format->used_have_footers =
             learn_support(runs, format, judge_used_footer, &footer) >= LEARN_ENOUGH;
         if (format->used_have_footers ||

@@ -31,11 +31,11 @@ static void check_footer(checker_t checker, const map_block_t *block) {
     size_t at = format_footer_at(format, block->start, block->size, block->is_used);
     if (at == NOWHERE || (block->is_used && !block->request)) return;
     uint64_t header = format_header(format, checker.heap, block->start),
-             footer = heap_word(checker.heap, at, format->width);
+             footer = heap_word(checker.heap, at, FOOTER_WIDTH);
     bool same_state =
         !format->used_have_footers ||
         format_says_used(format->used, checker.heap, at - format->size_at) == block->is_used;
-    if (!((header ^ footer) & format->mask) && same_state) return;
+    if (!(uint32_t)((header ^ footer) & format->mask) && same_state) return;
     fail(
         violation_add(checker.found, RULE_FOOTER, at, block->start + format->size_at, block->start),
         "the footer at offset %zu holds 0x%" PRIx64 ". It must agree with its header at offset "
@@ -49,8 +49,9 @@ static void check_previous_bit(checker_t checker, size_t start) {
     const map_block_t *before = flag.mask ? block_map_holding(checker.map, start - 1) : NULL;
     if (!before || format_says_used(flag, checker.heap, start) == before->is_used) return;
     uint64_t word = format_header(format, checker.heap, start);
-    message_t *text = violation_add(checker.found, RULE_PREVIOUS_BIT, start + flag.at,
-                                    before->start + format->used.at, before->start);
+    message_t *text =
+        violation_add(checker.found, before->is_used ? RULE_PREVIOUS_USED : RULE_PREVIOUS_FREE,
+                      start + flag.at, before->start + format->used.at, before->start);
     fail(text,
          "the header at offset %zu holds 0x%" PRIx64
          ", which says that the previous block is %s. That block, at offset %zu, is %s",

@@ -13,10 +13,12 @@ typedef enum {
     /* An allocator may break these by design. */
     RULE_END_MARK,
     RULE_FOOTER,
-    RULE_PREVIOUS_BIT,
+    RULE_PREVIOUS_USED,
     RULE_MARKED_FREE,
     RULE_LINK_TARGET,
     RULE_LINK_BACK,
+    /* Breaking these two does no harm to the heap by itself, so they are only warned of. */
+    RULE_PREVIOUS_FREE,
     RULE_COPY, /* only the instrumented copy can see this one */
     RULES
 } rule_t;

@@ -25,13 +25,14 @@ static void print_growth(const growth_t *growth, size_t heap_size) {
     message_t sizes, before;
     fail(&sizes, growth->least == growth->most ? "%" PRIu64 : "%" PRIu64 " to %" PRIu64,
          growth->least, growth->most);
-    if (census->is_exact)
+    if (census->is_exact && !census->free_count)
+        fail(&before, "no block was free");
+    else if (census->is_exact)
         fail(&before,
              "%s%zu bytes were free in %zu block%s. The largest had %zu bytes, and the request "
              "needed %zu",
-             census->free_count && !census->used_count ? "the heap was entirely free: " : "",
-             growth->free_bytes, census->free_count, plural(census->free_count),
-             growth->largest_hole, growth->needed);
+             !census->used_count ? "the heap was entirely free: " : "", growth->free_bytes,
+             census->free_count, plural(census->free_count), growth->largest_hole, growth->needed);
     else
         fail(&before, "about %zu bytes were free, and the largest hole could take about %zu",
              growth->free_bytes, growth->largest_hole);
