@@ -1,6 +1,7 @@
 #!/bin/sh
 # usage: check-debuggers.sh MDRIVER
-# Checks that --break stops each installed debugger just before the right call.
+# Checks that --break stops each installed debugger just before the right call, and that a plain
+# breakpoint in mm.c is hit.
 set -u
 status=0
 
@@ -12,15 +13,25 @@ judge() {
     esac
 }
 
+# usage: judge_attached NAME OUTPUT. An editor sets a breakpoint, and gives the driver no option.
+judge_attached() {
+    case $2 in
+    *'a debugger is attached'*mm_malloc*size=*) echo "ok: $1 stops at a breakpoint without --no-fork" ;;
+    *) printf '%s\nFAIL: %s did not stop at a breakpoint\n' "$2" "$1" && status=1 ;;
+    esac
+}
+
 size=$(sed -n '9s/.* //p' traces/tiny.rep)
 set -- "$1" --break 5 -f traces/tiny.rep
 if command -v gdb >/dev/null; then
     judge gdb "$(gdb -q -batch -ex run -ex 'tbreak mm_malloc' -ex continue --args "$@" 2>&1)"
+    judge_attached gdb "$(gdb -q -batch -ex 'break mm_malloc' -ex run --args "$1" -f traces/tiny.rep 2>&1)"
 else
     echo 'skipped: gdb is not installed'
 fi
 if command -v lldb >/dev/null; then
     judge lldb "$(lldb -b -o run -k 'b mm_malloc' -k continue -k quit -- "$@" 2>&1)"
+    judge_attached lldb "$(lldb -b -o 'b mm_malloc' -o run -o quit -- "$1" -f traces/tiny.rep 2>&1)"
 else
     echo 'skipped: lldb is not installed'
 fi

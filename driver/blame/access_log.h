@@ -49,6 +49,7 @@ typedef struct {
     uint8_t half;   /* 1 or 2 for the low or high half of an 8-byte store */
     uint8_t taint;  /* one more than the suspect that read this word just before, or 0 */
     uint8_t breaks; /* one more than the rule that this word was found to break, or 0 */
+    uint32_t order; /* the low bits of its access's */
 } writer_t;
 
 typedef struct {
@@ -77,6 +78,7 @@ typedef struct {
     uint32_t op;
     violation_t violation;
     writer_t writer, related_writer; /* of the violation's two words */
+    bool was_read;                   /* whether a later op read any word that broke this rule */
 } breach_t;
 
 /* A link that was stored beyond the room that a free block has for links. */
@@ -129,17 +131,17 @@ typedef struct {
     site_t way_out;                /* of the innermost function that has returned */
     access_t globals[LOG_GLOBALS]; /* each as it was last read */
     access_t leftover;             /* the second run's first read of one that the first set */
-    bool cut_pointer;     /* this call read a pointer of which another had overwritten one half */
-    site_t libc_call;     /* this call's last to libc's malloc, ... */
-    uintptr_t libc_block; /* ... and what that returned */
+    bool cut_pointer;              /* this call read 8 bytes that held half of an 8-byte store */
+    site_t libc_call;              /* this call's last to libc's malloc, ... */
+    uintptr_t libc_block;          /* ... and what that returned */
 
     breach_t breaches[RULES];
-    bool has_used_bit; /* in the block format */
 
     /* For the op in focus. */
     stale_t stale;
     small_fit_t small_fit;
     cramped_t cramped;
+    uintptr_t taken_header; /* of a live block that it chose, if no header ever says "used" */
     access_t size_source; /* a word beside the header, from which realloc took the bytes to copy */
     writer_t holder_writer; /* of the header of the block that holds the offset `draw_to` */
     char drawing[LOG_DRAWING];

@@ -230,6 +230,7 @@ fault_t fault_of_cause(const access_log_t *log, const trace_t *trace, const resu
     if (log->libc_call.pc && (uintptr_t)log->returned.ptr - log->libc_block <= 4 * HEADER_REACH)
         return (fault_t){.cause = CAUSE_LIBC_BLOCK, .site = log->libc_call, .op = log->op};
     if (log->cramped.size && end.cause != CAUSE_NO_ROOM) found = rule_fault_of_cramped(log);
+    if (log->taken_header) found = rule_fault_of_taken_block(log);
     if (log->small_fit.size) found = rule_fault_of_small_fit(log);
     if (log->size_source.size)
         found = (fault_t){.cause = CAUSE_WRONG_OLD_SIZE,

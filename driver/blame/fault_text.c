@@ -4,6 +4,7 @@
 
 #include "driver/run/course.h"
 #include "lib/base/paragraph.h"
+#include "lib/base/text.h"
 
 enum { INDENT = 2, WORDS_MAX = 4, SPINS_MAX = 10, PATH_MAX_LINES = 24 };
 
@@ -330,7 +331,8 @@ static void print_path(const access_log_t *log, site_t site, FILE *out) {
         site_t step = log->steps[(log->step_count - 1 - i) % LOG_STEPS];
         while (log->frames[step.frame].depth > log->frames[site.frame].depth)
             step = log->frames[step.frame].caller;
-        size_t number = step.frame == site.frame ? source_line(log, &step).number : 0, seen = 0;
+        line_t line = step.frame == site.frame ? source_line(log, &step) : source_line_at(0);
+        size_t number = text_is(line.function, function) ? line.number : 0, seen = 0;
         while (seen < count && numbers[seen] != number)
             seen++;
         if (number && seen == count) numbers[count++] = number;

@@ -50,7 +50,10 @@ static void consider_live(const access_t *read, size_t payload) {
 static void consider_block(const access_t *read, size_t start) {
     const map_block_t *block = block_map_ever_at(heap_watch_map(), start);
     if (block && !block->size) call.followed = (stale_t){*read, start, block->merged_in, false};
-    if (block && block->size) consider_live(read, start + now.how.format->header);
+    /* With no free list, or in a global that only mm_init sets, a pointer may lead to any block. */
+    if (block && block->size && now.how.format->link_count &&
+        (read->writer.op || read->content != BYTE_GLOBAL))
+        consider_live(read, start + now.how.format->header);
 }
 
 static void consider_pointer(const access_t *read, size_t offset) {
@@ -72,13 +75,14 @@ static void consider_pointer(const access_t *read, size_t offset) {
     consider_block(read, target - format->header);
 }
 
-/* A pointer was followed if the call then uses the links of a live block, or an old header. */
+/* It was followed if the call then takes a live block or uses its links, or reads an old header. */
 static void see_if_followed(const access_t *access, size_t offset, bool is_load) {
     const stale_t *stale = &call.followed;
     if (!stale->pointer.size || now.log->stale.pointer.size) return;
-    if (stale->is_live ? access->content == BYTE_PAYLOAD && offset - call.payload < LINKS_REACH
-                       : is_load && offset == stale->target + now.how.format->size_at &&
-                             access->writer.op != now.log->op)
+    bool is_header = heap_watch_map() && offset == stale->target + now.how.format->size_at;
+    bool uses_links = access->content == BYTE_PAYLOAD && offset - call.payload < LINKS_REACH;
+    if (stale->is_live ? uses_links || (is_header && !is_load && request() && !call.has_chosen)
+                       : is_header && is_load && access->writer.op != now.log->op)
         now.log->stale = *stale;
 }
 
@@ -126,12 +130,15 @@ static void see_which_is_chosen(const access_t *write, size_t offset) {
         block = block_of_header(read->address - log->heap_start);
     if (!block) return;
     call.has_chosen = true;
+    if (block->request && !now.how.format->used.mask)
+        now.log->taken_header = log->heap_start + block->start + now.how.format->size_at;
     if (block->is_used || can_merge_with(block_map_holding(heap_watch_map(), block->start - 1)) ||
         can_merge_with(block_map_at(heap_watch_map(), block->start + block->size)))
         return;
     call.chosen =
         (small_fit_t){log->heap_start + block->start + now.how.format->size_at, block->start,
                       block->size, request() + format_tag_bytes(now.how.format), write->order};
+    if (call.chosen.size < call.chosen.needed) now.log->small_fit = call.chosen;
 }
 
 static void see_if_cramped(const access_t *write, size_t offset, const link_t *link) {

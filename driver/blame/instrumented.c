@@ -161,7 +161,6 @@ access_log_t *instrumented_run(const trace_t *trace, const score_options_t *opti
     now.log = isolate_share(access_log_bytes(trace));
     now.log->heap_start = (uintptr_t)mem_heap_lo();
     now.heap_reach = BEFORE_HEAP + mem_get_limit() + mem_pagesize();
-    now.log->has_used_bit = how.format && how.format->used.mask;
     now.trace = trace;
     now.how = how;
     now.lenient = options->lenient;

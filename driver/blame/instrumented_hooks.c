@@ -54,11 +54,11 @@ static void suspect(const access_t *read) {
     *each = (suspect_t){*read, *read, origin ? *origin : (access_t){0}, each->calls + 1, false};
 }
 
-/* That happens when two pointers of 8 bytes are stored only 4 bytes apart. */
-static bool joins_two_stores(const access_t *read, size_t offset) {
+/* Whether 8 bytes are read across half of an 8-byte store, as when pointers lie 4 bytes apart. */
+static bool splits_a_store(const access_t *read, size_t offset) {
     if (sizeof(void *) < 8 || read->size != 8) return false;
     writer_t low = read->writer, high = shadow_writer(&now.shadow, offset + SHADOW_WORD);
-    return low.half && high.half && (low.half != 1 || high.half != 2);
+    return low.half == 2 || high.half == 1;
 }
 
 static void load_heap(access_t *read, size_t offset) {
@@ -75,7 +75,7 @@ static void load_heap(access_t *read, size_t offset) {
         read->content = BYTE_COPIED;
     if (read->content != BYTE_WRITTEN && read->content != BYTE_COPIED && !log->in_checker)
         suspect(read);
-    log->cut_pointer = log->cut_pointer || joins_two_stores(read, offset);
+    log->cut_pointer = log->cut_pointer || splits_a_store(read, offset);
     focus_watch_load(read);
     log->reads[log->read_count++ % LOG_READS] = *read;
 }
@@ -104,6 +104,8 @@ static __attribute__((noinline)) void load_slowly(uintptr_t address, size_t size
 /* Until the op in focus, a read of what the allocator wrote is of no interest. */
 static inline void load(const void *address, size_t size, uintptr_t pc) {
     size_t offset = (uintptr_t)address - now.log->heap_start;
+    rule_t broken = shadow_broken_rule(&now.shadow, offset);
+    if (broken != RULES) now.log->breaches[broken].was_read = true;
     if (!now.focused && offset < now.shadow.touched && now.shadow.contents[offset] == BYTE_WRITTEN)
         return;
     load_slowly((uintptr_t)address, size, pc);
@@ -133,6 +135,7 @@ static void store_heap(access_t *write, size_t offset, writer_t writer) {
     heap_watch_store(write, is_harmful);
     if (is_harmful) instrumented_stop(STOP_BAD_WRITE);
     writer.taint = taint_of(write);
+    writer.order = (uint32_t)write->order;
     shadow_write(&now.shadow, offset, write->size, writer);
 }
 

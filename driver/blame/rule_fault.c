@@ -8,19 +8,12 @@
 
 enum { ROUTINE = 25 }; /* a rule that was broken in so many ops did no harm in most of them */
 
-static bool was_relied_on(const access_log_t *log, rule_t rule) {
-    const access_t *read = NULL;
-    for (size_t i = 0; (read = access_log_read(log, i)); i++)
-        if (read->writer.breaks == rule + 1) return true;
-    return false;
-}
-
 rule_t rule_fault_first(const access_log_t *log, const format_t *format) {
     rule_t first = RULES;
     for (rule_t rule = 0; rule < RULE_PREVIOUS_FREE && log->run == 1; rule++) {
         const breach_t *breach = &log->breaches[rule];
         if (!breach->count || format->routine >> rule & 1) continue;
-        if (breach->count >= ROUTINE && !was_relied_on(log, rule)) continue;
+        if (breach->count >= ROUTINE && !breach->was_read) continue;
         if (first == RULES || breach->op < log->breaches[first].op) first = rule;
     }
     return first;
@@ -52,19 +45,25 @@ fault_t rule_fault_of_cramped(const access_log_t *log) {
 }
 
 /* If no header is ever marked used, the call went by the header as an earlier one had left it. */
-static fault_t of_block_taken_twice(const access_log_t *log, const breach_t *breach) {
-    fault_t fault = {
-        .cause = CAUSE_BAD_RESULT, .site = fault_last_site(log), .op = log->op, .breach = breach};
+fault_t rule_fault_of_taken_block(const access_log_t *log) {
+    fault_t fault = {0};
     const access_t *read = NULL;
-    for (size_t i = 0; !log->has_used_bit && (read = access_log_read(log, i)); i++)
-        if (read->address == log->heap_start + breach->violation.word && read->writer.site.pc &&
+    for (size_t i = 0; (read = access_log_read(log, i)); i++)
+        if (read->address == log->taken_header && read->writer.site.pc &&
             read->writer.op != log->op)
             fault = (fault_t){.cause = CAUSE_OLD_HEADER,
                               .site = read->writer.site,
                               .op = read->writer.op,
-                              .access = read,
-                              .breach = breach};
+                              .access = read};
     return fault;
+}
+
+/* Whether the wrong word was right when it was written, and another function changed its block. */
+static bool was_outdated(const access_log_t *log, const breach_t *breach) {
+    return !(VITAL_RULES >> breach->violation.rule & 1) &&
+           (int32_t)(breach->related_writer.order - breach->writer.order) > 0 &&
+           source_skip_helpers(log, breach->writer.site).frame !=
+               source_skip_helpers(log, breach->related_writer.site).frame;
 }
 
 fault_t rule_fault_of_breach(const access_log_t *log, rule_t rule) {
@@ -85,7 +84,6 @@ fault_t rule_fault_of_breach(const access_log_t *log, rule_t rule) {
                          .op = log->op,
                          .access = &log->size_source,
                          .breach = breach};
-    if (violation->is_given_twice) return of_block_taken_twice(log, breach);
     if (rule == RULE_LARGE_ENOUGH && violation->lacks_only_tags && wrote_it && size_line()) {
         site_t outer = outermost(log, fault.site);
         if (text_is(source_line(log, &outer).function, source_line_at(size_line()).function))
@@ -95,7 +93,7 @@ fault_t rule_fault_of_breach(const access_log_t *log, rule_t rule) {
                              .breach = breach,
                              .line = size_line()};
     }
-    if (wrote_it) return fault;
+    if (wrote_it && !(wrote_related && was_outdated(log, breach))) return fault;
     if (rule == RULE_OWN_BLOCK && wrote_related) {
         fault.site = breach->related_writer.site; /* a header in the middle of another block */
         return fault;

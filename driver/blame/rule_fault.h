@@ -6,7 +6,7 @@
 
 /*
  * The rule that a failed run broke first, or RULES. One that the allocator breaks routinely counts
- * only if the last call read a word that broke it.
+ * only if it went on to read a word that broke it.
  */
 rule_t rule_fault_first(const access_log_t *log, const format_t *format);
 
@@ -15,6 +15,7 @@ fault_t rule_fault_of_breach(const access_log_t *log, rule_t rule);
 fault_t rule_fault_of_stale(const access_log_t *log, const stale_t *stale);
 fault_t rule_fault_of_small_fit(const access_log_t *log);
 
+fault_t rule_fault_of_taken_block(const access_log_t *log);
 fault_t rule_fault_of_cramped(const access_log_t *log);
 
 #endif

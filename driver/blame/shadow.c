@@ -70,7 +70,9 @@ writer_t shadow_writer(const shadow_t *shadow, size_t offset) {
 }
 
 void shadow_mark_wrong(shadow_t *shadow, size_t offset, rule_t rule) {
-    if (offset < shadow->span) shadow->writers[offset / SHADOW_WORD].breaks = (uint8_t)(rule + 1);
+    if (offset >= shadow->span) return;
+    shadow->writers[offset / SHADOW_WORD].breaks = (uint8_t)(rule + 1);
+    shadow->has_marks = true;
 }
 
 void shadow_write(shadow_t *shadow, size_t offset, size_t size, writer_t writer) {

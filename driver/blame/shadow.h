@@ -12,6 +12,7 @@ typedef struct {
     size_t touched;          /* the end of what is not BYTE_FRESH */
     unsigned char *contents; /* by offset */
     writer_t *writers;       /* by offset / SHADOW_WORD */
+    bool has_marks;          /* from shadow_mark_wrong */
 } shadow_t;
 
 /* Makes every byte fresh. All zeros is a shadow that has not been started yet. */
@@ -32,6 +33,14 @@ writer_t shadow_writer(const shadow_t *shadow, size_t offset);
 
 /* Notes that a word which the allocator wrote breaks a rule, until it is written again. */
 void shadow_mark_wrong(shadow_t *shadow, size_t offset, rule_t rule);
+
+/* The rule that a word was last noted to break, or RULES. */
+static inline rule_t shadow_broken_rule(const shadow_t *shadow, size_t offset) {
+    uint8_t mark = shadow->has_marks && offset < shadow->span
+                       ? shadow->writers[offset / SHADOW_WORD].breaks
+                       : 0;
+    return mark ? (rule_t)(mark - 1) : RULES;
+}
 
 void shadow_write(shadow_t *shadow, size_t offset, size_t size, writer_t writer);
 

@@ -90,7 +90,6 @@ static bool place_payload(invariants_t *state) {
                            start),
              "id %" PRIu64 " is given the block at offset %zu, which still holds id %" PRIu64,
              change.id, start, block->id);
-        state->found.of[RULE_OWN_BLOCK].is_given_twice = true;
         return false;
     }
     block->request = change.request;
@@ -226,6 +225,16 @@ static void look_for_stray_footer(invariants_t *state) {
     }
 }
 
+/* If the op wrote a block's other link, that is where this one should have been written too. */
+static void look_for_other_link(invariants_t *state) {
+    violation_t *violation = &state->found.of[RULE_LINK_TARGET];
+    for (size_t i = 0; i < state->format->link_count; i++) {
+        size_t at = violation->block + state->format->links[i].at;
+        if (at != violation->word && was_touched(state, at) && !was_touched(state, violation->word))
+            violation->related = at;
+    }
+}
+
 unsigned invariants_check(invariants_t *state, heap_t heap, change_t change) {
     state->found.broken = 0;
     if (state->has_stopped) return 0;
@@ -239,6 +248,7 @@ unsigned invariants_check(invariants_t *state, heap_t heap, change_t change) {
     for (size_t i = 0; i < state->pending_count && !state->has_stopped; i++)
         tag_rules_check(state->format, &state->map, heap, state->pending[i], &state->found);
     if (state->found.broken >> RULE_FOOTER & 1) look_for_stray_footer(state);
+    if (state->found.broken >> RULE_LINK_TARGET & 1) look_for_other_link(state);
     state->touched_count = state->pending_count = 0;
     return state->found.broken;
 }

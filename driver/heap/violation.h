@@ -30,7 +30,6 @@ typedef struct {
     size_t word;    /* the one that is wrong */
     size_t related; /* one whose change made it wrong, if it was not written itself; or NOWHERE */
     size_t block;   /* the start of the block that it is about */
-    bool is_given_twice;  /* for RULE_OWN_BLOCK: that block has two payloads at its start */
     bool lacks_only_tags; /* for RULE_LARGE_ENOUGH: the request would fit but for header and footer
                            */
     message_t text;       /* a clause with the actual and the expected value */

@@ -4,16 +4,6 @@
 driver=$tmp/build/mdriver
 "$tracetool" gen powerlaw --count 1500 --live 100 --large 2000 >"$tmp/churn.rep"
 
-# usage: blames 'TEXT OF THE LINE' 'WHAT IT DOES' OPTION...
-blames() {
-    line=$(line_of "$1") does=$2
-    shift 2
-    make_apart MM="$mine" "$driver"
-    run "$driver" -a --timeout 0.3 "$@"
-    exits 1
-    prints_in_order "\|$mine:$line: in [a-z_]+: this line $does.*\|ERROR \[trace 0"
-}
-
 # The small trace is classic, has few ops, and fails with the same words.
 shrinks() {
     symptom=$(sed -n 's/^ERROR [^:]*: \([a-zA-Z_ ]*\).*/\1/p' "$tmp/out")
@@ -58,8 +48,8 @@ edit implicit 'static char *first;' 'static char *first, *rover;' 'first = p + 8
     while (LEN(b) && (USED(b) || LEN(b) < n)) b += LEN(b);
     if (!LEN(b)) b = first;' 'mark(b, n, 1);' 'mark(b, n, 1);
     rover = b;'
-blames 'void mark(' 'was the last to write' -f traces/cc1.rep
-prints_in_order 'in join: mark.*stale pointer.*It started from a global[^|]*\|[^|]*rover = b;'
+blames '    mark(b, n, 0);' 'merges the block at offset [0-9]+ into another, but leaves a pointer' -f traces/cc1.rep
+prints_in_order 'through [^|]* in mark.*It is a global[^|]*\|[^|]*rover = b;'
 finish "a stale pointer into a merged block"
 
 cp tests/examples/realloc-copies-too-little.c "$mine"
@@ -70,8 +60,8 @@ finish "a short copy"
 edit implicit 'char *b = p, *q =' 'char *b = p;
     if (b && !LEN(b + LEN(b))) { TAG(b - 4) = ((size + 15) & ~7u) | 1; return b; }
     char *q ='
-blames 'return b; }' 'ran last' -f traces/grow.rep --shrink "$tmp/small.rep"
-prints 'The heap last grew'
+blames 'return b; }' 'writes a header whose size does not lead' -f traces/grow.rep --shrink "$tmp/small.rep"
+prints_in_order 'a size of 1208. It must be from 4[| ]+to 1112'
 shrinks
 finish "a block that ends outside the heap"
 
@@ -110,7 +100,8 @@ forgiven() {
 
 edit implicit 'TAG(p) = TAG(p + 4) = 1;' 'TAG(p) = 1;
     TAG(p + 4) |= 1;'
-blames 'TAG(p + 4) |= 1' 'reads heap memory that was never written' -f "$tmp/churn.rep"
+blames 'TAG(p + 4) |= 1' 'writes something other than an end mark' -f "$tmp/churn.rep"
+prints 'memory that was never written'
 finish "relying on zeros"
 
 edit implicit 'if (!USED(b + n))' 'if (LEN(b + n) && !USED(b + n))' '        TAG(b + n - 4) = 1;' ''
@@ -161,8 +152,8 @@ prints 'a payload changed'
 finish "a write into a live payload, long before it shows"
 
 edit implicit 'mark(b, n, 1);' 'mark(b, n, 0); /* still free */'
-blames 'void mark(' 'was the last to write the word' -f "$tmp/churn.rep"
-prints_in_order "called from [^|]*:$(line_of 'still free') in mm_malloc[^|]*\|  That was in op 1 .*overlaps"
+blames 'still free' 'was the last to write the word' -f "$tmp/churn.rep"
+prints_in_order 'That was in op 1 .*no bit was seen to tell used from free.*overlaps'
 finish "an overlap: the line and op that wrote the word that misled the call"
 
 edit implicit '    char *b = first;' '#ifdef __OPTIMIZE__
@@ -174,6 +165,49 @@ run "$driver" -a -f traces/tiny.rep
 exits 1
 prints_in_order '^ERROR .*SIGSEGV.*no line of mm.c is named: a copy of mm.c without optimization passes'
 finish "a failure that the second copy does not share gets the plain report, and the reason"
+
+edit implicit '    char *b = first;' '#ifndef __OPTIMIZE__
+    first = 0;
+#endif
+    char *b = first;' 'mark(b + n, rest, 0)' 'mark(b + n, rest + 8, 0)'
+make_apart MM="$mine" MM_DEFINES=-O1 "$driver"
+run "$driver" -a -f "$tmp/churn.rep"
+prints_in_order '^ERROR .*fails in another op, op 1,.*about that copy[| ]+alone\|  > [^|]*crashes'
+never_prints "^$mine"
+finish "a second copy that fails in another op is reported apart"
+
+edit implicit 'char *b = p, *q = mm_malloc(size);' 'return NULL; /* later */
+}
+void *unused(void *p, size_t size) {
+    char *b = p, *q = mm_malloc(size);'
+blames 'later */' 'ran last.*never asked mem_sbrk' -f traces/grow.rep
+never_prints 'libc|M32'
+finish "a stub"
+
+edit implicit '#include <string.h>' '#include <stdlib.h>
+#include <string.h>' '*q = mm_malloc(size)' '*q = malloc(size)'
+blames '= malloc(size)' "calls libc's allocator" -f traces/grow.rep
+finish "a block from libc"
+
+edit implicit 'if (b) { mark' 'typedef struct { void *next, *back; } links;
+    if (b) *(links *)(b + LEN(b)) = (links){0, 0};
+    if (b) { mark'
+blames '(links){0, 0}' 'writes (into a live payload|outside the heap)' -f "$tmp/churn.rep"
+finish "the assignment of a struct"
+
+edit implicit 'if ((b = mem_sbrk(n)) == (void *)-1) return NULL;' 'b = mem_sbrk(n);
+        if ((int)(long)b < 0)
+            return NULL;' 'char *p = mem_sbrk(8);' 'char *p = mem_sbrk(8); printf("%p\n", (void *)p);' \
+    '#include <string.h>' '#include <stdio.h>
+#include <string.h>'
+make_apart MM="$mine" "$driver"
+if "$driver" -a -f traces/tiny.rep | grep -q '^0x100090000010$'; then
+    blames '(int)(long)b' 'comes just before .* mem_sbrk had succeeded' -f traces/tiny.rep
+    prints "depends on the heap's address"
+    finish "a verdict that depends on the heap's address is the same each time, and is reported"
+else
+    echo "skipped: a verdict that depends on the heap's address: the usual address cannot be had here"
+fi
 
 run "$mdriver" --shrink "$tmp/none.rep" -f traces/tiny.rep
 exits 0

@@ -8,7 +8,7 @@
 #include "tests/support/check.h"
 
 static result_t look_into(const char *name, const trace_t *trace, analysis_t *analysis) {
-    score_options_t options = {.no_fork = true, .is_experiment = true};
+    score_options_t options = {.is_experiment = true};
     *analysis = (analysis_t){0};
     return analysis_score(allocator_named(name), trace, "", &options,
                           (analysis_options_t){true, true}, analysis);

@@ -77,6 +77,17 @@ edit() {
 # The number of the first line of $mine that holds some text.
 line_of() { grep -Fn -e "$1" "$mine" | sed 's/:.*//;q'; }
 
+# usage: blames 'TEXT OF THE LINE' 'WHAT IT DOES' OPTION...
+# Builds $driver from $mine, which must fail, with a report that leads with that line.
+blames() {
+    line=$(line_of "$1") does=$2
+    shift 2
+    make_apart MM="$mine" "$driver"
+    run "$driver" -a --timeout 0.3 "$@"
+    exits 1
+    prints_in_order "\|$mine:$line: in [a-z_]+: this line $does.*\|ERROR \[trace 0"
+}
+
 # Edits that more than one script needs.
 no_team='team_t team = {"t", "n", "i", "", ""};'
 
