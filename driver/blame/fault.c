@@ -230,7 +230,6 @@ fault_t fault_of_cause(const access_log_t *log, const trace_t *trace, const resu
     if (log->libc_call.pc && (uintptr_t)log->returned.ptr - log->libc_block <= 4 * HEADER_REACH)
         return (fault_t){.cause = CAUSE_LIBC_BLOCK, .site = log->libc_call, .op = log->op};
     if (log->cramped.size && end.cause != CAUSE_NO_ROOM) found = rule_fault_of_cramped(log);
-    if (log->taken_header) found = rule_fault_of_taken_block(log);
     if (log->small_fit.size) found = rule_fault_of_small_fit(log);
     if (log->size_source.size)
         found = (fault_t){.cause = CAUSE_WRONG_OLD_SIZE,
@@ -240,6 +239,7 @@ fault_t fault_of_cause(const access_log_t *log, const trace_t *trace, const resu
     if (!found.cause && log->breaches[RULE_COPY].count && log->breaches[RULE_COPY].op == log->op)
         found = rule_fault_of_breach(log, RULE_COPY);
     if (!found.cause && log->stop != STOP_DATA_LOST) found = of_suspects(log, &end, needs_zeros);
+    if (!found.cause && log->taken_header) found = rule_fault_of_taken_block(log);
     if (!found.cause) found = of_source(log, trace, log->stop ? SYMPTOM_NONE : result->symptom);
     return found.cause ? found : end;
 }
