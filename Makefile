@@ -7,6 +7,7 @@
 ##   make handin          write and check the file to submit (docs/handin.md)
 ##   make bench           compare mm.c with the system's malloc, and with others that are installed
 ##   make mm.so           build a library that runs real programs on mm.c (docs/preload.md)
+##   make bench-programs  time real programs on that library, and on the system's malloc
 ##   make traces          make the generated traces again
 ##   make use SETTING...  remember settings; `make use` alone shows them
 ##   make forget          forget them
@@ -32,7 +33,7 @@ BUILD = build
 BIN = .
 RUN = # an emulator, for programs that this machine cannot run
 
-.PHONY: all test handin bench mm.so traces use forget clean help
+.PHONY: all test handin bench mm.so bench-programs traces use forget clean help
 
 all:
 
@@ -52,6 +53,9 @@ bench: $(BUILD)/bench
 
 mm.so: $(MM_SO)
 	@printf 'built from %s; run a program on it with LD_PRELOAD=%s\n' "$$MM_FILE" '$(abspath $<)'
+
+bench-programs: $(MM_SO) $(BUILD)/bench
+	@sh tools/bench/programs.sh $(BUILD)/bench '$(abspath $<)'
 
 traces: $(BIN)/tracetool
 	sh mk/make-traces.sh traces $(BIN)/tracetool

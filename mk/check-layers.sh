@@ -31,7 +31,7 @@ driver/report    driver/blame plot_page.inc
 driver/cli       driver/report
 mdriver.c        driver/cli
 tools/tracetool  lib/trace config.h
-tools/preload    lib/hooks memlib.h
+tools/preload    lib/hooks lib/base memlib.h
 tools/bench      driver/cli
 '
 

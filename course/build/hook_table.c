@@ -89,8 +89,9 @@ char *hook_table_code(const mm_source_t *mm, const list_t *extras) {
         text_add(&fields, ", 0, 0, 0");
     }
     const char *team = add_team(&code, mm);
-    text_add(&code, "const mm_hooks_t mm_hook_table = {%s, %s, %s, %s};\n", fields,
-             optional(mm, "void mm_dump(void)"), optional(mm, "size_t mm_reserved(void *)"), team);
+    text_add(&code, "const mm_hooks_t mm_hook_table = {%s, %s, %s, %s, %s};\n", fields,
+             optional(mm, "void mm_dump(void)"), optional(mm, "size_t mm_reserved(void *)"),
+             optional(mm, "size_t mm_usable_size(void *)"), team);
     return code;
 }
 

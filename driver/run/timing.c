@@ -32,13 +32,14 @@ static void run_calls(allocator_t allocator, const trace_t *trace, void **blocks
 /* Times one replay. `blocks` is all NULL before and after. */
 static double time_replay(const allocator_t *allocator, const trace_t *trace, void **blocks) {
     pool_t pool = allocator_scoring_pool();
-    mem_reset_brk();
+    if (allocator->init) mem_reset_brk();
     double start = timing_now();
     if (allocator->init) allocator->init(pool);
     run_calls(*allocator, trace, blocks);
     double seconds = timing_now() - start;
     for (size_t slot = 0; slot < trace->ids.count; slot++) {
-        if (!allocator->init) allocator->free(blocks[slot]); /* it has no other way to start over */
+        /* One with no init has no other way to start over. */
+        if (!allocator->init && blocks[slot]) allocator->free(blocks[slot]);
         blocks[slot] = NULL;
     }
     return seconds;

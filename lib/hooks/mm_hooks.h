@@ -23,6 +23,7 @@ typedef struct {
     const char *mm_hook_reading; /* how mm_hook_check takes its result */
     void (*mm_hook_dump)(void);
     size_t (*mm_hook_reserved)(void *);
+    size_t (*mm_hook_usable_size)(void *);
     void (*mm_hook_team)(const char **); /* gives the five fields of the classic record */
 } mm_hooks_t;
 

@@ -6,7 +6,7 @@
 enum { SLOTS = 600, SLOT = 32, BIG = 1100, FUZZ_ROUNDS = 20000 };
 
 /* Parts of the heap that `build` makes. The list holds `first`, `second` and `third`, in order. */
-static offset_t busy, first, second, third, after_third, run, full_run;
+static offset_t busy, first, second, third, after_third, run;
 static run_t *record;
 
 static offset_t big_block(void) { return offset_of(mm_malloc(BIG)); }
@@ -26,16 +26,15 @@ static void build(void) {
     big_block();
     for (size_t i = 0; i < SLOTS; i++)
         slots[i] = mm_malloc(SLOT);
-    record = run_holding(offset_of(slots[SLOTS / 2]));
+    CHECK(is_slot(offset_of(slots[SLOTS / 2])));
+    record = address(run_end(offset_of(slots[SLOTS / 2])));
     run = offset_of(record) - record->span;
-    const run_t *other = run_holding(offset_of(slots[SLOTS * 3 / 4]));
-    full_run = offset_of(other) - other->span;
     mm_free(address(run));
     mm_free(address(run + SLOT));
     mm_free(address(third));
     mm_free(address(second));
     mm_free(address(first));
-    CHECK(mm_check() && get(first) == second && run && full_run != run);
+    CHECK(mm_check() && get(first) == second && run);
 }
 
 static offset_t head_for(size_t size) { return head_of(list_for(size)); }
@@ -63,23 +62,10 @@ static void free_without_merging(void) {
     set_header(third, header(third) | PREV_FREE);
 }
 
-static void free_every_slot(void) {
-    for (offset_t at = run + 2 * SLOT; at < offset_of(record); at += SLOT)
-        return_slot(record, at);
-    spare = NULL;
-}
-
 static void move_to_other_class(void) {
     class_for(SLOT)->free_slots = (word_t)get(run + SLOT);
     put(run + SLOT, 0);
     class_for(1)->free_slots = (word_t)(run + SLOT);
-}
-
-/* The right number of slots is listed, but one of them is another run's. */
-static void list_a_used_slot(void) {
-    put(full_run, run);
-    put(run + WORD, full_run);
-    class_for(SLOT)->free_slots = (word_t)full_run;
 }
 
 static void swallow_next_block(void) {
@@ -125,25 +111,16 @@ static void test_lists(void) {
 }
 
 static void test_runs(void) {
-    CATCHES(record->grains = 0, "bad slot size");
-    CATCHES(record->grains = CLASSES + 1, "bad slot size");
     CATCHES(record->span -= SLOT, "bad slot size or span");
-    CATCHES(record->used++, "more than is free");
-    CATCHES(record->used--, "the lists miss");
-    CATCHES(record->used = RUN_SLOTS, "more slots in use");
+    CATCHES(record->found++, "count from a sweep");
     CATCHES(class_for(1)->free_slots = 3, "points to no block");
     CATCHES(class_for(1)->free_slots = (word_t)busy, "leads to no slot");
     CATCHES(put(run, run + GRAIN), "leads to no slot");
     CATCHES(put(run, run), "a cycle");
-    CATCHES(put(run + WORD, 0), "bad prev");
-    CATCHES(list_a_used_slot(), "the lists miss");
-    CATCHES(free_every_slot(), "empty run");
-    CATCHES(spare = address(busy), "names no run");
-    CATCHES((count_later(address(0)), uncounted = address(busy)), "names no run");
-    CATCHES(count_later(record), "more than is free");
+    CATCHES(mm_free(address(run)), "a cycle");
     CATCHES(move_to_other_class(), "wrong list");
     CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] += SIZES, "run map is wrong");
-    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP]++, "run map is wrong");
+    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] |= SIZES - 1, "bad slot size");
     CATCHES(map[0] = GRAIN, "run map is wrong");
     CATCHES(map[round_up(second, MARK_GAP) / MARK_GAP] = GRAIN, "run map is wrong");
     CATCHES(class_for(SLOT)->runs++, "count of runs");
@@ -153,7 +130,7 @@ static void test_runs(void) {
 static void scribble(random_t *random) {
     for (uint64_t words = random_between(random, 1, 40); words; words--) {
         offset_t at = (size_t)random_between(random, 0, heap_end / WORD - 1) * WORD;
-        offset_t near[] = {heads, offset_of(map), offset_of(record), first, third};
+        offset_t near[] = {head_of(0), offset_of(map), offset_of(record), first, third};
         if (words % 4 == 0) at = near[at % 5] + (size_t)random_between(random, 0, 8) * WORD - WORD;
         size_t values[] = {0, at, near[words % 5], get(at) ^ 1U << words % 32,
                            (size_t)random_between(random, 0, UINT32_MAX)};

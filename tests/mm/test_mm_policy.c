@@ -130,17 +130,17 @@ static void test_small_heap(void) {
         mm_malloc(SLOT_MAX);
     CHECK(!slot_limit && top == FIRST_BLOCK + FEW_BLOCKS * block_size_for(SLOT_MAX));
     start();
-    for (size_t i = 0; i < (size_t)4 * CLASSES; i++)
-        mm_malloc(1 + i % CLASSES * GRAIN);
+    for (size_t i = 0; i < (size_t)4 * SLOT_MAX / GRAIN; i++)
+        mm_malloc(1 + i * GRAIN % SLOT_MAX);
     CHECK(slot_limit && !map && mm_check());
     check_done(
         "a heap pays for no directory while it is tiny, nor for runs while no size is popular");
 }
 
-static void test_spare_run(void) {
+static void test_empty_run(void) {
     void *ptr = NULL;
     start();
-    while (!run_holding(offset_of(ptr)))
+    while (!is_slot(offset_of(ptr)))
         ptr = mm_malloc(32);
     for (int i = 0; i < 10; i++) {
         mm_free(ptr);
@@ -150,6 +150,43 @@ static void test_spare_run(void) {
     CHECK(mm_malloc(100000) && class_for(32)->runs == 0 && mm_check());
     check_done(
         "an empty run stays for a block that comes and goes, but not when the heap must grow");
+}
+
+/* Every third run keeps one slot. The others are freed in an order that mixes all the runs. */
+static void test_sweep_in_any_order(void) {
+    enum { STRIDE = 1237 }; /* a prime that does not divide MANY */
+    static void *blocks[MANY];
+    size_t kept = 0, runs = 0;
+    start();
+    for (size_t i = 0; i < MANY; i++)
+        blocks[i] = mm_malloc(32);
+    for (size_t i = 0; i < MANY; i++) {
+        offset_t at = offset_of(blocks[i * STRIDE % MANY]);
+        if (is_slot(at) && at + 32 == run_end(at) && runs++ % 3 == 0)
+            kept++;
+        else
+            mm_free(address(at));
+    }
+    CHECK(kept > 5 && mm_malloc(1000000) && class_for(32)->runs == kept && mm_check());
+    size_t listed = 0;
+    for (offset_t at = class_for(32)->free_slots; at; at = get(at))
+        listed++;
+    CHECK(listed == population - kept - 1);
+    check_done("a sweep closes just the empty runs, and loses no free slot of the others");
+}
+
+static void test_sweep_of_full_heap(void) {
+    static void *blocks[MANY];
+    start();
+    for (size_t i = 0; i < MANY; i++)
+        blocks[i] = mm_malloc(32);
+    for (size_t i = MANY / 2; i < MANY / 2 + 3 * RUN_SLOTS; i++)
+        mm_free(blocks[i]);
+    sweep_from = HEAP_MAX; /* so that no sweep is due */
+    mem_set_limit(mem_heapsize());
+    CHECK(mm_malloc(3000) && mm_check());
+    mem_set_limit(MAX_HEAP);
+    check_done("a full heap sweeps before it refuses a request");
 }
 
 static void test_churn(void) {
@@ -163,7 +200,7 @@ static void test_churn(void) {
     size_t rounds = 0;
     for (; rounds < MANY && (ptr = mm_malloc(32)) == hole; rounds++)
         mm_free(ptr);
-    CHECK(rounds == VOTES_CHURN && run_holding(offset_of(ptr)) && mm_check());
+    CHECK(rounds == VOTES_CHURN && is_slot(offset_of(ptr)) && mm_check());
     check_done("a large heap fills a small hole, but gives a run to a size that keeps reusing it");
 }
 
@@ -173,11 +210,13 @@ static void test_longest_runs(void) {
     start();
     for (size_t i = 0; i < COUNT; i++)
         slots[i] = mm_malloc(SLOT_MAX);
-    const run_t *last = run_holding(offset_of(slots[COUNT - 1]));
-    CHECK(last && last->span == SPAN_MAX && mm_check());
+    CHECK(is_slot(offset_of(slots[COUNT - 1])));
+    const run_t *last = address(run_end(offset_of(slots[COUNT - 1])));
+    CHECK(last->span == SPAN_MAX && mm_check());
     for (size_t i = 0; i < COUNT; i++)
         mm_free(slots[i]);
-    CHECK(class_for(SLOT_MAX)->runs == 1 && mm_check());
+    size_t heap_size = mem_heapsize();
+    CHECK(mm_malloc(heap_size / 2) && mem_heapsize() == heap_size && mm_check());
     check_done("runs grow as long as a mark can reach, and close when they are empty");
 }
 
@@ -226,7 +265,9 @@ int main(void) {
     test_emptied_heap();
     test_copying_is_linear();
     test_small_heap();
-    test_spare_run();
+    test_empty_run();
+    test_sweep_in_any_order();
+    test_sweep_of_full_heap();
     test_churn();
     test_longest_runs();
     test_growth_steps();

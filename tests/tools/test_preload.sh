@@ -20,6 +20,25 @@ never_prints .
 warns '^mm.so: peak utilization [0-9.]+%: [0-9]+ bytes live in a heap of [0-9]+'
 finish "keeps libc's promises, with threads and forks, and prints the utilization"
 
+on "$tmp/user"
+exits 0
+never_prints .
+finish "keeps them as well when nothing is counted or checked"
+
+$CC -w -O0 -fno-builtin -D_GNU_SOURCE -pthread tests/tools/libc_costs.c -o "$tmp/costs" || exit
+on "$tmp/costs" padding
+prints '^32$'
+finish "our mm.c gets no padding"
+
+on "$tmp/costs" calloc
+exits 0
+expect [ "$(cat "$tmp/out")" -lt 16 ]
+finish "calloc leaves fresh pages alone, and clears the others"
+
+on "$tmp/costs" fork
+exits 0
+finish "fork does not deadlock with threads that use stdio"
+
 # usage: same NAME COMMAND...
 same() {
     name=$1

@@ -4,6 +4,7 @@
 
 #include "lib/base/outfile.h"
 #include "tools/bench/peers.h"
+#include "tools/bench/program.h"
 #include "tools/bench/scaling.h"
 #include "tools/bench/threads.h"
 
@@ -12,6 +13,8 @@ int verbose; /* some mm.c files read the driver's flag */
 int main(int argc, char **argv) {
     error_prefix = "bench";
     if (argc == 4 && strcmp(argv[1], "--worker") == 0) return peers_work(argv[2], argv[3]);
+    if (argc > 4 && strcmp(argv[1], "--program") == 0)
+        return program_print_row(argv[0], argv[2], argv[3], argv + 4) ? EXIT_SUCCESS : EXIT_FAILURE;
     if (argc != 2) fatal("usage: bench TRACE-FOLDER");
     bool complete = peers_compare(argv[0], argv[1]);
     scaling_print();

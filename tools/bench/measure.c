@@ -59,12 +59,23 @@ static double page_utilization(const allocator_t *peer, const trace_t *trace) {
 
 bool measure_against_peer(const trace_t *trace, comparison_t *comparison) {
     const allocator_t *peer = allocator_libc();
-    *comparison = (comparison_t){prepare_mm(trace), INFINITY, 0, INFINITY, (double)trace->op_count};
+    *comparison =
+        (comparison_t){prepare_mm(trace), INFINITY, 0, INFINITY, (double)trace->op_count, INFINITY};
     if (comparison->mm_utilization == 0) return false;
     comparison->peer_utilization = page_utilization(peer, trace);
     for (int round = 0; round < ROUNDS; round++) {
         comparison->mm_seconds =
             fmin(comparison->mm_seconds, timing_sample(allocator_at(0), trace));
+        comparison->peer_seconds = fmin(comparison->peer_seconds, timing_sample(peer, trace));
+    }
+    /* With no init, an allocator is timed as a peer is: what a replay leaves is freed after it. */
+    allocator_t warm = *allocator_at(0);
+    mem_reset_brk();
+    warm.init(allocator_scoring_pool());
+    warm.init = NULL;
+    for (int round = 0; round < ROUNDS; round++) {
+        comparison->mm_warm_seconds =
+            fmin(comparison->mm_warm_seconds, timing_sample(&warm, trace));
         comparison->peer_seconds = fmin(comparison->peer_seconds, timing_sample(peer, trace));
     }
     mem_deinit();

@@ -8,6 +8,7 @@ typedef struct {
     double mm_utilization, mm_seconds;
     double peer_utilization, peer_seconds;
     double ops;
+    double mm_warm_seconds; /* on the heap that earlier replays left, as the peer always has it */
 } comparison_t;
 
 /* The two take turns, so that a noisy moment falls on both. Returns false if mm fails. */

@@ -32,7 +32,7 @@ enum { PEERS = sizeof peers / sizeof *peers };
 
 typedef struct {
     const peer_t *peer;
-    double utilization, log_ratio; /* sums over the traces */
+    double utilization, log_ratio, log_warm_ratio; /* sums over the traces */
 } column_t;
 
 int peers_work(const char *peer_name, const char *path) {
@@ -74,6 +74,14 @@ static bool run_worker(const char *program, const peer_t *peer, const char *path
     return waitpid(child, &status, 0) == child && status == 0 && answered;
 }
 
+const char *peers_library(const char *program, const char *name) {
+    comparison_t nothing;
+    for (const peer_t *peer = peers; peer < peers + PEERS; peer++)
+        if (strcmp(peer->name, name) == 0 && run_worker(program, peer, "", &nothing))
+            return peer->library;
+    return NULL;
+}
+
 static size_t find_peers(const char *program, column_t columns[PEERS]) {
     size_t count = 0;
     comparison_t nothing;
@@ -113,6 +121,8 @@ static double print_row(const char *program, const char *path, column_t *columns
                comparisons[i].ops / comparisons[i].peer_seconds / 1e6, ratio);
         columns[i].utilization += comparisons[i].peer_utilization;
         columns[i].log_ratio += log(ratio);
+        columns[i].log_warm_ratio +=
+            log(comparisons[i].peer_seconds / comparisons[i].mm_warm_seconds);
     }
     putchar('\n');
     return comparisons[0].mm_utilization;
@@ -135,9 +145,15 @@ bool peers_compare(const char *program, const char *folder) {
         for (size_t i = 0; i < count; i++)
             printf(" | %4.0f%% %5s %5.2f", 100 * columns[i].utilization / (double)measured, "",
                    exp(columns[i].log_ratio / (double)measured));
+        printf("\n%-22s %13s", "mean, both warm", "");
+        for (size_t i = 0; i < count; i++)
+            printf(" | %11s %5.2f", "", exp(columns[i].log_warm_ratio / (double)measured));
         puts("\n\nA ratio is mm's throughput over the peer's, timed in turns in one process; their"
-             "\nmean is geometric. A peer's util counts only the pages that held its payloads."
-             "\nThe peers are thread-safe, and pay for that. mm.c is not.");
+             "\nmean is geometric. A peer always keeps its heap from one replay to the next. In the"
+             "\nrows down to \"mean\", mm starts each replay on a new heap, as a course runs it. In"
+             "\nthe row \"both warm\", mm keeps its heap too. A peer's util counts only the pages "
+             "that"
+             "\nheld its payloads. The peers are thread-safe, and pay for that. mm.c is not.");
     }
     bool complete = measured == traces.count;
     list_free(&traces);

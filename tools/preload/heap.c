@@ -1,7 +1,6 @@
 #include "tools/preload/heap.h"
 
 #include <fcntl.h>
-#include <pthread.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -12,6 +11,7 @@
 
 #include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
+#include "tools/preload/fork_lock.h"
 
 enum {
     RESERVE_BYTES = 1 << 20,
@@ -21,9 +21,12 @@ enum {
 
 int verbose; /* which some mm.c files read, as a course's driver lets them */
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static __thread bool has_lock __attribute__((tls_model("initial-exec")));
-static bool started;
+size_t heap_direct_limit;
+uintptr_t heap_start;
+
+static _Atomic bool started;
+static bool is_bare;        /* whether mm.c needs no padding */
+static size_t direct_limit; /* what heap_direct_limit is between calls */
 static unsigned long check_every, calls;
 static int stats_descriptor = -1;
 static size_t live_bytes, peak_bytes;
@@ -36,16 +39,6 @@ static __attribute__((format(printf, 2, 3))) void say(int descriptor, const char
     vsnprintf(text + strlen(text), sizeof text - strlen(text), format, args);
     va_end(args);
     if (write(descriptor, text, strlen(text)) < 0) return;
-}
-
-static void take_lock(void) {
-    pthread_mutex_lock(&lock);
-    has_lock = true;
-}
-
-static void drop_lock(void) {
-    has_lock = false;
-    pthread_mutex_unlock(&lock);
 }
 
 /* Only address space is taken. Half of what can be had is left for the program's own mappings. */
@@ -77,15 +70,48 @@ static void read_settings(void) {
     }
 }
 
+/* An allocator that aligns to 8 only would put one of these at an odd multiple of 8. */
+static bool aligns_well(void) {
+    enum { TRIALS = 8 };
+    void *blocks[TRIALS];
+    uintptr_t all_bits = 0;
+    for (size_t i = 0; i < TRIALS; i++)
+        all_bits |= (uintptr_t)(blocks[i] = mm_hook_table.mm_hook_malloc(8 * i + 1));
+    for (size_t i = TRIALS; i--;)
+        if (blocks[i]) mm_hook_table.mm_hook_free(blocks[i]);
+    return all_bits % HEAP_ALIGNMENT == 0;
+}
+
 static void start(void) {
-    started = true;
     read_settings();
     mem_set_limit(largest_heap());
     mem_imitate((size_t)(UINT64_C(1) << 35), false, false); /* where some files expect the heap */
     mem_init();
-    if (mm_hook_table.mm_hook_init()) return;
-    say(STDERR_FILENO, "mm_init failed\n");
-    abort();
+    heap_start = (uintptr_t)mem_heap_lo();
+    if (!mm_hook_table.mm_hook_init()) {
+        say(STDERR_FILENO, "mm_init failed\n");
+        abort();
+    }
+    fork_lock_install();
+    is_bare = mm_hook_table.mm_hook_usable_size && aligns_well();
+    direct_limit = is_bare && !check_every && stats_descriptor < 0 ? mem_get_limit() : 0;
+    started = true;
+}
+
+/* Whether this call comes from within mm.c, which may print. */
+static bool is_nested(void) {
+    return fork_lock_is_held() || (HAS_ONE_THREAD && heap_direct_limit != direct_limit);
+}
+
+static void enter(void) {
+    fork_lock_take();
+    heap_direct_limit = 0;
+    if (!started) start();
+}
+
+static void leave(void) {
+    heap_direct_limit = direct_limit;
+    fork_lock_drop();
 }
 
 static bool is_in_heap(const void *ptr, size_t size) {
@@ -93,14 +119,20 @@ static bool is_in_heap(const void *ptr, size_t size) {
     return offset <= mem_heapsize() && size <= mem_heapsize() - offset;
 }
 
-/* mm.c may print, and libc then allocates. Such a call cannot enter mm.c, and is served here. */
+/* A nested call cannot enter mm.c, and is served here. Each block has its size before it. */
 static void *from_reserve(const void *ptr, size_t old_size, size_t size) {
-    static _Alignas(16) char reserve[RESERVE_BYTES];
+    static _Alignas(HEAP_ALIGNMENT) size_t reserve[RESERVE_BYTES / sizeof(size_t)];
     static size_t used;
-    if (!size || size > sizeof reserve - used) return NULL;
-    char *block = reserve + used;
-    used += (size + 15) / 16 * 16;
+    size_t room = sizeof reserve - used;
+    if (!size || room < 2 * HEAP_ALIGNMENT || size > room - 2 * HEAP_ALIGNMENT) return NULL;
+    size_t *block = reserve + (used + HEAP_ALIGNMENT) / sizeof(size_t);
+    block[-1] = size;
+    used += HEAP_ALIGNMENT + size + -size % HEAP_ALIGNMENT;
     return ptr ? memcpy(block, ptr, old_size < size ? old_size : size) : block;
+}
+
+static size_t usable_size(void *ptr) {
+    return is_in_heap(ptr, 0) ? mm_hook_table.mm_hook_usable_size(ptr) : ((size_t *)ptr)[-1];
 }
 
 static void *call_mm(void *ptr, size_t old_size, size_t size) {
@@ -120,6 +152,8 @@ static void check(const void *block, size_t size) {
     if (block && !is_in_heap(block, size))
         say(STDERR_FILENO, "call %lu returned a block of %zu bytes that is not inside the heap\n",
             calls, size);
+    else if (is_bare && (uintptr_t)block % HEAP_ALIGNMENT)
+        say(STDERR_FILENO, "call %lu returned a block that is not aligned to 16 bytes\n", calls);
     else if (check_every && calls % check_every == 0 && !mm_hook_table.mm_hook_check())
         say(STDERR_FILENO, "%s found the heap inconsistent after call %lu\n",
             mm_hook_table.mm_hook_checker, calls);
@@ -128,22 +162,46 @@ static void check(const void *block, size_t size) {
     abort();
 }
 
+bool heap_needs_no_padding(void) {
+    if (!started && !is_nested()) {
+        enter();
+        leave();
+    }
+    return is_bare;
+}
+
+bool heap_has_started(void) { return started; }
+
+size_t heap_usable_size(void *ptr) {
+    if (is_nested()) return usable_size(ptr);
+    enter();
+    size_t size = usable_size(ptr);
+    leave();
+    return size;
+}
+
 void *heap_resize(void *ptr, size_t old_size, size_t size) {
-    if (has_lock) return from_reserve(ptr, old_size, size);
-    take_lock();
-    if (!started) start();
+    bool is_within_mm = is_nested();
+    if (!is_within_mm) enter();
+    if (ptr && !old_size) old_size = usable_size(ptr);
+    if (is_within_mm) return from_reserve(ptr, old_size, size);
     size_t counted = ptr && is_in_heap(ptr, old_size) ? old_size : 0;
     void *block = call_mm(ptr, old_size, size);
-    if (block || !size) live_bytes += size - counted;
-    if (live_bytes > peak_bytes) peak_bytes = live_bytes;
     check(block, size);
-    drop_lock();
+    if (stats_descriptor >= 0 && (block || !size)) {
+        live_bytes += (block && is_bare ? usable_size(block) : size) - counted;
+        if (live_bytes > peak_bytes) peak_bytes = live_bytes;
+    }
+    leave();
     return block;
 }
 
-/* With the lock held across fork, the child's heap is whole and its lock is free. */
-static __attribute__((constructor)) void prepare_for_fork(void) {
-    pthread_atfork(take_lock, drop_lock, drop_lock);
+uintptr_t heap_fresh_start(void) {
+    if (HAS_ONE_THREAD || is_nested()) return heap_start + mem_heapsize();
+    enter();
+    uintptr_t end = heap_start + mem_heapsize();
+    leave();
+    return end;
 }
 
 static __attribute__((destructor)) void print_stats(void) {

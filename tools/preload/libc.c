@@ -1,115 +1,117 @@
-/*
- * libc.c - libc's allocation calls, on any mm.c.
- *
- * An mm.c may align to 8 only, and cannot say how large a block is. So each request is padded, and
- * the program gets an aligned pointer with a tag before it:
- *
- *     | padding ... | length and padding, if it is FAR | size and kind | the program's bytes
- */
+/* libc.c - libc's allocation calls, on any mm.c. */
 #include <errno.h>
 #include <malloc.h>
-#include <stdbool.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
+#include "lib/hooks/mm_hooks.h"
 #include "tools/preload/heap.h"
+#include "tools/preload/tags.h"
 
 #define EXPORT __attribute__((visibility("default")))
+#define SLOW static __attribute__((noinline))
 
-enum { ALIGNMENT = 16, TAG = sizeof(uint64_t) };
+enum {
+    FRESH_MIN = 64 << 10,  /* fewer untouched bytes are not worth a system call */
+    DISCARD_MIN = 32 << 20 /* from here on, even pages in use are better replaced than cleared */
+};
 
-/* How far the block starts before the pointer: by one tag, by two, or as the words before say. */
-typedef enum { ONE_TAG, TWO_TAGS, FAR, KINDS } kind_t;
-
-typedef struct {
-    char *start;
-    size_t length; /* as mm.c was asked for it */
-    size_t size;   /* as the program asked */
-    kind_t kind;
-} block_t;
-
-static block_t block_of(void *ptr) {
-    const uint64_t *tag = (uint64_t *)ptr - 1;
-    block_t block = {.size = (size_t)(*tag / KINDS), .kind = (kind_t)(*tag % KINDS)};
-    block.start = (char *)ptr - (block.kind == FAR       ? (size_t)tag[-1]
-                                 : block.kind == ONE_TAG ? TAG
-                                                         : 2 * TAG);
-    block.length = block.kind == FAR ? (size_t)tag[-2] : block.size + ALIGNMENT;
-    return block;
-}
-
-static char *align_up(char *at, size_t alignment) { return at + -(uintptr_t)at % alignment; }
-
-static void *no_memory(void) {
+SLOW void *no_memory(void) {
     errno = ENOMEM;
     return NULL;
 }
 
-static bool is_too_large(size_t size) { return size > PTRDIFF_MAX / 4; }
-
-/* Writes the tag of a block with the usual alignment, whose bytes are in place. */
-static void *tagged(char *start, size_t size) {
-    char *ptr = align_up(start + TAG, ALIGNMENT);
-    ((uint64_t *)(void *)ptr)[-1] =
-        (uint64_t)size * KINDS + (ptr - start == TAG ? ONE_TAG : TWO_TAGS);
-    return ptr;
+SLOW void *allocate_slowly(size_t alignment, size_t size) {
+    void *ptr = tags_allocate(alignment, size);
+    return ptr ? ptr : no_memory();
 }
 
-static void *allocate(size_t alignment, size_t size) {
-    if (is_too_large(size) || is_too_large(alignment)) return no_memory();
-    size_t length = size + (alignment <= ALIGNMENT ? ALIGNMENT : alignment + 3 * TAG);
-    char *start = heap_resize(NULL, 0, length);
-    if (!start) return no_memory();
-    if (alignment <= ALIGNMENT) return tagged(start, size);
-    uint64_t *ptr = (void *)align_up(start + 3 * TAG, alignment);
-    ptr[-1] = (uint64_t)size * KINDS + FAR;
-    ptr[-2] = (uint64_t)((char *)ptr - start);
-    ptr[-3] = length;
-    return ptr;
-}
-
-static void release(void *ptr) {
-    if (!ptr) return;
+SLOW void release_slowly(void *ptr) {
     int error = errno;
-    block_t block = block_of(ptr);
-    heap_resize(block.start, block.length, 0);
+    if (ptr) tags_release(ptr);
     errno = error;
 }
 
-/* A block that moves may need another padding, and then its bytes have to shift. */
+/* Whether mm.c can be called at once, for a size or for a block that it returned. */
+static inline bool is_direct_size(size_t size) {
+    return HAS_ONE_THREAD && size - 1 < heap_direct_limit;
+}
+
+static inline bool is_direct_block(const void *ptr) {
+    return HAS_ONE_THREAD && (uintptr_t)ptr - heap_start < heap_direct_limit &&
+           !(tags_exist && tags_is_tagged(ptr));
+}
+
+static inline void *allocate(size_t size) {
+    if (!is_direct_size(size)) return allocate_slowly(HEAP_ALIGNMENT, size);
+    size_t limit = heap_direct_limit;
+    heap_direct_limit = 0;
+    void *ptr = mm_hook_table.mm_hook_malloc(size);
+    heap_direct_limit = limit;
+    return ptr ? ptr : no_memory();
+}
+
+static inline void release(void *ptr) {
+    if (!is_direct_block(ptr)) {
+        release_slowly(ptr);
+        return;
+    }
+    size_t limit = heap_direct_limit;
+    heap_direct_limit = 0;
+    mm_hook_table.mm_hook_free(ptr);
+    heap_direct_limit = limit;
+}
+
 static void *resize(void *ptr, size_t size) {
-    if (!ptr) return allocate(ALIGNMENT, size);
+    if (!ptr) return allocate(size);
     if (!size) {
         release(ptr);
         return NULL;
     }
-    block_t old = block_of(ptr);
-    size_t kept = old.size < size ? old.size : size, padding = (size_t)((char *)ptr - old.start);
-    if (old.kind == FAR) {
-        void *moved = allocate(ALIGNMENT, size);
-        if (!moved) return NULL;
-        memcpy(moved, ptr, kept);
-        release(ptr);
-        return moved;
+    void *moved = NULL;
+    if (is_direct_block(ptr) && is_direct_size(size)) {
+        size_t limit = heap_direct_limit;
+        heap_direct_limit = 0;
+        moved = mm_hook_table.mm_hook_realloc(ptr, size);
+        heap_direct_limit = limit;
+    } else {
+        moved = tags_resize(ptr, size);
     }
-    char *start = is_too_large(size) ? NULL : heap_resize(old.start, old.length, size + ALIGNMENT);
-    if (!start) return no_memory();
-    char *moved = align_up(start + TAG, ALIGNMENT);
-    if (moved != start + padding) memmove(moved, start + padding, kept);
-    return tagged(start, size);
+    return moved ? moved : no_memory();
 }
 
 static bool is_power_of_two(size_t number) { return number && !(number & (number - 1)); }
 
 static size_t product(size_t count, size_t size) {
-    return size && count > SIZE_MAX / size ? SIZE_MAX : count * size;
+    size_t bytes = 0;
+    return __builtin_mul_overflow(count, size, &bytes) ? SIZE_MAX : bytes;
 }
 
 static size_t page_size(void) { return (size_t)sysconf(_SC_PAGESIZE); }
 
-EXPORT void *malloc(size_t size) { return allocate(ALIGNMENT, size); }
+/*
+ * Pages that the heap has just grown by are not touched. mm.c may have written to some of them, so
+ * they are handed back to the system, which gives zeros when they are first used.
+ */
+SLOW void *allocate_many_zeros(size_t size) {
+    uintptr_t fresh = heap_fresh_start(), page = page_size();
+    char *ptr = allocate(size);
+    if (!ptr) return NULL;
+    uintptr_t start = (uintptr_t)ptr, from = size >= DISCARD_MIN || fresh < start ? start : fresh;
+    from += -from % page;
+    uintptr_t to = start + size - (start + size) % page;
+    int error = errno;
+    bool is_discarded =
+        from + FRESH_MIN <= to && madvise((void *)from, to - from, MADV_DONTNEED) == 0;
+    errno = error;
+    if (!is_discarded) return memset(ptr, 0, size);
+    memset((void *)to, 0, start + size - to);
+    return memset(ptr, 0, from - start);
+}
+
+EXPORT void *malloc(size_t size) { return allocate(size); }
 
 EXPORT void free(void *ptr) { release(ptr); }
 
@@ -120,37 +122,39 @@ EXPORT void *reallocarray(void *ptr, size_t nmemb, size_t size) {
 }
 
 EXPORT void *calloc(size_t nmemb, size_t size) {
-    void *ptr = allocate(ALIGNMENT, product(nmemb, size));
-    return ptr ? memset(ptr, 0, nmemb * size) : NULL;
+    size_t bytes = product(nmemb, size);
+    if (bytes >= FRESH_MIN) return allocate_many_zeros(bytes);
+    void *ptr = allocate(bytes);
+    return ptr ? memset(ptr, 0, bytes) : NULL;
 }
 
 EXPORT int posix_memalign(void **memptr, size_t alignment, size_t size) {
     if (!is_power_of_two(alignment) || alignment < sizeof(void *)) return EINVAL;
     int error = errno;
-    void *ptr = allocate(alignment, size);
+    void *ptr = tags_allocate(alignment, size);
     errno = error;
     if (ptr) *memptr = ptr;
     return ptr ? 0 : ENOMEM;
 }
 
 EXPORT void *aligned_alloc(size_t alignment, size_t size) {
-    if (is_power_of_two(alignment)) return allocate(alignment, size);
+    if (is_power_of_two(alignment)) return allocate_slowly(alignment, size);
     errno = EINVAL;
     return NULL;
 }
 
 /* Like glibc's, this takes any alignment, and rounds it up. */
 EXPORT void *memalign(size_t alignment, size_t size) {
-    size_t power = ALIGNMENT;
-    while (power < alignment && !is_too_large(power))
+    size_t power = HEAP_ALIGNMENT;
+    while (power < alignment && power <= SIZE_MAX / 4)
         power *= 2;
-    return allocate(power, size);
+    return allocate_slowly(power, size);
 }
 
-EXPORT void *valloc(size_t size) { return allocate(page_size(), size); }
+EXPORT void *valloc(size_t size) { return allocate_slowly(page_size(), size); }
 
 EXPORT void *pvalloc(size_t size) {
-    return allocate(page_size(), is_too_large(size) ? size : size + -size % page_size());
+    return allocate_slowly(page_size(), size > SIZE_MAX / 2 ? size : size + -size % page_size());
 }
 
-EXPORT size_t malloc_usable_size(void *ptr) { return ptr ? block_of(ptr).size : 0; }
+EXPORT size_t malloc_usable_size(void *ptr) { return ptr ? tags_size(ptr) : 0; }
