@@ -92,7 +92,7 @@ static shape_t mixed_sizes(uint64_t index, random_t *random) {
     return shape;
 }
 
-static void sweep(const family_t *family) {
+static void run_family(const family_t *family) {
     random_t random = {1};
     double sum = 0, worst = 100;
     shape_t at = {0};
@@ -110,7 +110,7 @@ static void sweep(const family_t *family) {
            family->name, mean, worst, at.count, at.small, at.large, at.live, at.step);
     CHECK(worst >= family->least_worst);
     CHECK(mean >= family->least_mean);
-    check_done("sweep: %s", family->name);
+    check_done("generated traces: %s", family->name);
 }
 
 int main(void) {
@@ -127,7 +127,7 @@ int main(void) {
     mem_set_limit(HEAP_LIMIT);
     mem_init();
     for (size_t i = 0; i < sizeof families / sizeof *families; i++)
-        sweep(&families[i]);
+        run_family(&families[i]);
     mem_deinit();
     return check_status();
 }
