@@ -9,9 +9,11 @@
 #include "driver/heap/learn.h"
 #include "driver/report/failure_text.h"
 #include "driver/report/gains_text.h"
+#include "driver/report/gradescope.h"
 #include "driver/report/json.h"
 #include "driver/report/plot.h"
 #include "driver/report/score_text.h"
+#include "driver/report/steps_text.h"
 #include "driver/report/waste_text.h"
 #include "driver/run/course.h"
 #include "driver/run/team.h"
@@ -129,7 +131,9 @@ static bool load_trace(const options_t *options, const char *path, trace_t *trac
 /* Scores every allocator on one trace. Returns the exit status that it calls for. */
 static int run_trace(options_t *options, results_t *all_results, size_t count, size_t index) {
     const char *path = options->traces.items[index];
-    analysis_options_t wanted = {.waste = options->explain || options->json,
+    analysis_options_t wanted = {.waste =
+                                     options->explain || (options->json && !options->gradescope),
+                                 .steps = options->explain,
                                  .picture = options->plot};
     trace_t trace;
     remark_t error;
@@ -158,12 +162,13 @@ static void print_text(const options_t *options, const results_t *all_results, s
              totals.bad_traces, all_results[0].count);
     if (totals.bad_traces < all_results[0].count) {
         for (size_t i = count; i-- && (verbose || (options->libc && !options->compare));)
-            score_text_table(&all_results[i]);
+            score_text_table(&all_results[i], stdout);
         if (options->compare) score_text_comparison(all_results, count);
         if (options->libc) score_text_against_libc(&all_results[0], &all_results[count - 1]);
-        if (!options->compare) score_text_index(&all_results[0]);
+        if (!options->compare) score_text_index(&all_results[0], stdout);
         if (options->explain && totals.valid) {
             waste_text_print(all_results, learn_format(options->allocator, NULL, &options->score));
+            steps_text_print(all_results);
             gains_text_print(all_results);
         }
     }
@@ -171,12 +176,19 @@ static void print_text(const options_t *options, const results_t *all_results, s
     if (options->autolab) json_autolab(&all_results[0], options->autolab, stdout);
 }
 
+static void print_json(const options_t *options, const results_t *all_results, size_t count) {
+    if (options->gradescope)
+        gradescope_print(all_results, options->out);
+    else
+        json_results(all_results, count, options->out);
+}
+
 /* A script that waits for a score gets one, of 0. */
 static int refuse_team(const options_t *options, const char *problem) {
     results_t results = {.allocator = options->allocator, .refusal = problem};
     fprintf(options->json || options->compare ? stderr : stdout,
             "ERROR: %s (-a skips this check)\n", problem);
-    if (options->json) json_results(&results, 1, options->out);
+    if (options->json) print_json(options, &results, 1);
     if (options->grader && !options->json) score_text_for_grader(&results);
     if (options->autolab) json_autolab(&results, options->autolab, stdout);
     return options->grader ? EXIT_SUCCESS : EXIT_ALLOCATOR;
@@ -228,7 +240,7 @@ static int run_traces(options_t *options) {
     if (status == EXIT_ALLOCATOR && options->grader) status = EXIT_SUCCESS;
 
     if (options->json)
-        json_results(all_results, count, options->out);
+        print_json(options, all_results, count);
     else
         print_text(options, all_results, count);
     if (options->plot && !plot_write(&page, all_results, count, &why)) {

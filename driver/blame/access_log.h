@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
     site_t caller;
     uint16_t depth, first_child, sibling;
+    uintptr_t entry; /* near the start of the function that was called */
 } frame_t;
 
 /* What a byte holds. */

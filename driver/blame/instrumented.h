@@ -3,6 +3,7 @@
 #define BLAME_INSTRUMENTED_H
 
 #include "driver/blame/access_log.h"
+#include "driver/blame/tally.h"
 #include "driver/run/score.h"
 
 typedef struct {
@@ -10,6 +11,8 @@ typedef struct {
     bool counts_steps;      /* from that op on, so as to end an endless loop at once */
     bool runs_on;           /* past the first harm, until the driver's own checks fail the trace */
     const format_t *format; /* whose invariants are checked, or NULL */
+
+    tally_t *tally; /* if not NULL, steps are counted in it, and accesses are not logged */
 
     bool stops_after;          /* the op in focus, ... */
     size_t draw_from, draw_to; /* ... and draws the blocks around these two offsets */

@@ -104,6 +104,10 @@ static __attribute__((noinline)) void load_slowly(uintptr_t address, size_t size
 /* Until the op in focus, a read of what the allocator wrote is of no interest. */
 static inline void load(const void *address, size_t size, uintptr_t pc) {
     size_t offset = (uintptr_t)address - now.log->heap_start;
+    if (now.how.tally) {
+        now.how.tally->heap_reads += offset < now.log->heap_size;
+        return;
+    }
     rule_t broken = shadow_broken_rule(&now.shadow, offset);
     if (broken != RULES) now.log->breaches[broken].was_read = true;
     if (!now.focused && offset < now.shadow.touched && now.shadow.contents[offset] == BYTE_WRITTEN)
@@ -142,6 +146,7 @@ static void store_heap(access_t *write, size_t offset, writer_t writer) {
 static void store(const void *ptr, size_t size, uintptr_t pc) {
     access_log_t *log = now.log;
     uintptr_t address = (uintptr_t)ptr;
+    if (now.how.tally) return;
     writer_t writer = {.site = site_at(pc), .op = log->op, .run = log->run};
     if (is_meant_for_heap(address - log->heap_start)) {
         if (size) store_heap(note_access(address, size, pc), address - log->heap_start, writer);
@@ -188,6 +193,7 @@ static void note_spin(site_t site) {
 }
 
 void instrumented_step(void) {
+    if (now.how.tally) tally_step(now.how.tally, site_at(CALLER));
     if (!now.focused) return;
     site_t site = site_at(CALLER);
     now.log->steps[now.log->step_count++ % LOG_STEPS] = site;
@@ -206,7 +212,7 @@ void instrumented_enter(const void *function, const void *call_site) {
         now.log->frame_count + 1 < LOG_FRAMES) {
         child = (uint16_t)++now.log->frame_count;
         frames[child] = (frame_t){site_at((uintptr_t)call_site), (uint16_t)(parent->depth + 1), 0,
-                                  parent->first_child};
+                                  parent->first_child, CALLER};
         parent->first_child = child;
     }
     if (child && !now.hidden_depth)
@@ -236,6 +242,10 @@ void instrumented_leave(void) {
 void *instrumented_copy(void *to, const void *from, size_t size) {
     access_log_t *log = now.log;
     size_t old = (uintptr_t)now.old.ptr - log->heap_start;
+    if (now.how.tally) {
+        now.how.tally->copied_bytes += now.old.size && size > sizeof(uint64_t) ? size : 0;
+        return memmove(to, from, size);
+    }
     if (size && size <= sizeof(uint64_t) && from != now.old.ptr) load(from, size, CALLER);
     if (now.old.size && !is_on_stack((uintptr_t)to) && !is_on_stack((uintptr_t)from) &&
         (!log->copy.pc || from == now.old.ptr)) {

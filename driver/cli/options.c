@@ -30,13 +30,14 @@ static const char usage[] =
     "  --blocks OP        list the heap's blocks after op number OP; with --all, every one\n"
     "  --shrink FILE.rep  cut the first failing trace down to a few ops, and save them\n"
     "  --lenient          use a heap like that of the book's driver, which hides some faults\n"
-    "Utilization:\n"
-    "  --explain          say where the memory went, and what would gain most points\n"
+    "Getting a better score:\n"
+    "  --explain          say where memory and time went, and what would gain most points\n"
     "  --plot FILE.html   draw the heap over time\n"
     "  --force            let an output replace a file of another kind\n"
     "Scripts:\n"
     "  --json             print the results as JSON, and nothing else\n"
     "  --autolab[=NAME]   end with Autolab's result line, for the problem NAME\n"
+    "  --gradescope       print Gradescope's results.json, and nothing else\n"
     "Other allocators:\n"
     "  --allocator NAME   mm, first-fit, next-fit, best-fit, worst-fit, boundary-tag,\n"
     "                     buddy-tree or buddy\n"
@@ -60,6 +61,7 @@ enum {
     OPT_PLOT,
     OPT_JSON,
     OPT_AUTOLAB,
+    OPT_GRADESCOPE,
     OPT_ALLOCATOR,
     OPT_COMPARE,
     OPT_SHELL,
@@ -82,6 +84,7 @@ static const struct option long_options[] = {
     {"plot", required_argument, NULL, OPT_PLOT},
     {"json", no_argument, NULL, OPT_JSON},
     {"autolab", optional_argument, NULL, OPT_AUTOLAB},
+    {"gradescope", no_argument, NULL, OPT_GRADESCOPE},
     {"allocator", required_argument, NULL, OPT_ALLOCATOR},
     {"compare", no_argument, NULL, OPT_COMPARE},
     {"shell", no_argument, NULL, OPT_SHELL},
@@ -128,6 +131,7 @@ static void take_option(options_t *options, int option, const char *value) {
     case OPT_PLOT: options->plot = value; break;
     case OPT_JSON: options->json = true; break;
     case OPT_AUTOLAB: options->autolab = value ? value : "Autograded Score"; break;
+    case OPT_GRADESCOPE: options->gradescope = options->grader = true; break;
     case OPT_ALLOCATOR: options->allocator = allocator_named(value); break;
     case OPT_COMPARE: options->compare = true; break;
     case OPT_SHELL: options->shell = true; break;
@@ -164,7 +168,8 @@ static void refuse_conflicts(const options_t *options) {
     if (options->shrink && (options->score.no_fork || options->compare))
         fatal("--shrink tries one allocator in many processes, so it cannot take --no-fork, "
               "--break or --compare");
-    if (options->json && options->autolab) fatal("choose one of --json and --autolab");
+    if (options->json + (options->autolab != NULL) + options->gradescope > 1)
+        fatal("choose one of --json and --autolab and --gradescope");
     if (options->compare && (options->allocator || for_grader))
         fatal("--compare runs every allocator, so it cannot take --allocator, -g or --autolab");
     if (options->plot && path_has_extension(options->plot, ".rep") && !options->force)
@@ -187,6 +192,7 @@ options_t options_parse(int argc, char **argv) {
         options.score.no_fork = true;
     }
     if (options.pool) mem_set_limit(options.pool);
+    options.json = options.json || options.gradescope;
     if (options.json) options.verbosity = 0;
     options.out = options.json ? outfile_claim_stdout() : stdout;
     options.score.timing_budget = options.compare ? COMPARE_TIMING_BUDGET : TIMING_BUDGET;

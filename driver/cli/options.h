@@ -12,7 +12,8 @@ typedef struct {
     FILE *out;     /* standard output, which --json keeps to itself */
     const allocator_t *allocator;
     size_t pool;
-    bool blocks; /* list the heap after op number `blocks_after` */
+    bool gradescope; /* the JSON is Gradescope's; this sets `json` and `grader` too */
+    bool blocks;     /* list the heap after op number `blocks_after` */
     size_t blocks_after;
     int verbosity; /* 1 for -v, 2 for -V */
     bool all, libc, grader, skip_team, json, compare, shell, force, explain, has_own_limit;

@@ -34,6 +34,8 @@ result_t analysis_score(const allocator_t *allocator, const trace_t *trace, cons
         analysis->waste = waste_measure(trace, history, result.heap_size);
         exact_waste_count(allocator, format, trace, history, options, &analysis->waste);
     }
+    if (allocator == allocator_at(0) && result.verdict == VERDICT_VALID && wanted.steps)
+        analysis->steps = steps_count(trace, options);
     if (allocator == allocator_at(0) && result.verdict != VERDICT_VALID) {
         analysis->blame = blame_failure(trace, &result, options, seconds);
         if (!history && result.verdict == VERDICT_OUT_OF_HEAP && !options->no_fork)

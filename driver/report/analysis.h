@@ -3,12 +3,13 @@
 #define REPORT_ANALYSIS_H
 
 #include "driver/blame/advice.h"
+#include "driver/blame/steps.h"
 #include "driver/heap/free_spans.h"
 #include "driver/heap/picture.h"
 #include "driver/heap/waste.h"
 
 typedef struct {
-    bool waste, picture;
+    bool waste, picture, steps;
 } analysis_options_t;
 
 /* All zeros is none. */
@@ -18,6 +19,7 @@ typedef struct {
     list_t warnings; /* under --check, a report for each invariant that a valid run of mm.c broke */
     const char *unchecked; /* why they could not be checked, or NULL */
     waste_t waste;
+    steps_t steps;
     picture_t *picture;
     free_spans_t *free_spans; /* for a picture that has each block, if the format is known */
 } analysis_t;

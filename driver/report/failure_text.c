@@ -60,32 +60,47 @@ static bool was_said(const results_t *results, size_t index, const char *text) {
     return false;
 }
 
-void failure_text_print(const results_t *results, size_t index, const char *program,
-                        const score_options_t *options) {
+/* Leaves out what was said of the traces before number `said_before`. */
+static void write_report(const results_t *results, size_t index, size_t said_before, FILE *out) {
     const result_t *result = &results->traces[index];
     const analysis_t *analysis = &results->analyses[index];
     const blame_t *blame = &analysis->blame;
     const position_t *at = &result->failed_at;
     size_t first = first_alike(results, index);
-    if (first < index)
-        printf("%s:%zu: in %s: the same line as for trace %zu\n", source_path(), blame->line.number,
-               blame->line.function, first);
+    if (first < said_before)
+        fprintf(out, "%s:%zu: in %s: the same line as for trace %zu\n", source_path(),
+                blame->line.number, blame->line.function, first);
     else if (blame->cause)
-        printf("\n%s", blame->report);
+        fprintf(out, "\n%s", blame->report);
 
-    printf("ERROR [trace %zu, line %" PRIu32 "]: %s\n", index, at->line, result->cause.text);
-    printf("  at %s:%" PRIu32, result->path, at->line);
-    if (at->number) printf(", op %zu of %zu: %s", at->number, result->ops, at->op.text);
-    printf(*result->when ? " (%s)\n" : "\n", result->when);
+    fprintf(out, "ERROR [trace %zu, line %" PRIu32 "]: %s\n", index, at->line, result->cause.text);
+    fprintf(out, "  at %s:%" PRIu32, result->path, at->line);
+    if (at->number) fprintf(out, ", op %zu of %zu: %s", at->number, result->ops, at->op.text);
+    fprintf(out, *result->when ? " (%s)\n" : "\n", result->when);
     for (size_t i = 0; i < analysis->hints.count; i++)
-        if (!was_said(results, index, analysis->hints.items[i]))
-            paragraph_write(stdout, 2, "hint: %s", analysis->hints.items[i]);
-    if (!blame->cause && *blame->summary.text && !was_said(results, index, blame->summary.text)) {
-        paragraph_write(stdout, 2, "no line of mm.c is named: %s", blame->summary.text);
-        for (const char *line = blame->report; line && *line; line += strcspn(line, "\n") + 1)
-            printf("  > %.*s\n", (int)strcspn(line, "\n"), line);
+        if (!was_said(results, said_before, analysis->hints.items[i]))
+            paragraph_write(out, 2, "hint: %s", analysis->hints.items[i]);
+    if (blame->cause || !*blame->summary.text ||
+        was_said(results, said_before, blame->summary.text))
+        return;
+    paragraph_write(out, 2, "no line of mm.c is named: %s", blame->summary.text);
+    for (const char *line = blame->report; line && *line; line += *line == '\n') {
+        fprintf(out, "  > %.*s\n", (int)strcspn(line, "\n"), line);
+        line += strcspn(line, "\n");
     }
+}
 
+void failure_text_write(const results_t *results, size_t index, FILE *out) {
+    write_report(results, index, 0, out);
+}
+
+void failure_text_print(const results_t *results, size_t index, const char *program,
+                        const score_options_t *options) {
+    const result_t *result = &results->traces[index];
+    const blame_t *blame = &results->analyses[index].blame;
+    const position_t *at = &result->failed_at;
+    size_t first = first_alike(results, index);
+    write_report(results, index, index, stdout);
     printf("  rerun under gdb, or with valgrind in place of `gdb --args`:\n    gdb --args ");
     print_quoted(program);
     printf(" --no-fork");

@@ -8,6 +8,9 @@
 void failure_text_print(const results_t *results, size_t index, const char *program,
                         const score_options_t *options);
 
+/* The same report in full, for a reader who sees it alone and cannot run commands. */
+void failure_text_write(const results_t *results, size_t index, FILE *out);
+
 /* The ops that --shrink has left, and the command that runs them. */
 void failure_text_print_shrunk(const results_t *results, const trace_t *small, size_t ops_before,
                                const char *path, const char *program,

@@ -1,5 +1,6 @@
 #include "driver/report/gains_text.h"
 
+#include "driver/report/steps_text.h"
 #include "lib/base/paragraph.h"
 
 typedef enum {
@@ -11,6 +12,7 @@ typedef enum {
     FIT_BETTER,
     RESIZE_IN_PLACE,
     GROW_LESS,
+    GO_FASTER, /* its text is that of the main work */
     TECHNIQUES
 } technique_t;
 
@@ -33,6 +35,17 @@ static const char *const techniques[TECHNIQUES] = {
     [GROW_LESS] = "Ask mem_sbrk for less: only the bytes that are missing, counting a free block "
                   "at the heap's end, and not a fixed chunk"};
 
+static const char *const speedups[WORKS] = {
+    [WORK_SPREAD] = "Speed: do less work in each call",
+    [WORK_MALLOC_LOOP] =
+        "Speed: shorten the loop in malloc. Search only free blocks, on an explicit "
+        "list, and then keep a list for each range of sizes (segregated lists)",
+    [WORK_FREE_LOOP] =
+        "Speed: do without the loop in free. Find a block's neighbours by its header "
+        "and their footers, and put it at the front of a doubly linked list",
+    [WORK_COPYING] = "Speed: do less in realloc. Grow a block where it is whenever there is room, "
+                     "and copy with memcpy when there is not"};
+
 static const double WORTH_SAYING = 0.05; /* points */
 
 /* What would do away with a trace's holes and late growth, by why the heap grew most in vain. */
@@ -54,6 +67,7 @@ static size_t saving(const waste_t *waste, technique_t technique) {
     if (technique == TRIM_HEADERS)
         return waste->parts[WASTE_OVERHEAD] - bytes[BYTES_UNSPLIT] - bytes[BYTES_OWN];
     if (technique == SPLIT_MORE) return bytes[BYTES_UNSPLIT];
+    if (technique == GO_FASTER) return 0;
     if (technique == GROW_LESS) return waste->parts[WASTE_UNUSED_END];
     return technique == remedy_for_holes(waste)
                ? waste->parts[WASTE_HOLES] + waste->parts[WASTE_LATE_GROWTH]
@@ -82,10 +96,24 @@ static bool is_all_counted(const results_t *results) {
     return true;
 }
 
+/* The kind of work in which the traces that count for speed spent most time. */
+static work_t main_work(const results_t *results) {
+    double seconds[WORKS] = {0};
+    work_t most = WORK_SPREAD;
+    for (size_t i = 0; i < results->count; i++) {
+        work_t work = steps_text_main_work(&results->analyses[i].steps);
+        if (!(results->traces[i].ignored_for & IGNORED_FOR_THROUGHPUT))
+            seconds[work] += results->traces[i].seconds;
+        if (seconds[work] > seconds[most]) most = work;
+    }
+    return most;
+}
+
 void gains_text_print(const results_t *results) {
     double gains[TECHNIQUES];
     for (technique_t each = 0; each < TECHNIQUES; each++)
         gains[each] = points_with(results, each) - points_with(results, TECHNIQUES);
+    gains[GO_FASTER] = formula_thru_points_lost(results_totals(results));
     for (int rank = 1; rank <= 3; rank++) {
         technique_t best = 0;
         for (technique_t each = 0; each < TECHNIQUES; each++)
@@ -97,7 +125,7 @@ void gains_text_print(const results_t *results) {
                                            : "What would gain most, by an estimate:");
         if (gains[best] < WORTH_SAYING) return;
         paragraph_write(stdout, 2, "%d. About %.1f points. %s.", rank, gains[best],
-                        techniques[best]);
+                        best == GO_FASTER ? speedups[main_work(results)] : techniques[best]);
         gains[best] = 0;
     }
 }

@@ -38,42 +38,43 @@ void score_text_checker(const allocator_t *allocator) {
 
 /* Prints util, ops, secs and Kops. Returns the width. */
 static int print_figures(const results_t *results, double utilization, double ops, double seconds,
-                         double throughput) {
-    int width =
-        results->allocator->init ? printf("%5.0f%%", 100 * utilization) : printf("%6s", "-");
+                         double throughput, FILE *out) {
+    int width = results->allocator->init ? fprintf(out, "%5.0f%%", 100 * utilization)
+                                         : fprintf(out, "%6s", "-");
     int decimals = seconds < 1e-6 ? 9 : 6; /* a tiny trace must not seem to take no time */
-    return width + printf(" %7.0f %9.*f %5.0f", ops, decimals, seconds, throughput / 1e3);
+    return width + fprintf(out, " %7.0f %9.*f %5.0f", ops, decimals, seconds, throughput / 1e3);
 }
 
-static int print_no_figures(void) { return printf("%6s%8s%10s%6s", "-", "-", "-", "-"); }
+static int print_no_figures(FILE *out) { return fprintf(out, "%6s%8s%10s%6s", "-", "-", "-", "-"); }
 
-static void end_row(int width, const char *name, unsigned ignored_for) {
+static void end_row(int width, const char *name, unsigned ignored_for, FILE *out) {
     static const char *const counts[] = {"", " (throughput only)", " (utilization only)",
                                          " (validity only)"};
-    printf("%*s %s%s\n", width < NAME_COLUMN ? NAME_COLUMN - width : 0, "", name,
-           counts[ignored_for]);
+    fprintf(out, "%*s %s%s\n", width < NAME_COLUMN ? NAME_COLUMN - width : 0, "", name,
+            counts[ignored_for]);
 }
 
-void score_text_table(const results_t *results) {
-    printf("\nResults for %s malloc:\n", results->allocator->name);
-    end_row(printf("trace  valid  util     ops      secs  Kops"), "name", 0);
+void score_text_table(const results_t *results, FILE *out) {
+    fprintf(out, "\nResults for %s malloc:\n", results->allocator->name);
+    end_row(fprintf(out, "trace  valid  util     ops      secs  Kops"), "name", 0, out);
     for (size_t i = 0; i < results->count; i++) {
         const result_t *result = &results->traces[i];
         if (result->verdict == VERDICT_BAD_TRACE) continue;
         bool valid = result->verdict == VERDICT_VALID;
-        int width = printf("%2zu%10s", i, valid ? "yes" : "no");
+        int width = fprintf(out, "%2zu%10s", i, valid ? "yes" : "no");
         width += valid ? print_figures(results, formula_utilization(result), (double)result->ops,
-                                       result->seconds, (double)result->ops / result->seconds)
-                       : print_no_figures();
-        end_row(width, path_file_name(result->path), result->ignored_for);
+                                       result->seconds, (double)result->ops / result->seconds, out)
+                       : print_no_figures(out);
+        end_row(width, path_file_name(result->path), result->ignored_for, out);
     }
     totals_t totals = results_totals(results);
-    printf("%-12s", "Total");
+    fprintf(out, "%-12s", "Total");
     if (totals.valid && !totals.errors)
-        print_figures(results, totals.utilization, totals.ops, totals.seconds, totals.throughput);
+        print_figures(results, totals.utilization, totals.ops, totals.seconds, totals.throughput,
+                      out);
     else
-        print_no_figures();
-    printf("\n\n");
+        print_no_figures(out);
+    fprintf(out, "\n\n");
 }
 
 void score_text_against_libc(const results_t *results, const results_t *libc) {
@@ -90,7 +91,7 @@ void score_text_against_libc(const results_t *results, const results_t *libc) {
 }
 
 /* One line, however long, so that it is found beside the score. */
-static void print_assumed(const results_t *results) {
+static void print_assumed(const results_t *results, FILE *out) {
     static const char *const phrases[][3] = {
         {"formula", "the formula", "linear"},
         {"scale", "the scale", "N"},
@@ -109,26 +110,29 @@ static void print_assumed(const results_t *results) {
         message_add(&how, " FACT_%s=%s", phrases[i][0], phrases[i][2]);
     }
     if (names.count)
-        printf("This was assumed, not read from the course: %s. To set or confirm it: make%s "
-               "(docs/handouts.md)\n",
-               what.text, how.text);
+        fprintf(out,
+                "This was assumed, not read from the course: %s. To set or confirm it: make%s "
+                "(docs/handouts.md)\n",
+                what.text, how.text);
     list_free(&names);
 }
 
-void score_text_index(const results_t *results) {
+void score_text_index(const results_t *results, FILE *out) {
     totals_t totals = results_totals(results);
-    if (totals.valid && !totals.errors) print_assumed(results);
+    if (totals.valid && !totals.errors) print_assumed(results, out);
     if (totals.errors)
-        printf("Terminated with %zu errors\n", totals.errors);
+        fprintf(out, "Terminated with %zu errors\n", totals.errors);
     else if (totals.valid)
-        printf("Perf index = %.0f (util) + %.0f (thru) = %.0f/%g\n", totals.util_points,
-               totals.thru_points, totals.index, course_get()->scale);
+        fprintf(out, "Perf index = %.0f (util) + %.0f (thru) = %.0f/%g\n", totals.util_points,
+                totals.thru_points, totals.index, course_get()->scale);
     if (totals.valid && !totals.errors && course_get()->speed_is_relative)
-        printf("Utilization earns %.1f points. The rest is an estimate: the course sets throughput "
-               "against\n"
-               "a reference allocator on its own machine, and half of libc's here, %.0f Kops, "
-               "stands in.\n",
-               totals.util_points, totals.reference / 1e3);
+        fprintf(
+            out,
+            "Utilization earns %.1f points. The rest is an estimate: the course sets throughput "
+            "against\n"
+            "a reference allocator on its own machine, and half of libc's here, %.0f Kops, "
+            "stands in.\n",
+            totals.util_points, totals.reference / 1e3);
 }
 
 void score_text_for_grader(const results_t *results) {

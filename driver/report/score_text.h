@@ -14,13 +14,13 @@ void score_text_subject(const allocator_t *allocator);
 void score_text_checker(const allocator_t *allocator);
 
 /* The table with a row for each trace. */
-void score_text_table(const results_t *results);
+void score_text_table(const results_t *results, FILE *out);
 
 /* One line that sets an allocator's throughput beside libc's, on the traces that both ran. */
 void score_text_against_libc(const results_t *results, const results_t *libc);
 
 /* The performance index, or the number of errors. */
-void score_text_index(const results_t *results);
+void score_text_index(const results_t *results, FILE *out);
 
 /* The two lines of -g. */
 void score_text_for_grader(const results_t *results);

@@ -49,6 +49,12 @@ static double thru_points(const totals_t *totals) {
            share_of_marks(totals->throughput, unit * course->speed_min, unit * course->speed_max);
 }
 
+double formula_thru_points_lost(totals_t totals) {
+    const course_t *course = course_get();
+    return totals.seconds > 0 ? course->scale * (1 - course->util_weight) - thru_points(&totals)
+                              : 0;
+}
+
 totals_t formula_totals(const result_t *results, size_t count) {
     totals_t totals = {0};
     speeds_t speeds = {0}, libc_speeds = {0};

@@ -21,4 +21,7 @@ totals_t formula_totals(const result_t *results, size_t count);
 /* The points for a mean utilization. */
 double formula_util_points(double utilization);
 
+/* The points that the throughput of the valid traces falls short by. */
+double formula_thru_points_lost(totals_t totals);
+
 #endif

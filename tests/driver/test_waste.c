@@ -11,7 +11,7 @@ static result_t look_into(const char *name, const trace_t *trace, analysis_t *an
     score_options_t options = {.is_experiment = true};
     *analysis = (analysis_t){0};
     return analysis_score(allocator_named(name), trace, "", &options,
-                          (analysis_options_t){true, true}, analysis);
+                          (analysis_options_t){.waste = true, .picture = true}, analysis);
 }
 
 /* Each column's shades add up to its live bytes, and one column is the peak. */

@@ -39,6 +39,10 @@ void gen_set_option(const pattern_t *pattern, shape_t *shape, const char *name, 
         message_add(&names, " %s", option->name);
         if (strcmp(option->name, name) != 0) continue;
         uint64_t number = number_option(name, value, option->min, option->max);
+        if (!default_of(pattern, option))
+            note("warning: %s draws nothing at random, so --seed changes nothing. Give it other "
+                 "sizes, or use `tracetool set`",
+                 pattern->name);
         memcpy((char *)shape + option->field, &number, sizeof number);
         return;
     }

@@ -1,7 +1,9 @@
 /* main.c - tracetool's commands. docs/traces.md is the manual. */
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "config.h"
 #include "lib/base/number.h"
@@ -12,9 +14,11 @@
 #include "lib/trace/write.h"
 #include "tools/tracetool/gen.h"
 #include "tools/tracetool/record.h"
+#include "tools/tracetool/set.h"
 
 static const char usage[] =
     "Usage: tracetool gen PATTERN [-o FILE] [options]   generate a trace\n"
+    "       tracetool set FOLDER --seed N               generate a whole set, with new sizes\n"
     "       tracetool record -o FILE [--max-ops N] [--process NAME] -- COMMAND...\n"
     "                                                   record a program (Linux)\n"
     "       tracetool fix FILE [-o FILE]                rewrite one for a course's driver\n"
@@ -128,6 +132,34 @@ static int do_gen(words_t *words) {
     return emit(&trace, pattern->name, &words->output);
 }
 
+static void read_seed(words_t *words, uint64_t *seed) {
+    for (const char *name = NULL, *value = NULL; next_option(words, &name, &value);) {
+        if (strcmp(name, "--seed") != 0) fatal("set has no option %s; it takes --seed", name);
+        *seed = number_option(name, value, 0, INT64_MAX);
+    }
+}
+
+static int do_set(words_t *words) {
+    uint64_t seed = UINT64_MAX;
+    read_seed(words, &seed);
+    const char *folder = *words->next ? *words->next++ : words->output.path;
+    read_seed(words, &seed);
+    no_more(words);
+    if (!folder || seed == UINT64_MAX)
+        fatal("set needs a folder and a seed, as in `set fresh --seed 7`");
+    if (mkdir(folder, 0777) != 0 && errno != EEXIST) fatal("%s: %s", folder, strerror(errno));
+    int status = EXIT_SUCCESS;
+    for (size_t i = 0; i < SET_SIZE && status == EXIT_SUCCESS; i++) {
+        trace_t trace = {0};
+        char *path = path_join(folder, set_generate(seed, i, &trace));
+        words->output.path = path;
+        status = emit(&trace, path, &words->output);
+        words->output.path = NULL;
+        free(path);
+    }
+    return status;
+}
+
 static int do_fix(words_t *words) {
     const char *path = next_operand(words, "the trace");
     no_more(words);
@@ -190,16 +222,17 @@ static int do_record(words_t *words, const char *program) {
 
 static int run_command(const char *program, const char *command, words_t *words) {
     if (strcmp(command, "gen") == 0) return do_gen(words);
+    if (strcmp(command, "set") == 0) return do_set(words);
     if (strcmp(command, "record") == 0) return do_record(words, program);
     if (strcmp(command, "fix") == 0) return do_fix(words);
     if (strcmp(command, "stat") == 0) return do_stat(words);
     if (is_help(command) || strcmp(command, "help") == 0) print_help();
-    fatal("there is no command '%s'; choose from gen, record, fix, stat", command);
+    fatal("there is no command '%s'; choose from gen, record, fix, stat, set", command);
 }
 
 int main(int argc, char **argv) {
     error_prefix = "tracetool";
-    if (argc < 2) fatal("choose a command from gen, record, fix, stat; see --help");
+    if (argc < 2) fatal("choose a command from gen, record, fix, stat, set; see --help");
     int status = run_command(argv[0], argv[1],
                              &(words_t){.next = argv + 2, .output.kind = &trace_file_kind});
     outfile_finish_stdout(stdout);
