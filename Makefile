@@ -2,25 +2,29 @@
 #
 ## What you can type:
 ##
-##   make                 build ./mdriver and ./tracetool
-##   make test            run the tests
-##   make handin          write and check the file to submit (docs/handin.md)
-##   make bench           compare mm.c with the system's malloc, and with others that are installed
-##   make mm.so           build a library that runs real programs on mm.c (docs/preload.md)
-##   make bench-programs  time real programs on that library, and on the system's malloc
-##   make traces          make the generated traces again
-##   make use SETTING...  remember settings; `make use` alone shows them
-##   make forget          forget them
-##   make clean           delete all that was built
-##   make help            print this list
+##   make                   build ./mdriver and ./tracetool
+##   make new MM=mine.c     write a starter file for your course
+##   make use SETTING...    remember settings; `make use` alone shows them
+##   make forget            forget them
+##   make versus OLD=HEAD   compare your file with a git revision of it, or with another file
+##   make handin            write and check the file to submit (docs/handin.md)
+##   make grade FROM=folder CSV=marks.csv
+##                          grade a folder of submissions (docs/grading.md)
+##   make test              run the tests
+##   make bench             compare mm.c with the system's malloc, and with others that are installed
+##   make mm.so             build a library that runs real programs on mm.c (docs/preload.md)
+##   make bench-programs    time real programs on that library, and on the system's malloc
+##   make traces            make the generated traces again
+##   make clean             delete all that was built
+##   make help              print this list
 ##
 ## Settings that you can add to any of those (docs/handouts.md):
 ##
-##   MM=path/to/mm.c      use your own allocator; MM_EXTRA='a.c b.c' adds files that it needs
-##   HANDOUT=folder       follow that course's headers, traces and formula
-##   ALIGNMENT=16         align payloads to 16 bytes
-##   M32=1                build for 32 bits
-##   TRACES=folder        use these traces (./mdriver itself takes -t folder)
+##   MM=path/to/mm.c        use your own allocator; MM_EXTRA='a.c b.c' adds files that it needs
+##   HANDOUT=folder         follow that course's headers, traces and formula
+##   ALIGNMENT=16           align payloads to 16 bytes
+##   M32=1                  build for 32 bits
+##   TRACES=folder          use these traces (./mdriver itself takes -t folder)
 ##
 ## docs/checks.md lists the checks for people who work on this project, such as `make lint`.
 
@@ -33,7 +37,7 @@ BUILD = build
 BIN = .
 RUN = # an emulator, for programs that this machine cannot run
 
-.PHONY: all test handin bench mm.so bench-programs traces use forget clean help
+.PHONY: all test new versus grade handin bench mm.so bench-programs traces use forget clean help
 
 all:
 
@@ -44,6 +48,17 @@ all: $(BIN)/mdriver $(BIN)/tracetool
 
 test: all $(UNIT_TESTS)
 	@$(RUN_TESTS) $(UNIT_TESTS) $(SCRIPT_TESTS)
+
+new: $(COURSE) $(FACTS)
+	@$(COURSE) new $(FACTS)
+
+versus: $(COURSE) $(FACTS) $(SHARED_DRIVER)
+	@$(FOR_OTHER_DRIVERS) sh tools/versus/versus.sh $(BUILD)/versus
+
+# An interrupted run leaves its results in $(BUILD)/grading, and the next one goes on from them.
+grade: $(COURSE) $(FACTS) $(SHARED_DRIVER) $(BUILD)/grade
+	@$(FOR_OTHER_DRIVERS) $(RUN) $(BUILD)/grade "$$GRADE_FROM" "$$GRADE_CSV" $(BUILD)/grading
+	@rm -rf $(BUILD)/grading
 
 handin: $(COURSE) $(FACTS)
 	+@$(COURSE) handin $(BUILD) $(FACTS)

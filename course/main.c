@@ -8,6 +8,7 @@
 #include "course/build/build.h"
 #include "course/handin/handin.h"
 #include "course/probe/probe.h"
+#include "course/starter/starter.h"
 #include "lib/base/text.h"
 
 static const char usage[] =
@@ -16,6 +17,9 @@ static const char usage[] =
     "       course plain FOLDER                             compiles the copy that is scored\n"
     "       course instrumented FOLDER                      compiles the copy that explains\n"
     "       course link FOLDER COMMAND...                   links, and explains what is missing\n"
+    "       course new FACTS                                writes a starter file for MM\n"
+    "       course rules FILE FACTS                         checks a file against the course's "
+    "rules\n"
     "       course handin BUILD FACTS                       writes and checks the file to submit";
 
 /* The words up to `--` or the end, as shell text. `*words` moves past them. */
@@ -35,7 +39,10 @@ static bool run(const settings_t *settings, const char *command, const char *fol
     if (text_is(command, "plain")) return build_plain(folder);
     if (text_is(command, "instrumented")) return build_instrumented(folder);
     if (text_is(command, "link")) return build_link(folder, take_words(&rest));
-    if (text_is(command, "probe")) {
+    if (text_is(command, "rules") && *rest) return handin_check_rules(settings, folder, *rest);
+    if (text_is(command, "new")) {
+        starter_write(settings, folder);
+    } else if (text_is(command, "probe")) {
         probe_handout(settings, folder);
     } else if (text_is(command, "recipe") && *rest) {
         const char *facts = *rest++, *before = take_words(&rest);

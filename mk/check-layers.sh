@@ -23,7 +23,8 @@ course/probe     course/facts
 course/build     course/facts
 course/handin    course/build lib/trace config.h
 course/handin/program
-course           course/probe course/handin
+course/starter   course/build
+course           course/probe course/handin course/starter
 driver/run       lib/trace lib/hooks baselines config.h handout
 driver/heap      driver/run
 driver/blame     driver/heap
@@ -33,6 +34,7 @@ mdriver.c        driver/cli
 tools/tracetool  lib/trace config.h
 tools/preload    lib/hooks lib/base memlib.h
 tools/bench      driver/cli
+tools/grade      driver/run
 '
 
 find . -name '*.[ch]' ! -path './build/*' ! -path './tests/*' ! -path './.*' | sed 's|^\./||' | sort |

@@ -3,6 +3,7 @@
 COURSE = $(BUILD)/host/course-tool
 FACTS = $(BUILD)/handout/facts
 MM_OBJECTS = $(BUILD)/mm/plain.o $(BUILD)/mm/instrumented.o
+RECIPE_ARGUMENTS = -Wall $(TARGET_FLAGS) -- $(if $(call given,CFLAGS),$(CFLAGS)) $(MM_DEFINES)
 READER = $(addprefix lib/trace/,idmap.c lines.c read.c trace.c)
 COURSE_OBJECTS = $(patsubst %.c,$(BUILD)/host/%.ho,$(wildcard lib/base/*.c $(READER) course/*.c course/*/*.c))
 
@@ -21,8 +22,7 @@ $(FACTS): $(COURSE) FORCE
 	@mkdir -p $(@D) && $(COURSE) probe $(@D) $(OR_DROP_DRIVER)
 
 $(BUILD)/mm/recipe: $(COURSE) $(FACTS) $(BUILD)/flags FORCE
-	@mkdir -p $(@D) && $(COURSE) recipe $(@D) $(FACTS) -Wall $(TARGET_FLAGS) -- \
-	    $(if $(call given,CFLAGS),$(CFLAGS)) $(MM_DEFINES) $(OR_DROP_DRIVER)
+	@mkdir -p $(@D) && $(COURSE) recipe $(@D) $(FACTS) $(RECIPE_ARGUMENTS) $(OR_DROP_DRIVER)
 
 $(BUILD)/handout/facts.inc: $(FACTS) FORCE
 	@:

@@ -1,4 +1,4 @@
-# programs.mk - builds mdriver, tracetool and the benchmark.
+# programs.mk - builds mdriver, tracetool, the benchmark and the grader.
 
 .PHONY: FORCE
 .DELETE_ON_ERROR:
@@ -26,6 +26,17 @@ $(BIN)/build/librecord.so: tools/tracetool/preload.c tools/tracetool/log.h
 
 $(BUILD)/bench: $(call objects,tools/bench/*.c) $(DRIVER)
 	$(LINK_MM) -ldl
+
+$(BUILD)/grade: $(call objects,tools/grade/*.c driver/run/course.c memlib.c) $(LIB)
+	$(LINK)
+
+# What mk/build-driver.sh needs, to build a driver for a file other than MM.
+SHARED_DRIVER = $(filter-out $(MM_OBJECTS),$(DRIVER)) $(BUILD)/mdriver.o
+quoted = '$(subst ','\'',$(1))'
+FOR_OTHER_DRIVERS = COURSE=$(call quoted,$(COURSE)) FACTS=$(call quoted,$(FACTS)) \
+    RECIPE_FLAGS=$(call quoted,$(RECIPE_ARGUMENTS)) \
+    LINK_FLAGS=$(call quoted,$(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread) \
+    LINK_INPUTS=$(call quoted,$(SHARED_DRIVER) -lm $(LDLIBS))
 
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)

@@ -5,8 +5,11 @@ REMEMBERED := $(shell sed 's/=.*//' $(USE_FILE) 2>/dev/null)
 given = $(filter command line,$(origin $(1)))
 GIVEN := $(foreach name,MM MM_EXTRA HANDOUT ALIGNMENT M32 $(filter FACT_%,$(.VARIABLES)),$(if $(call given,$(name)),$(name)))
 
+# A student may have put their own file in the place of mm.c. Only ours has this function.
+MM_IS_OURS := $(shell grep -c '^NOINLINE offset_t sweep_and_find' mm.c 2>/dev/null | grep -v '^0')
+
 # The tests and checks are about the bundled files, so they are built apart from the user's.
-ifneq ($(filter test% unit-tests lint portable fuzz traces,$(MAKECMDGOALS)),)
+ifneq ($(filter $(if $(MM_IS_OURS),test,) test-% unit-tests lint portable fuzz traces,$(MAKECMDGOALS)),)
 ifneq ($(REMEMBERED),)
 BUILD = build/test
 BIN = build/test
@@ -45,6 +48,9 @@ export MM_FILE := $(if $(value MM),$(call typed,MM),mm.c)
 export MM_EXTRA_FILES := $(call typed,MM_EXTRA)
 export HANDOUT_NAME := $(if $(value HANDOUT),$(call typed,HANDOUT),classic)
 export TRACE_DIR := $(call typed,TRACES)
+export OLD_VERSION := $(if $(call given,OLD),$(call typed,OLD))
+export GRADE_FROM := $(if $(call given,FROM),$(call typed,FROM))
+export GRADE_CSV := $(if $(call given,CSV),$(call typed,CSV),marks.csv)
 export GIVEN_TRACES := $(if $(call given,TRACES),$(call typed,TRACES))
 export GIVEN_ALIGNMENT := $(if $(call chosen,ALIGNMENT),$(ALIGNMENT))
 export GIVEN_M32 := $(M32)
@@ -58,12 +64,12 @@ export OUR_MAKE := $(MAKE)
 
 TEAM_FIELDS = TEAM NAME ID NAME2 ID2
 $(foreach field,$(TEAM_FIELDS),$(if $(call given,$(field)),$(eval export HANDIN_$(field) := $$(value $(field)))))
-unexport BITS MM MM_EXTRA HANDOUT TRACES $(TEAM_FIELDS)
+unexport BITS OLD FROM CSV MM MM_EXTRA HANDOUT TRACES $(TEAM_FIELDS)
 
 MAKEFLAGS += --no-print-directory
 
 # Only a single goal is parallel unasked: goals such as `clean all` must run in order.
-ifeq ($(MAKELEVEL)$(filter-out handin,$(MAKECMDGOALS)),0)
+ifeq ($(MAKELEVEL)$(filter-out handin new versus grade,$(MAKECMDGOALS)),0)
 MAKEFLAGS += -j4
 endif
 

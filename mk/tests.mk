@@ -4,7 +4,15 @@
 
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
 SCRIPT_TESTS = $(wildcard tests/*/test_*.sh)
-RUN_TESTS = CC='$(CC)' BITS='$(BITS)' ALIGNMENT='$(ALIGNMENT)' BUILD='$(BUILD)' BIN='$(BIN)' \
+
+# The other tests look inside our mm.c, or count on what it does.
+ifeq ($(MM_IS_OURS),)
+UNIT_TESTS := $(filter $(BUILD)/tests/lib/% $(BUILD)/tests/baselines/%,$(UNIT_TESTS))
+SCRIPT_TESTS = tests/mm/test_any_allocator.sh
+SKIPPED_TESTS = echo 'skipped: the tests of the insides of our mm.c, as that file has been replaced';
+endif
+
+RUN_TESTS = $(SKIPPED_TESTS) CC='$(CC)' BITS='$(BITS)' ALIGNMENT='$(ALIGNMENT)' BUILD='$(BUILD)' BIN='$(BIN)' \
             RUN='$(RUN)' MAKE='$(OUR_MAKE)' sh tests/support/run.sh
 
 # These tests include mm.c, to get at its insides.

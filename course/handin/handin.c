@@ -39,7 +39,7 @@ static void insist_on_what_was_scored(const settings_t *settings, const char *bu
             handout));
 }
 
-static mm_source_t load(const settings_t *settings, const facts_t *facts) {
+static mm_source_t load(const settings_t *settings, const char *path, const facts_t *facts) {
     const char *compiler = toolchain_compiler(settings, facts);
     bool at_32 = facts_is(facts, FACT_WORD_SIZE, "32") && toolchain_builds_32(settings, compiler);
     char *compile = must_format("%s %s%s -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0", compiler,
@@ -48,19 +48,30 @@ static mm_source_t load(const settings_t *settings, const facts_t *facts) {
     list_t defines = facts_defines(facts);
     for (size_t i = 0; i < defines.count; i++)
         text_add(&compile, " -D%s", defines.items[i]);
-    mm_source_t mm = {.path = settings->mm, .compile = compile, .work = command_scratch(settings)};
+    mm_source_t mm = {.path = path, .compile = compile, .work = command_scratch(settings)};
     mm_source_load(&mm, facts);
     return mm;
 }
 
-static void check_rules(const mm_source_t *mm, const facts_t *facts) {
+static bool keeps_rules(const mm_source_t *mm, const facts_t *facts) {
     rule_results_t results = rules_check(mm, facts);
-    if (results.broken)
+    if (!results.broken && results.checked)
+        printf("ok: it keeps the rules that were checked: %s\n", results.checked);
+    return !results.broken;
+}
+
+bool handin_check_rules(const settings_t *settings, const char *path, const char *facts_path) {
+    facts_t facts = facts_from(facts_path);
+    mm_source_t mm = load(settings, path, &facts);
+    return keeps_rules(&mm, &facts);
+}
+
+static void check_rules(const mm_source_t *mm, const facts_t *facts) {
+    if (!keeps_rules(mm, facts))
         trial_give_up(must_format("%s breaks the course's rules%s", mm->path,
                                   facts_has(facts, FACT_FOLDER)
                                       ? " (FACT_name=value lifts one that was wrongly assumed)"
                                       : ""));
-    if (results.checked) printf("ok: it keeps the rules that were checked: %s\n", results.checked);
 }
 
 /* The copy lies beside the folder, because a Makefile or a driver may use files above it. */
@@ -98,7 +109,7 @@ void handin_write(const settings_t *settings, const char *build, const char *fac
     if (access(path, F_OK) != 0) trial_give_up(must_format("there is no file %s", path));
     insist_on_what_was_scored(settings, build, &facts);
 
-    mm_source_t mm = load(settings, &facts);
+    mm_source_t mm = load(settings, path, &facts);
     check_rules(&mm, &facts);
     char *folder = command_scratch(settings);
     trial_t trial = {settings, &facts, build, facts_path, &mm, path_join(folder, "mm.c"),

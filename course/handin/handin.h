@@ -7,4 +7,7 @@
 /* `build` is make's BUILD. The file is put in place last, so a failure leaves none. */
 void handin_write(const settings_t *settings, const char *build, const char *facts_path);
 
+/* Checks only the course's rules, on any file. Names each that it breaks on standard error. */
+bool handin_check_rules(const settings_t *settings, const char *path, const char *facts_path);
+
 #endif

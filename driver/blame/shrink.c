@@ -13,7 +13,7 @@
 #include "driver/blame/rule_fault.h"
 #include "driver/blame/source_lines.h"
 #include "driver/heap/learn.h"
-#include "driver/run/timing.h"
+#include "lib/base/clock.h"
 #include "lib/base/random.h"
 #include "lib/trace/classic.h"
 #include "memlib.h"
@@ -68,7 +68,7 @@ typedef struct {
 } shrinker_t;
 
 static bool has_time(const shrinker_t *shrinker, double limit) {
-    return timing_now() - shrinker->start < limit;
+    return clock_now() - shrinker->start < limit;
 }
 
 static ops_t copy_of(ops_t ops) {
@@ -369,7 +369,7 @@ static bool choose_signature(shrinker_t *shrinker, const trace_t *trace) {
 
 static void reduce(shrinker_t *shrinker, demand_t demand, double seconds) {
     shrinker->demand = demand;
-    shrinker->start = timing_now();
+    shrinker->start = clock_now();
     shrinker->time_limit = seconds;
     while (drop_stretches(shrinker) || merge_blocks(shrinker) || simplify_sizes(shrinker) ||
            drop_pairs(shrinker) || shake(shrinker))
@@ -382,7 +382,7 @@ bool shrink_trace(const allocator_t *allocator, const trace_t *trace, const resu
     shrinker_t shrinker = {.allocator = allocator,
                            .failure = failure,
                            .mends_resizes = true,
-                           .start = timing_now(),
+                           .start = clock_now(),
                            .time_limit = TIME_LIMIT,
                            .options = {.check = options->check,
                                        .lenient = options->lenient,

@@ -169,7 +169,7 @@ static void refuse_conflicts(const options_t *options) {
         fatal("--shrink tries one allocator in many processes, so it cannot take --no-fork, "
               "--break or --compare");
     if (options->json + (options->autolab != NULL) + options->gradescope > 1)
-        fatal("choose one of --json and --autolab and --gradescope");
+        fatal("choose one of --json, --autolab and --gradescope");
     if (options->compare && (options->allocator || for_grader))
         fatal("--compare runs every allocator, so it cannot take --allocator, -g or --autolab");
     if (options->plot && path_has_extension(options->plot, ".rep") && !options->force)

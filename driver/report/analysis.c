@@ -4,7 +4,7 @@
 
 #include "driver/heap/exact_waste.h"
 #include "driver/heap/learn.h"
-#include "driver/run/timing.h"
+#include "lib/base/clock.h"
 
 /* Only a failure needs the history unasked, and a long trace's takes much memory. */
 static history_t *history_of_failure(const trace_t *trace, const score_options_t *options) {
@@ -23,9 +23,9 @@ result_t analysis_score(const allocator_t *allocator, const trace_t *trace, cons
                         analysis_t *analysis) {
     history_t *history =
         allocator->init && (wanted.waste || wanted.picture) ? score_new_history(trace) : NULL;
-    double start = timing_now();
+    double start = clock_now();
     result_t result = score_trace(allocator, trace, path, options, history);
-    double seconds = timing_now() - start;
+    double seconds = clock_now() - start;
     if (history && wanted.picture) analysis->picture = picture_draw(trace, history);
     const format_t *format = history ? learn_format(allocator, trace, options) : NULL;
     if (analysis->picture && analysis->picture->lifetime_count && format && format->known)

@@ -38,8 +38,8 @@ static void print_loop(const steps_t *steps) {
          rounds_per_call(steps), calls[kind]);
     if (kind != OP_REALLOC && 2 * steps->kinds[kind].heap_reads >= steps->hot[0].most_runs)
         message_add(&text,
-                    ", and the call reads the heap as it goes. That is how a search looks "
-                    "that visits about %.0f blocks per call",
+                    ", and reads the heap as it goes. So it seems to be a search that visits about "
+                    "%.0f blocks per call",
                     rounds_per_call(steps));
     if (few.calls && per_call(many.steps, many) > 1.5 * per_call(few.steps, few))
         message_add(
@@ -52,8 +52,8 @@ static void print_loop(const steps_t *steps) {
 
 static void print_details(const result_t *result, const steps_t *steps) {
     printf("\nThe lines that took most steps in %s:\n", path_file_name(result->path));
-    for (const hot_line_t *hot = steps->hot; hot < steps->hot + STEPS_HOT_LINES && hot->steps;
-         hot++)
+    for (const hot_line_t *hot = steps->hot;
+         hot < steps->hot + STEPS_HOT_LINES && hot->steps > steps->total / 200; hot++)
         printf("  %5.1f%%  %s:%zu: %.100s\n", 100 * (double)hot->steps / (double)steps->total,
                source_path(), hot->line.number, hot->line.text);
     if (rounds_per_call(steps) >= LONG_LOOP) print_loop(steps);

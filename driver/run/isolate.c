@@ -15,7 +15,7 @@
 #endif
 
 #include "driver/run/address.h"
-#include "driver/run/timing.h"
+#include "lib/base/clock.h"
 #include "memlib.h"
 
 enum { POLL_MS = 50, STACK_MAX = 8 << 20, HANDLER_STACK = 128 << 10 };
@@ -93,11 +93,11 @@ static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
 static bool supervise(int pipe_end, watch_t watch, message_t *why) {
     struct pollfd hangup = {.fd = pipe_end, .events = POLLIN};
     size_t heartbeat = watch.progress->heartbeat;
-    double elapsed = 0, silence = 0, before = timing_now();
+    double elapsed = 0, silence = 0, before = clock_now();
     bool in_time = true, shown = false;
     while (in_time && poll(&hangup, 1, POLL_MS) <= 0) {
         /* A long gap means that we were suspended too, which is not the child's fault. */
-        double now = timing_now(), step = now - before < 1 ? now - before : 1;
+        double now = clock_now(), step = now - before < 1 ? now - before : 1;
         before = now;
         elapsed += step;
         silence = watch.progress->heartbeat == heartbeat ? silence + step : 0;

@@ -143,12 +143,12 @@ static void save_heap(void) {
 }
 
 static void validate_and_time(job_t *job) {
-    double start = timing_now();
+    double start = clock_now();
     if (job->options->moves_heap) course_move_heap();
     mem_set_lenient(job->options->lenient);
     if ((job->allocator->init && !validate_twice(job)) || job->options->is_experiment) return;
     /* A timed replay has no heartbeat, but it cannot fairly take much longer than validation. */
-    job->progress.patience = 2 * (timing_now() - start);
+    job->progress.patience = 2 * (clock_now() - start);
     job->stage = STAGE_TIMING;
     job->seconds = timing_best(job->allocator, job->trace, job->options->timing_budget,
                                &job->progress.heartbeat);

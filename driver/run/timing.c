@@ -1,19 +1,12 @@
 #include "driver/run/timing.h"
 
 #include <stdlib.h>
-#include <time.h>
 
 #include "memlib.h"
 
 enum { SAMPLES = 20 }; /* glibc takes up to 15 replays to stop growing its heap */
 
 static const double SAMPLE_SECONDS = 1e-3; /* long enough to average out a coarse clock */
-
-double timing_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 static void run_calls(allocator_t allocator, const trace_t *trace, void **blocks) {
     for (const op_t *op = trace->ops, *end = op + trace->op_count; op < end; op++) {
@@ -33,10 +26,10 @@ static void run_calls(allocator_t allocator, const trace_t *trace, void **blocks
 static double time_replay(const allocator_t *allocator, const trace_t *trace, void **blocks) {
     pool_t pool = allocator_scoring_pool();
     if (allocator->init) mem_reset_brk();
-    double start = timing_now();
+    double start = clock_now();
     if (allocator->init) allocator->init(pool);
     run_calls(*allocator, trace, blocks);
-    double seconds = timing_now() - start;
+    double seconds = clock_now() - start;
     for (size_t slot = 0; slot < trace->ids.count; slot++) {
         /* One with no init has no other way to start over. */
         if (!allocator->init && blocks[slot]) allocator->free(blocks[slot]);
@@ -60,8 +53,8 @@ double timing_best(const allocator_t *allocator, const trace_t *trace, double bu
                    volatile size_t *heartbeat) {
     /* Validation has warmed the simulated heap, but nothing has warmed libc's. */
     if (!allocator->init) timing_sample(allocator, trace);
-    double deadline = timing_now() + budget, best = timing_sample(allocator, trace);
-    for (int i = 1; i < SAMPLES && timing_now() < deadline; i++) {
+    double deadline = clock_now() + budget, best = timing_sample(allocator, trace);
+    for (int i = 1; i < SAMPLES && clock_now() < deadline; i++) {
         ++*heartbeat;
         double seconds = timing_sample(allocator, trace);
         if (seconds < best) best = seconds;

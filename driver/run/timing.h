@@ -3,10 +3,8 @@
 #define DRIVER_TIMING_H
 
 #include "driver/run/allocator.h"
+#include "lib/base/clock.h"
 #include "lib/trace/trace.h"
-
-/* Seconds on a monotonic clock. */
-double timing_now(void);
 
 /* One sample: the mean seconds of as many replays, each with its init, as fill a millisecond. */
 double timing_sample(const allocator_t *allocator, const trace_t *trace);

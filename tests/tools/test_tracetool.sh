@@ -116,3 +116,24 @@ run "$tracetool" gen --help
 exits 0
 prints 'interleave'
 finish "bad usage exits 2 with no output, and --help lists the patterns"
+
+run "$tracetool" gen interleave --count 5 --seed 7
+warns '--seed changes nothing'
+"$tracetool" gen interleave --count 5 >"$tmp/plain.rep"
+expect cmp -s "$tmp/out" "$tmp/plain.rep"
+run "$tracetool" gen random --count 5 --seed 7
+is_quiet
+finish "a pattern with nothing random says so when it is given a seed"
+
+for set in 7 7again 8; do run "$tracetool" set "$tmp/set$set" --seed "${set%again}"; done
+exits 0
+for trace in "$tmp"/set7/*.rep; do
+    expect is_classic "$trace"
+    expect cmp -s "$trace" "$tmp/set7again/${trace##*/}"
+    expect not cmp -s "$trace" "$tmp/set8/${trace##*/}"
+done
+run "$mdriver" -g -t "$tmp/set7"
+prints '^correct:11$'
+run "$tracetool" set "$tmp/unseeded"
+exits 2
+finish "set writes eleven classic traces, which depend on the seed alone"

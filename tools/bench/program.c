@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "driver/run/timing.h"
+#include "lib/base/clock.h"
 #include "tools/bench/peers.h"
 
 enum { RUNS = 5, MALLOCS = 3 };
@@ -22,7 +22,7 @@ static bool run_once(const char *library, char *const *command, cost_t *best) {
     struct rusage usage;
     int status = 0;
     fflush(stdout);
-    double start = timing_now();
+    double start = clock_now();
     pid_t child = fork();
     if (child == 0) {
         if (library) setenv("LD_PRELOAD", library, 1);
@@ -31,7 +31,7 @@ static bool run_once(const char *library, char *const *command, cost_t *best) {
         _exit(EXIT_USAGE);
     }
     if (child < 0 || wait4(child, &status, 0, &usage) != child || status != 0) return false;
-    best->seconds = fmin(best->seconds, timing_now() - start);
+    best->seconds = fmin(best->seconds, clock_now() - start);
     best->mebibytes = fmin(best->mebibytes, (double)usage.ru_maxrss / 1024);
     return true;
 }

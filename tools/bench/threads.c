@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "baselines/buddy.h"
-#include "driver/run/timing.h"
+#include "lib/base/clock.h"
 #include "lib/base/random.h"
 
 enum { THREADS_MAX = 2, LIVE = 1000, REQUESTS = 1000000, ROUNDS = 5, SMALL = 16, LARGE = 4096 };
@@ -33,14 +33,14 @@ static void *churn(void *data) {
 static double seconds_for(const allocator_t *allocator, unsigned count) {
     pthread_t threads[THREADS_MAX];
     worker_t workers[THREADS_MAX];
-    double start = timing_now();
+    double start = clock_now();
     for (unsigned i = 0; i < count; i++) {
         workers[i] = (worker_t){allocator, i};
         if (pthread_create(&threads[i], NULL, churn, &workers[i])) fatal("cannot start a thread");
     }
     for (unsigned i = 0; i < count; i++)
         pthread_join(threads[i], NULL);
-    return timing_now() - start;
+    return clock_now() - start;
 }
 
 void threads_print(void) {
