@@ -110,7 +110,7 @@ static void test_mistakes(void) {
         {"\r\n\r\na 0 99999999999999999999\n", "too large", 3},
         {"a 0 8k\n", "'8k'", 1},
         {"a 0 8 9\n", "unexpected '9'", 1},
-        {"a 0 8\nf 0 8\n", "unexpected '8'", 2},
+        {"a 0 8\nf 0 8 8\n", "unexpected '8'", 2},
         {"a 0 8\nf 1\n", "never allocated", 2},
         {"a 0 8\nf 0\nf 0\n", "freed on line 2", 3},
         {"a 0 8\na 0 8\n", "already live (since line 1)", 2},

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "lib/base/clock.h"
+#include "lib/base/error.h"
 #include "tools/bench/peers.h"
 
 enum { RUNS = 5, MALLOCS = 3 };

@@ -5,7 +5,9 @@
 #include <stdio.h>
 
 #include "baselines/buddy.h"
+#include "driver/run/allocator.h"
 #include "lib/base/clock.h"
+#include "lib/base/error.h"
 #include "lib/base/random.h"
 
 enum { THREADS_MAX = 2, LIVE = 1000, REQUESTS = 1000000, ROUNDS = 5, SMALL = 16, LARGE = 4096 };

@@ -42,6 +42,7 @@ grading_t grading_open(const submission_t *submission, const char *work) {
     uint64_t sum =
         digest_file(digest(digest(0, submission->name), submission->path), submission->path);
     sum = digest(digest(sum, setting("RECIPE_FLAGS")), setting("MM_EXTRA_FILES"));
+    sum = digest(sum, setting("GIVEN_TRACES"));
     grading_t grading = {submission,
                          must_format("%s/%016" PRIx64, work, digest_file(sum, setting("FACTS"))),
                          .progress = PROGRESS_NONE};
@@ -149,7 +150,9 @@ static void check_rules(grading_t *grading, char **report) {
 /* Returns whether every trace was valid. */
 static bool run_driver(grading_t *grading) {
     char *driver = path_join(grading->folder, "mdriver"), *report = NULL;
-    const char *command[] = {"sh", "-c", "exec $OUR_RUN \"$0\" -a --gradescope", driver, NULL};
+    const char *command[] = {
+        "sh", "-c", "exec $OUR_RUN \"$0\" -a --gradescope ${GIVEN_TRACES:+-t \"$GIVEN_TRACES\"}",
+        driver, NULL};
     outcome_t outcome = limited_run(command, limits_for(RUN_SECONDS));
     marks_t *marks = &grading->marks;
     *marks = (marks_t){.rules_broken = marks->rules_broken};

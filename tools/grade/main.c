@@ -150,6 +150,8 @@ int main(int argc, char **argv) {
         fatal("%s would put the reports among the submissions; choose a place outside %s", csv,
               argv[1]);
     submissions_t submissions = submissions_find(argv[1]);
+    const char *traces = getenv("GIVEN_TRACES");
+    if (traces && *traces && access(traces, R_OK) != 0) fatal("%s: %s", traces, strerror(errno));
     if (!outfile_probe(&table, &why)) fatal("%s: %s", csv, why.text);
     make_folder(reports);
     make_folder(argv[3]);

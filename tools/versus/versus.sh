@@ -31,7 +31,8 @@ sh mk/build-driver.sh "$work/new" "$MM_FILE" || fail "$MM_FILE does not build"
 
 # usage: score old|new ROUND [OPTION]. An exit status of 1 only says that a trace failed.
 score() {
-    $OUR_RUN "$work/$1/mdriver" -a --json ${3:-} >"$work/$1/$2.json" 2>"$work/$1/errors"
+    $OUR_RUN "$work/$1/mdriver" -a --json ${3:-} ${GIVEN_TRACES:+-t "$GIVEN_TRACES"} \
+        >"$work/$1/$2.json" 2>"$work/$1/errors"
     grep -q '"totals"' "$work/$1/$2.json" || { cat "$work/$1/errors" >&2 && exit 2; }
 }
 
