@@ -15,7 +15,7 @@ endif
 RUN_TESTS = $(SKIPPED_TESTS) CC='$(CC)' BITS='$(BITS)' ALIGNMENT='$(ALIGNMENT)' BUILD='$(BUILD)' BIN='$(BIN)' \
             RUN='$(RUN)' MAKE='$(OUR_MAKE)' sh tests/support/run.sh
 
-# These tests include mm.c, to get at its insides.
+# These tests include mm.c, so that they can use its static functions and globals.
 INSIDE_TESTS = $(filter $(BUILD)/tests/mm/test_mm_%,$(UNIT_TESTS))
 
 $(INSIDE_TESTS): %: %.o $(call objects,tests/support/check.c memlib.c) $(LIB)

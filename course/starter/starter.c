@@ -138,7 +138,8 @@ void starter_write(const settings_t *settings, const char *facts_path) {
             "%s exists already, and is left as it is. Name a new file, as in `make new MM=mine.c`",
             path);
     if (!file) fatal("%s: %s", path, strerror(errno));
-    if ((fputs(text, file) == EOF) | (fclose(file) != 0)) {
+    bool is_written = fputs(text, file) != EOF;
+    if (fclose(file) != 0 || !is_written) {
         int error = errno;
         unlink(path);
         fatal("%s: %s", path, strerror(error));

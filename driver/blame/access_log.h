@@ -8,8 +8,8 @@
 #include "driver/run/blocks.h"
 
 enum {
-    LOG_READS = 256, /* the latest of this call's */
-    LOG_STEPS = 512, /* likewise */
+    LOG_READS = 256, /* how many of this call's latest reads are kept */
+    LOG_STEPS = 512, /* how many of this call's latest steps are kept */
     LOG_DRAWING = 4096,
     LOG_GLOBALS = 512,
     LOG_FRAMES = 4096,
@@ -64,7 +64,7 @@ typedef struct {
     writer_t writer;
 } access_t;
 
-/* A place that reads what the allocator did not write. Correct ones do too, and ignore the value.
+/* A place that reads what the allocator did not write. Correct code may, if it ignores the value.
  */
 typedef struct {
     access_t first, latest; /* in the last call in which it did */

@@ -99,9 +99,9 @@ list_t advice_for(const trace_t *trace, const result_t *result, const history_t 
         trace->ops[result->failed_at.number - 1].kind == OP_REALLOC)
         list_add(&hints, "this trace uses realloc, and the file has no mm_realloc");
     if (blame->has_cut_pointer && !strstr(result->cause.text, "M32=1"))
-        list_add(&hints, "the failing call read 8 bytes that held only half of a word of 8, as "
-                         "happens when pointers are kept 4 bytes from each "
-                         "other: here a pointer has 8 bytes. If the file was written for 32 bits, "
+        list_add(&hints, "the failing call read only one half of 8 bytes that mm.c had stored. "
+                         "That happens when pointers are kept 4 bytes apart, because here a "
+                         "pointer has 8 bytes. If the file was written for 32 bits, "
                          "as the classic handout is, build with `make M32=1`");
     if (blame->passes_elsewhere)
         list_add(

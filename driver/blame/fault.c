@@ -124,7 +124,8 @@ static bool led_to_end(const access_log_t *log, const access_t *read, const faul
            (end->access && access_log_leads_to(log, read, end->access->address));
 }
 
-/* A place that has read such bytes before, or that only keeps their flags, is likely innocent. */
+/* A place that read such bytes in earlier calls without harm, or only to keep flags, is no cause.
+ */
 static bool is_guilty(const access_log_t *log, const suspect_t *suspect, const fault_t *end) {
     if (suspect->first.order <= log->call_start) return false;
     /* A place that reads the old payload more than once is copying it. */
@@ -145,7 +146,10 @@ static bool has_tainted(const access_log_t *log, const suspect_t *suspect) {
     return false;
 }
 
-/* 0 for a suspect that is cleared. With a zeroed heap's proof, some read of fresh bytes did it. */
+/*
+ * How likely a read is to be the cause, from 0 for not at all. If the trace passes on a heap of
+ * zeros, some read of bytes that were never written must be the cause, so those rank higher.
+ */
 static int guilt_of(const access_log_t *log, const suspect_t *suspect, const fault_t *end,
                     bool needs_zeros) {
     bool is_fresh = suspect->first.content == BYTE_FRESH || suspect->first.content == BYTE_OUTSIDE;

@@ -42,8 +42,7 @@ enum {
 };
 
 typedef struct {
-    bool known;
-    message_t why_not;
+    message_t why_not; /* unless it is `known` */
 
     size_t header;         /* its bytes, up to the payload */
     size_t size_at, width; /* the word in it that holds the size */
@@ -53,18 +52,19 @@ typedef struct {
     size_t rounding;       /* a block's size is that, rounded up to a multiple of this */
 
     size_t first, tail; /* the bytes before the first block, and after the last one */
-    bool has_end_mark;  /* a header of size 0 after the last block */
     size_t least_size;  /* of the blocks that were seen */
 
     flag_t used, previous_used;
     size_t footer; /* its bytes, or 0 if not even free blocks have one */
-    bool used_have_footers;
     link_t links[LINKS_MAX];
     size_t link_count;
-    bool links_lead_back; /* as in a doubly linked list */
-    size_t bare_size;     /* free blocks up to this size need no footer and no links */
+    size_t bare_size; /* free blocks up to this size need no footer and no links */
 
     unsigned routine; /* a bit for each rule_t that the allocator broke often, and without harm */
+    bool known;
+    bool has_end_mark; /* a header of size 0 after the last block */
+    bool used_have_footers;
+    bool links_lead_back; /* as in a doubly linked list */
 } format_t;
 
 heap_t heap_now(void);

@@ -20,7 +20,7 @@ typedef struct {
     size_t heap_size; /* once it was placed */
 } lifetime_t;
 
-/* Many ops share a column, which shows the heap after one of them: that with most bytes live. */
+/* Many ops share a column, which shows the heap after the one with most bytes live. */
 typedef struct {
     size_t op_count, columns, row_bytes;
     size_t moments[PICTURE_COLUMNS], live[PICTURE_COLUMNS], heap[PICTURE_COLUMNS];

@@ -1,6 +1,7 @@
 /*
- * The driver sees payloads, and not blocks. It takes the least room that a size was ever seen to
- * have before the next payload as that size's block, so overhead and holes are estimates.
+ * This needs only the payloads. The least distance that was ever seen from a payload of some size
+ * to the next one is taken as the size of its block, so overhead and holes are estimates here.
+ * exact_waste.c replaces them with counts if the block format is known.
  */
 #include "driver/heap/waste.h"
 

@@ -60,7 +60,7 @@ void address_describe(message_t *message, uintptr_t address, size_t heap_size) {
         else if (looks_dirty(address, heap_size))
             message_add(message,
                         "\n  hint: this seems to come from heap memory that was never written. "
-                        "The heap starts dirty (0x%X), not zeroed",
+                        "New heap memory is filled with 0x%X here, and not with zeros",
                         (unsigned)MEM_DIRT_BYTE);
     }
 }

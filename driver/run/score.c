@@ -64,7 +64,7 @@ static step_t run_op(job_t *job, replay_t *replay, size_t index) {
     return step;
 }
 
-/* More heap is the remedy only if the live blocks and the request take a fair part of it. */
+/* A larger heap is suggested only if the live blocks and the request need a third of the limit. */
 static void describe_full_heap(job_t *job, const replay_t *replay) {
     uint64_t live = 0,
              wanted = job->stage == STAGE_OPS ? job->trace->ops[job->progress.done].size : 0;
