@@ -143,7 +143,8 @@ static int judge_end_mark(const sighting_t *block, const void *unused) {
 
 void learn_sizes(series_t *const *runs, format_t *format) {
     search_t search = {.runs = runs};
-    for (series_t *const *run = runs; *run; run++)
+    search.perfect = runs[0]->count;
+    for (series_t *const *run = runs + 1; *run; run++)
         search.perfect += (*run)->count;
     if (runs[0]->count) try_headers(&search);
     if (!search.score) {

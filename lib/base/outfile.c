@@ -110,7 +110,8 @@ static bool may_replace(const outfile_t *output, message_t *why) {
         if (path_same_file(output->path, output->inputs->items[i]))
             return fail(why, "this is one of the command's inputs, which not even --force "
                              "replaces; choose another name");
-    if (output->kind && is_allocator_source(output->path))
+    if (!output->kind) return true; /* a file of the build's own */
+    if (is_allocator_source(output->path))
         return fail(why, "this is an allocator's source, which not even --force replaces; choose "
                          "another name");
     if (output->force || status.st_size == 0 || is_own_kind(output->path, output->kind))
