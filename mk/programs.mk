@@ -38,10 +38,16 @@ FOR_OTHER_DRIVERS = COURSE=$(call quoted,$(COURSE)) FACTS=$(call quoted,$(FACTS)
     LINK_FLAGS=$(call quoted,$(CC) $(BITS) $(CFLAGS) $(LDFLAGS) -pthread) \
     LINK_INPUTS=$(call quoted,$(SHARED_DRIVER) -lm $(LDLIBS))
 
+# This code does no work for each op, so a plain `make` saves the time to optimize it.
+RUN_SELDOM = $(if $(call given,CFLAGS),,$(call objects,mdriver.c driver/report/*.c driver/cli/*.c \
+    $(addprefix driver/blame/,advice.c blame.c fault.c fault_text.c rule_fault.c shrink.c source_*.c steps.c) \
+    $(addprefix driver/heap/,format_text.c learn_links.c snapshots.c) \
+    $(addprefix tools/tracetool/,main.c gen.c set.c) lib/base/outfile.c lib/base/paragraph.c))
+
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@$(if $(WANTS_DRIVER),$(if $(filter $@,$(DRIVER) $(BUILD)/mdriver.o),rm -f $(BIN)/mdriver))
-	$(CC) $(OUR_FLAGS) $(TARGET_FLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(if $(filter $@,$(RUN_SELDOM)),-O0) -MMD -MP -c -o $@ $<
 
 -include $(wildcard $(patsubst %.o,%.d,$(call objects,*.c */*.c */*/*.c)))
 
