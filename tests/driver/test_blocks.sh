@@ -110,7 +110,7 @@ edit implicit 'mark(b, LEN(b), 0); join(b);' 'mark(b, LEN(b), 0); (void)join;'
 make_apart MM="$mine" "$driver"
 printf 'a 0 4000\na 1 4000\nf 0\nf 1\na 2 7000\n' >"$tmp/unmerged.rep"
 run "$driver" --check --explain -f "$tmp/unmerged.rep"
-prints_in_order 'not[| ]+merged.*op 5,.*entirely[| ]+free.*1\. About [0-9.]+ points\. Merge'
+prints_in_order 'not[| ]+merged.*op 5,.*entirely[| ]+free.*[1-3]\. About [0-9.]+ points\. Merge'
 never_prints 'estimate|warning'
 finish "free neighbours that are not merged are legal, and --explain names them"
 

@@ -31,9 +31,8 @@ static void on_interrupt(int number) {
     raise(number);
 }
 
-static void set_limit(int resource, uint64_t value) {
-    struct rlimit limit = {(rlim_t)value, (rlim_t)value};
-    setrlimit(resource, &limit); /* it fails where a lower limit is set already, which will do */
+static struct rlimit limit_of(uint64_t value) {
+    return (struct rlimit){(rlim_t)value, (rlim_t)value};
 }
 
 static _Noreturn void become(const char *const *command, limits_t limits, int output, int errors) {
@@ -44,9 +43,12 @@ static _Noreturn void become(const char *const *command, limits_t limits, int ou
     dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
     dup2(output, STDOUT_FILENO);
     dup2(errors, STDERR_FILENO);
-    set_limit(RLIMIT_AS, limits.address_space);
-    set_limit(RLIMIT_FSIZE, FILE_MAX);
-    set_limit(RLIMIT_CORE, 0);
+    /* These fail where a lower limit is set already, and then that one will do. */
+    struct rlimit space = limit_of(limits.address_space), file = limit_of(FILE_MAX),
+                  core = limit_of(0);
+    setrlimit(RLIMIT_AS, &space);
+    setrlimit(RLIMIT_FSIZE, &file);
+    setrlimit(RLIMIT_CORE, &core);
     execvp(command[0], (char *const *)command);
     note("%s: %s", command[0], strerror(errno));
     _exit(EXIT_USAGE);
