@@ -106,9 +106,10 @@ fault_t fault_of_end(const access_log_t *log, const result_t *result) {
      */
     if (result->symptom == SYMPTOM_PAYLOAD_CHANGED || result->symptom == SYMPTOM_STRAY_WRITE)
         return (fault_t){0};
+    site_t site = fault_last_site(log);
     return (fault_t){.cause = result->symptom == SYMPTOM_QUIT ? CAUSE_QUIT : CAUSE_BAD_RESULT,
-                     .line = only_return(log, fault_last_site(log)),
-                     .site = fault_last_site(log),
+                     .line = only_return(log, site),
+                     .site = site,
                      .op = log->op};
 }
 

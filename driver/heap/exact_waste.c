@@ -37,8 +37,7 @@ static void count_peak(counter_t *counter, const replay_t *replay) {
         together - census->bytes[BYTES_ALIGNMENT] - census->bytes[BYTES_FREE];
 }
 
-/* Whether realloc is about to move a block that its free neighbour, or the heap's end, had room
- * for. */
+/* Whether realloc is about to move a block that its free neighbour had room for. */
 static void look_at_realloc(counter_t *counter, block_t old, op_t op, size_t new_offset) {
     const format_t *format = counter->format;
     heap_t heap = heap_now();

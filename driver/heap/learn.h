@@ -33,6 +33,9 @@ typedef struct {
 /* Moves on to the next block, or from a size of 0 to the first. Returns false after the last. */
 bool learn_next_block(sighting_t *block);
 
+/* What the header says, by the bit that `learn_tags` found. */
+bool learn_is_marked_used(const sighting_t *block);
+
 /* Whether a block speaks for a feature (1), against it (-1), or neither (0). */
 typedef int judge_t(const sighting_t *block, const void *feature);
 

@@ -16,10 +16,6 @@ typedef struct {
     size_t starts[FREE_MAX], count;
 } free_blocks_t;
 
-static bool is_free(const sighting_t *block) {
-    return !format_says_used(block->format->used, block->snapshot->heap, block->start);
-}
-
 /* The heap with most free blocks among the first few, in which a bug has had little time to act. */
 static free_blocks_t example(series_t *const *runs, const format_t *format) {
     enum { EARLY = 28 };
@@ -29,7 +25,7 @@ static free_blocks_t example(series_t *const *runs, const format_t *format) {
             free_blocks_t found = {.heap = (*runs)->items[i].heap};
             for (sighting_t block = {.format = format, .snapshot = &(*runs)->items[i]};
                  found.count < FREE_MAX && learn_next_block(&block);)
-                if (is_free(&block)) found.starts[found.count++] = block.start;
+                if (!learn_is_marked_used(&block)) found.starts[found.count++] = block.start;
             if (found.count > best.count) best = found;
         }
     }

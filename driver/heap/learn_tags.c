@@ -1,7 +1,7 @@
 /* Finds the bits of a header that say which blocks are used, and the footers. */
 #include "driver/heap/learn.h"
 
-static bool is_marked_used(const sighting_t *block) {
+bool learn_is_marked_used(const sighting_t *block) {
     return format_says_used(block->format->used, block->snapshot->heap, block->start);
 }
 
@@ -15,11 +15,12 @@ static int judge_used_bit(const sighting_t *block, const void *flag) {
 static int judge_previous_bit(const sighting_t *block, const void *flag) {
     heap_t heap = block->snapshot->heap;
     size_t next = block->start + block->size;
-    bool agrees = format_says_used(*(const flag_t *)flag, heap, next) == is_marked_used(block);
+    bool agrees =
+        format_says_used(*(const flag_t *)flag, heap, next) == learn_is_marked_used(block);
     if (next == format_end(block->format, heap))
-        return block->format->has_end_mark && agrees && !is_marked_used(block) &&
+        return block->format->has_end_mark && agrees && !learn_is_marked_used(block) &&
                block->snapshot->payload_count > 1; /* so that the bit was seen both ways */
-    return agrees ? !is_marked_used(block) : -1;
+    return agrees ? !learn_is_marked_used(block) : -1;
 }
 
 static bool is_taken(const format_t *format, flag_t flag) {
@@ -49,7 +50,7 @@ static bool has_footer(const sighting_t *block, size_t footer) {
 }
 
 static int judge_free_footer(const sighting_t *block, const void *footer) {
-    if (is_marked_used(block)) return 0;
+    if (learn_is_marked_used(block)) return 0;
     return has_footer(block, *(const size_t *)footer) ? 1 : -1;
 }
 
@@ -81,7 +82,7 @@ static bool starts_with_prologue(series_t *const *runs, const format_t *format, 
         for (size_t i = 0; i < (*runs)->usable; i++) {
             sighting_t block = {.format = format, .snapshot = &(*runs)->items[i]};
             if (!block.snapshot->payload_count || !learn_next_block(&block)) continue;
-            if (block.is_live || !is_marked_used(&block) || (*size && *size != block.size))
+            if (block.is_live || !learn_is_marked_used(&block) || (*size && *size != block.size))
                 return false;
             *size = block.size;
         }
@@ -94,7 +95,7 @@ static size_t least_size(const series_t *run, const format_t *format) {
     for (size_t i = 0; i < run->usable; i++)
         for (sighting_t block = {.format = format, .snapshot = &run->items[i]};
              learn_next_block(&block);)
-            if ((block.is_live || !is_marked_used(&block)) && block.size < least)
+            if ((block.is_live || !learn_is_marked_used(&block)) && block.size < least)
                 least = block.size;
     return least;
 }

@@ -44,7 +44,6 @@ bool marks_read(const char *json, marks_t *marks, char **report) {
         const char *value = value_of(i ? extra : json, keys[i]);
         *figures[i] = value ? strtod(value, NULL) : 0;
     }
-    marks->was_scored = true;
     char *text = string_at(error);
     fail(&marks->first_error, "%s", text);
     free(text);
@@ -83,7 +82,7 @@ void marks_print_heading(FILE *out) {
 void marks_print_row(const char *name, const marks_t *marks, FILE *out) {
     print_cell(name, out);
     fprintf(out, ",%.0f,%.0f,", marks->index, marks->valid_traces);
-    if (marks->was_scored && marks->valid_traces > 0)
+    if (marks->valid_traces > 0)
         fprintf(out, "%.2f,%.0f,", marks->utilization, marks->kops);
     else
         fputs(",,", out);

@@ -8,8 +8,7 @@
 
 /* It holds no pointer, so that it can be saved as it is for a run that goes on later. */
 typedef struct {
-    double index, valid_traces, utilization, kops;
-    bool was_scored; /* if not, only the index is known, and is 0 */
+    double index, valid_traces, utilization, kops; /* all 0 for a file that was not scored */
     message_t rules_broken, first_error;
 } marks_t;
 
