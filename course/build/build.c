@@ -11,15 +11,8 @@
 #include "course/build/symbols.h"
 #include "course/csource/command.h"
 #include "course/facts/toolchain.h"
-#include "lib/base/random.h"
 #include "lib/base/text.h"
 #include "lib/base/textfile.h"
-
-static uint64_t digest(uint64_t sum, const char *text) {
-    while (*text)
-        sum = random_mix(sum + (unsigned char)*text++);
-    return sum;
-}
 
 /* The course's flags count only where they come from its folder, as does its compiler. */
 static char *base_command(const settings_t *settings, const facts_t *facts, const char *before,
@@ -77,12 +70,12 @@ void build_recipe(const settings_t *settings, const char *folder, const char *fa
     list_extend(&sources, &extras);
     add_helpers(&sources, &mm, &facts);
 
-    uint64_t sum = digest(digest(digest(0, mm.text), mm.preprocessed), hook_table);
+    uint64_t sum = text_digest(text_digest(text_digest(0, mm.text), mm.preprocessed), hook_table);
     for (size_t i = 1; i < sources.count; i++) {
         char *output = NULL;
         if (access(sources.items[i], R_OK) != 0) fatal("%s: %s", sources.items[i], strerror(errno));
         command_run(&output, "%s -w -E %s", compile, text_quoted(sources.items[i]));
-        sum = digest(sum, output);
+        sum = text_digest(sum, output);
     }
     const char *assemble = must_format("%s%s", compiler, strstr(before, "-m32") ? " -m32" : "");
     recipe_write(&(recipe_t){folder, mm.path, compile, assemble, sources}, sum);

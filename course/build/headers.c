@@ -1,14 +1,14 @@
 #include "course/build/headers.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 #include "course/csource/command.h"
+#include "lib/base/path.h"
 #include "lib/base/text.h"
 #include "lib/base/textfile.h"
 
 static void write_pair(const char *folder, const char *mm, const char *memlib) {
-    mkdir(folder, 0777);
+    path_make_folder(folder);
     textfile_write(path_join(folder, "mm.h"),
                    must_format("#pragma once\n#include <stdio.h>\n%s", mm));
     textfile_write(path_join(folder, "memlib.h"),

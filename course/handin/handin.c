@@ -99,7 +99,7 @@ static void put_in_place(const char *text, const char *result, const char *sourc
         trial_give_up(must_format(
             "%s is the input, and would have to change; copy it elsewhere and hand that in",
             result));
-    mkdir(path_folder(result), 0777);
+    path_make_folder(path_folder(result));
     textfile_write(result, text);
 }
 

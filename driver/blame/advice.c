@@ -9,13 +9,19 @@
 #include "lib/trace/read.h"
 #include "memlib.h"
 
-enum { RARELY = 20 }; /* reuse for under one free in this many is next to none */
+enum {
+    RARELY = 20,      /* reuse for under one free in this many is next to none */
+    OVERHEAD_MAX = 64 /* headers, footers and padding seldom add more than this to a request */
+};
 
 /* A block is placed in memory that has been used before if it starts below all earlier ends. */
 static char *about_full_heap(const trace_t *trace, const history_t *history) {
     playback_t playback = playback_start(trace, history);
     size_t releases = 0, reuses = 0, reached = 0;
+    uint64_t requests = 0, requested = 0;
     for (; playback_step(&playback); reached = playback.high_water) {
+        requests += playback.after.size != 0;
+        requested += playback.after.size;
         releases += playback.before.size && playback.before.ptr != playback.after.ptr;
         reuses += playback.after.size && playback.after.ptr != playback.before.ptr &&
                   replay_offset(playback.after.ptr) < reached;
@@ -31,7 +37,17 @@ static char *about_full_heap(const trace_t *trace, const history_t *history) {
     char *facts = must_format("only %.1f%% of the heap is live",
                               100 * (double)live / (double)(heap ? heap : 1)),
          *hint = NULL;
-    if (releases && reuses * RARELY < releases)
+    if (!requests)
+        hint = must_format("the heap already had %zu bytes before the first request. Check the "
+                           "size that mm_init passes to mem_sbrk",
+                           heap);
+    else if (!releases || 2 * (requested + requests * OVERHEAD_MAX) < heap)
+        hint = must_format("%s, and freeing is not the main cause. The %" PRIu64 " requests so far "
+                           "asked for %" PRIu64 " bytes on average, but the heap has %" PRIu64
+                           " bytes for each. Check how a request is rounded up, and that the rest "
+                           "of a large block is split off and can be found again",
+                           facts, requests, requested / requests, heap / requests);
+    else if (reuses * RARELY < releases)
         hint = must_format("%s. This is a leak: %zu blocks were freed, and freed memory was used "
                            "again %zu times. Does mm_free mark "
                            "its block free, and put it where mm_malloc looks?",

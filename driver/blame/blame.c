@@ -235,7 +235,7 @@ const char *blame_warnings(const trace_t *trace, const score_options_t *options,
     inquiry.options.runs_once = true;
     failed_run_t run = run_again(&inquiry, (instrumented_options_t){.focus = SIZE_MAX});
     for (rule_t rule = 0; rule < RULES; rule++)
-        if (run.log->breaches[rule].count && !(inquiry.format->routine >> rule & 1))
+        if (run.log->breaches[rule].count && violation_counts(inquiry.format, rule))
             list_take(reports, warning_for(inquiry, &run.log->breaches[rule]));
     if (run.log->stop == STOP_BAD_WRITE) /* of the bytes that were there, or it would have failed */
         list_take(reports, warning(&run, fault_of_end(run.log, run.result)));

@@ -12,7 +12,7 @@ rule_t rule_fault_first(const access_log_t *log, const format_t *format) {
     rule_t first = RULES;
     for (rule_t rule = 0; rule < RULE_PREVIOUS_FREE && log->run == 1; rule++) {
         const breach_t *breach = &log->breaches[rule];
-        if (!breach->count || format->routine >> rule & 1) continue;
+        if (!breach->count || !violation_counts(format, rule)) continue;
         if (breach->count >= ROUTINE && !breach->was_read) continue;
         if (first == RULES || breach->op < log->breaches[first].op) first = rule;
     }

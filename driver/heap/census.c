@@ -7,10 +7,8 @@ static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
 static size_t larger(size_t a, size_t b) { return a > b ? a : b; }
 
-static size_t aligned(size_t size) { return size + -size % course_get()->alignment; }
-
 size_t census_block_for(const format_t *format, size_t request) {
-    return larger(aligned(request + format_tag_bytes(format)), format->least_size);
+    return larger(course_align(request + format_tag_bytes(format)), format->least_size);
 }
 
 /* Counts some of the bytes that are `*left`, and takes them from those. */
@@ -21,11 +19,11 @@ static void count(census_t *census, bytes_kind_t kind, size_t bytes, size_t *lef
 
 static void count_used(census_t *census, const format_t *format, size_t size, size_t request,
                        size_t left) {
-    size_t with_tags = smaller(aligned(request + format_tag_bytes(format)), size),
+    size_t with_tags = smaller(course_align(request + format_tag_bytes(format)), size),
            least = smaller(census_block_for(format, request), size);
     census->used_count++;
     left -= smaller(request, left);
-    count(census, BYTES_ALIGNMENT, aligned(request) - request, &left);
+    count(census, BYTES_ALIGNMENT, course_align(request) - request, &left);
     count(census, BYTES_PADDING, least - with_tags, &left);
     count(census, BYTES_UNSPLIT, size - least, &left);
     count(census, BYTES_TAGS, left, &left);

@@ -9,8 +9,6 @@
 
 /* ---- The format ------------------------------------------------------------------------------ */
 
-static bool keeps(const format_t *format, rule_t rule) { return !(format->routine >> rule & 1); }
-
 static void add_size(message_t *text, const format_t *format) {
     uint64_t all = UINT64_MAX >> (64 - 8 * format->width);
     if (format->header == format->width)
@@ -40,14 +38,14 @@ static void add_links(message_t *text, const format_t *format) {
     size_t from_heap = format_link_target(link, (uintptr_t)mem_heap_lo(), 0) + INSIDE;
     bool is_pointer = link->width == sizeof(void *) && link->scale == 1 && !link->is_relative &&
                       from_heap <= INSIDE;
-    if (!format->link_count || !keeps(format, RULE_LINK_TARGET)) {
+    if (!format->link_count || !violation_counts(format, RULE_LINK_TARGET)) {
         message_add(text, "; no links were found");
         return;
     }
     message_add(text, "; a free block has %s of %zu bytes (%s%s)",
                 format->link_count == 1 ? "a link" : "two links", link->width,
                 is_pointer ? "pointer" : "offset", format->link_count == 1 ? "" : "s");
-    if (format->links_lead_back && keeps(format, RULE_LINK_BACK))
+    if (format->links_lead_back && violation_counts(format, RULE_LINK_BACK))
         message_add(text, " in a doubly linked list");
 }
 
@@ -61,9 +59,9 @@ message_t format_text_describe(const format_t *format) {
     add_size(&text, format);
     add_flag(&text, format->used, "the block");
     if (!format->used.mask) message_add(&text, "; no bit was seen to tell used from free");
-    if (keeps(format, RULE_PREVIOUS_USED))
+    if (violation_counts(format, RULE_PREVIOUS_USED))
         add_flag(&text, format->previous_used, "the previous block");
-    if (format->footer && keeps(format, RULE_FOOTER))
+    if (format->footer && violation_counts(format, RULE_FOOTER))
         message_add(&text, "; footers in %s blocks", format->used_have_footers ? "all" : "free");
     else
         message_add(&text, "; no footers were found");
@@ -71,7 +69,7 @@ message_t format_text_describe(const format_t *format) {
     if (format->bare_size)
         message_add(&text, "; a free block of %zu bytes may lack those", format->bare_size);
     message_add(&text, "; the first block is at offset %zu%s.", format->first,
-                format->has_end_mark && keeps(format, RULE_END_MARK)
+                format->has_end_mark && violation_counts(format, RULE_END_MARK)
                     ? ", and a header of size 0 follows the last"
                     : "");
     return text;

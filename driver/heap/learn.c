@@ -96,19 +96,34 @@ static series_t *run_gently(const allocator_t *allocator, size_t variant, score_
     return run;
 }
 
+/* What was last learned of an allocator. */
+typedef struct learned {
+    struct learned *next;
+    const allocator_t *allocator;
+    format_t format;
+    bool is_final; /* no trace would change it */
+} learned_t;
+
+static learned_t *learned_of(const allocator_t *allocator) {
+    static learned_t *all;
+    for (learned_t *learned = all; learned; learned = learned->next)
+        if (learned->allocator == allocator) return learned;
+    learned_t *learned = must_calloc(1, sizeof *learned);
+    *learned = (learned_t){.next = all, .allocator = allocator};
+    return all = learned;
+}
+
 const format_t *learn_format(const allocator_t *allocator, const trace_t *trace,
                              const score_options_t *options) {
-    static format_t format;
-    static const allocator_t *settled; /* whose format that is, if no trace would change it */
-    if (allocator == settled) return &format;
-    format = (format_t){.why_not = {"finding it needs another process, and this run uses none"}};
-    settled = NULL;
-    if (options->no_fork) return &format;
+    static const format_t unknown = {
+        .why_not = {"finding it needs another process, and this run uses none"}};
+    learned_t *learned = learned_of(allocator);
+    if (learned->is_final) return &learned->format;
+    if (options->no_fork) return &unknown;
 
     series_t *runs[GENTLE_VARIANTS + 3] = {run_gently(allocator, 0, *options)};
-    if (runs[0]->is_harmless) {
-        settled = allocator;
-    } else {
+    learned->is_final = runs[0]->is_harmless;
+    if (!learned->is_final) {
         for (size_t variant = 1; variant < GENTLE_VARIANTS; variant++)
             runs[variant] = run_gently(allocator, variant, *options);
         /* Many bugs do no harm on a heap of zeros whose payloads are left alone. */
@@ -116,8 +131,8 @@ const format_t *learn_format(const allocator_t *allocator, const trace_t *trace,
             run_gently(allocator, 0, (score_options_t){.lenient = true, .fills_nothing = true});
         if (trace) runs[GENTLE_VARIANTS + 1] = snapshots_take(allocator, trace, *options);
     }
-    format = learn_from(runs);
+    learned->format = learn_from(runs);
     for (series_t **run = runs; *run; run++)
         snapshots_free(*run);
-    return &format;
+    return &learned->format;
 }

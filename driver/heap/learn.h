@@ -11,7 +11,7 @@
 
 /*
  * Learns from gentle ops of our own and, if the allocator fails on those, from the first ops of
- * `trace` too, which may be NULL. The result is valid until the next call.
+ * `trace` too, which may be NULL. The result is valid until the next call for that allocator.
  */
 const format_t *learn_format(const allocator_t *allocator, const trace_t *trace,
                              const score_options_t *options);

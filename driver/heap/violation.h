@@ -44,6 +44,11 @@ typedef struct {
 /* What a rule demands, as a clause. */
 const char *violation_rule_text(rule_t rule);
 
+/* Whether breaking a rule counts. It does not if the allocator does so often, and without harm. */
+static inline bool violation_counts(const format_t *format, rule_t rule) {
+    return !(format->routine >> rule & 1);
+}
+
 /* Records a violation, unless there is one of that rule already. Returns the text to fill in. */
 message_t *violation_add(violations_t *found, rule_t rule, size_t word, size_t related,
                          size_t block);

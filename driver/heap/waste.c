@@ -33,8 +33,6 @@ typedef struct {
 
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
-static size_t aligned(size_t size) { return size + -size % course_get()->alignment; }
-
 static size_facts_t *facts_for(survey_t *survey, uint64_t size) {
     size_t known = survey->sizes.count, number = idmap_number(&survey->sizes, size);
     survey->facts = must_grow(survey->facts, &survey->capacity, number + 1, sizeof(size_facts_t));
@@ -47,7 +45,7 @@ static size_facts_t *facts_for(survey_t *survey, uint64_t size) {
 
 static void sight(survey_t *survey, block_t block, block_t next) {
     if (!block.size || !next.size) return;
-    size_t gap = (size_t)(next.ptr - block.ptr) - aligned(block.size);
+    size_t gap = (size_t)(next.ptr - block.ptr) - course_align(block.size);
     size_facts_t *facts = facts_for(survey, block.size);
     facts->sightings = gap < facts->least_gap ? 1 : facts->sightings + (gap == facts->least_gap);
     facts->least_gap = smaller(gap, facts->least_gap);
@@ -66,7 +64,7 @@ static void learn(survey_t *survey, playback_t playback) {
         facts_for(survey, playback.op.size)->grown[playback.op.kind] += playback.growth;
         survey->total_growth += playback.growth;
     }
-    survey->high_water = smaller(aligned(playback.high_water), playback.heap_size);
+    survey->high_water = smaller(course_align(playback.high_water), playback.heap_size);
     for (size_t gap = 0; gap <= USUAL_MAX; gap++)
         if (survey->gap_counts[gap] > survey->gap_counts[survey->usual]) survey->usual = gap;
     playback_free(&playback);
@@ -143,7 +141,7 @@ static gaps_t measure_gaps(survey_t *survey, const playback_t *playback, size_t 
         next = blocks_after(&playback->blocks, block.ptr);
         size_t gap =
             (next.size ? replay_offset(next.ptr) : end) - replay_offset(block.ptr) - block.size;
-        size_t padding = smaller(aligned(block.size) - block.size, gap);
+        size_t padding = smaller(course_align(block.size) - block.size, gap);
         size_t overhead = smaller(overhead_of(survey, block.size), gap - padding),
                hole = gap - padding - overhead;
         gaps.blocks++;
@@ -167,7 +165,7 @@ static void look_before_growth(survey_t *survey, const playback_t *playback, gro
         gaps.largest_hole - smaller(gaps.largest_hole, survey->usual); /* as a payload */
     if (moves && old.size > playback->heap_size / 16)
         growth->reason = GROWTH_MOVED;
-    else if (gaps.largest_hole >= aligned(size) + overhead &&
+    else if (gaps.largest_hole >= course_align(size) + overhead &&
              gaps.holes >= playback->heap_size / 32)
         growth->reason = GROWTH_HOLE_MISSED;
     else if (gaps.holes < 2 * size || gaps.holes < playback->heap_size / 32)

@@ -142,7 +142,7 @@ void failure_text_print_format(const allocator_t *allocator, const score_options
     const format_t *format = learn_format(allocator, NULL, options);
     puts(format_text_describe(format).text);
     for (rule_t rule = 0; format->known && rule < RULES; rule++)
-        if (format->routine >> rule & 1)
+        if (!violation_counts(format, rule))
             paragraph_write(stdout, 2,
                             "It is not checked that %s. This allocator often does otherwise "
                             "without harm, so that seems to be its design.",

@@ -30,6 +30,9 @@ typedef struct {
 
 const course_t *course_get(void);
 
+/* Rounds a size up to the course's alignment. */
+static inline size_t course_align(size_t size) { return size + -size % course_get()->alignment; }
+
 /* The heap's limit when there is no --max-heap. */
 size_t course_heap_limit(void);
 

@@ -1,5 +1,6 @@
 #include "lib/base/path.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -31,6 +32,10 @@ bool path_same_file(const char *a, const char *b) {
     struct stat first, second;
     return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
+}
+
+void path_make_folder(const char *path) {
+    if (mkdir(path, 0777) != 0 && errno != EEXIST) fatal("%s: %s", path, strerror(errno));
 }
 
 char *path_beside(const char *argv0, const char *relative_path) {

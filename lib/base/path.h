@@ -19,6 +19,9 @@ bool path_has_extension(const char *path, const char *extension);
 /* Whether two paths lead to one existing file. */
 bool path_same_file(const char *a, const char *b);
 
+/* Makes a folder, unless it is there. A failure is fatal. */
+void path_make_folder(const char *path);
+
 /* A path from the running program's folder. */
 char *path_beside(const char *argv0, const char *relative_path);
 

@@ -2,6 +2,7 @@
 #ifndef BASE_TEXT_H
 #define BASE_TEXT_H
 
+#include <stdint.h>
 #include <stdio.h>
 
 #include "lib/base/error.h"
@@ -18,6 +19,9 @@ bool text_ends(const char *text, const char *suffix);
 
 /* Cuts the next line off a text and returns it, in place. Returns NULL at the end. */
 char *text_next_line(char **text);
+
+/* Adds a text, which may be NULL, to a checksum of texts. */
+uint64_t text_digest(uint64_t sum, const char *text);
 
 /* Any bytes as a C string literal. */
 char *text_literal(const char *text);

@@ -146,6 +146,17 @@ prints_in_order 'bytes are live in a heap of .*fragmentation'
 never_prints 'This is a leak'
 finish "out of heap: fragmentation"
 
+edit implicit '(size + 15) & ~7u' '(size + 8 + 4095) & ~4095u'
+make_apart MM="$mine" "$driver"
+for frees in 0 1; do
+    awk -v frees=$frees 'BEGIN { for (i = 0; i < 200; i++) { print "a", i, 40; if (frees && i % 4 == 0) print "f", i } }' \
+        >"$tmp/small-sizes.rep"
+    run "$driver" --max-heap 256K -f "$tmp/small-sizes.rep"
+    prints_in_order 'freeing is not the main cause.* 40[| ]+bytes[| ]+on[| ]+average'
+    never_prints 'leak|fragmentation'
+done
+finish "out of heap: blocks far larger than their requests are not put down to freeing"
+
 edit implicit 'if (b) { mark' 'if (b) { TAG(b + LEN(b)) = 0; mark'
 blames 'TAG(b + LEN(b)) = 0' 'writes into a live payload' -f "$tmp/churn.rep"
 prints 'a payload changed'

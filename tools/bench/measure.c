@@ -57,27 +57,29 @@ static double page_utilization(const allocator_t *peer, const trace_t *trace) {
     return utilization;
 }
 
-bool measure_against_peer(const trace_t *trace, comparison_t *comparison) {
-    const allocator_t *peer = allocator_libc();
-    *comparison =
-        (comparison_t){prepare_mm(trace), INFINITY, 0, INFINITY, (double)trace->op_count, INFINITY};
-    if (comparison->mm_utilization == 0) return false;
-    comparison->peer_utilization = page_utilization(peer, trace);
+/* Gives the best time of each, out of equally many. */
+static void time_in_turns(const allocator_t *mm, const trace_t *trace, double *mm_seconds,
+                          double *peer_seconds) {
+    *mm_seconds = *peer_seconds = INFINITY;
     for (int round = 0; round < ROUNDS; round++) {
-        comparison->mm_seconds =
-            fmin(comparison->mm_seconds, timing_sample(allocator_at(0), trace));
-        comparison->peer_seconds = fmin(comparison->peer_seconds, timing_sample(peer, trace));
+        *mm_seconds = fmin(*mm_seconds, timing_sample(mm, trace));
+        *peer_seconds = fmin(*peer_seconds, timing_sample(allocator_libc(), trace));
     }
+}
+
+bool measure_against_peer(const trace_t *trace, comparison_t *comparison) {
+    *comparison =
+        (comparison_t){.mm_utilization = prepare_mm(trace), .ops = (double)trace->op_count};
+    if (comparison->mm_utilization == 0) return false;
+    comparison->peer_utilization = page_utilization(allocator_libc(), trace);
+    time_in_turns(allocator_at(0), trace, &comparison->mm_seconds, &comparison->peer_seconds);
     /* With no init, an allocator is timed as a peer is: what a replay leaves is freed after it. */
     allocator_t warm = *allocator_at(0);
     mem_reset_brk();
     warm.init(allocator_scoring_pool());
     warm.init = NULL;
-    for (int round = 0; round < ROUNDS; round++) {
-        comparison->mm_warm_seconds =
-            fmin(comparison->mm_warm_seconds, timing_sample(&warm, trace));
-        comparison->peer_seconds = fmin(comparison->peer_seconds, timing_sample(peer, trace));
-    }
+    time_in_turns(&warm, trace, &comparison->mm_warm_seconds,
+                  &comparison->peer_seconds_beside_warm);
     mem_deinit();
     return true;
 }

@@ -9,6 +9,7 @@ typedef struct {
     double peer_utilization, peer_seconds;
     double ops;
     double mm_warm_seconds; /* on the heap that earlier replays left, as the peer always has it */
+    double peer_seconds_beside_warm; /* the peer's own time in those rounds */
 } comparison_t;
 
 /* The two take turns, so that a noisy moment falls on both. Returns false if mm fails. */

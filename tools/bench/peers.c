@@ -122,7 +122,7 @@ static double print_row(const char *program, const char *path, column_t *columns
         columns[i].utilization += comparisons[i].peer_utilization;
         columns[i].log_ratio += log(ratio);
         columns[i].log_warm_ratio +=
-            log(comparisons[i].peer_seconds / comparisons[i].mm_warm_seconds);
+            log(comparisons[i].peer_seconds_beside_warm / comparisons[i].mm_warm_seconds);
     }
     putchar('\n');
     return comparisons[0].mm_utilization;

@@ -4,12 +4,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "driver/run/course.h"
 #include "lib/base/path.h"
-#include "lib/base/random.h"
 #include "lib/base/text.h"
 #include "lib/base/textfile.h"
 #include "tools/grade/limited.h"
@@ -25,24 +23,18 @@ static const char *setting(const char *name) {
 
 /* ---- The saved result ------------------------------------------------------------------------ */
 
-static uint64_t digest(uint64_t sum, const char *text) {
-    for (sum = random_mix(sum + 1); text && *text; text++)
-        sum = random_mix(sum + (unsigned char)*text);
-    return sum;
-}
-
 static uint64_t digest_file(uint64_t sum, const char *path) {
     char *text = path ? textfile_read(path, NULL) : NULL;
-    sum = digest(sum, text);
+    sum = text_digest(sum, text);
     free(text);
     return sum;
 }
 
 grading_t grading_open(const submission_t *submission, const char *work) {
-    uint64_t sum =
-        digest_file(digest(digest(0, submission->name), submission->path), submission->path);
-    sum = digest(digest(sum, setting("RECIPE_FLAGS")), setting("MM_EXTRA_FILES"));
-    sum = digest(sum, setting("GIVEN_TRACES"));
+    uint64_t sum = digest_file(text_digest(text_digest(0, submission->name), submission->path),
+                               submission->path);
+    sum = text_digest(text_digest(sum, setting("RECIPE_FLAGS")), setting("MM_EXTRA_FILES"));
+    sum = text_digest(sum, setting("GIVEN_TRACES"));
     grading_t grading = {submission,
                          must_format("%s/%016" PRIx64, work, digest_file(sum, setting("FACTS"))),
                          .progress = PROGRESS_NONE};
@@ -174,8 +166,7 @@ static bool run_driver(grading_t *grading) {
 
 void grading_check(grading_t *grading) {
     char *report = NULL;
-    if (mkdir(grading->folder, 0777) != 0 && errno != EEXIST)
-        fatal("%s: %s", grading->folder, strerror(errno));
+    path_make_folder(grading->folder);
     if (!grading->submission->path) fail(&grading->marks.first_error, "its folder has no mm.c");
     bool is_built = grading->submission->path && build(grading, &report);
     if (is_built) check_rules(grading, &report);

@@ -4,7 +4,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #ifdef __linux__
@@ -132,10 +131,6 @@ static bool write_reports(const class_t *class, const char *folder) {
     return are_written;
 }
 
-static void make_folder(const char *path) {
-    if (mkdir(path, 0777) != 0 && errno != EEXIST) fatal("%s: %s", path, strerror(errno));
-}
-
 int main(int argc, char **argv) {
     error_prefix = "grade";
     if (argc != 4 || !*argv[1])
@@ -153,8 +148,8 @@ int main(int argc, char **argv) {
     const char *traces = getenv("GIVEN_TRACES");
     if (traces && *traces && access(traces, R_OK) != 0) fatal("%s: %s", traces, strerror(errno));
     if (!outfile_probe(&table, &why)) fatal("%s: %s", csv, why.text);
-    make_folder(reports);
-    make_folder(argv[3]);
+    path_make_folder(reports);
+    path_make_folder(argv[3]);
 
     class_t class = {must_calloc(submissions.count, sizeof(grading_t)), submissions.count, argv[3]};
     for (size_t i = 0; i < class.count; i++)

@@ -1,9 +1,7 @@
 /* main.c - tracetool's commands. docs/traces.md is the manual. */
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "config.h"
 #include "lib/base/number.h"
@@ -147,7 +145,7 @@ static int do_set(words_t *words) {
     no_more(words);
     if (!folder || seed == UINT64_MAX)
         fatal("set needs a folder and a seed, as in `set fresh --seed 7`");
-    if (mkdir(folder, 0777) != 0 && errno != EEXIST) fatal("%s: %s", folder, strerror(errno));
+    path_make_folder(folder);
     int status = EXIT_SUCCESS;
     for (size_t i = 0; i < SET_SIZE && status == EXIT_SUCCESS; i++) {
         trace_t trace = {0};
