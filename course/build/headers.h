@@ -1,4 +1,6 @@
-/* headers.h - writes an mm.h and a memlib.h, where there is no course's folder to take them from.
+/*
+ * headers.h - writes an mm.h and a memlib.h, where there is no course's folder to take them
+ * from.
  */
 #ifndef BUILD_HEADERS_H
 #define BUILD_HEADERS_H

@@ -19,7 +19,9 @@ void recipe_write(const recipe_t *recipe, uint64_t digest);
 
 recipe_t recipe_read(const char *folder);
 
-/* Compiles a source to assembly, with more flags, or returns NULL. Gives the compiler's messages.
+/*
+ * Compiles a source to assembly, with more flags, or returns NULL. Gives the compiler's
+ * messages.
  */
 char *recipe_compile(const recipe_t *recipe, const char *source, const char *flags, char **output);
 

@@ -24,7 +24,9 @@ static void map_line(line_map_t *map, long line) {
     map->lines[map->count++] = line;
 }
 
-/* Adds each line that ends in a part of the edited text. `line` counts the original's, or is NULL.
+/*
+ * Adds each line that ends in a part of the edited text. `line` counts the original's, or is
+ * NULL.
  */
 static void map_part(line_map_t *map, const char *from, const char *to, long *line) {
     for (; from < to; from++) {

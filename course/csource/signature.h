@@ -18,7 +18,9 @@ char *signature_declare(const char *type, const char *name);
 /* The head of a definition, whose parameters take their names from a list that is long enough. */
 char *signature_head(const signature_t *signature, const char *const names[]);
 
-/* A call with 0 for each argument, which turns any special mode off. "0" if there is no function.
+/*
+ * A call with 0 for each argument, which turns any special mode off. "0" if there is no
+ * function.
  */
 char *signature_call_with_zeros(const char *prototype);
 

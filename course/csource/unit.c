@@ -165,7 +165,9 @@ bool unit_mentions(const unit_t *unit, const char *name) {
     return false;
 }
 
-/* Spells some tokens as a type, in which a word that follows a whole type is a name to leave out.
+/*
+ * Spells some tokens as a type, in which a word that follows a whole type is a name to leave
+ * out.
  */
 static char *type_text(const token_t *at, const token_t *end, bool is_parameter) {
     char *text = must_calloc(1, 1);

@@ -1,4 +1,6 @@
-/* value.h - a fact's value as a user may type it, turned into the one spelling that a record has.
+/*
+ * value.h - a fact's value as a user may type it, turned into the one spelling that a record
+ * has.
  */
 #ifndef FACTS_VALUE_H
 #define FACTS_VALUE_H

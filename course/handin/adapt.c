@@ -92,7 +92,9 @@ static void replace_memmove(adaptation_t *work, const char *copy) {
         copy);
 }
 
-/* What the course calls one of memlib's functions. Where it has no memcpy of its own, libc's does.
+/*
+ * What the course calls one of memlib's functions. Where it has no memcpy of its own, libc's
+ * does.
  */
 static const char *memlib_name(adaptation_t *work, fact_t role) {
     if (facts_has(work->facts, role) || role < FACT_MEMCPY)

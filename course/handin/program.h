@@ -11,7 +11,9 @@
 char *program_build(const trial_t *trial, const char *compile, bool on_course_memlib,
                     const char **why);
 
-/* Runs it. Returns NULL if it passes, or else what went wrong. `*output` gets all that it printed.
+/*
+ * Runs it. Returns NULL if it passes, or else what went wrong. `*output` gets all that it
+ * printed.
  */
 const char *program_run(const char *command, const char *arguments, char **output);
 

@@ -47,7 +47,9 @@ static bool is_own_aggregate(const entity_t *entity) {
     return entity->kind >= KIND_ARRAY && entity->is_defined && !entity->at->header;
 }
 
-/* The variable that a symbol stands for. gcc calls a static local NAME.1, and clang FUNCTION.NAME.
+/*
+ * The variable that a symbol stands for. gcc calls a static local NAME.1, and clang
+ * FUNCTION.NAME.
  */
 static const entity_t *variable_for(const unit_t *unit, char *symbol) {
     for (char *part = NULL; (part = strsep(&symbol, "."));) {

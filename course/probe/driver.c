@@ -33,7 +33,9 @@ static char *own_tokens(const unit_t *unit) {
     return text;
 }
 
-/* Of several programs, the one that grades is mdriver.c, or else one that needs no more than usual.
+/*
+ * Of several programs, the one that grades is mdriver.c, or else one that needs no more than
+ * usual.
  */
 static void take_sources(probe_t *probe) {
     list_t helpers = {0};

@@ -79,7 +79,9 @@ static size_t take_path_flag(const probe_t *probe, char *const *words, compile_t
     return 0;
 }
 
-/* A word after a flag that is neither a flag nor a file to compile or link can only be its operand.
+/*
+ * A word after a flag that is neither a flag nor a file to compile or link can only be its
+ * operand.
  */
 static bool is_operand(const char *flag, const char *next) {
     if (toolchain_takes_operand(flag, next)) return true;

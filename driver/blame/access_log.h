@@ -64,7 +64,9 @@ typedef struct {
     writer_t writer;
 } access_t;
 
-/* A place that reads what the allocator did not write. Correct code may, if it ignores the value.
+/*
+ * A place that reads what the allocator did not write. Correct code may, if it ignores the
+ * value.
  */
 typedef struct {
     access_t first, latest; /* in the last call in which it did */

@@ -104,7 +104,9 @@ static void tell(blame_t *blame, const failed_run_t *run, const fault_t *fault,
 
 /* ---- The two copies -------------------------------------------------------------------------- */
 
-/* Where the second copy fails by the driver's own checks, which may be long after the first harm.
+/*
+ * Where the second copy fails by the driver's own checks, which may be long after the first
+ * harm.
  */
 static result_t own_failure(const inquiry_t *inquiry, const failed_run_t *run,
                             const result_t *scored, instrumented_options_t how) {

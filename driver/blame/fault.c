@@ -102,7 +102,9 @@ fault_t fault_of_end(const access_log_t *log, const result_t *result) {
         return (fault_t){.cause = CAUSE_LOOP, .site = head_of_loop(log), .op = log->op};
     if (log->stop == STOP_DATA_LOST) return of_lost_data(log);
     if (result->symptom == SYMPTOM_CRASH) return of_crash(log);
-    /* the instrumented run stops at any write that would lead to these, so this one it did not see.
+    /*
+     * the instrumented run stops at any write that would lead to these, so this one it did not
+     * see.
      */
     if (result->symptom == SYMPTOM_PAYLOAD_CHANGED || result->symptom == SYMPTOM_STRAY_WRITE)
         return (fault_t){0};
@@ -125,7 +127,9 @@ static bool led_to_end(const access_log_t *log, const access_t *read, const faul
            (end->access && access_log_leads_to(log, read, end->access->address));
 }
 
-/* A place that read such bytes in earlier calls without harm, or only to keep flags, is no cause.
+/*
+ * A place that read such bytes in earlier calls without harm, or only to keep flags, is no
+ * cause.
  */
 static bool is_guilty(const access_log_t *log, const suspect_t *suspect, const fault_t *end) {
     if (suspect->first.order <= log->call_start) return false;

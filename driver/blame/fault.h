@@ -55,7 +55,9 @@ fault_t fault_of_end(const access_log_t *log, const result_t *result);
 fault_t fault_of_cause(const access_log_t *log, const trace_t *trace, const result_t *result,
                        bool needs_zeros);
 
-/* For a run that passed, the first place that read what nothing had written, and may have used it.
+/*
+ * For a run that passed, the first place that read what nothing had written, and may have used
+ * it.
  */
 fault_t fault_of_fresh_read(const access_log_t *log);
 

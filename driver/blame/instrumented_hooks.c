@@ -68,7 +68,9 @@ static void load_heap(access_t *read, size_t offset) {
                         ? shadow_content(&now.shadow, offset, read->size)
                         : BYTE_OUTSIDE;
     read->writer = shadow_writer(&now.shadow, offset);
-    /* What is fresh but not dirt was written behind our back, by libc or by a struct's assignment.
+    /*
+     * What is fresh but not dirt was written behind our back, by libc or by a struct's
+     * assignment.
      */
     if (read->content == BYTE_FRESH && !now.lenient &&
         !memchr((const void *)read->address, MEM_DIRT_BYTE, read->size))
@@ -237,7 +239,9 @@ void instrumented_leave(void) {
         now.frame = now.log->frames[now.frame].caller.frame;
 }
 
-/* A short copy is how some allocators load a word. A long one is realloc's, and may read anything.
+/*
+ * A short copy is how some allocators load a word. A long one is realloc's, and may read
+ * anything.
  */
 void *instrumented_copy(void *to, const void *from, size_t size) {
     access_log_t *log = now.log;

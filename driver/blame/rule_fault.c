@@ -125,7 +125,9 @@ fault_t rule_fault_of_stale(const access_log_t *log, const stale_t *stale) {
     return (fault_t){.cause = CAUSE_STALE_POINTER, .site = site, .op = log->op, .stale = stale};
 }
 
-/* The search is the first function that read the header, and its last comparison chose the block.
+/*
+ * The search is the first function that read the header, and its last comparison chose the
+ * block.
  */
 fault_t rule_fault_of_small_fit(const access_log_t *log) {
     site_t test = {0};

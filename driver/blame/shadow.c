@@ -46,7 +46,9 @@ size_t shadow_find(const shadow_t *shadow, size_t offset, size_t size, content_t
     return found ? (size_t)(found - shadow->contents) : offset + size;
 }
 
-/* Few bytes of a moving payload are ever written, so this goes from one such stretch to the next.
+/*
+ * Few bytes of a moving payload are ever written, so this goes from one such stretch to the
+ * next.
  */
 void shadow_convert(shadow_t *shadow, size_t offset, size_t size, content_t from, content_t to) {
     size_t end = offset + watched(shadow, offset, size);

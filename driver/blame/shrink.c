@@ -37,7 +37,9 @@ typedef struct {
     size_t ops;  /* how many it took to get there; this may differ */
 } signature_t;
 
-/* How much of the failure a small trace has to keep. Each is tried if the last left too many ops.
+/*
+ * How much of the failure a small trace has to keep. Each is tried if the last left too many
+ * ops.
  */
 typedef enum {
     KEEP_SYMPTOM,
@@ -221,7 +223,9 @@ static bool drop_stretches(shrinker_t *shrinker) {
     return shrinker->best.count < before;
 }
 
-/* Many blocks may only be there to fill the heap up to some point, which one large block does too.
+/*
+ * Many blocks may only be there to fill the heap up to some point, which one large block does
+ * too.
  */
 static bool merge_blocks(shrinker_t *shrinker) {
     enum { GRAIN = 8, EXTRA_MAX = 32 };

@@ -13,7 +13,9 @@ bool source_words_is_comment(const char *line);
 /* Whether a line has one of < > <= >=. */
 bool source_words_compares(const char *line);
 
-/* Whether a line assigns a value that is worked out from the last parameter in a function's head.
+/*
+ * Whether a line assigns a value that is worked out from the last parameter in a function's
+ * head.
  */
 bool source_words_derives(const char *line, const char *head);
 

@@ -1,4 +1,6 @@
-/* exact_waste.h - replaces the estimates of waste.h with counts, where the block format is known.
+/*
+ * exact_waste.h - replaces the estimates of waste.h with counts, where the block format is
+ * known.
  */
 #ifndef HEAP_EXACT_WASTE_H
 #define HEAP_EXACT_WASTE_H

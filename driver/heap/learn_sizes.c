@@ -12,7 +12,9 @@ enum {
     WITHOUT_HARM = 40, /* ops; a run that goes on so long was not hurt by a heap that did not fit */
 };
 
-/* Steps from the lowest payload on. Returns the bytes that are left, or NOWHERE if one is missed.
+/*
+ * Steps from the lowest payload on. Returns the bytes that are left, or NOWHERE if one is
+ * missed.
  */
 static size_t tail_of(const format_t *format, const snapshot_t *snapshot) {
     heap_t heap = snapshot->heap;

@@ -22,7 +22,9 @@ static void count_block(row_t *rows, size_t row_bytes, block_t block, bool addin
     }
 }
 
-/* Each cell's rounding is carried to the next, so that a column's shades add up to its live bytes.
+/*
+ * Each cell's rounding is carried to the next, so that a column's shades add up to its live
+ * bytes.
  */
 static void paint_column(picture_t *picture, row_t *rows, size_t column) {
     double carry = 0;

@@ -30,8 +30,7 @@ typedef struct {
     size_t word;    /* the one that is wrong */
     size_t related; /* one whose change made it wrong, if it was not written itself; or NOWHERE */
     size_t block;   /* the start of the block that it is about */
-    bool lacks_only_tags; /* for RULE_LARGE_ENOUGH: the request would fit but for header and footer
-                           */
+    bool lacks_only_tags; /* for RULE_LARGE_ENOUGH: only header and footer do not fit */
     message_t text;       /* a clause with the actual and the expected value */
 } violation_t;
 

@@ -40,8 +40,7 @@ static size_facts_t *facts_for(survey_t *survey, uint64_t size) {
     return &survey->facts[number];
 }
 
-/* ---- The first playback: what blocks take, and which requests made the heap grow
- * ----------------- */
+/* ---- The first playback: what blocks take, and which requests grew the heap ------------------ */
 
 static void sight(survey_t *survey, block_t block, block_t next) {
     if (!block.size || !next.size) return;
@@ -70,7 +69,9 @@ static void learn(survey_t *survey, playback_t playback) {
     playback_free(&playback);
 }
 
-/* A block is seldom more than twice its payload, so room beyond that is a hole, however often seen.
+/*
+ * A block is seldom more than twice its payload, so room beyond that is a hole, however often
+ * seen.
  */
 static size_t overhead_of(survey_t *survey, size_t size) {
     const size_facts_t *facts = facts_for(survey, size);
@@ -122,8 +123,7 @@ static void gather_growths(survey_t *survey, const trace_t *trace, const history
     }
 }
 
-/* ---- The second playback: the heap at the moments that matter
- * ------------------------------------ */
+/* ---- The second playback: the heap at the moments that matter -------------------------------- */
 
 typedef struct {
     size_t blocks, alignment, overhead, holes;

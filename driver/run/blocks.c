@@ -1,4 +1,6 @@
-/* A treap: a search tree by address that is also a heap by a hash of the slot, and so is shallow.
+/*
+ * A treap: a search tree by address that is also a heap by a hash of the slot, and so is
+ * shallow.
  */
 #include "driver/run/blocks.h"
 

@@ -96,7 +96,9 @@ static void test_random_ops(const allocator_t *allocator) {
     check_done("%s: random ops in a pool that runs out", allocator->name);
 }
 
-/* Partitions keep nothing in the pool, so theirs is made to disagree with it by moving the break.
+/*
+ * Partitions keep nothing in the pool, so theirs is made to disagree with it by moving the
+ * break.
  */
 static void test_checker_can_fail(const allocator_t *allocator) {
     start(allocator);

@@ -24,7 +24,9 @@ static int has_only_zeros(const char *bytes, size_t size) {
     return bytes && !bytes[0] && memcmp(bytes, bytes + 1, size - 1) == 0;
 }
 
-/* Prints the peak memory in MiB. The last block is partly in used pages, and partly in fresh ones.
+/*
+ * Prints the peak memory in MiB. The last block is partly in used pages, and partly in fresh
+ * ones.
  */
 static int show_calloc(void) {
     struct rusage usage;

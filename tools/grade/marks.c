@@ -7,7 +7,9 @@
 
 /* ---- The driver's JSON ----------------------------------------------------------------------- */
 
-/* Where the next field with a key has its value. No string holds a key, as its quotes are escaped.
+/*
+ * Where the next field with a key has its value. No string holds a key, as its quotes are
+ * escaped.
  */
 static const char *value_of(const char *json, const char *key) {
     char *pattern = must_format("\"%s\": ", key);
