@@ -27,6 +27,8 @@ static const struct {
     [FACT_MEMLIB_FLAGS] = {"memlib_flags", FORM_WORDS, NULL},
     [FACT_MEM_INIT] = {"mem_init", FORM_PROTOTYPE, NULL},
     [FACT_MEM_RESET] = {"mem_reset", FORM_PROTOTYPE, NULL},
+    [FACT_ALLOCATOR] = {"allocator", FORM_TEXT, NULL},
+    [FACT_DRIVER] = {"driver", FORM_TEXT, NULL},
     [FACT_INIT] = {"init", FORM_PROTOTYPE, NULL},
     [FACT_MALLOC] = {"malloc", FORM_PROTOTYPE, NULL},
     [FACT_FREE] = {"free", FORM_PROTOTYPE, NULL},
@@ -191,6 +193,11 @@ fact_t facts_role(const char *name, fact_t first, fact_t last) {
     return FACT_COUNT;
 }
 
+bool facts_may_need_16(const facts_t *facts) {
+    return facts_has(facts, FACT_FOLDER) && facts->origins[FACT_ALIGNMENT] == ORIGIN_ASSUMED &&
+           facts_is(facts, FACT_WORD_SIZE, "64") && facts_number(facts, FACT_ALIGNMENT) < 16;
+}
+
 list_t facts_defines(const facts_t *facts) {
     list_t settings = {0}, increments = facts_signature(facts, FACT_SBRK).parameters;
     const char *increment = increments.count ? increments.items[0] : "int";
@@ -198,6 +205,8 @@ list_t facts_defines(const facts_t *facts) {
                     facts_number(facts, FACT_HEAP_LIMIT) > UINT64_C(1) << 31;
     if (facts_number(facts, FACT_ALIGNMENT) > 8)
         list_take(&settings, must_format("MM_ALIGNMENT=%s", facts->values[FACT_ALIGNMENT]));
+    /* Too much alignment costs a few points, and too little costs them all. */
+    if (facts_may_need_16(facts)) list_add(&settings, "MM_ALIGNMENT=16");
     if (is_large && facts_is(facts, FACT_WORD_SIZE, "64") && !signature_is_narrow(increment))
         list_add(&settings, "MM_WIDE=1");
     if (facts_is(facts, FACT_SBRK_COST, "costly")) list_add(&settings, "MM_GROW_IN_STEPS=1");

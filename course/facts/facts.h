@@ -18,6 +18,8 @@ typedef enum {
     FACT_MEMLIB_FLAGS,
     FACT_MEM_INIT,
     FACT_MEM_RESET,
+    FACT_ALLOCATOR,
+    FACT_DRIVER,
     /* The prototypes in mm.h. */
     FACT_INIT,
     FACT_MALLOC,
@@ -98,6 +100,12 @@ signature_t facts_signature(const facts_t *facts, fact_t fact);
 
 /* Which of the facts from `first` to `last` a function's name says that it is, or FACT_COUNT. */
 fact_t facts_role(const char *name, fact_t first, fact_t last);
+
+/*
+ * Whether a course builds for 64 bits and its folder gives no alignment. Then 8 bytes are checked,
+ * so that no file fails on a guess, but the course may well ask for 16.
+ */
+bool facts_may_need_16(const facts_t *facts);
 
 /* The settings of mm.c that this course needs, each as NAME=VALUE. */
 list_t facts_defines(const facts_t *facts);

@@ -74,7 +74,14 @@ static void check_rules(const mm_source_t *mm, const facts_t *facts) {
                                       : ""));
 }
 
-/* The copy lies beside the folder, because a Makefile or a driver may use files above it. */
+static const char *quoted_fact(const facts_t *facts, fact_t fact, const char *usual) {
+    return text_quoted(facts_has(facts, fact) ? facts->values[fact] : usual);
+}
+
+/*
+ * The copy lies beside the folder, because a Makefile or a driver may use files above it. An old
+ * object file in it looks as new as the allocator, so -W tells make that the allocator has changed.
+ */
 static void print_last_step(const facts_t *facts, const char *result) {
     const char *folder = facts->values[FACT_FOLDER];
     if (!*folder) {
@@ -82,14 +89,13 @@ static void print_last_step(const facts_t *facts, const char *result) {
              "folder as mm.c, and run `make && ./mdriver` there.");
         return;
     }
-    bool is_in_src = access(path_join(folder, "mm.c"), F_OK) != 0 &&
-                     access(path_join(folder, "src/mm.c"), F_OK) == 0;
+    const char *allocator = quoted_fact(facts, FACT_ALLOCATOR, "mm.c");
     printf("The course's own driver has the last word, and was not run. These commands run it in a "
            "copy of its folder:\n"
-           "  copy=$(mktemp -d %s.XXXXXX) && cp -R %s/. \"$copy\" && cp %s \"$copy/%smm.c\"\n"
-           "  (cd \"$copy\" && make && ./mdriver)\n",
-           text_quoted(folder), text_quoted(folder), text_quoted(realpath(result, NULL)),
-           is_in_src ? "src/" : "");
+           "  copy=$(mktemp -d %s.XXXXXX) && cp -R %s/. \"$copy\" && cp %s \"$copy\"/%s\n"
+           "  (cd \"$copy\" && make -W %s && ./%s)\n",
+           text_quoted(folder), text_quoted(folder), text_quoted(realpath(result, NULL)), allocator,
+           allocator, quoted_fact(facts, FACT_DRIVER, "mdriver"));
 }
 
 static void put_in_place(const char *text, const char *result, const char *source) {

@@ -165,10 +165,9 @@ static char *run_at(const trial_t *trial, bool at_32, const char *runner, list_t
             puts(line);
     }
     if (is_first && !facts_has(trial->facts, FACT_FOLDER))
-        printf("This was assumed, as no course's folder was given: the formula, the scale, the "
-               "flags and "
-               "the limits%s. HANDOUT=folder reads a course's own\n",
-               *traces ? "" : ", and the traces");
+        printf("This was assumed, as no course's folder was given: the formula, the scale, %sthe "
+               "flags and the limits. HANDOUT=folder reads a course's own\n",
+               *traces ? "" : "the traces, ");
     if (*runner && at_32)
         printf("ok: it passes the traces at 32 bits, under %s\n", runner);
     else
@@ -195,6 +194,9 @@ list_t trial_run(const trial_t *trial) {
     list_t paths = {0};
     if (tries_64_bits(trial) || !trial->runner) driver = run_at(trial, false, "", &paths);
     if (trial->runner) run_at(trial, true, trial->runner, &paths);
+    if (facts_may_need_16(facts))
+        puts("skipped: alignment to 16 bytes, which many 64-bit courses ask for. This folder does "
+             "not say; if your write-up does, add ALIGNMENT=16");
     if (facts_is(facts, FACT_WORD_SIZE, "32") && !trial->runner)
         puts("skipped: it was not run at 32 bits, where the course runs it; that needs "
              "gcc-multilib, and perhaps qemu-user");

@@ -127,8 +127,4 @@ void probe_constants(probe_t *probe) {
     bool emulated =
         definition_of(probe, "MAX_SPARSE_HEAP") && definition_of(probe, "DEFAULT_GIANT_TRACEFILES");
     facts_put(probe->facts, FACT_EMULATED, ORIGIN_FOUND, emulated ? "yes" : "no");
-    /* Too much alignment costs a few points, and too little costs them all. */
-    if (probe->facts->origins[FACT_ALIGNMENT] == ORIGIN_ASSUMED &&
-        facts_is(probe->facts, FACT_WORD_SIZE, "64"))
-        facts_put(probe->facts, FACT_ALIGNMENT, ORIGIN_ASSUMED, "16");
 }

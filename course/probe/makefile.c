@@ -14,6 +14,7 @@ typedef struct {
     list_t compiler, flags, sources;
     const char *output;
     bool is_32;
+    bool stops_before_linking;
 } compile_t;
 
 /* A Makefile may include files from above its folder, so the copy has as many levels above it. */
@@ -32,7 +33,7 @@ static char *copy_folder(const probe_t *probe) {
     char *copy = copy_path(probe);
     for (size_t i = 0; i < probe->files.count; i++) {
         const char *name = probe->files.items[i];
-        if (!text_ends(name, ".rep") && !text_ends(name, ".d"))
+        if (!text_ends(name, ".rep") && !text_ends(name, ".d") && !text_ends(name, ".o"))
             copy_text(path_join(probe->folder, name), path_join(copy, name));
     }
     command_run(NULL, "for up in .. ../..; do cp %s/$up/*.mk %s/$up/[Mm]ake* %s/$up; done",
@@ -100,6 +101,8 @@ static size_t take_argument(const probe_t *probe, char *const *words, compile_t 
     }
     used = is_operand(word, words[1]) ? 2 : 1;
     if (text_is(word, "-o") && used == 2) compile->output = words[1];
+    if (text_is(word, "-c") || text_is(word, "-S") || text_is(word, "-E"))
+        compile->stops_before_linking = true;
     if (text_is(word, "-m32")) {
         compile->is_32 = true;
     } else if (used == 2 && strchr("DU", word[1])) {
@@ -141,18 +144,31 @@ static void take_allocator(probe_t *probe, const compile_t *compile) {
         facts_put(facts, FACT_WORD_SIZE, ORIGIN_FOUND, compile->is_32 ? "32" : "64");
 }
 
+/* Of several programs that are linked, one named mdriver is the likeliest to grade. */
+static int driver_rank(const char *program) {
+    const char *name = path_file_name(program);
+    return text_is(name, "mdriver") ? 3 : strstr(name, "driver") ? 2 : *name != '\0';
+}
+
 /* Returns whether the command compiles the allocator. */
 static bool take_compile(probe_t *probe, const compile_t *compile) {
+    facts_t *facts = probe->facts;
     bool found = false;
+    if (!compile->stops_before_linking &&
+        driver_rank(compile->output) > driver_rank(facts->values[FACT_DRIVER]))
+        facts_put(facts, FACT_DRIVER, ORIGIN_FOUND, compile->output);
     for (size_t i = 0; i < compile->sources.count; i++) {
         const char *name = path_file_name(compile->sources.items[i]);
         char *path = path_join(probe->folder, compile->sources.items[i]);
         bool is_allocator =
             text_is(name, "mm.c") || text_is(path_file_name(compile->output), "mm.o");
         if (is_allocator) take_allocator(probe, compile);
+        if (is_allocator && !facts_has(facts, FACT_ALLOCATOR) &&
+            list_has(&probe->files, compile->sources.items[i]))
+            facts_put(facts, FACT_ALLOCATOR, ORIGIN_FOUND, compile->sources.items[i]);
         if (!is_allocator && !list_has(&probe->sources, path)) list_add(&probe->sources, path);
-        if (text_is(name, "memlib.c") && !facts_has(probe->facts, FACT_MEMLIB_FLAGS))
-            facts_put(probe->facts, FACT_MEMLIB_FLAGS, ORIGIN_FOUND, list_quoted(&compile->flags));
+        if (text_is(name, "memlib.c") && !facts_has(facts, FACT_MEMLIB_FLAGS))
+            facts_put(facts, FACT_MEMLIB_FLAGS, ORIGIN_FOUND, list_quoted(&compile->flags));
         found = found || is_allocator;
     }
     return found;
@@ -192,6 +208,10 @@ void probe_makefile(probe_t *probe) {
     facts_put(facts, FACT_WORD_SIZE, ORIGIN_ASSUMED, "64");
     for (size_t i = 0; has_makefile && i < sizeof goals / sizeof *goals; i++)
         if (ask_make(probe, copy, goals[i])) break;
+
+    const char *nearest = probe_file(probe, "mm.c");
+    if (!facts_has(facts, FACT_ALLOCATOR) && nearest)
+        facts_put(facts, FACT_ALLOCATOR, ORIGIN_ASSUMED, nearest + strlen(probe->folder) + 1);
 
     if (probe->lacks_an_include) {
         note("its Makefile includes a file that is not here, so some flags may be missing");

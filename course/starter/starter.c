@@ -105,7 +105,7 @@ static char *starter_text(const facts_t *facts) {
     const char *const words[][2] = {
         {"OPTIONAL", must_format("%s%s", calloc_text(facts), checker_text(facts))},
         {"TEAM", team_record(facts)},
-        {"ALIGNMENT", facts->values[FACT_ALIGNMENT]},
+        {"ALIGNMENT", facts_may_need_16(facts) ? "16" : facts->values[FACT_ALIGNMENT]},
         {"SBRK_NAME", sbrk.name},
         {"SBRK_TYPE", sbrk.parameters.items[0]},
         {"SBRK_FAILURE", facts_is(facts, FACT_SBRK_FAILURE, "-1") ? "(char *)-1" : "NULL"},

@@ -103,8 +103,8 @@ fault_t fault_of_end(const access_log_t *log, const result_t *result) {
     if (log->stop == STOP_DATA_LOST) return of_lost_data(log);
     if (result->symptom == SYMPTOM_CRASH) return of_crash(log);
     /*
-     * the instrumented run stops at any write that would lead to these, so this one it did not
-     * see.
+     * The instrumented run stops at any write that would lead to these symptoms, so it did not
+     * see this one.
      */
     if (result->symptom == SYMPTOM_PAYLOAD_CHANGED || result->symptom == SYMPTOM_STRAY_WRITE)
         return (fault_t){0};

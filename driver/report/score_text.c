@@ -91,7 +91,9 @@ void score_text_against_libc(const results_t *results, const results_t *libc) {
 }
 
 /* One line, however long, so that it is found beside the score. */
-static void print_assumed(const results_t *results, FILE *out) {
+/* Once a trace has failed there is no index, so what goes into the formula no longer matters. */
+static void print_assumed(const results_t *results, bool has_failed, FILE *out) {
+    enum { ABOUT_FORMULA = 4 }; /* so many of the phrases, from the first on */
     static const char *const phrases[][3] = {
         {"formula", "the formula", "linear"},
         {"scale", "the scale", "N"},
@@ -104,12 +106,12 @@ static void print_assumed(const results_t *results, FILE *out) {
     list_t names = {0};
     message_t what = {""}, how = {""};
     results_assumed(results, &names);
-    for (size_t i = 0; i < sizeof phrases / sizeof *phrases; i++) {
+    for (size_t i = has_failed ? ABOUT_FORMULA : 0; i < sizeof phrases / sizeof *phrases; i++) {
         if (!list_has(&names, phrases[i][0])) continue;
         message_add(&what, "%s%s", *what.text ? ", " : "", phrases[i][1]);
         message_add(&how, " FACT_%s=%s", phrases[i][0], phrases[i][2]);
     }
-    if (names.count)
+    if (*what.text)
         fprintf(out,
                 "This was assumed, not read from the course: %s. To set or confirm it: make%s "
                 "(docs/handouts.md)\n",
@@ -119,7 +121,7 @@ static void print_assumed(const results_t *results, FILE *out) {
 
 void score_text_index(const results_t *results, FILE *out) {
     totals_t totals = results_totals(results);
-    if (totals.valid && !totals.errors) print_assumed(results, out);
+    if (totals.valid || totals.errors) print_assumed(results, totals.errors != 0, out);
     if (totals.errors)
         fprintf(out, "Terminated with %zu errors\n", totals.errors);
     else if (totals.valid)

@@ -177,6 +177,34 @@ run "$driver" -f traces/tiny-realloc.rep
 prints 'the file has no mm_realloc'
 finish "takes a lab with a second driver, and one whose driver never calls realloc"
 
+plain renamed
+edit implicit "$no_team" ''
+cp "$mine" "$course/best.c"
+{ sed -n 1,2p "$course/Makefile" && printf '%s\n\t%s\n' \
+    'mdriver.fast: mdriver.o mm.o memlib.o' '$(CC) -o $@ mdriver.o mm.o memlib.o' \
+    'mm.o: best.c' '$(CC) $(CFLAGS) -c best.c -o mm.o'; } >"$tmp/joined" && mv "$tmp/joined" "$course/Makefile"
+echo 'this is no object file' >"$course/mm.o"
+make_apart handin HANDOUT="$course" MM=mm.c
+prints '"[$]copy"/best.c$'
+run sh -c "$(grep '^  [c(][oc]' "$tmp/out" | grep -v compiler:)"
+prints 'a full heap gives NULL'
+finish "the printed commands use the Makefile's own names, and no old object file"
+
+plain unaligned
+grep -v ALIGNMENT "$course/config.h" >"$tmp/joined" && mv "$tmp/joined" "$course/config.h"
+make_apart HANDOUT="$course" MM="$mine" "$driver"
+run "$driver"
+exits 0
+prints_in_order 'This was assumed[^|]*the alignment[^|]*\|Perf index'
+edit implicit "$no_team" '' '(size + 15) & ~7u' '(size + 7) & ~7u'
+make_apart HANDOUT="$course" MM="$mine" "$driver"
+run "$driver"
+prints_in_order 'This was assumed[^|]*course: the alignment\.[^|]*\|Terminated with'
+make_apart handin HANDOUT="$course" MM=mm.c
+prints '^skipped: alignment to 16 bytes'
+expect grep -q '^#define MM_ALIGNMENT 16' "$tmp/build/handin/mm.c"
+finish "no file fails on an assumed alignment, and a failure too says what was assumed"
+
 plain past-end
 sed 's/start + used - 1;/start + used;/; s/-1, 0);/-1, 0) + 4;/' "$root/tests/course/handout/memlib.c" >"$course/memlib.c"
 make_apart handin HANDOUT="$course" MM=mm.c
