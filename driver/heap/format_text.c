@@ -39,7 +39,7 @@ static void add_links(message_t *text, const format_t *format) {
     bool is_pointer = link->width == sizeof(void *) && link->scale == 1 && !link->is_relative &&
                       from_heap <= INSIDE;
     if (!format->link_count || !violation_counts(format, RULE_LINK_TARGET)) {
-        message_add(text, "; no links were found");
+        message_add(text, "; no %slinks were found", format->link_count ? "dependable " : "");
         return;
     }
     message_add(text, "; a free block has %s of %zu bytes (%s%s)",
@@ -64,7 +64,7 @@ message_t format_text_describe(const format_t *format) {
     if (format->footer && violation_counts(format, RULE_FOOTER))
         message_add(&text, "; footers in %s blocks", format->used_have_footers ? "all" : "free");
     else
-        message_add(&text, "; no footers were found");
+        message_add(&text, "; no %sfooters were found", format->footer ? "dependable " : "");
     add_links(&text, format);
     if (format->bare_size)
         message_add(&text, "; a free block of %zu bytes may lack those", format->bare_size);
