@@ -90,8 +90,10 @@ void score_text_against_libc(const results_t *results, const results_t *libc) {
                libc_seconds / seconds);
 }
 
-/* One line, however long, so that it is found beside the score. */
-/* Once a trace has failed there is no index, so what goes into the formula no longer matters. */
+/*
+ * One line, however long, so that it is found beside the score. Once a trace has failed there is no
+ * index, so what goes into the formula no longer matters.
+ */
 static void print_assumed(const results_t *results, bool has_failed, FILE *out) {
     enum { ABOUT_FORMULA = 4 }; /* so many of the phrases, from the first on */
     static const char *const phrases[][3] = {

@@ -36,13 +36,13 @@ bool text_ends(const char *text, const char *suffix) {
 
 char *text_next_line(char **text) { return *text && **text ? strsep(text, "\n") : NULL; }
 
-/* A `?` is escaped because two of them could start a trigraph. */
 uint64_t text_digest(uint64_t sum, const char *text) {
     for (sum = random_mix(sum + 1); text && *text; text++)
         sum = random_mix(sum + (unsigned char)*text);
     return sum;
 }
 
+/* A `?` is escaped because two of them could start a trigraph. */
 char *text_literal(const char *text) {
     char *literal = must_calloc(4 * strlen(text) + 3, 1), *end = literal;
     *end++ = '"';
