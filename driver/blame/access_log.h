@@ -17,6 +17,12 @@ enum {
     LOG_SPINS = 256
 };
 
+enum {
+    HEADER_REACH = 16, /* a block's header lies within this many bytes before its payload */
+    LINKS_REACH = 32,  /* and its links within this many from the payload's start */
+    PADDING_MAX = 48   /* a block that is made for a request is at most so much larger than it */
+};
+
 /* A place in the code, and how it was reached. */
 typedef struct {
     uintptr_t pc; /* 0 for none */
@@ -107,6 +113,12 @@ typedef struct {
     uint64_t order;             /* of the first write to it */
 } small_fit_t;
 
+/* A header by which realloc's block, left in its place, reaches into a used block. */
+typedef struct {
+    site_t site; /* its pc is 0 if there was none */
+    size_t claimed, room;
+} overgrown_t;
+
 typedef enum {
     STOP_NONE,
     STOP_BROKEN_RULE, /* one that no allocator can do without */
@@ -144,6 +156,7 @@ typedef struct {
     stale_t stale;
     small_fit_t small_fit;
     cramped_t cramped;
+    overgrown_t overgrown;
     uintptr_t taken_header; /* of a live block that it chose, if no header ever says "used" */
     access_t size_source; /* a word beside the header, from which realloc took the bytes to copy */
     writer_t holder_writer; /* of the header of the block that holds the offset `draw_to` */

@@ -67,10 +67,9 @@ static char *about_full_heap(const trace_t *trace, const history_t *history) {
 }
 
 static char *about_checker(void) {
-    return must_format("the checker already fails on the heap that mm_init leaves, so it may "
-                       "follow another convention. For %s, %s: "
-                       "the course's `int mm_check(void)` returns nonzero for a sound heap, and "
-                       "not a count of errors",
+    return must_format("the checker already fails on the heap that mm_init leaves. Either mm_init "
+                       "has a mistake, or the checker has, or its result follows another "
+                       "convention. For %s, %s",
                        mm_hook_table.mm_hook_checker, mm_hook_table.mm_hook_reading);
 }
 

@@ -9,8 +9,6 @@
 #include "lib/base/text.h"
 #include "memlib.h"
 
-enum { HEADER_REACH = 16 }; /* a block's header lies within this many bytes before its payload */
-
 /* ---- The end --------------------------------------------------------------------------------- */
 
 /* A function's head and braces do not count, as the compiler puts its entry and exit there. */
@@ -200,7 +198,17 @@ static fault_t of_ignored_sbrk(const access_log_t *log) {
     return fault;
 }
 
-static fault_t of_source(const access_log_t *log, const trace_t *trace, symptom_t symptom) {
+/* Whether the call went by a header of its own, which suits the request and not the growth. */
+static bool has_outgrown(const access_log_t *log, const fault_t *end, uint64_t request) {
+    if (!end->origin || end->origin->writer.op != log->op) return false;
+    uint64_t size = end->origin->value & ~(uint64_t)7;
+    size_t before_break = log->heap_start + log->heap_size - end->origin->address;
+    return size - request <= PADDING_MAX && size > log->growth_bytes &&
+           before_break - log->growth_bytes <= HEADER_REACH;
+}
+
+static fault_t of_source(const access_log_t *log, const trace_t *trace, const fault_t *end,
+                         symptom_t symptom) {
     uint64_t request = log->op ? trace->ops[log->op - 1].size : 0;
     bool asked = log->growth_count && log->growth_op == log->op;
     bool is_past_break = log->stop
@@ -209,7 +217,8 @@ static fault_t of_source(const access_log_t *log, const trace_t *trace, symptom_
     if (symptom == SYMPTOM_REFUSAL && asked && !log->growth_failed) return of_ignored_sbrk(log);
     bool is_odd = symptom == SYMPTOM_MISALIGNED && log->growth_count > 1 &&
                   log->growth_bytes % course_get()->alignment;
-    bool is_too_little = is_past_break && asked && log->growth_bytes < request;
+    bool is_too_little =
+        is_past_break && asked && (log->growth_bytes < request || has_outgrown(log, end, request));
     if (is_odd || is_too_little || (symptom == SYMPTOM_REFUSAL && asked))
         return (fault_t){.cause = CAUSE_BAD_GROWTH, .site = log->growth, .op = log->growth_op};
     return (fault_t){0};
@@ -240,15 +249,13 @@ fault_t fault_of_cause(const access_log_t *log, const trace_t *trace, const resu
         return (fault_t){.cause = CAUSE_LIBC_BLOCK, .site = log->libc_call, .op = log->op};
     if (log->cramped.size && end.cause != CAUSE_NO_ROOM) found = rule_fault_of_cramped(log);
     if (log->small_fit.size) found = rule_fault_of_small_fit(log);
-    if (log->size_source.size)
-        found = (fault_t){.cause = CAUSE_WRONG_OLD_SIZE,
-                          .site = log->size_source.site,
-                          .op = log->op,
-                          .access = &log->size_source};
+    if (log->overgrown.site.pc) found = rule_fault_of_overgrown(log);
+    if (log->size_source.size) found = rule_fault_of_old_size(log);
     if (!found.cause && log->breaches[RULE_COPY].count && log->breaches[RULE_COPY].op == log->op)
         found = rule_fault_of_breach(log, RULE_COPY);
     if (!found.cause && log->stop != STOP_DATA_LOST) found = of_suspects(log, &end, needs_zeros);
     if (!found.cause && log->taken_header) found = rule_fault_of_taken_block(log);
-    if (!found.cause) found = of_source(log, trace, log->stop ? SYMPTOM_NONE : result->symptom);
+    if (!found.cause)
+        found = of_source(log, trace, &end, log->stop ? SYMPTOM_NONE : result->symptom);
     return found.cause ? found : end;
 }

@@ -25,6 +25,7 @@ typedef enum {
     CAUSE_MISSING_WRITE, /* it changed a block, and not another word that depends on that */
     CAUSE_OLD_HEADER,    /* it wrote the header by which a later call took a used block again */
     CAUSE_SMALL_FIT,     /* it accepted a free block that is too small */
+    CAUSE_OVERGROWN,     /* it let realloc grow a block in place, where there is no room */
     CAUSE_SMALL_SIZE,    /* it worked out a block size that is too small */
     CAUSE_NO_ROOM,       /* it made a block that has no room for links */
     CAUSE_STALE_POINTER, /* it left a pointer to a block that is no longer free */

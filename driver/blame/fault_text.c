@@ -85,14 +85,15 @@ static const char *result_summary(const failed_run_t *run) {
 
 static void tell_growth(const failed_run_t *run, message_t *summary) {
     const access_log_t *log = run->log;
+    uint64_t request = log->op ? run->trace->ops[log->op - 1].size : 0;
     fail(summary, "asks mem_sbrk for %td bytes, which ", (ptrdiff_t)log->growth_bytes);
     if (log->growth_failed)
         message_add(summary, "it refuses");
     else if (!log->stop && run->result->symptom == SYMPTOM_MISALIGNED)
         message_add(summary, "is no multiple of the alignment");
     else
-        message_add(summary, "is too little for the request of %" PRIu64,
-                    run->trace->ops[log->op - 1].size);
+        message_add(summary, "is too little for the request of %" PRIu64 "%s", request,
+                    log->growth_bytes < request ? "" : " and the rest of its block");
 }
 
 static void tell_stale(const stale_t *stale, message_t *summary) {
@@ -160,6 +161,12 @@ static void tell_of_format(const failed_run_t *run, const fault_t *fault, messag
              "chooses a block that is smaller than the request: the free block at offset %zu has "
              "%zu bytes, and the call needs one of %zu",
              log->small_fit.start, log->small_fit.size, log->small_fit.needed);
+        break;
+    case CAUSE_OVERGROWN:
+        fail(summary,
+             "lets realloc grow its block in place to %zu bytes, but there is room for only %zu "
+             "before the next used block",
+             log->overgrown.claimed, log->overgrown.room);
         break;
     case CAUSE_SMALL_SIZE:
         fail(summary, "works out a size from the request, and the block is then too small");

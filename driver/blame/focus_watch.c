@@ -6,8 +6,6 @@
 #include "driver/run/course.h"
 #include "memlib.h"
 
-enum { HEADER_REACH = 16, LINKS_REACH = 32 }; /* the bytes before a payload, and at its start */
-
 /* What this call has done so far. */
 static struct {
     stale_t followed;     /* the last stale pointer that it read; it may not use it */
@@ -15,6 +13,8 @@ static struct {
     bool has_chosen;      /* whether it has begun to allocate a block, ... */
     small_fit_t chosen;   /* ... and which, if that was a free one that it could not merge */
     access_t near_header; /* the last word that realloc read beside its block's header */
+    overgrown_t resized;  /* realloc's last write to that header, ... */
+    size_t blocker;       /* ... and the size of the next used block; 0 if either is lacking */
 } call;
 
 static bool is_in_focus(void) { return now.log->op == now.how.focus && !now.log->in_checker; }
@@ -26,6 +26,7 @@ static size_t request(void) {
 void focus_watch_begin_call(void) {
     call.followed.pointer.size = call.chosen.size = call.near_header.size = 0;
     call.has_chosen = false;
+    call.blocker = 0;
 }
 
 /* ---- Pointers to blocks that are no longer free ---------------------------------------------- */
@@ -157,12 +158,39 @@ static void see_if_cramped(const access_t *write, size_t offset, const link_t *l
     now.log->cramped = (cramped_t){*write, start, (size_t)size, writer, was_sized};
 }
 
+static void see_if_resized(const access_t *write, size_t offset) {
+    const map_block_t *own = block_of_header(offset), *next = NULL;
+    if (!own || own->start + now.how.format->header != instrumented_offset(now.old)) return;
+    size_t room = own->size;
+    while ((next = block_map_at(heap_watch_map(), own->start + room)) && !next->is_used)
+        room += next->size;
+    call.resized = (overgrown_t){.site = write->site, .room = room};
+    call.blocker = next ? next->size : 0;
+}
+
+/*
+ * The size has to be one that realloc could have meant: what the request needs, or what the block
+ * has together with the used one. Any other size is itself the mistake.
+ */
+static void see_if_overgrown(void) {
+    const format_t *format = now.how.format;
+    size_t start = instrumented_offset(now.old) - format->header, room = call.resized.room;
+    uint64_t claimed = format_size(format, format_header(format, heap_now(), start));
+    bool is_meant = claimed - request() <= PADDING_MAX || claimed == room + call.blocker;
+    if (!is_meant || claimed <= room || room >= request() + format_tag_bytes(format) ||
+        now.log->growth_op == now.log->op || !format_says_used(format->used, heap_now(), start))
+        return;
+    now.log->overgrown = call.resized;
+    now.log->overgrown.claimed = (size_t)claimed;
+}
+
 void focus_watch_store(const access_t *write) {
     size_t offset = write->address - now.log->heap_start;
     if (!is_in_focus()) return;
     see_if_followed(write, offset, false);
     if (!heap_watch_map()) return;
     see_which_is_chosen(write, offset);
+    see_if_resized(write, offset);
     for (size_t i = 0; i < now.how.format->link_count; i++)
         see_if_cramped(write, offset, &now.how.format->links[i]);
 }
@@ -175,6 +203,7 @@ void focus_watch_conclude(rule_t rule) {
         call.followed.is_live && call.payload == instrumented_offset(now.log->returned);
     if ((rule == RULE_LINK_TARGET || is_returned) && !now.log->stale.pointer.size)
         now.log->stale = call.followed;
+    if (call.blocker) see_if_overgrown();
     if (!call.chosen.size) return;
     uint64_t claimed = format_size(format, format_header(format, heap_now(), call.chosen.start));
     if (call.chosen.size >= call.chosen.needed && claimed > call.chosen.size + LINKS_REACH &&

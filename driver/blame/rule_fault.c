@@ -44,6 +44,21 @@ fault_t rule_fault_of_cramped(const access_log_t *log) {
                      .line = cramped->was_sized_by_request ? size_line() : 0};
 }
 
+fault_t rule_fault_of_overgrown(const access_log_t *log) {
+    site_t site = source_skip_helpers(log, log->overgrown.site);
+    return (fault_t){.cause = CAUSE_OVERGROWN,
+                     .site = site,
+                     .op = log->op,
+                     .line = source_only_guard(source_line(log, &site))};
+}
+
+fault_t rule_fault_of_old_size(const access_log_t *log) {
+    return (fault_t){.cause = CAUSE_WRONG_OLD_SIZE,
+                     .site = log->size_source.site,
+                     .op = log->op,
+                     .access = &log->size_source};
+}
+
 /* If no header is ever marked used, the call went by the header as an earlier one had left it. */
 fault_t rule_fault_of_taken_block(const access_log_t *log) {
     fault_t fault = {0};
@@ -73,17 +88,11 @@ fault_t rule_fault_of_breach(const access_log_t *log, rule_t rule) {
          wrote_related = breach->related_writer.site.pc && breach->related_writer.op == breach->op;
     fault_t fault = {
         .cause = CAUSE_WRONG_WORD, .site = breach->writer.site, .op = breach->op, .breach = breach};
-    if (log->cramped.size && rule != RULE_COPY) {
-        fault = rule_fault_of_cramped(log);
+    if (rule == RULE_COPY ? log->size_source.size : log->cramped.size) {
+        fault = rule == RULE_COPY ? rule_fault_of_old_size(log) : rule_fault_of_cramped(log);
         fault.breach = breach;
         return fault;
     }
-    if (rule == RULE_COPY && log->size_source.size)
-        return (fault_t){.cause = CAUSE_WRONG_OLD_SIZE,
-                         .site = log->size_source.site,
-                         .op = log->op,
-                         .access = &log->size_source,
-                         .breach = breach};
     if (rule == RULE_LARGE_ENOUGH && violation->lacks_only_tags && wrote_it && size_line()) {
         site_t outer = outermost(log, fault.site);
         if (text_is(source_line(log, &outer).function, source_line_at(size_line()).function))

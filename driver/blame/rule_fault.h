@@ -17,5 +17,7 @@ fault_t rule_fault_of_small_fit(const access_log_t *log);
 
 fault_t rule_fault_of_taken_block(const access_log_t *log);
 fault_t rule_fault_of_cramped(const access_log_t *log);
+fault_t rule_fault_of_overgrown(const access_log_t *log);
+fault_t rule_fault_of_old_size(const access_log_t *log);
 
 #endif

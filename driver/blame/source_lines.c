@@ -66,6 +66,31 @@ site_t source_skip_helpers(const access_log_t *log, site_t site) {
     return site;
 }
 
+/* The line of the nearest brace above a line that is still open there, or 0. */
+static size_t opening_line(line_t line) {
+    int closed = 0;
+    for (line_t each = line; each.number;) {
+        each = source_line_at(each.number - 1);
+        if (!text_is(each.function, line.function)) break;
+        if (source_words_opens(each.text, &closed)) return each.number;
+    }
+    return 0;
+}
+
+size_t source_only_guard(line_t line) {
+    line_t head = source_line_at(opening_line(line));
+    bool compares = source_words_compares(head.text);
+    while (head.number && !source_words_find(head.text, "if")) {
+        if (source_words_find(head.text, "else")) return 0;
+        head = source_line_at(head.number - 1);
+        if (strpbrk(head.text, ";{") || !text_is(head.function, line.function)) return 0;
+        compares = compares || source_words_compares(head.text);
+    }
+    /* The function's own brace is the only one that may be open at the `if`. */
+    size_t outer = opening_line(head);
+    return compares && !opening_line(source_line_at(outer)) ? head.number : 0;
+}
+
 static void print_line(line_t line, int indent, const char *lead, FILE *out) {
     fprintf(out, "%*s%s%s:%zu in %s: %.120s\n", indent, "", lead, source_path(), line.number,
             line.function, line.text);

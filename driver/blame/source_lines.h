@@ -28,6 +28,13 @@ line_t source_line_at(size_t number);
  */
 site_t source_skip_helpers(const access_log_t *log, site_t site);
 
+/*
+ * The line of the `if` whose braces hold a line, if that `if` compares two values and no other
+ * braces in the function hold the line. Otherwise 0, because the text cannot say which test
+ * decided.
+ */
+size_t source_only_guard(line_t line);
+
 /* Prints a site's callers, one to a line, each after `indent` spaces. */
 void source_print_callers(const access_log_t *log, site_t site, int indent, FILE *out);
 

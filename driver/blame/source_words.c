@@ -23,6 +23,18 @@ bool source_words_is_comment(const char *line) {
     return !is_code(line) || (line[0] == '*' && (line[1] == ' ' || line[1] == '/' || !line[1]));
 }
 
+bool source_words_opens(const char *line, int *closed) {
+    const char *at = line;
+    while (!source_words_is_comment(line) && is_code(at))
+        at++;
+    while (at > line) {
+        at--;
+        if (*at == '}') ++*closed;
+        if (*at == '{' && !(*closed)--) return true;
+    }
+    return false;
+}
+
 bool source_words_compares(const char *line) {
     for (const char *at = line; is_code(at); at++) {
         if ((at[0] == '-' && at[1] == '>') || (strchr("<>", at[0]) && at[1] == at[0]))

@@ -10,6 +10,12 @@ const char *source_words_find(const char *line, const char *word);
 /* Whether a line begins or goes on with a comment. */
 bool source_words_is_comment(const char *line);
 
+/*
+ * Whether a line has an opening brace that is not closed by its end. `*closed` counts the closing
+ * braces in the lines below that still lack their opening one, and is brought up to date.
+ */
+bool source_words_opens(const char *line, int *closed);
+
 /* Whether a line has one of < > <= >=. */
 bool source_words_compares(const char *line);
 

@@ -81,6 +81,41 @@ edit explicit 'if (LEN(h) >= n) return' 'if (LEN(h) <= n) return'
 blames 'LEN(h) <= n' 'chooses a block that is smaller than the request' -f "$tmp/churn.rep"
 finish "a search that accepts a block that is too small"
 
+in_place='size_t keep = LEN(p) - 4;
+    unsigned n = (size + 11) & ~7u, have = LEN(p);'
+printf 'a 0 100\na 1 400\na 2 8\nr 0 300\nf 1\n' >"$tmp/grow.rep"
+edit explicit 'size_t keep = LEN(p) - 4;' "$in_place
+    if (have - n > 23) {
+        TAG((char *)p - 4) = n | (TAG((char *)p - 4) & 3);
+        TAG((char *)p + n - 4) = (have - n) | 3;
+        return p;
+    }"
+blames 'have - n > 23' 'lets realloc grow its block in place to 304 bytes, but there is room for only 104' \
+    -f "$tmp/grow.rep"
+finish "realloc grows a block into a used one: the test that allowed it"
+
+edit explicit 'size_t keep = LEN(p) - 4;' "$in_place
+    if (n > have) {
+        unsigned both = have + LEN((char *)p + have);
+        if (both >= n) {
+            TAG((char *)p - 4) = both | (TAG((char *)p - 4) & 3);
+            return p;
+        }
+    }"
+blames '= both |' 'lets realloc grow its block in place to 512 bytes' -f "$tmp/grow.rep"
+finish "if several tests allowed that, none is accused"
+
+as_in_the_book='TAG(b - 4) = n | used; TAG(b + LEN(b) - 8) = n | used;'
+edit implicit 'mem_sbrk(n)' 'mem_sbrk(n - 8)' 'TAG(b - 4) = TAG(b + n - 8) = n | used;' "$as_in_the_book"
+blames 'mem_sbrk(n - 8)' 'asks mem_sbrk for 104 bytes, which is too little for the request of 100 and the rest' \
+    -f "$tmp/holes.rep"
+finish "the heap grows by enough for the payload, and not for its block"
+
+edit implicit 'TAG(b - 4) = TAG(b + n - 8) = n | used;' "$as_in_the_book" \
+    'TAG(b + n - 4) = 1;' 'TAG(b + LEN(b)) = 1;'
+blames 'TAG(b + LEN(b)) = 1' 'writes outside the heap' -f "$tmp/holes.rep"
+finish "if the block fits, a write past the break is not blamed on mem_sbrk"
+
 edit implicit '(size + 15) & ~7u' '(size + 7) & ~7u'
 blames '(size + 7) & ~7u' 'works out a size' -f "$tmp/churn.rep"
 finish "a size that leaves out the header and footer"
