@@ -49,8 +49,8 @@ static char *about_full_heap(const trace_t *trace, const history_t *history) {
                            facts, requests, requested / requests, heap / requests);
     else if (reuses * RARELY < releases)
         hint = must_format("%s. This is a leak: %zu blocks were freed, and freed memory was used "
-                           "again %zu times. Does mm_free mark "
-                           "its block free, and put it where mm_malloc looks?",
+                           "again %zu times. Does mm_free mark its block free, and put it where "
+                           "mm_malloc looks? Does the search reach that block, and accept it?",
                            facts, releases, reuses);
     else if (largest > wanted + wanted / 8 + 64)
         hint = must_format("%s, and %zu bytes in a row hold no payload. Either free neighbours are "
