@@ -44,10 +44,14 @@ RUN_SELDOM = $(if $(call given,CFLAGS),,$(call objects,mdriver.c driver/report/*
     $(addprefix driver/heap/,format_text.c learn_links.c snapshots.c) \
     $(addprefix tools/tracetool/,main.c gen.c set.c) lib/base/outfile.c lib/base/paragraph.c))
 
+# Users do not step through this code, so it gets only the line numbers that a backtrace needs.
+LINES_ONLY = $(if $(call given,CFLAGS),,$(call objects,driver/*/*.c lib/*/*.c tools/*/*.c))
+QUICK_FLAGS = $(if $(filter $@,$(RUN_SELDOM)),-O0) $(if $(filter $@,$(LINES_ONLY)),-g1)
+
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@$(if $(WANTS_DRIVER),$(if $(filter $@,$(DRIVER) $(BUILD)/mdriver.o),rm -f $(BIN)/mdriver))
-	$(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(if $(filter $@,$(RUN_SELDOM)),-O0) -MMD -MP -c -o $@ $<
+	$(CC) $(OUR_FLAGS) $(TARGET_FLAGS) $(QUICK_FLAGS) -MMD -MP -c -o $@ $<
 
 -include $(wildcard $(patsubst %.o,%.d,$(call objects,*.c */*.c */*/*.c)))
 
