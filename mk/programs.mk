@@ -39,14 +39,16 @@ FOR_OTHER_DRIVERS = COURSE=$(call quoted,$(COURSE)) FACTS=$(call quoted,$(FACTS)
     LINK_INPUTS=$(call quoted,$(SHARED_DRIVER) -lm $(LDLIBS))
 
 # This code does no work for each op, so a plain `make` saves the time to optimize it.
-RUN_SELDOM = $(if $(call given,CFLAGS),,$(call objects,mdriver.c driver/report/*.c driver/cli/*.c \
+RUN_SELDOM = $(call objects,mdriver.c driver/report/*.c driver/cli/*.c \
     $(addprefix driver/blame/,advice.c blame.c fault.c fault_text.c rule_fault.c shrink.c source_*.c steps.c) \
     $(addprefix driver/heap/,format_text.c learn_links.c snapshots.c) \
-    $(addprefix tools/tracetool/,main.c gen.c set.c) lib/base/outfile.c lib/base/paragraph.c))
+    $(addprefix tools/tracetool/,main.c gen.c set.c) lib/base/outfile.c lib/base/paragraph.c)
 
 # Users do not step through this code, so it gets only the line numbers that a backtrace needs.
-LINES_ONLY = $(if $(call given,CFLAGS),,$(call objects,driver/*/*.c lib/*/*.c tools/*/*.c))
-QUICK_FLAGS = $(if $(filter $@,$(RUN_SELDOM)),-O0) $(if $(filter $@,$(LINES_ONLY)),-g1)
+LINES_ONLY = $(call objects,driver/*/*.c lib/*/*.c tools/*/*.c)
+
+QUICK_FLAGS = $(if $(call given,CFLAGS),, \
+    $(if $(filter $@,$(RUN_SELDOM)),-O0) $(if $(filter $@,$(LINES_ONLY)),-g1))
 
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)

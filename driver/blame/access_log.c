@@ -3,6 +3,10 @@
 /* Headers, footers and links all lie within this many bytes of their block's edge. */
 enum { NEAR = 24 };
 
+op_t access_log_op(const access_log_t *log, const trace_t *trace) {
+    return log->op ? trace->ops[log->op - 1] : (op_t){0};
+}
+
 const access_t *access_log_read(const access_log_t *log, size_t nth) {
     if (nth >= log->read_count || nth >= LOG_READS) return NULL;
     return &log->reads[(log->read_count - 1 - nth) % LOG_READS];

@@ -6,6 +6,7 @@
 
 #include "driver/heap/violation.h"
 #include "driver/run/blocks.h"
+#include "lib/trace/trace.h"
 
 enum {
     LOG_READS = 256, /* how many of this call's latest reads are kept */
@@ -19,7 +20,6 @@ enum {
 
 enum {
     HEADER_REACH = 16, /* a block's header lies within this many bytes before its payload */
-    LINKS_REACH = 32,  /* and its links within this many from the payload's start */
     PADDING_MAX = 48   /* a block that is made for a request is at most so much larger than it */
 };
 
@@ -183,6 +183,9 @@ typedef struct {
     size_t frame_count;
     block_t blocks[]; /* by slot */
 } access_log_t;
+
+/* The op that this call serves. For mm_init it is all zeros. */
+op_t access_log_op(const access_log_t *log, const trace_t *trace);
 
 /* The nth latest read of the heap in this call, from 0, or NULL. */
 const access_t *access_log_read(const access_log_t *log, size_t nth);

@@ -209,7 +209,7 @@ static bool has_outgrown(const access_log_t *log, const fault_t *end, uint64_t r
 
 static fault_t of_source(const access_log_t *log, const trace_t *trace, const fault_t *end,
                          symptom_t symptom) {
-    uint64_t request = log->op ? trace->ops[log->op - 1].size : 0;
+    uint64_t request = access_log_op(log, trace).size;
     bool asked = log->growth_count && log->growth_op == log->op;
     bool is_past_break = log->stop
                              ? log->stop == STOP_BAD_WRITE && log->last.content == BYTE_OUTSIDE

@@ -85,7 +85,7 @@ static const char *result_summary(const failed_run_t *run) {
 
 static void tell_growth(const failed_run_t *run, message_t *summary) {
     const access_log_t *log = run->log;
-    uint64_t request = log->op ? run->trace->ops[log->op - 1].size : 0;
+    uint64_t request = access_log_op(log, run->trace).size;
     fail(summary, "asks mem_sbrk for %td bytes, which ", (ptrdiff_t)log->growth_bytes);
     if (log->growth_failed)
         message_add(summary, "it refuses");

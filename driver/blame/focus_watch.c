@@ -6,6 +6,8 @@
 #include "driver/run/course.h"
 #include "memlib.h"
 
+enum { LINKS_REACH = 32 }; /* a block's links lie within this many bytes of its payload's start */
+
 /* What this call has done so far. */
 static struct {
     stale_t followed;     /* the last stale pointer that it read; it may not use it */
@@ -19,9 +21,7 @@ static struct {
 
 static bool is_in_focus(void) { return now.log->op == now.how.focus && !now.log->in_checker; }
 
-static size_t request(void) {
-    return now.log->op ? (size_t)now.trace->ops[now.log->op - 1].size : 0;
-}
+static size_t request(void) { return (size_t)access_log_op(now.log, now.trace).size; }
 
 void focus_watch_begin_call(void) {
     call.followed.pointer.size = call.chosen.size = call.near_header.size = 0;
@@ -111,9 +111,12 @@ static const map_block_t *block_of_header(size_t offset) {
     return block_map_at(heap_watch_map(), offset - now.how.format->size_at);
 }
 
+static bool is_given_to_realloc(const map_block_t *block) {
+    return block->start + now.how.format->header == instrumented_offset(now.old);
+}
+
 static bool can_merge_with(const map_block_t *block) {
-    return block && (!block->is_used ||
-                     block->start + now.how.format->header == instrumented_offset(now.old));
+    return block && (!block->is_used || is_given_to_realloc(block));
 }
 
 /*
@@ -145,7 +148,7 @@ static void see_which_is_chosen(const access_t *write, size_t offset) {
 static void see_if_cramped(const access_t *write, size_t offset, const link_t *link) {
     const format_t *format = now.how.format;
     size_t start = offset - link->at, payload = start + format->header;
-    uint64_t size = format_size(format, format_header(format, heap_now(), start));
+    uint64_t size = format_claimed_size(format, heap_now(), start);
     writer_t writer = shadow_writer(&now.shadow, start + format->size_at);
     bool is_block = writer.site.pc && payload % course_get()->alignment == 0 &&
                     (block_map_at(heap_watch_map(), start) || writer.op == now.log->op);
@@ -160,7 +163,7 @@ static void see_if_cramped(const access_t *write, size_t offset, const link_t *l
 
 static void see_if_resized(const access_t *write, size_t offset) {
     const map_block_t *own = block_of_header(offset), *next = NULL;
-    if (!own || own->start + now.how.format->header != instrumented_offset(now.old)) return;
+    if (!own || !is_given_to_realloc(own)) return;
     size_t room = own->size;
     while ((next = block_map_at(heap_watch_map(), own->start + room)) && !next->is_used)
         room += next->size;
@@ -175,7 +178,7 @@ static void see_if_resized(const access_t *write, size_t offset) {
 static void see_if_overgrown(void) {
     const format_t *format = now.how.format;
     size_t start = instrumented_offset(now.old) - format->header, room = call.resized.room;
-    uint64_t claimed = format_size(format, format_header(format, heap_now(), start));
+    uint64_t claimed = format_claimed_size(format, heap_now(), start);
     bool is_meant = claimed - request() <= PADDING_MAX || claimed == room + call.blocker;
     if (!is_meant || claimed <= room || room >= request() + format_tag_bytes(format) ||
         now.log->growth_op == now.log->op || !format_says_used(format->used, heap_now(), start))
@@ -205,7 +208,7 @@ void focus_watch_conclude(rule_t rule) {
         now.log->stale = call.followed;
     if (call.blocker) see_if_overgrown();
     if (!call.chosen.size) return;
-    uint64_t claimed = format_size(format, format_header(format, heap_now(), call.chosen.start));
+    uint64_t claimed = format_claimed_size(format, heap_now(), call.chosen.start);
     if (call.chosen.size >= call.chosen.needed && claimed > call.chosen.size + LINKS_REACH &&
         claimed < mem_get_limit())
         call.chosen.needed = (size_t)claimed;

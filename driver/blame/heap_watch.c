@@ -105,7 +105,7 @@ void heap_watch_copy(size_t size) {
 
 static unsigned check_invariants(void) {
     const access_log_t *log = now.log;
-    op_t op = log->op ? now.trace->ops[log->op - 1] : (op_t){0};
+    op_t op = access_log_op(log, now.trace);
     size_t placed = op.size ? instrumented_offset(log->returned) : NOWHERE;
     if (op.size && !instrumented_is_in_heap(placed, 1)) return 0; /* the replay reports that */
     change_t change = {instrumented_offset(now.given), placed, (size_t)op.size,

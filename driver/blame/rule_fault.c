@@ -81,6 +81,11 @@ static bool was_outdated(const access_log_t *log, const breach_t *breach) {
                source_skip_helpers(log, breach->related_writer.site).frame;
 }
 
+static fault_t with_breach(fault_t fault, const breach_t *breach) {
+    fault.breach = breach;
+    return fault;
+}
+
 fault_t rule_fault_of_breach(const access_log_t *log, rule_t rule) {
     const breach_t *breach = &log->breaches[rule];
     const violation_t *violation = &breach->violation;
@@ -88,11 +93,10 @@ fault_t rule_fault_of_breach(const access_log_t *log, rule_t rule) {
          wrote_related = breach->related_writer.site.pc && breach->related_writer.op == breach->op;
     fault_t fault = {
         .cause = CAUSE_WRONG_WORD, .site = breach->writer.site, .op = breach->op, .breach = breach};
-    if (rule == RULE_COPY ? log->size_source.size : log->cramped.size) {
-        fault = rule == RULE_COPY ? rule_fault_of_old_size(log) : rule_fault_of_cramped(log);
-        fault.breach = breach;
-        return fault;
-    }
+    if (rule != RULE_COPY && log->cramped.size)
+        return with_breach(rule_fault_of_cramped(log), breach);
+    if (rule == RULE_COPY && log->size_source.size)
+        return with_breach(rule_fault_of_old_size(log), breach);
     if (rule == RULE_LARGE_ENOUGH && violation->lacks_only_tags && wrote_it && size_line()) {
         site_t outer = outermost(log, fault.site);
         if (text_is(source_line(log, &outer).function, source_line_at(size_line()).function))

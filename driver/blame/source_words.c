@@ -24,8 +24,9 @@ bool source_words_is_comment(const char *line) {
 }
 
 bool source_words_opens(const char *line, int *closed) {
+    if (source_words_is_comment(line)) return false;
     const char *at = line;
-    while (!source_words_is_comment(line) && is_code(at))
+    while (is_code(at))
         at++;
     while (at > line) {
         at--;

@@ -19,12 +19,16 @@ uint64_t format_size(const format_t *format, uint64_t word) {
     return (size + format->extra + format->rounding - 1) & -(uint64_t)format->rounding;
 }
 
+uint64_t format_claimed_size(const format_t *format, heap_t heap, size_t start) {
+    return format_size(format, format_header(format, heap, start));
+}
+
 size_t format_end(const format_t *format, heap_t heap) {
     return heap.size > format->first + format->tail ? heap.size - format->tail : format->first;
 }
 
 size_t format_block_size(const format_t *format, heap_t heap, size_t start) {
-    uint64_t size = format_size(format, format_header(format, heap, start));
+    uint64_t size = format_claimed_size(format, heap, start);
     size_t end = format_end(format, heap);
     bool fits = start < end && size >= format->header && size <= end - start;
     return fits && size % 4 == 0 ? (size_t)size : 0;

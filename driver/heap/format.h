@@ -76,6 +76,9 @@ uint64_t heap_word(heap_t heap, size_t offset, size_t width);
 uint64_t format_header(const format_t *format, heap_t heap, size_t start);
 uint64_t format_size(const format_t *format, uint64_t word);
 
+/* The size that the header at `start` gives, whether or not a block there can have it. */
+uint64_t format_claimed_size(const format_t *format, heap_t heap, size_t start);
+
 /* Where the last block has to end. */
 size_t format_end(const format_t *format, heap_t heap);
 

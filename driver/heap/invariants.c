@@ -66,7 +66,7 @@ static bool check_holds_payload(invariants_t *state, const map_block_t *block) {
 static void report_no_block(invariants_t *state, size_t start) {
     const format_t *format = state->format;
     const map_block_t *around = block_map_holding(&state->map, state->change.placed);
-    uint64_t size = format_size(format, format_header(format, state->heap, start));
+    uint64_t size = format_claimed_size(format, state->heap, start);
     bool has_header = size >= state->change.request && size < state->heap.size &&
                       format_says_used(format->used, state->heap, start);
     if (!around || (around->is_used && !has_header)) return;
