@@ -2,87 +2,72 @@
 #
 ## What you can type:
 ##
-##   make                   build ./mdriver and ./tracetool
-##   make new MM=mine.c     write a starter file for your course
-##   make use SETTING...    remember settings; `make use` alone shows them
-##   make forget            forget them
-##   make versus OLD=HEAD   compare your file with a git revision of it, or with another file
-##   make handin            write and check the file to submit (docs/handin.md)
-##   make grade FROM=folder CSV=marks.csv
-##                          grade a folder of submissions (docs/grading.md)
+##   make                   build ./mdriver, ./malloclab and ./tracetool; V=1 shows the commands
+##   make install           install malloclab under PREFIX, which is /usr/local by default
+##   make uninstall         remove it again
+##   make dist              write malloclab-VERSION.tar.gz
 ##   make test              run the tests
 ##   make bench             compare mm.c with the system's malloc, and with others that are installed
-##   make mm.so             build a library that runs real programs on mm.c (docs/preload.md)
+##   make mm.so             build a library that runs real programs on mm.c
 ##   make bench-programs    time real programs on that library, and on the system's malloc
 ##   make traces            make the generated traces again
 ##   make clean             delete all that was built
 ##   make help              print this list
 ##
-## Settings that you can add to any of those (docs/handouts.md):
+## These do what malloclab's commands do, from inside this folder:
 ##
-##   MM=path/to/mm.c        use your own allocator; MM_EXTRA='a.c b.c' adds files that it needs
-##   HANDOUT=folder         follow that course's headers, traces and formula
-##   ALIGNMENT=16           align payloads to 16 bytes
-##   M32=1                  build for 32 bits
-##   TRACES=folder          use these traces (./mdriver itself takes -t folder)
+##   make new MM=mine.c     write a starter file for your course
+##   make use SETTING...    remember settings; `make use` alone shows them
+##   make forget            forget them
+##   make versus OLD=HEAD   compare your file with a git revision of it, or with another file
+##   make handin            write and check the file to submit
+##   make grade FROM=folder CSV=marks.csv
+##                          grade a class
 ##
-## docs/checks.md lists the checks for people who work on this project, such as `make lint`.
+## docs/malloclab.md lists the settings, such as MM=mine.c and HANDOUT=folder.
 
+VERSION = 1.0
 CFLAGS = -O2 -g
-MM = mm.c
-ALIGNMENT = 8
-TRACES = traces
-HANDOUT = classic
 BUILD = build
 BIN = .
-RUN = # an emulator, for programs that this machine cannot run
+PREFIX = /usr/local
+USE_FILE ?= .settings
 
-.PHONY: all test new versus grade handin bench mm.so bench-programs traces use forget clean help
+.PHONY: all install uninstall dist test bench mm.so bench-programs traces clean help new use forget versus handin grade
 
-all:
+all: $(BIN)/mdriver $(BIN)/malloclab $(BIN)/tracetool
 
-include mk/settings.mk mk/course.mk mk/programs.mk mk/preload.mk mk/tests.mk mk/checks.mk
+include mk/compile.mk mk/install.mk $(wildcard mk/tests.mk mk/checks.mk)
 
-all: $(BIN)/mdriver $(BIN)/tracetool
-	@$(NOTE_BUILD)
+new use: $(BIN)/malloclab
+	@$(call lab,$@)
 
-test: all $(UNIT_TESTS)
-	@$(RUN_TESTS) $(UNIT_TESTS) $(SCRIPT_TESTS)
-
-new: $(COURSE) $(FACTS)
-	@$(COURSE) new $(FACTS)
-
-versus: $(COURSE) $(FACTS) $(SHARED_DRIVER)
-	@$(FOR_OTHER_DRIVERS) sh tools/versus/versus.sh $(BUILD)/versus
-
-# An interrupted run leaves its results in $(BUILD)/grading, and the next one goes on from them.
-grade: $(COURSE) $(FACTS) $(SHARED_DRIVER) $(BUILD)/grade
-	@$(FOR_OTHER_DRIVERS) $(RUN) $(BUILD)/grade "$$GRADE_FROM" "$$GRADE_CSV" $(BUILD)/grading
-	@rm -rf $(BUILD)/grading
-
-handin: $(COURSE) $(FACTS)
-	+@$(COURSE) handin $(BUILD) $(FACTS)
-
-bench: $(BUILD)/bench
-	@$(BUILD)/bench "$$TRACE_DIR"
-
-mm.so: $(MM_SO)
-	@printf 'built from %s; run a program on it with LD_PRELOAD=%s\n' "$$MM_FILE" '$(abspath $<)'
-
-bench-programs: $(MM_SO) $(BUILD)/bench
-	@sh tools/bench/programs.sh $(BUILD)/bench '$(abspath $<)'
-
-traces: $(BIN)/tracetool
-	sh mk/make-traces.sh traces $(BIN)/tracetool
-
-use: $(if $(filter HANDOUT FACT_%,$(GIVEN)),$(FACTS))
-	@sh mk/use.sh $(USE_FILE) $(BUILD) $(GIVEN)
+versus handin grade: $(BIN)/malloclab $(KIT)/driver.o
+	@$(call lab,$@)
 
 forget:
-	@rm -f $(USE_FILE) && echo 'Nothing is remembered.'
+	@rm -f $(call quoted,$(USE_FILE)) && echo 'Nothing is remembered.'
 
+bench: $(BUILD)/bench
+	@$< $(call quoted,$(or $(value TRACES),traces))
+
+mm.so: $(BUILD)/mm.so
+	@echo 'Run a program on it with LD_PRELOAD='$(call quoted,$(abspath $<))
+
+bench-programs: $(BUILD)/mm.so $(BUILD)/bench
+	@sh tools/bench/programs.sh $(BUILD)/bench $(call quoted,$(abspath $<))
+
+traces: $(BIN)/tracetool
+	@sh traces/generate.sh traces $<
+
+# A hand-in that was edited, or that is remembered as the file to work on, is somebody's work.
 clean:
-	rm -rf build mdriver tracetool
+	@if [ -f build/handin/mm.c ] && { ! cmp -s build/handin/mm.c build/handin/.mm.c.written || \
+	    grep -qs '^MM=.*build/handin/mm.c' $(call quoted,$(USE_FILE)); }; then \
+	    echo 'build/handin is kept, as its mm.c may hold your work.'; \
+	    find build/. ! -name . -prune ! -name handin -exec rm -rf {} +; \
+	else rm -rf build; fi
+	@rm -f mdriver malloclab tracetool
 
 help:
 	@sed -n 's/^## \{0,1\}//p' Makefile

@@ -1,62 +1,10 @@
 /* mdriver.c - scores an allocator on traces, as the course does. docs/mdriver.md is the manual. */
-#include <stdlib.h>
 
-#include "config.h"
 #include "driver/blame/shrink.h"
-#include "driver/cli/list_blocks.h"
-#include "driver/cli/options.h"
-#include "driver/cli/shell.h"
-#include "driver/heap/learn.h"
-#include "driver/report/failure_text.h"
-#include "driver/report/gains_text.h"
-#include "driver/report/gradescope.h"
-#include "driver/report/json.h"
-#include "driver/report/plot.h"
-#include "driver/report/score_text.h"
-#include "driver/report/steps_text.h"
-#include "driver/report/waste_text.h"
-#include "driver/run/course.h"
-#include "driver/run/team.h"
-#include "lib/base/outfile.h"
-#include "lib/base/paragraph.h"
-#include "lib/base/path.h"
-#include "lib/trace/catalog.h"
-#include "lib/trace/read.h"
-#include "lib/trace/write.h"
+#include "driver/cli/cli.h"
 #include "memlib.h"
 
 int verbose; /* 1 for -v, 2 for -V. Some mm.c files read it, as the course's driver lets them. */
-
-/* A handout's list is for its own traces. config.h's is for any folder. */
-static bool list_applies(const course_t *course, const char *folder) {
-    if (!course->traces) return false;
-    if (!course->folder || folder == course->trace_folder) return true;
-    char *first = path_join(folder, course->traces[0]);
-    bool is_there = access(first, F_OK) == 0;
-    free(first);
-    return is_there;
-}
-
-static void choose_traces(options_t *options) {
-    if (options->traces.count) {
-        if (options->folder) note("-f names the traces, so -t is ignored");
-        return;
-    }
-    const course_t *course = course_get();
-    char *bundled = path_bundled(options->program, TRACEDIR);
-    const char *folder = options->folder        ? options->folder
-                         : course->trace_folder ? course->trace_folder
-                                                : bundled;
-    if (folder == bundled && course->folder)
-        note("the handout's folder lacks the course's traces, so the bundled ones stand in; -t DIR "
-             "says where they are");
-    if (!options->all && list_applies(course, folder))
-        catalog_add_names(&options->traces, folder, course->traces);
-    else
-        catalog_add_folder(&options->traces, folder, options->all);
-    if (!options->json && !options->compare) printf("Using default tracefiles in %s\n", folder);
-    free(bundled);
-}
 
 /* Empty results for each allocator to run, the main one first. */
 static results_t *make_results(const options_t *options, bool has_own_traces, size_t *count) {
@@ -89,12 +37,7 @@ static bool is_failure(const options_t *options, const results_t *results, size_
 
 static outfile_t output_for(const options_t *options, const char *path,
                             const outfile_kind_t *kind) {
-    return (outfile_t){path, kind, &options->inputs, options->force};
-}
-
-static void insist_on_output(outfile_t output) {
-    message_t why;
-    if (output.path && !outfile_probe(&output, &why)) fatal("%s: %s", output.path, why.text);
+    return (outfile_t){path, kind, &options->inputs, options->force, false};
 }
 
 /* Shrinks a trace that has failed, and saves the result. Returns the exit status. */
@@ -131,10 +74,13 @@ static bool load_trace(const options_t *options, const char *path, trace_t *trac
 /* Scores every allocator on one trace. Returns the exit status that it calls for. */
 static int run_trace(options_t *options, results_t *all_results, size_t count, size_t index) {
     const char *path = options->traces.items[index];
-    analysis_options_t wanted = {.waste =
-                                     options->explain || (options->json && !options->gradescope),
-                                 .steps = options->explain,
-                                 .picture = options->plot};
+    analysis_options_t wanted = {.waste = options->explain || options->why ||
+                                          (options->json && !options->gradescope && !options->only),
+                                 .steps = options->explain || options->why ||
+                                          (options->only && text_is(options->only, "steps")),
+                                 .picture = options->plot,
+                                 .blame =
+                                     !options->score.is_untimed && !options->score.is_unchecked};
     trace_t trace;
     remark_t error;
     bool usable = load_trace(options, path, &trace, &error);
@@ -144,9 +90,10 @@ static int run_trace(options_t *options, results_t *all_results, size_t count, s
             usable ? analysis_score(results->allocator, &trace, path, &options->score, wanted,
                                     &results->analyses[index])
                    : score_bad_trace(path, error.line, &error.cause);
-        if (!options->json) failure_text_print_warnings(results, index);
+        if (!options->json && !options->is_short) failure_text_print_warnings(results, index);
         if (!is_failure(options, results, index)) continue;
-        if (!options->json) failure_text_print(results, index, options->program, &options->score);
+        if (!options->json && !options->is_short)
+            failure_text_print(results, index, options->program, &options->score);
         status = options->shrink ? shrink(options, results, index, &trace) : EXIT_ALLOCATOR;
         options->shrink = NULL;
     }
@@ -165,6 +112,7 @@ static void print_text(const options_t *options, const results_t *all_results, s
             score_text_table(&all_results[i], stdout);
         if (options->compare) score_text_comparison(all_results, count);
         if (options->libc) score_text_against_libc(&all_results[0], &all_results[count - 1]);
+        if (options->score.check) short_text_soundness(&all_results[0]);
         if (!options->compare) score_text_index(&all_results[0], stdout);
         if (options->explain && totals.valid) {
             waste_text_print(all_results, learn_format(options->allocator, NULL, &options->score));
@@ -174,6 +122,26 @@ static void print_text(const options_t *options, const results_t *all_results, s
     }
     if (options->grader) score_text_for_grader(&all_results[0]);
     if (options->autolab) json_autolab(&all_results[0], options->autolab, stdout);
+}
+
+static void print_short(const options_t *options, const results_t *results) {
+    totals_t totals = results_totals(results);
+    if (!totals.valid && !totals.errors) return;
+    if (totals.errors || !options->score.check) short_text_answer(results);
+    if (options->score.check) short_text_soundness(results);
+    short_text_broken_rules(stdout);
+    for (size_t i = 0; i < results->count; i++) {
+        failure_text_print_warnings(results, i);
+        if (is_failure(options, results, i))
+            failure_text_print(results, i, options->program, &options->score);
+    }
+    if (totals.errors || options->score.check) return;
+    if (options->why)
+        gains_text_print(results);
+    else if (verbose)
+        score_text_table(results, stdout);
+    else
+        short_text_table(results);
 }
 
 static void print_json(const options_t *options, const results_t *all_results, size_t count) {
@@ -209,24 +177,29 @@ static void mention_leniency(const options_t *options, results_t *results) {
 
 static int run_traces(options_t *options) {
     message_t why;
-    bool has_own_traces = options->traces.count || options->folder;
+    bool has_own_traces = options->traces.count || options->folder,
+         is_terse = options->json || options->compare || options->is_short;
     if (!options->skip_team && options->allocator == allocator_at(0)) {
         const char *problem = team_check(options->score.no_fork);
         if (problem) return refuse_team(options, problem);
-        if (!options->json && !options->compare) score_text_team();
+        if (!is_terse) score_text_team();
     }
     if (verbose > 1) score_text_subject(options->allocator);
     if (options->score.lenient)
         note("--lenient uses a heap like that of the book's driver: one for all traces, unguarded, "
              "with each payload filled with its id. Your course's may differ, and our checks of "
              "payloads still apply");
-    if (options->score.check && !options->json && options->allocator == allocator_at(0))
+    if (options->score.check && !is_terse && options->allocator == allocator_at(0))
         failure_text_print_format(options->allocator, &options->score);
-    choose_traces(options);
+    if (!options->is_short) short_text_broken_rules(stderr);
+    char *folder = traces_choose(options);
+    if (folder && !is_terse) printf("Using default tracefiles in %s\n", folder);
+    free(folder);
     list_extend(&options->inputs, &options->traces);
     outfile_t page = output_for(options, options->plot, &plot_kind);
-    insist_on_output(page);
-    insist_on_output(output_for(options, options->shrink, &trace_file_kind));
+    outfile_t shrunk = output_for(options, options->shrink, &trace_file_kind);
+    outfile_insist(&page);
+    outfile_insist(&shrunk);
 
     size_t count = 0;
     results_t *all_results = make_results(options, has_own_traces, &count);
@@ -241,6 +214,8 @@ static int run_traces(options_t *options) {
 
     if (options->json)
         print_json(options, all_results, count);
+    else if (options->is_short && !options->compare && !options->libc && !options->explain)
+        print_short(options, all_results);
     else
         print_text(options, all_results, count);
     if (options->plot && !plot_write(&page, all_results, count, &why)) {
@@ -263,6 +238,7 @@ int main(int argc, char **argv) {
     if (options.score.check && (!options.shell || !options.allocator->check))
         score_text_checker(options.allocator);
     mem_init();
+    if (options.blocks) free(traces_choose(&options));
     int status = options.shell    ? shell_run(&options)
                  : options.blocks ? list_blocks_run(&options)
                                   : run_traces(&options);

@@ -32,6 +32,8 @@ static size_t used_at_stray;
 static size_t wanted_address;
 static void *failure = (void *)-1;
 static bool costly, is_lenient;
+static void *(*other_reset)(void);
+static size_t (*other_size)(void);
 
 static _Noreturn void give_up(void) {
     fprintf(stderr, "memlib: cannot map a heap of %zu bytes: %s\n", limit, strerror(errno));
@@ -64,6 +66,7 @@ static void expose(const unsigned char *end) {
 }
 
 void mem_init(void) {
+    if (other_reset) return;
     size_t page = mem_pagesize();
     errno = ENOMEM;
     if (limit > SIZE_MAX - 4 * page) give_up();
@@ -81,11 +84,12 @@ void mem_init(void) {
 }
 
 void mem_deinit(void) {
-    munmap(mapping, mapping_size);
+    if (mapping) munmap(mapping, mapping_size);
     mapping = start = writable_end = NULL;
 }
 
 void mem_reset_brk(void) {
+    if (other_reset) start = other_reset();
     if (writable_end)
         protect(mapping + mem_pagesize(), mapping + mapping_size, PROT_READ | PROT_WRITE);
     writable_end = NULL;
@@ -95,7 +99,7 @@ void mem_reset_brk(void) {
 
 void mem_reset_guarded(void) {
     mem_reset_brk();
-    if (is_lenient) return;
+    if (is_lenient || other_reset) return;
     writable_end = mapping + mem_pagesize();
     protect(writable_end, mapping + mapping_size, PROT_READ);
     expose(start);
@@ -152,9 +156,14 @@ void *mem_heap_lo(void) { return start; }
 
 void *mem_heap_hi(void) { return start + used - 1; }
 
-size_t mem_heapsize(void) { return used; }
+size_t mem_heapsize(void) { return other_size ? other_size() : used; }
 
 size_t mem_pagesize(void) { return (size_t)sysconf(_SC_PAGESIZE); }
+
+void mem_delegate(void *(*reset)(void), size_t (*size)(void)) {
+    other_reset = reset;
+    other_size = size;
+}
 
 void mem_set_limit(size_t bytes) { limit = bytes; }
 

@@ -38,6 +38,9 @@ void mem_write(void *address, unsigned long long value, size_t size);
  */
 void mem_imitate(size_t address, int fails_with_null, int is_costly);
 
+/* Leaves the heap to another memlib: `reset` empties it and gives its start. Nothing is guarded. */
+void mem_delegate(void *(*reset)(void), size_t (*size)(void));
+
 /* Replaces MAX_HEAP. Call it before mem_init. */
 void mem_set_limit(size_t bytes);
 size_t mem_get_limit(void);

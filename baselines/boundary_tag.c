@@ -1,4 +1,4 @@
-#include "baselines/boundary_tag.h"
+#include "baselines/baselines.h"
 
 #include <inttypes.h>
 #include <stdio.h>

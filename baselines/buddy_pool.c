@@ -1,6 +1,6 @@
-#include "baselines/buddy_pool.h"
+#include "baselines/baselines.h"
 
-#include "baselines/partition.h"
+#include "baselines/baselines.h"
 
 static void unmap(void *start, size_t bytes) {
     (void)bytes;

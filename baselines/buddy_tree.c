@@ -1,4 +1,4 @@
-#include "baselines/buddy_tree.h"
+#include "baselines/baselines.h"
 
 #include <inttypes.h>
 #include <stdio.h>

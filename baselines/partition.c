@@ -1,4 +1,4 @@
-#include "baselines/partition.h"
+#include "baselines/baselines.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "baselines/pool.h"
+#include "baselines/baselines.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,28 +1,43 @@
-# tests.mk - builds the C tests, and runs them and the scripts.
+# tests.mk - builds the C tests, and runs them and the scripts. They ignore remembered settings.
 
-.PHONY: unit-tests
+.PHONY: test-ours test-replaced unit-tests
 
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
 SCRIPT_TESTS = $(wildcard tests/*/test_*.sh)
+TEST_ALIGNMENT = $(or $(filter 16,$(ALIGNMENT)),8)
+TEST_DEFINES = -DMM_ALIGNMENT=$(TEST_ALIGNMENT) $(MM_DEFINES) $(if $(filter 1,$(M32)),-m32)
+TEST_OBJ := $(OBJ)/tests-$(firstword $(shell echo $(TEST_DEFINES) | cksum))
+RUN_TESTS = $(foreach name,CC CPPFLAGS CFLAGS LDFLAGS BUILD BIN OBJ RUN,$(name)=$(call quoted,$($(name)))) \
+            ALIGNMENT=$(TEST_ALIGNMENT) MAKE=$(call quoted,$(TEST_MAKE)) sh tests/support/run.sh
+TEST_MAKE := $(MAKE)
 
-# The other tests look inside our mm.c, or count on what it does.
-ifeq ($(MM_IS_OURS),)
-UNIT_TESTS := $(filter $(BUILD)/tests/lib/% $(BUILD)/tests/baselines/%,$(UNIT_TESTS))
-SCRIPT_TESTS = tests/mm/test_any_allocator.sh
-SKIPPED_TESTS = echo 'skipped: the tests of the insides of our mm.c, as that file has been replaced';
-endif
+# A student may have put their own file in the place of mm.c. The tests of our insides then do not compile.
+test:
+	@if $(CC) $(OUR_FLAGS) -fsyntax-only tests/mm/test_mm_check.c 2>/dev/null; then $(MAKE) test-ours; \
+	else $(MAKE) test-replaced; fi
 
-RUN_TESTS = $(SKIPPED_TESTS) CC='$(CC)' BITS='$(BITS)' ALIGNMENT='$(ALIGNMENT)' BUILD='$(BUILD)' BIN='$(BIN)' \
-            RUN='$(RUN)' MAKE='$(OUR_MAKE)' sh tests/support/run.sh
+test-ours: $(if $(wildcard $(USE_FILE)),$(BIN)/malloclab $(BIN)/tracetool,all) $(BUILD)/tests/mdriver $(UNIT_TESTS)
+	@DRIVER=$(BUILD)/tests/mdriver $(RUN_TESTS) $(SCRIPT_TESTS) $(UNIT_TESTS)
 
-# These tests include mm.c, so that they can use its static functions and globals.
-INSIDE_TESTS = $(filter $(BUILD)/tests/mm/test_mm_%,$(UNIT_TESTS))
-
-$(INSIDE_TESTS): %: %.o $(call objects,tests/support/check.c memlib.c) $(LIB)
-	$(LINK)
-
-$(filter-out $(INSIDE_TESTS),$(UNIT_TESTS)): %: %.o $(BUILD)/tests/support/check.o $(DRIVER)
-	$(LINK_MM)
+test-replaced: all $(filter $(BUILD)/tests/lib/% $(BUILD)/tests/baselines/%,$(UNIT_TESTS))
+	@echo 'skipped: the tests of the insides of our mm.c, as that file has been replaced'
+	@DRIVER=$(BIN)/mdriver $(RUN_TESTS) tests/mm/test_any_allocator.sh $(filter-out all,$^)
 
 unit-tests: $(UNIT_TESTS)
 	@$(RUN_TESTS) $(UNIT_TESTS)
+
+$(BUILD)/tests/mdriver: $(OBJ)/driver.o $(KIT)/driver.o $(BIN)/malloclab FORCE
+	$(call say,LD,$@)mkdir -p $(@D) && $(call lab,program, USE_FILE=/dev/null) $@ $<
+
+$(TEST_OBJ)/%.o: %.c mm.c $(HEADERS) tests/support/check.h
+	$(call say,CC,$<)mkdir -p $(@D) && $(CC) $(OUR_FLAGS) $(CPPFLAGS) $(CFLAGS) $(TEST_DEFINES) -c -o $@ $<
+
+# These need no driver. Those of mm.c include it, so that they can use its static functions.
+ALONE = $(filter $(BUILD)/tests/mm/test_mm_% $(BUILD)/tests/lib/% $(BUILD)/tests/baselines/%,$(UNIT_TESTS))
+$(ALONE): $(BUILD)/%: $(TEST_OBJ)/%.o $(TEST_OBJ)/memlib.o FORCE \
+          $(call objects,$(TARGET),tests/support lib/base lib/trace baselines/buddy)
+	$(call say,LD,$@)mkdir -p $(@D) && $(LINK) $(TEST_DEFINES)
+
+$(filter-out $(ALONE),$(UNIT_TESTS)): $(BUILD)/%: $(TEST_OBJ)/%.o $(BUILD)/tests/mdriver \
+          $(call objects,$(TARGET),tests/support $(DRIVER_PARTS))
+	$(call say,LD,$@)mkdir -p $(@D) && $(call WITH_ALLOCATOR,USE_FILE=/dev/null)

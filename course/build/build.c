@@ -1,29 +1,33 @@
 #include "course/build/build.h"
 
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
+/* The work on one file. Its three parts run side by side, and each leaves one file. */
+typedef struct {
+    const build_t *build;
+    const mm_source_t *mm;
+} work_t;
 
-#include "course/build/hook_table.h"
-#include "course/build/instrument.h"
-#include "course/build/symbols.h"
-#include "course/csource/command.h"
-#include "course/facts/toolchain.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
+enum { MAKE_PLAIN, MAKE_INSTRUMENTED, MAKE_RULES, PRODUCTS };
+static const char *const product_names[PRODUCTS] = {"plain.o", "instrumented.o", "rules.txt"};
 
-/* The course's flags count only where they come from its folder, as does its compiler. */
-static char *base_command(const settings_t *settings, const facts_t *facts, const char *before,
-                          const char *after, const char **compiler) {
+static char *product_path(const build_t *build, size_t product) {
+    return path_join(build->recipe.folder, product_names[product]);
+}
+
+/* ---- The recipe ------------------------------------------------------------------------------ */
+
+/* The flags of a ready-made record are only a guess at a course's, and are kept for the hand-in. */
+static char *compile_command(const build_t *build, const char *compiler) {
+    const settings_t *settings = build->settings;
+    const facts_t *facts = build->facts;
+    bool has_flags = facts_has(facts, FACT_FOLDER) || facts->origins[FACT_FLAGS] != ORIGIN_ASSUMED;
+    char *command =
+        must_format("%s -Wall%s %s %s %s%s %s %s", compiler, build->at_32 ? " -m32" : "",
+                    settings->cppflags, settings->cflags, has_flags ? "-O0 " : "",
+                    toolchain_flags(compiler, has_flags ? facts->values[FACT_FLAGS] : "", false),
+                    settings->chosen_flags, settings->mm_defines);
+    if (build->is_shared) /* it runs inside other people's programs */
+        text_add(&command, " -O2 -fno-sanitize=all -fPIC -fvisibility=hidden -DMM_WIDE=1");
     list_t defines = facts_defines(facts);
-    bool has_folder = facts_has(facts, FACT_FOLDER);
-    *compiler =
-        settings->compiler_was_chosen ? settings->compiler : toolchain_compiler(settings, facts);
-    char *command = must_format(
-        "%s %s %s%s %s", *compiler, before, has_folder ? "-O0 " : "",
-        toolchain_flags(*compiler, has_folder ? facts->values[FACT_FLAGS] : "", false), after);
     for (size_t i = 0; i < defines.count; i++)
         text_add(&command, " -D%s", defines.items[i]);
     return command;
@@ -42,96 +46,150 @@ static void add_helpers(list_t *sources, const mm_source_t *mm, const facts_t *f
     }
 }
 
-void build_recipe(const settings_t *settings, const char *folder, const char *facts_path,
-                  const char *before, const char *after) {
-    facts_t facts = facts_from(facts_path);
-    const char *compiler = NULL, *extra = settings->mm_extra;
-    list_t extras = {0}, sources = {0};
-    if (access(extra, F_OK) == 0)
-        list_add(&extras, extra);
-    else
-        extras = command_words(extra);
-    mm_source_t mm = {.path = settings->mm,
-                      .compile = base_command(settings, &facts, before, after, &compiler),
-                      .work = folder,
-                      .has_extras = extras.count > 0};
-    if (access(mm.path, F_OK) != 0) fatal("%s: no such file", mm.path);
-    mm_source_load(&mm, &facts);
-
-    char *hook_table = hook_table_code(&mm, &extras),
-         *compile = must_format("%s %s", mm.compile, hook_table_renames(&mm));
-    if (!mm.is_native) text_add(&compile, " -Wno-write-strings"); /* for the classic team_t */
-    textfile_write(path_join(folder, "hook_table.h"), hook_table);
-    list_take(&sources, path_join(folder, "plain.c"));
-    textfile_write(sources.items[0],
-                   must_format("%s#line 1 \"hook table\"\n#include \"hook_table.h\"\n",
-                               textfile_read(mm.copy, NULL)));
-    textfile_write(path_join(folder, "instrumented.c"), instrument_source(&mm));
-    list_extend(&sources, &extras);
-    add_helpers(&sources, &mm, &facts);
-
-    uint64_t sum = text_digest(text_digest(text_digest(0, mm.text), mm.preprocessed), hook_table);
-    for (size_t i = 1; i < sources.count; i++) {
-        char *output = NULL;
-        if (access(sources.items[i], R_OK) != 0) fatal("%s: %s", sources.items[i], strerror(errno));
-        command_run(&output, "%s -w -E %s", compile, text_quoted(sources.items[i]));
-        sum = text_digest(sum, output);
-    }
-    const char *assemble = must_format("%s%s", compiler, strstr(before, "-m32") ? " -m32" : "");
-    recipe_write(&(recipe_t){folder, mm.path, compile, assemble, sources}, sum);
+/* Adds the course's memlib.c, and the two functions through which the driver reaches it. */
+static void add_course_memlib(recipe_t *recipe, const facts_t *facts) {
+    char *init = signature_call_with_zeros(facts->values[FACT_MEM_INIT]),
+         *end = signature_call_with_zeros(facts->values[FACT_SBRK]),
+         *size = signature_call_with_zeros(facts->values[FACT_HEAPSIZE]),
+         *path = path_join(recipe->folder, "reach.c");
+    outfile_text(
+        path,
+        must_format(
+            "#include <stdbool.h>\n#include <stdint.h>\n#include <stdio.h>\n"
+            "#include \"memlib.h\"\nstatic char *start;\n"
+            "static void *reset(void) { if (!start) %s; %s; return start = %s; }\n"
+            "static size_t size(void) { return %s; }\n"
+            "void *(*const mm_hook_reset_heap)(void) = reset;\n"
+            "size_t (*const mm_hook_heap_size)(void) = size;\n",
+            init,
+            facts_has(facts, FACT_MEM_RESET)
+                ? signature_call_with_zeros(facts->values[FACT_MEM_RESET])
+                : init,
+            end, facts_has(facts, FACT_HEAPSIZE) ? size : must_format("(char *)%s - start", end)));
+    list_add(&recipe->sources, path);
+    list_add(&recipe->sources, facts->values[FACT_MEMLIB]);
 }
 
-bool build_plain(const char *folder) {
-    recipe_t recipe = recipe_read(folder);
+static mm_source_t write_recipe(build_t *build) {
+    const settings_t *settings = build->settings;
+    recipe_t *recipe = &build->recipe;
+    /* Only the compiler that built the library has the sanitizer's runtime that this needs. */
+    const char *compiler = strstr(settings->cflags, "-fsanitize")
+                               ? settings->compiler
+                               : toolchain_compiler(settings, build->facts);
+    if (build->at_32 && !toolchain_builds_32(compiler))
+        fatal(
+            "%s cannot build 32-bit programs here. On x86-64 Linux, install gcc-multilib (Debian, "
+            "Ubuntu), glibc-devel.i686 (Fedora) or lib32-gcc-libs (Arch). Elsewhere, build for 64",
+            compiler);
+    *recipe = (recipe_t){cache_scratch(),
+                         compiler,
+                         NULL,
+                         must_format("%s%s", compiler, build->at_32 ? " -m32" : ""),
+                         {0}};
+    build->extras = command_words(path_is_file(settings->mm_extra) ? text_quoted(settings->mm_extra)
+                                                                   : settings->mm_extra);
+    mm_source_t mm = {settings,       build->file,
+                      build->name,    compile_command(build, compiler),
+                      recipe->folder, .has_extras = build->extras.count > 0};
+    if (access(mm.file, F_OK) != 0) fatal("%s: no such file", mm.path);
+    mm_source_load(&mm, build->facts);
+
+    /* The classic team_t has fields of `char *`. */
+    recipe->compile =
+        must_format("%s %s%s", mm.compile, build->on_course_memlib ? "" : hook_table_renames(&mm),
+                    mm.is_native ? "" : " -Wno-write-strings");
+    outfile_text(path_join(recipe->folder, "hook_table.h"), hook_table_code(&mm));
+    list_take(&recipe->sources, path_join(recipe->folder, "plain.c"));
+    outfile_text(recipe->sources.items[0],
+                 must_format("%s#line 1 \"hook table\"\n#include \"hook_table.h\"\n",
+                             textfile_read(mm.copy, NULL)));
+    list_extend(&recipe->sources, &build->extras);
+    add_helpers(&recipe->sources, &mm, build->facts);
+    if (build->on_course_memlib) add_course_memlib(recipe, build->facts);
+    return mm;
+}
+
+/* All that the compiler will read, but for the names of folders that differ from run to run. */
+static uint64_t key_of(const build_t *build, const mm_source_t *mm) {
+    const recipe_t *recipe = &build->recipe;
+    char *all = must_format("%s\n%s\n%s\n", recipe->compile, realpath(".", NULL), mm->text);
+    for (size_t i = 0; i < recipe->sources.count; i++) {
+        const char *source = recipe->sources.items[i];
+        char *output = NULL;
+        if (access(source, R_OK) != 0) fatal("%s: %s", source, strerror(errno));
+        command_run(&output, "%s -w -E %s", recipe->compile, text_quoted(source));
+        text_add(&all, "%s", output);
+    }
+    all = text_replaced(all, recipe->folder, "");
+    if (!text_is(mm->file, mm->path)) all = text_replaced(all, path_folder(mm->file), "");
+    return textfile_digest(text_digest(toolchain_digest(recipe->compiler), all),
+                           path_join(build->settings->home, "lib/hooks/mm_instrumented.h"));
+}
+
+/* ---- Compiling ------------------------------------------------------------------------------- */
+
+static void compile_plain(const build_t *build) {
+    const recipe_t *recipe = &build->recipe;
+    const char *memlib_flags = build->facts->values[FACT_MEMLIB_FLAGS];
     list_t assemblies = {0};
     char *output = NULL;
-    for (size_t i = 0; i < recipe.sources.count; i++) {
-        char *assembly = recipe_compile(&recipe, recipe.sources.items[i], "", &output);
+    for (size_t i = 0; i < recipe->sources.count; i++) {
+        const char *source = recipe->sources.items[i];
+        bool is_memlib = facts_is(build->facts, FACT_MEMLIB, source);
+        char *assembly = recipe_compile(
+            recipe, source, is_memlib ? toolchain_flags(recipe->compiler, memlib_flags, false) : "",
+            &output);
+        if (*output) progress_hide();
         fputs(output, stderr);
-        if (!assembly) return false;
+        if (!assembly) fatal("%s does not compile", i ? source : build->name);
         list_take(&assemblies, assembly);
     }
     symbols_hide(&assemblies, "mm_", "_in_mm");
-    bool assembled = recipe_assemble(&recipe, &assemblies, "plain", &output);
-    if (!assembled) fputs(output, stderr);
-    return assembled;
+    if (!recipe_assemble(recipe, &assemblies, "plain", &output))
+        fatal("%s does not assemble: %s", build->name, output);
 }
 
-bool build_instrumented(const char *folder) {
-    recipe_t recipe = recipe_read(folder);
-    return instrument_compile(&recipe);
+static bool is_wanted(const build_t *build, size_t product) {
+    if (product == MAKE_INSTRUMENTED) return !build->is_plain && !build->is_shared;
+    return product == MAKE_PLAIN || build->find_broken_rules;
 }
 
-/* The names that GNU ld, lld or Apple's linker could not find. */
-static list_t undefined_names(char *output) {
-    static const char *const leads[] = {"undefined reference to `", "undefined reference to '",
-                                        "undefined symbol: ", "  \"_"};
-    list_t names = {0};
-    for (char *line = NULL; (line = text_next_line(&output));) {
-        for (size_t i = 0; i < sizeof leads / sizeof *leads; i++) {
-            const char *at = strstr(line, leads[i]);
-            if (!at) continue;
-            at += strlen(leads[i]);
-            char *name = must_format("%.*s", (int)strcspn(at, "'\""), at);
-            if (!list_has(&names, name)) list_add(&names, name);
-        }
+static void make_product(size_t product, void *data) {
+    const work_t *work = data;
+    const build_t *build = work->build;
+    const char *path = product_path(build, product), *problem = NULL;
+    if (!is_wanted(build, product) || path_is_file(path)) return;
+    if (product == MAKE_PLAIN) compile_plain(build);
+    if (product == MAKE_INSTRUMENTED) problem = instrument_compile(&build->recipe, work->mm);
+    if (product == MAKE_RULES) outfile_text(path, build->find_broken_rules(work->mm, build->facts));
+    if (problem) outfile_text(path_join(build->recipe.folder, "no-copy.txt"), problem);
+}
+
+void build_objects(build_t *build) {
+    if (!build->name) build->name = build->file;
+    progress_say("compiling %s", build->name);
+    mm_source_t mm = write_recipe(build);
+    uint64_t key = key_of(build, &mm),
+             keys[PRODUCTS] = {key, key + 1, text_digest(key, facts_text(build->facts))};
+    bool is_new[PRODUCTS], has_work = false;
+    for (size_t i = 0; i < PRODUCTS; i++) {
+        is_new[i] = is_wanted(build, i) && !cache_get_file(keys[i], product_path(build, i));
+        has_work = has_work || is_new[i];
     }
-    return names;
-}
+    if (has_work &&
+        !process_batch((batch_t){PRODUCTS, PRODUCTS, make_product, NULL, &(work_t){build, &mm}}))
+        exit(EXIT_USAGE); /* the part that failed has said why */
 
-bool build_link(const char *folder, const char *command) {
-    recipe_t recipe = recipe_read(folder);
-    char *output = NULL;
-    bool linked = command_run(&output, "%s", command);
-    if (!linked && strstr(output, "instrumented") &&
-        instrument_give_up(&recipe, "it does not link when it is not optimized"))
-        linked = command_run(&output, "%s", command);
-    list_t names = undefined_names(must_format("%s", output));
-    if (linked || !names.count)
-        fputs(output, stderr);
-    else
-        note("%s uses %s, which neither it nor memlib defines; MM_EXTRA='a.c b.c' links further "
-             "files",
-             recipe.path, list_quoted(&names));
-    return linked;
+    /* A header that was saved meanwhile would make the key a wrong one. */
+    bool is_kept = has_work && !build->is_passing && key_of(build, &mm) == key;
+    for (size_t i = 0; i < PRODUCTS; i++) {
+        char *path = product_path(build, i);
+        if (is_kept && is_new[i]) cache_put_file(keys[i], path);
+        if (i != MAKE_RULES && path_is_file(path)) list_add(&build->objects, path);
+    }
+    build->no_copy = is_wanted(build, MAKE_INSTRUMENTED)
+                         ? textfile_read(path_join(build->recipe.folder, "no-copy.txt"), NULL)
+                         : "none was asked for";
+    build->broken_rules = textfile_read(product_path(build, MAKE_RULES), NULL);
 }

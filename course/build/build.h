@@ -1,20 +1,127 @@
-/* build.h - the steps from any mm.c to a driver. Each keeps its files in `folder`. */
+/* build.h - from any mm.c to a driver that runs it. */
 #ifndef BUILD_BUILD_H
 #define BUILD_BUILD_H
 
-#include "course/settings.h"
+#include "course/facts/facts.h"
 
-/* Writes the sources to compile, and the recipe. A course's flags go between the two given. */
-void build_recipe(const settings_t *settings, const char *folder, const char *facts_path,
-                  const char *before, const char *after);
+/* ---- mm_source.c: any mm.c: the headers with which it compiles, and what it then defines. */
 
-/* Compiles plain.o, the copy that is scored. */
-bool build_plain(const char *folder);
+/* Set the first six fields. */
+typedef struct {
+    const settings_t *settings;
+    const char *file, *path; /* the one to read, and what it is called in messages */
+    const char *compile; /* a compiler and its flags; mm_source_load adds those for the headers */
+    const char *work;    /* a folder for the files that this makes */
+    bool has_extras;     /* whether other sources may define what this one only declares */
 
-/* Compiles instrumented.o, the copy that explains. */
-bool build_instrumented(const char *folder);
+    const char *text;
+    const char *copy; /* its path in `work`, where no mm.h lies beside it to be found first */
+    const char *preprocessed;
+    unit_t unit;
+    bool is_native;                              /* whether it takes the course's own headers */
+    const entity_t *functions[FACT_CHECKER + 1]; /* from FACT_INIT on; NULL for one that it lacks */
+    const char *unreadable_checker; /* the name of one whose types the driver cannot use, or NULL */
+} mm_source_t;
 
-/* Runs a command that links those objects, and explains what is missing if it fails. */
-bool build_link(const char *folder, const char *command);
+/*
+ * Tries the course's headers, then those beside the file or ours, then ones made to fit it. Fatal,
+ * with the compiler's messages or the mismatch, if no driver could run it.
+ */
+void mm_source_load(mm_source_t *mm, const facts_t *facts);
+
+/* A C expression that calls a checker and is true for a sound heap, and how it reads the result. */
+char *mm_source_check_call(const entity_t *checker, const char *name, const char *line,
+                           const char **reading);
+
+/* Whether a checker with this prototype returns 0 for a sound heap. */
+bool mm_source_zero_is_sound(const signature_t *checker);
+
+/* ---- headers.c: writes an mm.h and a memlib.h, where there is no course's folder to take them
+ * from.
+ */
+
+/* Headers that declare what a record says, and no more. */
+void headers_for_course(const char *folder, const facts_t *facts);
+
+/* Headers that declare nothing, for a first look at a file. */
+void headers_empty(const char *folder);
+
+/* Headers that agree with whatever that look found the file to define and to call. */
+void headers_for_file(const settings_t *settings, const char *folder, const unit_t *unit);
+
+/* ---- hook_table.c: the C that joins a student's file to the driver. */
+
+/* Code that defines mm_hook_table. It follows the file's own, so it reaches a static checker. */
+char *hook_table_code(const mm_source_t *mm);
+
+/* The -D flags that send the file's calls to our memlib, whatever its header names them. */
+char *hook_table_renames(const mm_source_t *mm);
+
+/* ---- recipe.c: compiles an allocator's sources by way of assembly, which can then be edited. */
+
+typedef struct {
+    const char *folder; /* for all that is made */
+    const char *compiler;
+    const char *compile;  /* that with all of its flags */
+    const char *assemble; /* that with only its word size */
+    list_t sources;       /* the file with its hook table, and then any extras */
+} recipe_t;
+
+/* Compiles a source to assembly, with more flags, or returns NULL. Gives the compiler's messages.
+ */
+char *recipe_compile(const recipe_t *recipe, const char *source, const char *flags, char **output);
+
+/* Makes NAME.o in the recipe's folder from some texts of assembly. Gives the messages. */
+bool recipe_assemble(const recipe_t *recipe, const list_t *assemblies, const char *name,
+                     char **output);
+
+/* ---- symbols.c: keeps the global names of a student's file from clashing with the driver's. */
+
+/*
+ * Edits the assembly of each source of one allocator, the main one first. A global name that starts
+ * with `kept` stays as it is. Any other becomes local or, if two sources share it, gets `suffix`.
+ */
+void symbols_hide(list_t *assemblies, const char *kept, const char *suffix);
+
+/* ---- instrument.c: builds the second copy of mm.c, which lib/hooks/mm_instrumented.h
+ * describes.
+ */
+
+/* Writes instrumented.o in the recipe's folder. Returns why that could not be done, or NULL. */
+const char *instrument_compile(const recipe_t *recipe, const mm_source_t *mm);
+
+/* ---- build.c: compiles an allocator, or takes its objects from the cache. */
+
+/* Set the first three fields, and those of the next that apply. */
+typedef struct {
+    const settings_t *settings;
+    const facts_t *facts;
+    const char *file;
+    const char *name; /* for messages, if that is not `file` */
+    bool at_32;
+    bool is_shared;        /* for a shared library, which needs no second copy */
+    bool is_plain;         /* with no second copy */
+    bool is_passing;       /* not worth a place in the cache */
+    bool on_course_memlib; /* with the course's memlib.c, in the place of ours */
+    /* Gives a line for each of the course's rules that the file breaks. May be NULL. */
+    char *(*find_broken_rules)(const mm_source_t *mm, const facts_t *facts);
+
+    /* What build_objects finds. */
+    recipe_t recipe;
+    list_t extras, objects;
+    const char *no_copy; /* why there is no second copy, or NULL */
+    char *broken_rules;
+} build_t;
+
+/* Fatal, after the compiler's messages, if the file does not compile. */
+void build_objects(build_t *build);
+
+/* ---- link.c: joins those objects to the driver, and to its record of the course. */
+
+/* Links with some objects or, for NULL, with the library that the build calls for. Fatal if not. */
+void link_program(build_t *build, const char *objects, const char *output);
+
+/* Builds and links in a scratch folder. Returns the program's path. */
+char *link_in_scratch(build_t *build);
 
 #endif

@@ -1,18 +1,11 @@
-#include "course/build/headers.h"
-
-#include <string.h>
-
-#include "course/csource/command.h"
-#include "lib/base/path.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
+#include "course/build/build.h"
 
 static void write_pair(const char *folder, const char *mm, const char *memlib) {
     path_make_folder(folder);
-    textfile_write(path_join(folder, "mm.h"),
-                   must_format("#pragma once\n#include <stdio.h>\n%s", mm));
-    textfile_write(path_join(folder, "memlib.h"),
-                   must_format("#pragma once\n#include <unistd.h>\n%s", memlib));
+    outfile_text(path_join(folder, "mm.h"),
+                 must_format("#pragma once\n#include <stdio.h>\n%s", mm));
+    outfile_text(path_join(folder, "memlib.h"),
+                 must_format("#pragma once\n#include <unistd.h>\n%s", memlib));
 }
 
 static char *prototypes(const facts_t *facts, fact_t first, fact_t last) {
@@ -77,10 +70,11 @@ static char *memlib_for(const facts_t *facts, const unit_t *unit) {
     return text;
 }
 
-void headers_for_file(const char *folder, const unit_t *unit) {
-    facts_t facts = facts_from("course/facts/classic.facts");
+void headers_for_file(const settings_t *settings, const char *folder, const unit_t *unit) {
+    facts_t facts = facts_empty();
+    facts_read(&facts, facts_ready_made(settings, "classic"), ORIGIN_ASSUMED);
     const char *team = facts.values[FACT_TEAM];
-    facts_read(&facts, "course/facts/2016.facts", ORIGIN_ASSUMED);
+    facts_read(&facts, facts_ready_made(settings, "2016"), ORIGIN_ASSUMED);
     facts.values[FACT_TEAM] = unit_find(unit, "team_t") ? "" : team;
     agree_with_definitions(&facts, unit);
     headers_for_course(folder, &facts);
@@ -88,6 +82,6 @@ void headers_for_file(const char *folder, const unit_t *unit) {
     char *memlib = memlib_for(&facts, unit);
     if (unit_mentions(unit, "bool") && !unit_find(unit, "bool"))
         text_add(&memlib, "#include <stdbool.h>\n");
-    textfile_write(path_join(folder, "memlib.h"),
-                   must_format("#pragma once\n#include <unistd.h>\n%s", memlib));
+    outfile_text(path_join(folder, "memlib.h"),
+                 must_format("#pragma once\n#include <unistd.h>\n%s", memlib));
 }

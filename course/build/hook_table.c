@@ -1,9 +1,4 @@
-#include "course/build/hook_table.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-#include "lib/base/text.h"
+#include "course/build/build.h"
 
 enum { TEAM_FIELDS = 5 };
 
@@ -60,21 +55,11 @@ static const char *add_team(char **code, const mm_source_t *mm) {
     return "mm_hook_3";
 }
 
-static void add_sources(char **code, const mm_source_t *mm, const list_t *extras) {
-    text_add(code, "static const char *const mm_hook_paths[] = {");
-    for (size_t i = 0; i <= extras->count; i++) {
-        const char *path = realpath(i ? extras->items[i - 1] : mm->path, NULL);
-        if (path) text_add(code, "%s, ", text_literal(path));
-    }
-    text_add(code, "0};\n");
-}
-
-char *hook_table_code(const mm_source_t *mm, const list_t *extras) {
+char *hook_table_code(const mm_source_t *mm) {
     const entity_t *checker = mm->functions[FACT_CHECKER];
     char *code = must_format("#pragma GCC system_header\n#include \"lib/hooks/mm_hooks.h\"\n");
-    char *fields = must_format("%s, mm_hook_paths, %d, mm_hook_1", text_literal(mm->path),
-                               !mm->functions[FACT_REALLOC]);
-    add_sources(&code, mm, extras);
+    char *fields =
+        must_format("%s, %d, mm_hook_1", text_literal(mm->path), !mm->functions[FACT_REALLOC]);
     add_init(&code, mm->functions[FACT_INIT]);
     for (fact_t role = FACT_MALLOC; role <= FACT_REALLOC; role++)
         text_add(&fields, ", %s", add_call(&code, mm->functions[role], role));
@@ -89,9 +74,10 @@ char *hook_table_code(const mm_source_t *mm, const list_t *extras) {
         text_add(&fields, ", 0, 0, 0");
     }
     const char *team = add_team(&code, mm);
-    text_add(&code, "const mm_hooks_t mm_hook_table = {%s, %s, %s, %s, %s};\n", fields,
+    text_add(&code, "const mm_hooks_t mm_hook_table = {%s, %s, %s, %s, %s, %s};\n", fields,
              optional(mm, "void mm_dump(void)"), optional(mm, "size_t mm_reserved(void *)"),
-             optional(mm, "size_t mm_usable_size(void *)"), team);
+             optional(mm, "size_t mm_usable_size(void *)"), team,
+             optional(mm, "void *mm_calloc(size_t, size_t)"));
     return code;
 }
 

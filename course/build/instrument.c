@@ -4,17 +4,7 @@
  * needed. It also puts a label at each line, so that the driver needs no tool to read debugging
  * data.
  */
-#include "course/build/instrument.h"
-
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "course/build/symbols.h"
-#include "course/csource/assembly.h"
-#include "course/csource/command.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
+#include "course/build/build.h"
 
 #define FILE_NAME "the-allocator"
 
@@ -82,7 +72,8 @@ static const char *function_at(const unit_t *unit, long line) {
     return "";
 }
 
-char *instrument_source(const mm_source_t *mm) {
+/* The second copy's source: the file, its hook table, and a listing of its lines. */
+static char *instrumented_source(const mm_source_t *mm) {
     char *text = NULL, *rest = must_format("%s", mm->text);
     size_t size = 0;
     long count = 0;
@@ -160,8 +151,9 @@ static char *edited(editor_t *editor, char *assembly, bool is_first) {
 static const char *instrument(const recipe_t *recipe, list_t *assemblies) {
     const char *flags = NULL;
     for (size_t i = 0; !flags && i < sizeof instruments / sizeof *instruments; i++)
-        if (command_run(NULL, "%s -w -fno-sanitize=all %s -S -x c /dev/null -o /dev/null",
-                        recipe->compile, instruments[i]))
+        if (toolchain_accepts(recipe->compiler,
+                              must_format("%s %s", strstr(recipe->assemble, "-m32") ? "-m32" : "",
+                                          instruments[i])))
             flags = instruments[i];
     if (!flags) return "this compiler cannot instrument code; gcc 6 or clang 14 and later can";
 
@@ -176,8 +168,9 @@ static const char *instrument(const recipe_t *recipe, list_t *assemblies) {
     return NULL;
 }
 
-static const char *build_copy(const recipe_t *recipe) {
+const char *instrument_compile(const recipe_t *recipe, const mm_source_t *mm) {
     list_t assemblies = {0};
+    outfile_text(path_join(recipe->folder, "instrumented.c"), instrumented_source(mm));
     const char *problem = instrument(recipe, &assemblies);
     if (problem || !assemblies.count) return problem;
     editor_t editor = {.prefix = assembly_prefix(assemblies.items[0], "mm_hook_table"),
@@ -193,20 +186,4 @@ static const char *build_copy(const recipe_t *recipe) {
     return recipe_assemble(recipe, &assemblies, "instrumented", NULL)
                ? NULL
                : "its instrumented code does not assemble";
-}
-
-bool instrument_give_up(const recipe_t *recipe, const char *reason) {
-    char *source = path_join(recipe->folder, "uninstrumented.c");
-    textfile_write(
-        source,
-        must_format("#include \"lib/hooks/mm_instrumented.h\"\n"
-                    "const mm_instrumented_t mm_hook_listing_instrumented = {%s, 0, 0, 0, 0};\n",
-                    text_literal(reason)));
-    return command_run(NULL, "%s -I. -c %s -o %s/instrumented.o", recipe->assemble,
-                       text_quoted(source), text_quoted(recipe->folder));
-}
-
-bool instrument_compile(const recipe_t *recipe) {
-    const char *problem = build_copy(recipe);
-    return !problem || instrument_give_up(recipe, problem);
 }

@@ -1,13 +1,4 @@
-#include "course/build/mm_source.h"
-
-#include <stdio.h>
-#include <string.h>
-
-#include "course/build/headers.h"
-#include "course/csource/command.h"
-#include "course/facts/toolchain.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
+#include "course/build/build.h"
 
 /* The nearest that an attempt has come, for the message if none succeeds. */
 typedef struct {
@@ -149,8 +140,8 @@ static size_t count_errors(const char *output) {
 }
 
 static char *compile_with(const mm_source_t *mm, const char *first) {
-    return must_format("%s %s -iquote %s -I.", mm->compile, first,
-                       text_quoted(path_folder(mm->path)));
+    return must_format("%s %s -iquote %s -I %s", mm->compile, first,
+                       text_quoted(path_folder(mm->file)), text_quoted(mm->settings->home));
 }
 
 static bool attempt(mm_source_t *mm, const facts_t *facts, const char *first, bool is_last,
@@ -179,7 +170,7 @@ static bool attempt_made_to_match(mm_source_t *mm, const facts_t *facts, const c
                               text_quoted(folder), fallback);
     headers_empty(folder);
     if (!preprocess(mm, compile_with(mm, first))) return false;
-    headers_for_file(folder, &mm->unit);
+    headers_for_file(mm->settings, folder, &mm->unit);
     return attempt(mm, facts, first, true, failure);
 }
 
@@ -193,10 +184,10 @@ static bool attempt_each(mm_source_t *mm, const facts_t *facts, failure_t *failu
 void mm_source_load(mm_source_t *mm, const facts_t *facts) {
     message_t why;
     failure_t failure = {0};
-    mm->text = textfile_read(mm->path, &why);
+    mm->text = textfile_read(mm->file, &why);
     if (!mm->text) fatal("%s: %s", mm->path, why.text);
     mm->copy = path_join(mm->work, "source.c");
-    textfile_write(mm->copy, must_format("#line 1 %s\n%s\n\n", text_literal(mm->path), mm->text));
+    outfile_text(mm->copy, must_format("#line 1 %s\n%s\n\n", text_literal(mm->path), mm->text));
 
     if (attempt_each(mm, facts, &failure)) return;
     /* A file that was written with today's compiler may need its C23. */

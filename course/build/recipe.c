@@ -1,31 +1,4 @@
-#include "course/build/recipe.h"
-
-#include <inttypes.h>
-#include <unistd.h>
-
-#include "course/csource/command.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
-
-void recipe_write(const recipe_t *recipe, uint64_t digest) {
-    list_t words = {0};
-    list_add(&words, recipe->path);
-    list_add(&words, recipe->compile);
-    list_add(&words, recipe->assemble);
-    list_extend(&words, &recipe->sources);
-    textfile_write(path_join(recipe->folder, "recipe"),
-                   must_format("%s\n%" PRIx64 "\n", list_quoted(&words), digest));
-}
-
-recipe_t recipe_read(const char *folder) {
-    const char *text = textfile_read(path_join(folder, "recipe"), NULL);
-    list_t words = command_words(text ? text : "");
-    if (words.count < 4) fatal("%s/recipe is damaged; run `make clean`", folder);
-    recipe_t recipe = {folder, words.items[0], words.items[1], words.items[2], {0}};
-    for (size_t i = 3; i < words.count; i++)
-        list_add(&recipe.sources, words.items[i]);
-    return recipe;
-}
+#include "course/build/build.h"
 
 /* The two copies are compiled at the same time, so each process has a file of its own. */
 char *recipe_compile(const recipe_t *recipe, const char *source, const char *flags, char **output) {
@@ -43,7 +16,7 @@ bool recipe_assemble(const recipe_t *recipe, const list_t *assemblies, const cha
     list_t parts = {0};
     for (size_t i = 0; i < assemblies->count; i++) {
         char *source = must_format("%s/%s%zu.s", recipe->folder, name, i);
-        textfile_write(source, assemblies->items[i]);
+        outfile_text(source, assemblies->items[i]);
         list_add(&parts, assemblies->count > 1 ? must_format("%s.o", source) : object);
         text_add(&commands, "%s -c %s -o %s && ", recipe->assemble, text_quoted(source),
                  text_quoted(parts.items[i]));

@@ -1,10 +1,4 @@
-#include "course/build/symbols.h"
-
-#include <stdio.h>
-#include <string.h>
-
-#include "course/csource/assembly.h"
-#include "lib/base/text.h"
+#include "course/build/build.h"
 
 typedef struct {
     const char *prefix, *kept, *suffix;
@@ -35,7 +29,7 @@ static const char *with_suffix(const char *name, void *data) {
     return list_has(&hiding->shared, name) ? must_format("%s%s", name, hiding->suffix) : NULL;
 }
 
-static char *edited(hiding_t *hiding, char *assembly) {
+static char *with_names_hidden(hiding_t *hiding, char *assembly) {
     char *text = NULL;
     size_t size = 0;
     FILE *out = text_stream(&text, &size);
@@ -56,5 +50,5 @@ void symbols_hide(list_t *assemblies, const char *kept, const char *suffix) {
     for (size_t i = 0; i < assemblies->count; i++)
         find_shared(&hiding, assemblies, i);
     for (size_t i = 0; i < assemblies->count; i++)
-        assemblies->items[i] = edited(&hiding, assemblies->items[i]);
+        assemblies->items[i] = with_names_hidden(&hiding, assemblies->items[i]);
 }

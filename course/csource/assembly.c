@@ -1,11 +1,4 @@
-#include "course/csource/assembly.h"
-
-#include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "lib/base/error.h"
-#include "lib/base/text.h"
+#include "course/csource/csource.h"
 
 static size_t word_length(const char *at) {
     size_t length = 0;

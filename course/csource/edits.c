@@ -1,8 +1,4 @@
-#include "course/csource/edits.h"
-
-#include <string.h>
-
-#include "lib/base/text.h"
+#include "course/csource/csource.h"
 
 void edits_replace(edits_t *edits, const char *from, const char *to, const char *text) {
     edits->items = must_grow(edits->items, &edits->capacity, edits->count + 1, sizeof(edit_t));

@@ -1,11 +1,4 @@
-#include "course/csource/live.h"
-
-#include <string.h>
-
-#include "course/csource/command.h"
-#include "course/csource/edits.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
+#include "course/csource/csource.h"
 
 static bool starts_a_branch(const token_t *at) {
     return token_is(at, "#") &&
@@ -23,7 +16,7 @@ const token_t *live_tokens(const char *text, const list_t *commands, const char 
         const char *next = starts_a_branch(at) ? tokens_next_line(at->text) : NULL;
         if (next) edits_replace(&edits, next, next, must_format("\n%s\n", marker_for(at)));
     }
-    textfile_write(scratch, edits_apply(&edits, NULL));
+    outfile_text(scratch, edits_apply(&edits, NULL));
     char *kept = NULL, *output = NULL;
     for (size_t i = 0; i < commands->count; i++)
         if (command_run(&output, "%s -w -E %s", commands->items[i], text_quoted(scratch)))

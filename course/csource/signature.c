@@ -1,8 +1,4 @@
-#include "course/csource/signature.h"
-
-#include <string.h>
-
-#include "lib/base/text.h"
+#include "course/csource/csource.h"
 
 static char *trimmed(const char *from, const char *to) {
     while (from < to && *from == ' ')

@@ -1,10 +1,4 @@
-#include "course/csource/tokens.h"
-
-#include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "lib/base/error.h"
+#include "course/csource/csource.h"
 
 static bool in_word(char c) { return isalnum((unsigned char)c) || c == '_' || c == '$'; }
 

@@ -1,8 +1,4 @@
-#include "course/csource/unit.h"
-
-#include <string.h>
-
-#include "lib/base/text.h"
+#include "course/csource/csource.h"
 
 static const char modifiers[] = " typedef extern static const volatile restrict inline register "
                                 "_Noreturn _Thread_local __thread _Atomic _Complex __extension__ "

@@ -1,14 +1,5 @@
 #include "course/facts/facts.h"
 
-#include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "course/csource/command.h"
-#include "course/facts/value.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
-
 typedef enum { FORM_TEXT, FORM_WORDS, FORM_PROTOTYPE, FORM_BYTES, FORM_REAL, FORM_CHOICE } form_t;
 
 static const struct {
@@ -121,11 +112,8 @@ void facts_set(facts_t *facts, const char *name, const char *value, const char *
     facts->origins[fact] = ORIGIN_SET;
 }
 
-void facts_read(facts_t *facts, const char *path, origin_t origin) {
+void facts_parse(facts_t *facts, char *text, const char *path, origin_t origin) {
     list_t assumed = {0};
-    message_t why;
-    char *text = textfile_read(path, &why);
-    if (!text) fatal("%s: %s", path, why.text);
     facts_t read = facts_empty();
     int number = 1;
     for (char *line = NULL; (line = text_next_line(&text)); number++) {
@@ -146,10 +134,15 @@ void facts_read(facts_t *facts, const char *path, origin_t origin) {
                       read.values[fact]);
 }
 
-facts_t facts_from(const char *path) {
-    facts_t facts = facts_empty();
-    facts_read(&facts, path, ORIGIN_FOUND);
-    return facts;
+void facts_read(facts_t *facts, const char *path, origin_t origin) {
+    message_t why;
+    char *text = textfile_read(path, &why);
+    if (!text) fatal("%s: %s", path, why.text);
+    facts_parse(facts, text, path, origin);
+}
+
+char *facts_ready_made(const settings_t *settings, const char *name) {
+    return must_format("%s/share/records/%s.facts", settings->home, name);
 }
 
 char *facts_text(const facts_t *facts) {

@@ -1,10 +1,28 @@
-/* facts.h - the record of all that is known about a course. docs/handouts.md describes each. */
+/* facts.h - the record of all that is known about a course. */
 #ifndef FACTS_FACTS_H
 #define FACTS_FACTS_H
 
-#include <stdint.h>
+#include "course/csource/csource.h"
 
-#include "course/csource/signature.h"
+/* ---- All that the user has asked for, by flags, by make's variables or in a file. */
+
+/* The parts of a team record that can be set. */
+typedef enum { PART_TEAM, PART_NAME1, PART_ID1, PART_NAME2, PART_ID2, TEAM_PARTS } team_part_t;
+
+/* A setting that was not given is "", unless its comment says otherwise. */
+typedef struct {
+    const char *mm, *mm_extra, *mm_defines, *handout, *traces, *alignment, *m32;
+    const char *chosen_compiler, *chosen_flags; /* these win over the course's */
+    const char *emulator;                       /* for programs that this machine cannot run */
+    list_t facts;                               /* each is name=value */
+    const char *team[TEAM_PARTS];               /* NULL for a part that was not given */
+
+    /* Where this program's sources and libraries are, and how make compiled those. */
+    const char *home, *kit;
+    const char *compiler, *cppflags, *cflags, *ldflags, *ldlibs;
+} settings_t;
+
+/* ---- facts.c: the record of all that is known about a course. docs/handouts.md describes each. */
 
 typedef enum {
     FACT_FOLDER,
@@ -88,7 +106,10 @@ void facts_set(facts_t *facts, const char *name, const char *value, const char *
  * The line `assumed = NAME...` says that those facts were only assumed.
  */
 void facts_read(facts_t *facts, const char *path, origin_t origin);
-facts_t facts_from(const char *path);
+void facts_parse(facts_t *facts, char *text, const char *path, origin_t origin);
+
+/* The path of a ready-made record, such as "classic". */
+char *facts_ready_made(const settings_t *settings, const char *name);
 
 /* The record as facts_read takes it. */
 char *facts_text(const facts_t *facts);
@@ -109,5 +130,57 @@ bool facts_may_need_16(const facts_t *facts);
 
 /* The settings of mm.c that this course needs, each as NAME=VALUE. */
 list_t facts_defines(const facts_t *facts);
+
+/* ---- value.c: a fact's value as a user may type it, turned into the one spelling that a record
+ * has.
+ */
+
+/* Each is fatal, with `name` in the message, if the value makes no sense. */
+
+/* 100M, 0x800000000, 20*(1<<20) and so on. "" for 0 or "none". */
+const char *value_bytes(const char *name, const char *value);
+
+/* 0.6, 60%, 600e3 or 600k, from 0 to `most`. */
+const char *value_real(const char *name, const char *value, double most);
+
+/* One of the words in `choices`, in either case, or a usual other word for it. */
+const char *value_choice(const char *name, const char *value, const char *choices);
+
+/* With or without its parameters' names and a semicolon. */
+const char *value_prototype(const char *name, const char *value);
+
+/* ---- toolchain.c: how near this machine can come to a course's compiler, flags and word size. */
+
+/* The course's compiler if it is installed, or else the one that builds this project. */
+const char *toolchain_compiler(const settings_t *settings, const facts_t *facts);
+
+#define TOOLCHAIN_OLD_STANDARD "-std=gnu17"
+
+/* Whether a flag's operand is the next word, as with `-arch x86_64`. */
+bool toolchain_takes_operand(const char *flag, const char *next);
+
+/*
+ * Those of some flags that a compiler accepts. Before them come any that a recent compiler needs to
+ * read C as a course's older one does. Unless `strict`, warnings are not errors.
+ */
+char *toolchain_flags(const char *compiler, const char *flags, bool strict);
+
+/* The flags that put the course's headers first. */
+char *toolchain_includes(const facts_t *facts);
+
+/* Whether a compiler takes some flags without a warning. */
+bool toolchain_accepts(const char *compiler, const char *flags);
+
+/* A checksum of which compiler this is: its command, its version and its target. */
+uint64_t toolchain_digest(const char *compiler);
+
+bool toolchain_builds_32(const char *compiler);
+
+/* What to put before a 32-bit program to run it: "" or an emulator. NULL if there is no way. */
+const char *toolchain_runner_32(const settings_t *settings);
+
+/* ---- table.c: a record of facts as the table that the user sees. */
+
+void table_print(const settings_t *settings, const facts_t *facts);
 
 #endif

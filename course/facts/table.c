@@ -1,11 +1,4 @@
-#include "course/facts/table.h"
-
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
-#include "course/csource/command.h"
-#include "lib/base/text.h"
+#include "course/facts/facts.h"
 
 enum { LINE_WIDTH = 100 };
 
@@ -52,8 +45,7 @@ static void show_row(const facts_t *facts, const char *title, fact_t first, fact
     putchar('\n');
 }
 
-void table_print(const facts_t *facts, const char *name) {
-    printf("The handout in %s (FACT_name=value overrides a fact):\n", name);
+void table_print(const settings_t *settings, const facts_t *facts) {
     show_row(facts, "build", FACT_COMPILER, FACT_HELPERS);
     show_row(facts, "mm.h", FACT_INIT, FACT_CHECKER);
     show_row(facts, "", FACT_TEAM, FACT_REALLOC_USE);
@@ -62,4 +54,12 @@ void table_print(const facts_t *facts, const char *name) {
     show_row(facts, "traces", FACT_TRACE_FOLDER, FACT_WEIGHTS);
     show_row(facts, "formula", FACT_FORMULA, FACT_SPEED_UNIT);
     show_row(facts, "rules", FACT_GLOBAL_ARRAYS, FACT_FORMAT);
+
+    const char *compiler = toolchain_compiler(settings, facts),
+               *usable = toolchain_flags(compiler, facts->values[FACT_FLAGS], true);
+    if (facts_has(facts, FACT_COMPILER) && !facts_is(facts, FACT_COMPILER, compiler))
+        printf("Here %s stands in for %s.\n", compiler, facts->values[FACT_COMPILER]);
+    if (!text_ends(usable, facts->values[FACT_FLAGS]))
+        printf("This compiler does not take all of the course's flags, so it gets these: %s\n",
+               usable);
 }

@@ -1,15 +1,4 @@
-#include "course/facts/value.h"
-
-#include <ctype.h>
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
-
-#include "course/csource/command.h"
-#include "course/csource/unit.h"
-#include "lib/base/number.h"
-#include "lib/base/text.h"
+#include "course/facts/facts.h"
 
 static char *without(const char *text, const char *unwanted) {
     char *kept = must_calloc(strlen(text) + 1, 1), *end = kept;

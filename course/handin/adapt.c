@@ -1,12 +1,4 @@
-#include "course/handin/adapt.h"
-
-#include <string.h>
-
-#include "course/csource/command.h"
-#include "course/csource/live.h"
-#include "course/facts/toolchain.h"
-#include "course/handin/team.h"
-#include "lib/base/text.h"
+#include "course/handin/trial.h"
 
 typedef struct {
     const mm_source_t *mm;

@@ -1,7 +1,4 @@
-#include "course/handin/checkers.h"
-
-#include "course/csource/edits.h"
-#include "lib/base/text.h"
+#include "course/handin/trial.h"
 
 enum { DEPTH_MAX = 6 }; /* of the calls that are followed */
 

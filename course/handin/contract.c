@@ -1,45 +1,72 @@
-#include "course/handin/contract.h"
+#include "course/handin/trial.h"
 
-#include <stdlib.h>
-#include <string.h>
+enum { ORDINARY_OPS = 300 };
 
-#include "course/csource/command.h"
-#include "course/handin/checkers.h"
-#include "course/handin/program.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
-
-enum {
-    FILLABLE_MAX = 1 << 30
-}; /* a larger heap cannot be filled with blocks that every file can serve */
-
+/* The ops stand between a block that must keep its bytes, and some ordinary ones. */
 static const struct {
-    const char *argument, *call, *promise;
+    const char *call, *promise, *ops, *options;
     fact_t needs;
-} promises[] = {
-    {"realloc-null", "mm_realloc(NULL, n)", "must act as mm_malloc(n)", FACT_REALLOC},
-    {"realloc-zero", "mm_realloc(p, 0)", "must act as mm_free(p)", FACT_REALLOC},
-    {"free-null", "mm_free(NULL)", "should do nothing", FACT_FREE},
-    {"malloc-zero", "mm_malloc(0)", "should return NULL or a pointer that can be freed",
-     FACT_MALLOC},
-    {"calloc", "mm_calloc", "must return a block of zeros", FACT_CALLOC},
-    {"full", "a full heap", "should make mm_malloc and mm_realloc return NULL", FACT_MALLOC}};
+} promises[] = {{"mm_realloc(NULL, n)", "must act as mm_malloc(n)", "r 99 100\n", "", FACT_REALLOC},
+                {"mm_realloc(p, 0)", "must act as mm_free(p)",
+                 "a 99 400000\nr 99 0\na 99 400000\nr 99 0\na 99 400000\nr 99 0\n", "",
+                 FACT_REALLOC},
+                {"mm_free(NULL)", "should do nothing", "f -1\n", "", FACT_FREE},
+                {"mm_malloc(0)", "should return NULL or a pointer that can be freed",
+                 "a 99 0\na 98 100\nf 99\n", "", FACT_MALLOC},
+                {"mm_calloc", "must return a block of zeros", "a 99 800\nf 99\na 99 800\n",
+                 "--zeroed", FACT_CALLOC},
+                {"a full heap", "should make mm_malloc return NULL", "a 99 8388500\n",
+                 "--max-heap 8M", FACT_MALLOC}};
 
-static void try_promises(const trial_t *trial, const char *program) {
-    char *kept = NULL, *output = NULL;
+static outcome_t run_ops(const trial_t *trial, const char *driver, const char *ops,
+                         const char *options) {
+    enum { BLOCKS = 12 };
+    char *path = must_format("%s.contract.rep", trial->file),
+         *text = must_format("a 97 100\n%s", ops);
+    bool is_live[BLOCKS] = {false};
+    for (int i = 0; i < ORDINARY_OPS && !strstr(options, "--max-heap"); i++) {
+        int id = i * i % 31 % BLOCKS;
+        is_live[id] = !is_live[id];
+        text_add(&text, is_live[id] ? "a %d %d\n" : "f %d\n", id, 1 + i * 37 % 500);
+    }
+    outfile_text(path, text);
+    return trial_json(driver, must_format("-a --only valid %s -f %s", options, text_quoted(path)));
+}
+
+static const char *field_of(outcome_t outcome, const char *key) {
+    return json_field(json_first(json_field(outcome.output, "traces")), key);
+}
+
+/* What went wrong, or NULL. */
+static const char *problem_in(outcome_t outcome) {
+    char *message = json_text(json_field(field_of(outcome, "error"), "message"));
+    return !outcome.status ? NULL : *message ? strtok(message, "\n") : "the driver gave no result";
+}
+
+static const char *try_promise(const trial_t *trial, const char *driver, size_t index) {
+    const char *ops = promises[index].ops, *options = promises[index].options;
+    outcome_t outcome = run_ops(trial, driver, ops, options);
+    if (strstr(options, "--max-heap") &&
+        text_is(json_text(field_of(outcome, "verdict")), "out of heap"))
+        return NULL;
+    if (outcome.status || !strstr(ops, "r 99 0\n")) return problem_in(outcome);
+    outcome_t freeing = run_ops(trial, driver, text_replaced(ops, "r 99 0\n", "f 99\n"), "");
+    return json_number(field_of(outcome, "heap_bytes")) >
+                   2 * json_number(field_of(freeing, "heap_bytes"))
+               ? "it does not free the block"
+               : NULL;
+}
+
+static void try_promises(const trial_t *trial, const char *driver) {
+    char *kept = NULL;
     for (size_t i = 0; i < sizeof promises / sizeof *promises; i++) {
-        fact_t needs = promises[i].needs;
-        if (!facts_has(trial->facts, needs) ||
-            (needs == FACT_REALLOC && !trial->mm->functions[needs]))
+        const entity_t *function = trial->mm->functions[promises[i].needs];
+        if (!facts_has(trial->facts, promises[i].needs) ||
+            (promises[i].needs == FACT_REALLOC && !function))
             continue;
-        if (text_is(promises[i].argument, "full") && trial_heap_limit(trial) > FILLABLE_MAX) {
-            puts("skipped: a full heap, as this course's is too large to fill");
-            continue;
-        }
-        const char *problem = program_run(program, promises[i].argument, &output);
-        const entity_t *function = trial->mm->functions[needs];
+        const char *problem = try_promise(trial, driver, i);
         if (problem)
-            note("warning: %s:%ld: %s %s, but %s", trial->mm->path,
+            note("warning: %s:%ld: %s %s. Here: %s", trial->mm->path,
                  function ? function->at->line : 1, promises[i].call, promises[i].promise, problem);
         else
             text_add(&kept, "%s%s", kept ? ", " : "", promises[i].call);
@@ -47,61 +74,47 @@ static void try_promises(const trial_t *trial, const char *program) {
     if (kept) printf("ok: it handles %s\n", kept);
 }
 
-/* This runs the user's own file, marked, so that each line number is one that the user can find. */
 static void warn_of_checkers(const trial_t *trial) {
-    const mm_source_t *mm = trial->mm;
-    char *output = NULL, *marked = NULL, *path = path_join(mm->work, "marked.i");
-    const char *why = NULL, *program = NULL;
+    static const char lead[] = "a loop ran in ";
+    char *output = NULL, *marked = NULL, *path = path_join(cache_scratch(), "marked.c");
     if (command_run(&output, "%s -w -E %s", trial_command(trial), text_quoted(trial->file))) {
         unit_t unit = unit_parse(output);
         marked = checkers_marked(&unit, output);
     }
     if (!marked) return;
-    textfile_write(path, marked);
-    program = program_build(trial, must_format("%s %s", trial_command(trial), text_quoted(path)),
-                            false, &why);
-    if (!program) {
-        printf("skipped: looking for a heap checker under another name: %s\n", why);
+    outfile_text(path, must_format("%s\nint trial_saw(const char *name, int line) {\n"
+                                   "    __builtin_printf(\"\\n%s%%d %%s\\n\", line, name);\n"
+                                   "    return 0;\n}\n",
+                                   marked, lead));
+    build_t build = {.file = path, .at_32 = trial->runner, .is_plain = true};
+    const char *driver = trial_driver(trial, build, &output);
+    if (!driver) {
+        puts("skipped: looking for a heap checker under another name, as that copy did not build");
         return;
     }
-    program_run(program, "ordinary", &output);
-    for (char *line = NULL, *name = NULL; (line = text_next_line(&output));) {
-        if (!text_starts(line, "trial: saw ")) continue;
-        long number = trial_own_line(trial, strtol(line + strlen("trial: saw "), &name, 10));
+    list_t seen = {0};
+    output = run_ops(trial, driver, "", "").errors;
+    for (char *line = NULL, *name = NULL; (line = text_next_line(&output)) && output;) {
+        if (!text_starts(line, lead) || list_has(&seen, line)) continue;
+        list_add(&seen, line);
+        long number = trial_own_line(trial, strtol(line + strlen(lead), &name, 10));
         note(
             "warning: %s:%ld:%s looks like a heap checker that was left running: it loops, changes "
             "nothing, and gives no result that the allocator uses. That costs throughput",
-            mm->path, number, name);
+            trial->mm->path, number, name);
     }
 }
 
-static bool prints_something(char *output) {
-    for (const char *line = NULL; (line = text_next_line(&output));)
-        if (*line && !text_starts(line, "trial: ")) return true;
-    return false;
-}
-
-void contract_try(const trial_t *trial) {
-    const char *why = NULL,
-               *compile = must_format("%s %s", trial_command(trial), text_quoted(trial->file));
-    /* Our memlib comes first: a course's may end the program when its heap is full. */
-    char *program = program_build(trial, compile, false, &why), *output = NULL;
-    if (!program && facts_has(trial->facts, FACT_MEMLIB))
-        program = program_build(trial, compile, true, &why);
-    if (!program) {
-        printf("skipped: calls such as mm_realloc(NULL, n), as no program could be built to try "
-               "them: %s\n",
-               why);
-        return;
-    }
-    const char *problem = program_run(program, "ordinary", &output);
-    if (problem) {
-        note("warning: on 300 ordinary calls of mm_malloc and mm_free, %s", problem);
+void contract_try(const trial_t *trial, const char *driver) {
+    outcome_t ordinary = run_ops(trial, driver, "", "");
+    if (problem_in(ordinary)) {
+        note("warning: on %d ordinary calls of mm_malloc and mm_free: %s", ORDINARY_OPS,
+             problem_in(ordinary));
         puts("skipped: calls such as mm_realloc(NULL, n), as ordinary calls already fail");
         return;
     }
-    if (prints_something(output))
+    if (*ordinary.errors)
         note("warning: %s prints while it runs, which costs throughput", trial->mm->path);
-    try_promises(trial, program);
+    try_promises(trial, driver);
     warn_of_checkers(trial);
 }

@@ -1,13 +1,14 @@
-/* handin.h - `make handin`: from any mm.c to the file to submit. */
+/* handin.h - the course's rules, and the way from any mm.c to the file to submit. */
 #ifndef HANDIN_HANDIN_H
 #define HANDIN_HANDIN_H
 
-#include "course/settings.h"
+#include "course/build/build.h"
 
-/* `build` is make's BUILD. The file is put in place last, so a failure leaves none. */
-void handin_write(const settings_t *settings, const char *build, const char *facts_path);
+/* A line of `FILE:LINE: PROBLEM` for each of the course's rules that a file breaks. */
+char *rules_broken(const mm_source_t *mm, const facts_t *facts);
 
-/* Checks only the course's rules, on any file. Names each that it breaks on standard error. */
-bool handin_check_rules(const settings_t *settings, const char *path, const char *facts_path);
+/* Checks the settings' file. `result` is put in place last, so a failure, which is fatal, leaves
+ * none. */
+void handin_write(const settings_t *settings, const facts_t *facts, const char *result);
 
 #endif

@@ -1,7 +1,5 @@
 /* Each offset is that of a field in the format's own structures, all taken as little-endian. */
-#include "course/handin/object.h"
-
-#include <stdio.h>
+#include "course/handin/trial.h"
 
 static const uint64_t ELF_MAGIC = 0x464c457f, MACH_O_MAGIC = 0xfeedfacf;
 static const uint64_t MACH_O_DATA = 0x415441445f5f; /* "__DATA" */

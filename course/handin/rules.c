@@ -1,13 +1,4 @@
-#include "course/handin/rules.h"
-
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
-#include "course/csource/assembly.h"
-#include "course/csource/command.h"
-#include "course/handin/object.h"
-#include "lib/base/text.h"
+#include "course/handin/trial.h"
 
 typedef struct {
     const mm_source_t *mm;
@@ -19,9 +10,7 @@ typedef struct {
 } rule_check_t;
 
 static void complain(rule_check_t *check, long line, const char *problem) {
-    fflush(stdout);
-    fprintf(stderr, "%s:%ld: %s\n", check->mm->path, line, problem);
-    check->results.broken++;
+    text_add(&check->results.broken, "%s:%ld: %s\n", check->mm->path, line, problem);
 }
 
 static void name_rule(rule_check_t *check, const char *rule) {
@@ -30,8 +19,7 @@ static void name_rule(rule_check_t *check, const char *rule) {
 }
 
 static void skip(rule_check_t *check, const char *what) {
-    printf("skipped: %s\n", what);
-    check->results.skipped++;
+    text_add(&check->results.skipped, "skipped: %s\n", what);
 }
 
 /* The line of a name's first mention from some token on. */
@@ -126,7 +114,8 @@ static bool gather_uses(rule_check_t *check) {
     const mm_source_t *mm = check->mm;
     char *text = NULL;
     if (!command_run(&text,
-                     "%s -w -O0 -g0 -fno-builtin -fno-lto -Dalways_inline=__unused__ -S %s -o -",
+                     "%s -w -O0 -g0 -fno-builtin -fno-lto -fno-sanitize=all -U_FORTIFY_SOURCE "
+                     "-Dalways_inline=__unused__ -S %s -o -",
                      mm->compile, text_quoted(mm->copy)))
         return false;
     check->assembly = must_format("%s", text);
@@ -200,7 +189,7 @@ static bool does_work(const rule_check_t *check, const entity_t *function, int d
 }
 
 static void visit_callees(rule_check_t *check, const entity_t *caller, list_t *visited) {
-    enum { DEPTH_MAX = 4 };
+    enum { CALLS_FOLLOWED = 4 };
     const unit_t *unit = &check->mm->unit;
     const list_t *uses = &check->uses[caller - unit->entities];
     if (list_has(visited, caller->name)) return;
@@ -210,7 +199,7 @@ static void visit_callees(rule_check_t *check, const entity_t *caller, list_t *v
         if (!callee) continue;
         if (facts_role(callee->name, FACT_CHECKER, FACT_CHECKER) == FACT_COUNT)
             visit_callees(check, callee, visited);
-        else if (does_work(check, callee, DEPTH_MAX))
+        else if (does_work(check, callee, CALLS_FOLLOWED))
             complain(check, line_of(caller->body, callee->name),
                      must_format("%s calls the checker %s; turn that off before handing in",
                                  caller->name, callee->name));
@@ -230,8 +219,8 @@ static void few_bytes_of_globals(rule_check_t *check) {
     const entity_t *team = unit_find(&mm->unit, "team");
     char *object = path_join(mm->work, "globals.o");
     uint64_t bytes = 0, limit = facts_number(check->facts, FACT_GLOBAL_BYTES);
-    if (!command_run(NULL, "%s -w -fno-common -fno-lto -c %s -o %s", mm->compile,
-                     text_quoted(mm->copy), text_quoted(object)) ||
+    if (!command_run(NULL, "%s -w -g0 -fno-common -fno-lto -fno-sanitize=all -c %s -o %s",
+                     mm->compile, text_quoted(mm->copy), text_quoted(object)) ||
         !object_data_bytes(object, &bytes)) {
         skip(check,
              "the size of the globals, as this compiler's object files are neither ELF nor Mach-O");
@@ -260,4 +249,9 @@ rule_results_t rules_check(const mm_source_t *mm, const facts_t *facts) {
         skip(&check, "the rules about calls, as this compiler's assembly could not be read");
     }
     return check.results;
+}
+
+char *rules_broken(const mm_source_t *mm, const facts_t *facts) {
+    char *broken = rules_check(mm, facts).broken;
+    return broken ? broken : must_calloc(1, 1);
 }

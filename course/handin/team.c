@@ -1,10 +1,4 @@
-#include "course/handin/team.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-#include "course/csource/command.h"
-#include "lib/base/text.h"
+#include "course/handin/trial.h"
 
 static const char *const classic_names[TEAM_PARTS] = {"teamname", "name1", "id1", "name2", "id2"};
 
@@ -43,10 +37,10 @@ static const char *value_in(const record_t *record, size_t position, const char 
 
 /* What a course's field is for, by its name. `seen` counts the members' names and ids so far. */
 static team_part_t part_for(const char *name, size_t seen[2]) {
-    if (strcasestr(name, "team") || strcasestr(name, "group")) return TEAM_NAME;
+    if (strcasestr(name, "team") || strcasestr(name, "group")) return PART_TEAM;
     bool is_id = !strcasestr(name, "name") || strcasestr(name, "user") || strcasestr(name, "login");
     size_t member = seen[is_id]++;
-    return member > 1 ? TEAM_PARTS : (team_part_t)(TEAM_NAME1 + is_id + 2 * member);
+    return member > 1 ? TEAM_PARTS : (team_part_t)(PART_NAME1 + is_id + 2 * member);
 }
 
 static char *initializer(const settings_t *settings, const record_t *record, const list_t *fields,
@@ -77,7 +71,7 @@ void team_adapt(const settings_t *settings, edits_t *edits, const facts_t *facts
     record_t record = find_record(edits->tokens);
     list_t fields = command_words(facts->values[FACT_TEAM]);
     bool given = false, needs_cast = strstr(facts->values[FACT_FLAGS], "-Wwrite-strings");
-    for (team_part_t part = TEAM_NAME; part < TEAM_PARTS; part++)
+    for (team_part_t part = PART_TEAM; part < TEAM_PARTS; part++)
         given = given || settings->team[part];
 
     if (!fields.count) {
@@ -87,8 +81,8 @@ void team_adapt(const settings_t *settings, edits_t *edits, const facts_t *facts
                           "/* This handout has no team record. */");
     } else if (!record.start) {
         if (!given)
-            fatal(
-                "the course wants a team record, and the file has none; set TEAM=, NAME= and ID=");
+            fatal("the course wants a team record, and the file has none; give --team, --name and "
+                  "--id (for make: TEAM=, NAME= and ID=)");
         const char *end = edits->text + strlen(edits->text);
         edits_replace(edits, end, end,
                       must_format("\nteam_t team = %s;\n",

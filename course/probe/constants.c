@@ -1,11 +1,6 @@
 /* The course's constants. A program that includes its headers prints them. */
-#include <stdlib.h>
-#include <string.h>
 
-#include "course/csource/command.h"
 #include "course/probe/folder.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
 
 typedef enum { AS_INTEGER, AS_REAL, AS_STRINGS } style_t;
 
@@ -77,7 +72,7 @@ static void take_values(probe_t *probe, char *output) {
     }
 }
 
-/* The constants suggest a formula. Only the driver's code has the real one, so it stays assumed. */
+/* The constants suggest a formula. Only the driver's code has the real one. */
 static void take_formula(probe_t *probe) {
     facts_t *facts = probe->facts;
     bool is_relative = definition_of(probe, "MAX_SPEED_RATIO"),
@@ -89,7 +84,8 @@ static void take_formula(probe_t *probe) {
     if (is_relative && code && strcasestr(code, "geom")) mean = "geometric";
     if ((is_relative || in_kops) && code && strcasestr(code, "harm")) mean = "harmonic";
     origin_t origin = is_known ? ORIGIN_FOUND : ORIGIN_ASSUMED;
-    facts_put(facts, FACT_SPEED_MEAN, ORIGIN_ASSUMED, mean);
+    facts_put(facts, FACT_SPEED_MEAN, facts->origins[FACT_FORMULA] ? ORIGIN_FOUND : ORIGIN_ASSUMED,
+              mean);
     facts_put(facts, FACT_SPEED_UNIT, origin, is_relative ? "reference" : "ops");
     facts_put(facts, FACT_WEIGHTS, origin, is_later ? "yes" : "no");
     if (!is_later) facts_put(facts, FACT_UTIL_MIN, origin, "0");
@@ -109,13 +105,13 @@ void probe_constants(probe_t *probe) {
     const char *compile = must_format("%s -iquote %s", probe->compile,
                                       text_quoted(config ? path_folder(config) : probe->folder));
     if (config) text_add(&includes, "#include \"config.h\"\n");
-    textfile_write(source, includes);
+    outfile_text(source, includes);
     command_run(&output, "%s -E -dM %s", compile, text_quoted(source));
     probe->macros = must_format("\n%s\n%s", output, probe->macros ? probe->macros : "");
 
     bool ran = false;
     for (int borrow = 1; borrow >= 0 && !ran; borrow--) {
-        textfile_write(source, printer(probe, includes, borrow));
+        outfile_text(source, printer(probe, includes, borrow));
         ran = command_run(&output, "%s -O0 %s -o %s && %s", compile, text_quoted(source), program,
                           program);
     }

@@ -1,12 +1,6 @@
 /* Reads the course's driver, as source or as an object file. It is never run. */
-#include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "course/csource/command.h"
 #include "course/probe/folder.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
 
 /* What a program uses of mm.h beyond the lab's usual functions, or NULL. */
 static const char *unusual_use(const probe_t *probe, const unit_t *program) {
@@ -34,6 +28,56 @@ static char *own_tokens(const unit_t *unit) {
 }
 
 /*
+ * The steps of the linear formula, in C. A lone small letter stands for any name, which must be the
+ * same each time. Braces and casts are left out.
+ */
+static const char *const linear_steps[] = {
+    "s += r[i].secs;",
+    "o += r[i].ops;",
+    "u += r[i].util;",
+    "a = u / n;",
+    "t = o / s;",
+    "p = UTIL_WEIGHT * a;",
+    "if (t > AVG_LIBC_THRUPUT) q = (1.0 - UTIL_WEIGHT);",
+    "else q = ((1.0 - UTIL_WEIGHT)) * (t / AVG_LIBC_THRUPUT);",
+    "x = (p + q) * 100.0;"};
+
+/* Returns the token after a step that starts at `at`, or NULL. `names` has one for each letter. */
+static const token_t *after_step(const token_t *at, const token_t *step, const char **names) {
+    for (; step->length; step++, at++) {
+        while (token_in(at, " { } ") || (token_is(at, "(") && token_is(at + 1, "double")))
+            at = token_is(at, "(") ? token_skip(at) : at + 1;
+        bool is_letter = step->length == 1 && islower((unsigned char)*step->text);
+        const char **name = is_letter ? &names[*step->text - 'a'] : NULL;
+        if (name && !*name && token_is_name(at)) *name = token_text(at);
+        if (name ? !*name || !token_is(at, *name) : !token_is(at, token_text(step))) return NULL;
+    }
+    return at;
+}
+
+/* The formula counts as read if the driver has those steps, and changes their results nowhere else.
+ */
+static origin_t formula_origin(const char *source) {
+    enum { LETTERS = 26, STEPS = sizeof linear_steps / sizeof *linear_steps };
+    const char *names[LETTERS] = {NULL}, *tried[LETTERS];
+    const token_t *at = tokens_of(source, false), *step = tokens_of(linear_steps[0], false);
+    for (size_t done = 0; at->length && !(done == STEPS && token_is(at, "printf"));) {
+        memcpy((void *)tried, (void *)names, sizeof names);
+        const token_t *after = done < STEPS ? after_step(at, step, tried) : NULL;
+        if (after) {
+            memcpy((void *)names, (void *)tried, sizeof names);
+            step = ++done < STEPS ? tokens_of(linear_steps[done], false) : NULL;
+        }
+        for (const char *letter = "souatpqx"; !after && *letter; letter++)
+            if (names[*letter - 'a'] && token_is(at, names[*letter - 'a']) &&
+                (token_is(at + 1, "=") || (token_in(at + 1, " + - * / ") && token_is(at + 2, "="))))
+                return ORIGIN_ASSUMED;
+        at = after ? after : at + 1;
+    }
+    return at->length ? ORIGIN_FOUND : ORIGIN_ASSUMED;
+}
+
+/*
  * Of several programs, the one that grades is mdriver.c, or else one that needs no more than
  * usual.
  */
@@ -58,6 +102,7 @@ static void take_sources(probe_t *probe) {
             best_rank = rank;
             unusual = unusual_use(probe, &unit);
             probe->driver_text = own_tokens(&unit);
+            if (text) facts_put(probe->facts, FACT_FORMULA, formula_origin(text), "linear");
         }
     }
     if (unusual)
@@ -102,6 +147,8 @@ void probe_driver(probe_t *probe) {
     const char *object = probe_file(probe, "mdriver.o");
     if (!probe->driver_text && object) probe->driver_text = strings_in(object);
     if (!probe->driver_text) return;
+    list_t named = probe_traces_named(probe, probe->driver_text, false);
+    facts_put(facts, FACT_TRACES, ORIGIN_ASSUMED, list_quoted(&named));
     const char *scale = scale_in(must_format("%s", probe->driver_text));
     if (scale) facts_put(facts, FACT_SCALE, ORIGIN_FOUND, scale);
     bool calls_realloc = strstr(probe->driver_text, facts_signature(facts, FACT_REALLOC).name);

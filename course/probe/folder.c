@@ -1,14 +1,5 @@
 /* The files of a handout. */
-#include <dirent.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include "course/csource/command.h"
 #include "course/probe/folder.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
 
 enum { DEPTH_MAX = 3, FILES_MAX = 20000 };
 
@@ -20,29 +11,25 @@ static int depth_of(const char *path) {
 }
 
 bool probe_is_this_project(const char *folder) {
-    return access(path_join(folder, "course/facts/classic.facts"), F_OK) == 0 ||
-           access(path_join(folder, "tools/handout/classic.facts"), F_OK) == 0;
-}
-
-/* A copy of this project may lie inside the course's folder, and is no part of the handout. */
-static bool is_worth_entering(const char *path, const char *name) {
-    return *name != '.' && !probe_is_this_project(path);
+    static const char *const records[] = {"share/records", "course/facts", "tools/handout"};
+    for (size_t i = 0; i < sizeof records / sizeof *records; i++)
+        if (path_is_file(must_format("%s/%s/classic.facts", folder, records[i]))) return true;
+    return false;
 }
 
 void probe_list_files(probe_t *probe) {
     list_t folders = {0};
     list_add(&folders, "");
     for (size_t i = 0; i < folders.count && probe->files.count < FILES_MAX; i++) {
-        struct dirent **entries = NULL;
-        int count = scandir(path_join(probe->folder, folders.items[i]), &entries, NULL, alphasort);
-        for (int j = 0; j < count; j++) {
-            char *name = path_join(folders.items[i], entries[j]->d_name);
+        list_t names = path_list_hidden_too(path_join(probe->folder, folders.items[i]));
+        for (size_t j = 0; j < names.count; j++) {
+            char *name = path_join(folders.items[i], names.items[j]);
             char *path = path_join(probe->folder, name);
-            struct stat status;
-            if (stat(path, &status) != 0 || strchr(name, '\n')) continue;
-            if (S_ISREG(status.st_mode)) list_add(&probe->files, name);
-            if (S_ISDIR(status.st_mode) && depth_of(name) < DEPTH_MAX &&
-                is_worth_entering(path, entries[j]->d_name))
+            if (strchr(name, '\n')) continue;
+            if (path_is_file(path)) list_add(&probe->files, name);
+            /* A copy of this project may lie inside the course's folder, and is no part of it. */
+            if (path_is_folder(path) && *names.items[j] != '.' && depth_of(name) < DEPTH_MAX &&
+                !probe_is_this_project(path))
                 list_add(&folders, name);
         }
     }

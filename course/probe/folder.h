@@ -2,9 +2,7 @@
 #ifndef PROBE_FOLDER_H
 #define PROBE_FOLDER_H
 
-#include "course/csource/unit.h"
-#include "course/facts/facts.h"
-#include "course/settings.h"
+#include "course/probe/probe.h"
 
 typedef struct {
     const settings_t *settings;
@@ -22,9 +20,6 @@ typedef struct {
     char *macros;        /* the #define lines of the driver's own sources */
 } probe_t;
 
-/* Whether a folder holds a copy of this project, of this release or an older one. */
-bool probe_is_this_project(const char *folder);
-
 /* The absolute path of the file with a name that lies nearest the folder's top, or NULL. */
 char *probe_file(const probe_t *probe, const char *name);
 
@@ -36,6 +31,9 @@ bool probe_is_from(const entity_t *entity, const char *header);
 
 /* Which of the lab's functions a declaration in those headers is, or FACT_COUNT. */
 fact_t probe_role_of(const entity_t *entity);
+
+/* The traces that a script or the driver's code names. One or two would only be examples. */
+list_t probe_traces_named(const probe_t *probe, const char *text, bool only_if_there);
 
 /* Ends the program, with the reason why no general mm.c fits this folder. */
 _Noreturn void probe_refuse(const probe_t *probe, const char *reason);

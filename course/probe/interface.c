@@ -1,10 +1,6 @@
 /* What mm.h and memlib.h declare, once the preprocessor has had the course's flags. */
-#include <string.h>
 
-#include "course/csource/command.h"
 #include "course/probe/folder.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
 
 bool probe_is_from(const entity_t *entity, const char *header) {
     return entity->at->header && !entity->at->in_system &&
@@ -53,7 +49,7 @@ static void insist_that_headers_compile(const probe_t *probe) {
         const char *path = probe_file(probe, headers[i]);
         if (!path) continue;
         text_add(&text, "#include \"%s\"\n", headers[i]);
-        textfile_write(source, text);
+        outfile_text(source, text);
         char *command = must_format("%s -iquote %s -fsyntax-only %s", probe->compile,
                                     text_quoted(path_folder(path)), text_quoted(source));
         if (command_run(&output, "%s", command) ||
@@ -70,7 +66,7 @@ static void insist_that_headers_compile(const probe_t *probe) {
 void probe_interface(probe_t *probe) {
     char *output = NULL, *source = path_join(probe->scratch, "headers.c");
     insist_that_headers_compile(probe);
-    textfile_write(source, "#include <stddef.h>\n#include \"mm.h\"\n#include \"memlib.h\"\n");
+    outfile_text(source, "#include <stddef.h>\n#include \"mm.h\"\n#include \"memlib.h\"\n");
     if (!command_run(&output, "%s -E %s", probe->compile, text_quoted(source))) {
         char *error = strstr(output, "error");
         probe_refuse(probe, must_format("its headers do not compile here: %s",

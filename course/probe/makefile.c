@@ -1,13 +1,6 @@
 /* Asks make how it would compile the allocator. It is a dry run, in a copy of the folder. */
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "course/csource/command.h"
-#include "course/facts/toolchain.h"
 #include "course/probe/folder.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
 
 /* One command that compiles C. */
 typedef struct {
@@ -23,9 +16,8 @@ static char *copy_path(const probe_t *probe) { return path_join(probe->scratch, 
 static void copy_text(const char *from, const char *to) {
     char *text = textfile_read(from, NULL);
     if (!text) return;
-    if (access(path_folder(to), F_OK) != 0)
-        command_run(NULL, "mkdir -p %s", text_quoted(path_folder(to)));
-    textfile_write(to, text);
+    path_make_folder(path_folder(to));
+    outfile_text(to, text);
 }
 
 /* Nothing in the copy can be executed, and nothing built is there to look up to date. */
@@ -176,10 +168,10 @@ static bool take_compile(probe_t *probe, const compile_t *compile) {
 
 static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
     char *output = NULL;
-    const char *make = probe->settings->make;
+
     bool found = false;
-    command_run(&output, "cd %s && env -i PATH=\"$PATH\" %s -n -k -j1 -I %s %s 2>errors.txt",
-                text_quoted(copy), make, text_quoted(probe->folder), goal);
+    command_run(&output, "cd %s && env -i PATH=\"$PATH\" make -n -k -j1 -I %s %s 2>errors.txt",
+                text_quoted(copy), text_quoted(probe->folder), goal);
     const char *errors = textfile_read(path_join(copy, "errors.txt"), NULL);
     probe->lacks_an_include = errors && strstr(errors, "Failed to remake makefile");
     for (char *line = output; *line;) {
@@ -213,10 +205,8 @@ void probe_makefile(probe_t *probe) {
     if (!facts_has(facts, FACT_ALLOCATOR) && nearest)
         facts_put(facts, FACT_ALLOCATOR, ORIGIN_ASSUMED, nearest + strlen(probe->folder) + 1);
 
-    if (probe->lacks_an_include) {
-        note("its Makefile includes a file that is not here, so some flags may be missing");
+    if (probe->lacks_an_include)
         facts_put(facts, FACT_FLAGS, ORIGIN_ASSUMED, facts->values[FACT_FLAGS]);
-    }
 
     list_t includes = {0};
     const char *homes[] = {path_folder(probe_file(probe, "mm.h")),

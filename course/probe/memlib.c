@@ -1,10 +1,6 @@
-/* Links the course's memlib.c with memlib_trial.inc, and takes the facts that it prints. */
-#include <string.h>
+/* Links the course's memlib.c with share/memlib_trial.txt, and takes the facts that it prints. */
 
-#include "course/csource/command.h"
-#include "course/facts/toolchain.h"
 #include "course/probe/folder.h"
-#include "lib/base/text.h"
 
 /* The prototype of one of memlib's functions for drivers, or "". */
 static const char *declared(const probe_t *probe, const char *name) {
@@ -27,11 +23,12 @@ void probe_memlib(probe_t *probe) {
     char *build = must_format(
         "%s %s -O2 -DTRIAL_SBRK=%s -DTRIAL_INCREMENT=%s -DTRIAL_INIT=%s -DTRIAL_FINDS_LIMIT=%d -o "
         "%s "
-        "-x c course/probe/memlib_trial.inc %s",
+        "-x c %s/share/memlib_trial.txt %s",
         probe->compile, toolchain_flags(compiler, facts->values[FACT_MEMLIB_FLAGS], false),
         text_quoted(sbrk.name), text_quoted(sbrk.parameters.items[0]),
         text_quoted(signature_call_with_zeros(facts->values[FACT_MEM_INIT])),
-        !facts_has(facts, FACT_HEAP_LIMIT), program, text_quoted(memlib ? memlib : ""));
+        !facts_has(facts, FACT_HEAP_LIMIT), program, text_quoted(probe->settings->home),
+        text_quoted(memlib ? memlib : ""));
     if (memlib && command_run(NULL, "%s || %s %s -lm", build, build, facts->values[FACT_HELPERS]))
         command_run(&output, "cd %s && %s 2>/dev/null", text_quoted(probe->scratch), program);
     for (size_t i = 0; i < sizeof learned / sizeof *learned; i++) {

@@ -1,26 +1,12 @@
-#include "course/probe/probe.h"
 
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include "course/csource/command.h"
-#include "course/facts/driver_constants.h"
-#include "course/facts/table.h"
-#include "course/facts/toolchain.h"
 #include "course/probe/folder.h"
-#include "lib/base/text.h"
-#include "lib/base/textfile.h"
 
 static void take_overrides(const settings_t *settings, facts_t *facts) {
     const char *alignment = settings->alignment, *m32 = settings->m32;
     for (size_t i = 0; i < settings->facts.count; i++) {
         char *name = must_format("%s", settings->facts.items[i]), *value = strchr(name, '=');
         *value++ = '\0';
-        facts_set(facts, name + strlen("FACT_"), value, name);
+        facts_set(facts, name, value, must_format("FACT_%s", name));
     }
     if (*alignment) facts_set(facts, "alignment", alignment, "ALIGNMENT");
     if (*m32) facts_set(facts, "word_size", text_is(m32, "1") ? "32" : "64", "M32");
@@ -44,67 +30,86 @@ static void insist_on_headers(const probe_t *probe) {
         probe_refuse(probe, "this is no course's handout, but this project");
 }
 
+/* All that the slow steps read: the facts so far, the compiler, and the course's own sources. */
+static uint64_t key_of(const probe_t *probe) {
+    uint64_t key = toolchain_digest(toolchain_compiler(probe->settings, probe->facts));
+    key = text_digest(text_digest(key, facts_text(probe->facts)), list_quoted(&probe->sources));
+    key = textfile_digest(key, path_join(probe->settings->home, "share/memlib_trial.txt"));
+    list_t sources = {0};
+    list_extend(&sources, &probe->sources);
+    for (size_t i = 0; i < probe->files.count; i++) {
+        const char *name = path_file_name(probe->files.items[i]);
+        if (text_ends(name, ".h") || text_is(name, "memlib.c") || text_is(name, "mdriver.c") ||
+            (text_is(name, "mdriver.o") && !probe_file(probe, "mdriver.c")))
+            list_take(&sources, path_join(probe->folder, probe->files.items[i]));
+    }
+    for (size_t i = 0; i < sources.count; i++)
+        key = textfile_digest(text_digest(key, sources.items[i]), sources.items[i]);
+
+    /* Those may include headers from anywhere. */
+    char *includes = NULL, *output = NULL;
+    for (const char *const *name = (const char *[]){"mm.h", "memlib.h", "config.h", NULL}; *name;
+         name++)
+        if (probe_file(probe, *name))
+            text_add(&includes, " -include %s", text_quoted(probe_file(probe, *name)));
+    command_run(&output, "%s %s -E -P -dD -x c /dev/null", probe->compile, includes);
+    return text_digest(key, output);
+}
+
+static void probe_sources(probe_t *probe) {
+    uint64_t key = key_of(probe);
+    char *known = cache_get(key, NULL);
+    if (known) {
+        facts_parse(probe->facts, known, "the cache", ORIGIN_FOUND);
+        return;
+    }
+    probe_interface(probe);
+    probe_driver(probe);
+    probe_constants(probe);
+    probe_memlib(probe);
+    known = facts_text(probe->facts);
+    cache_put(key, known, strlen(known));
+}
+
 static void probe_folder(const settings_t *settings, facts_t *facts, const char *name) {
     probe_t probe = {.settings = settings,
                      .facts = facts,
                      .name = name,
                      .folder = realpath(name, NULL),
-                     .scratch = command_scratch(settings)};
+                     .scratch = cache_scratch()};
     if (!probe.folder || strchr(probe.folder, '\n'))
         probe_refuse(&probe, "this folder's path cannot be used");
+    progress_say("reading the handout");
     facts_put(facts, FACT_FOLDER, ORIGIN_FOUND, probe.folder);
     probe_list_files(&probe);
     insist_on_headers(&probe);
     probe_makefile(&probe);
-    probe_interface(&probe);
-    probe_driver(&probe);
-    probe_constants(&probe);
-    probe_memlib(&probe);
+    probe_sources(&probe);
     probe_traces(&probe);
     probe_rules(&probe);
-    table_print(facts, name);
-    list_t flags = command_words(facts->values[FACT_FLAGS]);
-    const char *usable =
-        toolchain_flags(toolchain_compiler(settings, facts), facts->values[FACT_FLAGS], true);
-    if (!text_ends(usable, list_quoted(&flags)))
-        note("this compiler does not take all of the course's flags, so it gets these: %s", usable);
-    if (facts_has(facts, FACT_COMPILER) &&
-        !facts_is(facts, FACT_COMPILER, toolchain_compiler(settings, facts)))
-        note("%s is not installed, so %s stands in for it", facts->values[FACT_COMPILER],
-             toolchain_compiler(settings, facts));
-}
-
-/* ./mdriver has to run when it is typed, so it takes a course's 32 bits only where those run. */
-static const char *driver_bits(const settings_t *settings, const facts_t *facts) {
-    if (!facts_has(facts, FACT_FOLDER) || !facts_is(facts, FACT_WORD_SIZE, "32")) return "";
-    if (facts->origins[FACT_WORD_SIZE] == ORIGIN_SET) return "-m32";
-    const char *runner = toolchain_runner_32(settings);
-    if (runner && text_is(runner, settings->emulator)) return "-m32";
-    if (settings->is_for_handin) return ""; /* which tries harder, and says so */
-    puts("The course builds for 32 bits, which do not run here, so ./mdriver is built for 64.");
-    if (runner) printf("For 32, add M32=1 and type `%s ./mdriver`.\n", runner);
-    return "";
 }
 
 /* A remembered HANDOUT may name a ready-made record by the path that an older release had. */
-static const char *present_path(const char *name) {
-    bool has_moved = text_starts(name, "tools/handout/") && access(name, F_OK) != 0;
-    return has_moved ? path_join("course/facts", path_file_name(name)) : name;
+static const char *ready_made_record(const settings_t *settings, const char *name) {
+    bool has_moved = text_starts(name, "tools/handout/") || text_starts(name, "course/facts/");
+    if (has_moved && access(name, F_OK) != 0)
+        name = text_replaced(path_file_name(name), ".facts", "");
+    char *path = facts_ready_made(settings, name);
+    return !strchr(name, '/') && path_is_file(path) ? path : NULL;
 }
 
-void probe_handout(const settings_t *settings, const char *folder) {
-    const char *name = present_path(settings->handout);
-    char *ready_made = must_format("course/facts/%s.facts", name);
+facts_t probe_course(const settings_t *settings) {
+    const char *name = *settings->handout ? settings->handout : "classic",
+               *ready_made = ready_made_record(settings, name);
     facts_t facts = facts_empty();
-    struct stat status;
     take_overrides(settings, &facts);
-    facts_read(&facts, "course/facts/classic.facts", ORIGIN_ASSUMED);
-    if (!strchr(name, '/') && stat(ready_made, &status) == 0)
-        facts_read(&facts, ready_made, ORIGIN_ASSUMED);
-    else if (stat(name, &status) != 0)
-        fatal("HANDOUT must be classic, 2013, 2016 or a course's folder; %s: %s", name,
+    facts_read(&facts, facts_ready_made(settings, "classic"), ORIGIN_ASSUMED);
+    if (ready_made)
+        facts_read(&facts, ready_made, strchr(name, '/') ? ORIGIN_FOUND : ORIGIN_ASSUMED);
+    else if (access(name, F_OK) != 0)
+        fatal("HANDOUT must be classic, 2013, 2016, a course's folder or its record; %s: %s", name,
               strerror(errno));
-    else if (S_ISDIR(status.st_mode))
+    else if (path_is_folder(name))
         probe_folder(settings, &facts, name);
     else if (text_is(path_file_name(name), "facts") || text_ends(name, ".facts"))
         facts_read(&facts, name, ORIGIN_FOUND);
@@ -112,9 +117,5 @@ void probe_handout(const settings_t *settings, const char *folder) {
         fatal("%s: this is a file, and HANDOUT names a course's folder; unpack it if it is an "
               "archive",
               name);
-
-    textfile_write(path_join(folder, "facts"), facts_text(&facts));
-    textfile_write(path_join(folder, "facts.inc"),
-                   driver_constants_text(&facts, !text_is(name, "classic")));
-    textfile_write(path_join(folder, "bits"), driver_bits(settings, &facts));
+    return facts;
 }

@@ -1,13 +1,13 @@
-/* probe.h - fills the record of facts for HANDOUT. */
+/* probe.h - from a course's folder, or a record's file, to the record of its facts. */
 #ifndef PROBE_PROBE_H
 #define PROBE_PROBE_H
 
-#include "course/settings.h"
+#include "course/facts/facts.h"
 
-/*
- * Writes three files in a folder: `facts`, `facts.inc` for the driver, and `bits`, the flag for the
- * word size at which the driver is to be built.
- */
-void probe_handout(const settings_t *settings, const char *folder);
+/* The facts of the handout that the settings name, with the user's own on top. */
+facts_t probe_course(const settings_t *settings);
+
+/* Whether a folder holds a copy of this project, of this release or an older one. */
+bool probe_is_this_project(const char *folder);
 
 #endif

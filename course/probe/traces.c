@@ -1,12 +1,5 @@
 /* Finds the traces that the course grades. */
-#include <dirent.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
-#include "course/csource/command.h"
 #include "course/probe/folder.h"
-#include "lib/base/text.h"
 
 static size_t count_present(const char *folder, const list_t *names) {
     size_t count = 0;
@@ -15,28 +8,22 @@ static size_t count_present(const char *folder, const list_t *names) {
     return count;
 }
 
-static int is_trace(const struct dirent *entry) {
-    return path_has_extension(entry->d_name, ".rep");
-}
-
-static int is_about_traces(const struct dirent *entry) {
-    return strcasestr(entry->d_name, "trace") != NULL;
-}
-
 /* How many of some names a folder holds or, with no names, how many traces. */
 static size_t count_in(const char *folder, const list_t *names) {
-    struct dirent **entries = NULL;
     if (names->count) return count_present(folder, names);
-    int count = scandir(folder, &entries, is_trace, NULL);
-    return count > 0 ? (size_t)count : 0;
+    list_t files = path_list(folder);
+    size_t count = 0;
+    for (size_t i = 0; i < files.count; i++)
+        count += path_has_extension(files.items[i], ".rep");
+    return count;
 }
 
 /* Adds the folders named for traces that lie in one above the handout. Ours do not count. */
 static void add_outer(list_t *folders, const char *outer) {
-    struct dirent **entries = NULL;
-    if (probe_is_this_project(outer)) return;
-    for (int i = 0, count = scandir(outer, &entries, is_about_traces, alphasort); i < count; i++)
-        list_take(folders, path_join(outer, entries[i]->d_name));
+    list_t names = probe_is_this_project(outer) ? (list_t){0} : path_list(outer);
+    for (size_t i = 0; i < names.count; i++)
+        if (strcasestr(names.items[i], "trace"))
+            list_take(folders, path_join(outer, names.items[i]));
 }
 
 /* Where the traces may be, the likeliest first: as configured, inside the folder, and outside. */
@@ -73,8 +60,7 @@ static const char *fullest_folder(const probe_t *probe, const list_t *names) {
     return best;
 }
 
-/* The traces that a script or the driver's code names. One or two would only be examples. */
-static list_t named_in(const probe_t *probe, const char *text, bool only_if_there) {
+list_t probe_traces_named(const probe_t *probe, const char *text, bool only_if_there) {
     static const char separators[] = " \t\n\"',()[]=";
     list_t names = {0};
     for (char *word = strtok(must_format("%s", text), separators); word;
@@ -87,11 +73,13 @@ static list_t named_in(const probe_t *probe, const char *text, bool only_if_ther
 
 void probe_traces(probe_t *probe) {
     facts_t *facts = probe->facts;
-    list_t names = command_words(facts->values[FACT_TRACES]), scripts = probe_scripts(probe);
-    bool is_listed = names.count;
+    bool is_listed = facts_has(facts, FACT_TRACES) && facts->origins[FACT_TRACES] != ORIGIN_ASSUMED;
+    list_t names = command_words(is_listed ? facts->values[FACT_TRACES] : ""),
+           scripts = probe_scripts(probe);
     for (size_t i = 0; !names.count && i < scripts.count; i++)
-        names = named_in(probe, scripts.items[i], true);
-    if (!names.count && probe->driver_text) names = named_in(probe, probe->driver_text, false);
+        names = probe_traces_named(probe, scripts.items[i], true);
+    if (!names.count)
+        names = command_words(facts->values[FACT_TRACES]); /* from the driver's code */
     if (!is_listed) facts_put(facts, FACT_TRACES, ORIGIN_ASSUMED, list_quoted(&names));
     const char *folder =
         !is_listed && names.count && count_present(probe->folder, &names) == names.count

@@ -2,11 +2,7 @@
 #ifndef BLAME_ACCESS_LOG_H
 #define BLAME_ACCESS_LOG_H
 
-#include <stdbool.h>
-
-#include "driver/heap/violation.h"
-#include "driver/run/blocks.h"
-#include "lib/trace/trace.h"
+#include "driver/heap/heap.h"
 
 enum {
     LOG_READS = 256, /* how many of this call's latest reads are kept */

@@ -1,12 +1,6 @@
 #include "driver/blame/advice.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "driver/heap/playback.h"
 #include "lib/hooks/mm_hooks.h"
-#include "lib/trace/read.h"
 #include "memlib.h"
 
 enum {

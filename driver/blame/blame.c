@@ -3,11 +3,7 @@
 #include "driver/blame/fault_text.h"
 #include "driver/blame/instrumented.h"
 #include "driver/blame/rule_fault.h"
-#include "driver/heap/format_text.h"
-#include "driver/heap/learn.h"
-#include "driver/run/course.h"
-#include "lib/base/paragraph.h"
-#include "lib/base/text.h"
+#include "driver/heap/heap.h"
 #include "memlib.h"
 
 /* The second copy is not optimized, and reports each access, so it is many times slower. */

@@ -4,7 +4,6 @@
 
 #include "driver/blame/fault.h"
 #include "driver/blame/source_lines.h"
-#include "lib/base/list.h"
 
 typedef struct {
     cause_t cause; /* CAUSE_NONE if no line can be named, and then `summary` says why */

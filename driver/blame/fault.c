@@ -1,12 +1,6 @@
-#include "driver/blame/fault.h"
-
-#include <string.h>
-
 #include "driver/blame/rule_fault.h"
 #include "driver/blame/source_lines.h"
 #include "driver/blame/source_words.h"
-#include "driver/run/course.h"
-#include "lib/base/text.h"
 #include "memlib.h"
 
 /* ---- The end --------------------------------------------------------------------------------- */

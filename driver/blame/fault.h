@@ -3,7 +3,6 @@
 #define BLAME_FAULT_H
 
 #include "driver/blame/access_log.h"
-#include "driver/run/score.h"
 
 typedef enum {
     CAUSE_NONE,

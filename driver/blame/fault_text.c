@@ -1,11 +1,5 @@
 #include "driver/blame/fault_text.h"
 
-#include <inttypes.h>
-
-#include "driver/run/course.h"
-#include "lib/base/paragraph.h"
-#include "lib/base/text.h"
-
 enum { INDENT = 2, WORDS_MAX = 4, SPINS_MAX = 10, PATH_MAX_LINES = 24 };
 
 static message_t name_op(const failed_run_t *run, uint32_t number) {

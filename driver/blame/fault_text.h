@@ -2,8 +2,6 @@
 #ifndef BLAME_FAULT_TEXT_H
 #define BLAME_FAULT_TEXT_H
 
-#include <stdio.h>
-
 #include "driver/blame/fault.h"
 #include "driver/blame/source_lines.h"
 

@@ -3,7 +3,6 @@
  * mistakes that lead to harm within one call, before any invariant can be checked.
  */
 #include "driver/blame/instrumented_state.h"
-#include "driver/run/course.h"
 #include "memlib.h"
 
 enum { LINKS_REACH = 32 }; /* a block's links lie within this many bytes of its payload's start */

@@ -1,11 +1,6 @@
 /* Checks the heap's invariants after each call of the second copy, and draws where one broke. */
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/blame/instrumented_state.h"
-#include "driver/heap/format_text.h"
-#include "driver/heap/invariants.h"
 #include "memlib.h"
 
 static invariants_t checker;

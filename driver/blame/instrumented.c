@@ -1,11 +1,4 @@
-#include "driver/blame/instrumented.h"
-
-#include <string.h>
-#include <unistd.h>
-
 #include "driver/blame/instrumented_state.h"
-#include "driver/run/isolate.h"
-#include "driver/run/payload.h"
 #include "lib/hooks/mm_instrumented.h"
 #include "memlib.h"
 

@@ -2,9 +2,7 @@
 #ifndef BLAME_INSTRUMENTED_H
 #define BLAME_INSTRUMENTED_H
 
-#include "driver/blame/access_log.h"
 #include "driver/blame/tally.h"
-#include "driver/run/score.h"
 
 typedef struct {
     size_t focus;           /* the first op whose reads are all kept; it is slower from there on */

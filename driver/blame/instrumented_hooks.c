@@ -1,10 +1,6 @@
 /* What the second copy calls at each load, store, step and call. */
 #include "driver/blame/instrumented_hooks.h"
 
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
 #include "driver/blame/instrumented_state.h"
 #include "memlib.h"
 

@@ -4,7 +4,6 @@
 
 #include "driver/blame/instrumented.h"
 #include "driver/blame/shadow.h"
-#include "driver/heap/block_map.h"
 
 enum { BEFORE_HEAP = 4096 }; /* an access this far below the heap was meant for it */
 

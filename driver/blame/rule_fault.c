@@ -1,10 +1,7 @@
 #include "driver/blame/rule_fault.h"
 
-#include <string.h>
-
 #include "driver/blame/source_lines.h"
 #include "driver/blame/source_words.h"
-#include "lib/base/text.h"
 
 enum { ROUTINE = 25 }; /* a rule that was broken in so many ops did no harm in most of them */
 

@@ -1,9 +1,7 @@
 #include "driver/blame/shadow.h"
 
-#include <string.h>
 #include <sys/mman.h>
 
-#include "lib/base/error.h"
 #include "memlib.h"
 
 enum { EDGE = 64 }; /* of a long copy, only so many bytes at each end get a writer */

@@ -4,18 +4,10 @@
  */
 #include "driver/blame/shrink.h"
 
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
-#include "driver/blame/fault.h"
 #include "driver/blame/instrumented.h"
 #include "driver/blame/rule_fault.h"
 #include "driver/blame/source_lines.h"
-#include "driver/heap/learn.h"
-#include "lib/base/clock.h"
-#include "lib/base/random.h"
-#include "lib/trace/classic.h"
+#include "driver/heap/heap.h"
 #include "memlib.h"
 
 static const double TRY_TIMEOUT = 0.25; /* for a hang that is not caught by counting steps */

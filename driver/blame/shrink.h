@@ -2,7 +2,7 @@
 #ifndef BLAME_SHRINK_H
 #define BLAME_SHRINK_H
 
-#include "driver/run/score.h"
+#include "driver/run/run.h"
 
 /*
  * Makes the small trace, from the failure of an allocator on a large one. It is in the classic form

@@ -1,9 +1,6 @@
 #include "driver/blame/source_lines.h"
 
-#include <string.h>
-
 #include "driver/blame/source_words.h"
-#include "lib/base/text.h"
 #include "lib/hooks/mm_instrumented.h"
 
 enum { CALLERS_MAX = 6, HELPER_STATEMENTS = 4 };

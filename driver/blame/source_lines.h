@@ -2,8 +2,6 @@
 #ifndef BLAME_SOURCE_LINES_H
 #define BLAME_SOURCE_LINES_H
 
-#include <stdio.h>
-
 #include "driver/blame/access_log.h"
 
 typedef struct {

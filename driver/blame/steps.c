@@ -1,11 +1,6 @@
 #include "driver/blame/steps.h"
 
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
 #include "driver/blame/instrumented.h"
-#include "driver/run/isolate.h"
 
 static const uint64_t STEPS_MAX = 200000000; /* for one trace, which takes a few seconds */
 

@@ -8,7 +8,6 @@
 #define BLAME_STEPS_H
 
 #include "driver/blame/source_lines.h"
-#include "driver/run/score.h"
 
 enum { STEPS_KINDS = OP_FREE + 1, STEPS_HOT_LINES = 3 };
 

@@ -3,7 +3,6 @@
 #define BLAME_TALLY_H
 
 #include "driver/blame/access_log.h"
-#include "lib/trace/trace.h"
 
 enum { TALLY_SITES = 1 << 14 };
 

@@ -1,12 +1,6 @@
-#include "driver/cli/list_blocks.h"
+#include "driver/cli/cli.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-#include <unistd.h>
-
-#include "driver/heap/format_text.h"
-#include "driver/heap/learn.h"
-#include "lib/trace/read.h"
+#include "driver/heap/heap.h"
 #include "memlib.h"
 
 enum { CONTEXT = 12 }; /* the blocks that are listed on each side of the op's own */

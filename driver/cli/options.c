@@ -1,18 +1,12 @@
-#include "driver/cli/options.h"
+#include "driver/cli/cli.h"
 
 #include <getopt.h>
-#include <stdlib.h>
 
-#include "driver/run/debugger.h"
-#include "lib/base/number.h"
-#include "lib/base/outfile.h"
-#include "lib/base/path.h"
-#include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
 
 static const char usage[] =
     "Usage: mdriver [-hvVgal] [-f FILE]... [-t DIR] [long options]\n"
-    "  -f FILE            run this trace; may be repeated\n"
+    "  -f FILE            run this trace, by its path or a short name; may be repeated\n"
     "  -t DIR             run the traces (*.rep) in DIR, not the bundled ones\n"
     "  -v                 print a table with a row for each trace\n"
     "  -V                 print progress too\n"
@@ -52,7 +46,7 @@ static const char usage[] =
 enum { DEFAULT_TIMEOUT = 10 };
 
 /* Seconds of timing for each trace. --compare has many allocators to get through, some slow. */
-static const double TIMING_BUDGET = 0.5, COMPARE_TIMING_BUDGET = 0.05;
+static const double TIMING_BUDGET = 0.5, SHORT_TIMING_BUDGET = 0.15, COMPARE_TIMING_BUDGET = 0.05;
 
 enum {
     OPT_ALL = 256,
@@ -73,7 +67,11 @@ enum {
     OPT_BLOCKS,
     OPT_SHRINK,
     OPT_LENIENT,
-    OPT_EXPLAIN
+    OPT_EXPLAIN,
+    OPT_SHORT,
+    OPT_WHY,
+    OPT_ONLY,
+    OPT_ZEROED
 };
 
 static const struct option long_options[] = {
@@ -97,6 +95,12 @@ static const struct option long_options[] = {
     {"lenient", no_argument, NULL, OPT_LENIENT},
     {"explain", no_argument, NULL, OPT_EXPLAIN},
     {"blocks", required_argument, NULL, OPT_BLOCKS},
+    /* These are for malloclab. */
+    {"short", no_argument, NULL, OPT_SHORT},
+    {"why", no_argument, NULL, OPT_WHY},
+    {"details", no_argument, NULL, OPT_EXPLAIN},
+    {"only", required_argument, NULL, OPT_ONLY},
+    {"zeroed", no_argument, NULL, OPT_ZEROED},
     /* Scripts shorten older options to these, which would also do for newer ones. */
     {"b", required_argument, NULL, OPT_BREAK},
     {"s", no_argument, NULL, OPT_SHELL},
@@ -150,6 +154,13 @@ static void take_option(options_t *options, int option, const char *value) {
     case OPT_SHRINK: options->shrink = value; break;
     case OPT_LENIENT: options->score.lenient = options->score.saves_heap = true; break;
     case OPT_EXPLAIN: options->explain = true; break;
+    case OPT_SHORT:
+        options->is_short = true;
+        error_prefix = "malloclab";
+        break;
+    case OPT_WHY: options->why = true; break;
+    case OPT_ONLY: options->only = value; break;
+    case OPT_ZEROED: options->allocator = allocator_zeroed(); break;
     default: fatal("-h lists the options");
     }
 }
@@ -179,14 +190,22 @@ static void refuse_conflicts(const options_t *options) {
               options->plot);
 }
 
+/* `valid` leaves out the timing, `steps` counts those too, and `time` leaves out the checks. */
+static void take_only(options_t *options) {
+    static const double QUICK_BUDGET = 0.005;
+    score_options_t *score = &options->score;
+    score->is_untimed = text_is(options->only, "valid") || text_is(options->only, "steps");
+    score->is_unchecked = text_is(options->only, "time");
+    if (score->is_unchecked) score->timing_budget = QUICK_BUDGET;
+}
+
 options_t options_parse(int argc, char **argv) {
     options_t options = {.program = argv[0], .score.timeout = DEFAULT_TIMEOUT};
     for (int option = 0; (option = getopt_long(argc, argv, "hvVgalf:t:", long_options, NULL)) >= 0;)
         take_option(&options, option, optarg);
     if (optind < argc) fatal("unexpected '%s': name a trace with -f FILE", argv[optind]);
     refuse_conflicts(&options);
-    for (const char *const *path = mm_hook_table.mm_hook_files; *path; path++)
-        list_add(&options.inputs, *path);
+    list_extend(&options.inputs, &course_get()->sources);
 
     if (!options.allocator) options.allocator = allocator_at(0);
     if (!options.score.no_fork && !options.shrink && debugger_is_attached()) {
@@ -197,7 +216,10 @@ options_t options_parse(int argc, char **argv) {
     options.json = options.json || options.gradescope;
     if (options.json) options.verbosity = 0;
     options.out = options.json ? outfile_claim_stdout() : stdout;
-    options.score.timing_budget = options.compare ? COMPARE_TIMING_BUDGET : TIMING_BUDGET;
+    options.score.timing_budget = options.compare    ? COMPARE_TIMING_BUDGET
+                                  : options.is_short ? SHORT_TIMING_BUDGET
+                                                     : TIMING_BUDGET;
+    if (options.only) take_only(&options);
     if (options.compare && !options.score.check) options.score.time_limit = options.score.timeout;
     return options;
 }

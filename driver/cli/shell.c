@@ -1,19 +1,8 @@
-#include "driver/cli/shell.h"
+#include "driver/cli/cli.h"
 
-#include <ctype.h>
-#include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
-#include "driver/heap/format_text.h"
-#include "driver/heap/learn.h"
-#include "driver/run/isolate.h"
-#include "lib/base/number.h"
-#include "lib/base/random.h"
-#include "lib/trace/read.h"
-#include "lib/trace/write.h"
+#include "driver/heap/heap.h"
 #include "memlib.h"
 
 enum {
@@ -165,7 +154,8 @@ static char *after_word(char *line, const char *word) {
 static bool do_save(shell_t *shell, char *rest, message_t *why) {
     message_t cause;
     const char *forced = after_word(rest, "--force"), *path = forced ? forced : rest;
-    outfile_t output = {path, &trace_file_kind, &shell->inputs, shell->options->force || forced};
+    outfile_t output = {path, &trace_file_kind, &shell->inputs, shell->options->force || forced,
+                        false};
     if (!*path) return fail(why, "usage: save FILE");
     if (!shell->trace.op_count) return fail(why, "there are no ops to save yet");
     if (!write_trace_file(&shell->trace, &output, &cause)) {

@@ -1,6 +1,4 @@
-#include "driver/heap/block_map.h"
-
-#include <stdlib.h>
+#include "driver/heap/heap.h"
 
 #include "memlib.h"
 

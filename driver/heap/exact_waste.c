@@ -1,6 +1,5 @@
-#include "driver/heap/exact_waste.h"
+#include "driver/heap/heap.h"
 
-#include "driver/run/isolate.h"
 #include "memlib.h"
 
 enum { WALKED_BLOCKS_MAX = 4000000 }; /* in all, so that a long trace has only some growths seen */
@@ -51,14 +50,7 @@ static void look_at_realloc(counter_t *counter, block_t old, op_t op, size_t new
                                         !format_says_used(format->used, heap, start + size);
 }
 
-static growth_reason_t reason_for(const census_t *census, size_t needed) {
-    if (census->largest_free >= needed) return GROWTH_HOLE_MISSED;
-    if (census->largest_stretch >= needed) return GROWTH_NOT_MERGED;
-    if (census->bytes[BYTES_FREE] < needed) return GROWTH_NEEDED;
-    return census->largest_free >= needed - needed / 3 ? GROWTH_NEAR_MISS : GROWTH_SCATTERED;
-}
-
-static void look_before_growth(counter_t *counter, const replay_t *replay, size_t index) {
+static void count_before_growth(counter_t *counter, const replay_t *replay, size_t index) {
     waste_t *waste = &counter->waste;
     growth_t *row = NULL;
     for (size_t i = 0; i < waste->growth_count; i++)
@@ -67,7 +59,7 @@ static void look_before_growth(counter_t *counter, const replay_t *replay, size_
     if (!row && !is_sampled) return;
     census_t census = census_take(counter->format, &replay->blocks, SIZE_MAX / 2);
     size_t needed = census_block_for(counter->format, (size_t)replay->trace->ops[index].size);
-    growth_reason_t reason = reason_for(&census, needed);
+    growth_reason_t reason = waste_growth_reason(&census, needed);
     counter->has_failed = counter->has_failed || !census.is_exact;
     waste->growths_seen += is_sampled;
     waste->growths_by_reason[reason] += is_sampled;
@@ -89,7 +81,7 @@ static void count_after_op(void *data, const replay_t *replay, size_t number, st
     if (next.kind == OP_REALLOC)
         look_at_realloc(counter, blocks_get(&replay->blocks, next.slot), next,
                         counter->history->placements[number].offset);
-    if (next.size && grows(counter->history, number)) look_before_growth(counter, replay, number);
+    if (next.size && grows(counter->history, number)) count_before_growth(counter, replay, number);
 }
 
 void exact_waste_count(const allocator_t *allocator, const format_t *format, const trace_t *trace,

@@ -1,4 +1,4 @@
-#include "driver/heap/format.h"
+#include "driver/heap/heap.h"
 
 #include "memlib.h"
 
@@ -32,6 +32,12 @@ size_t format_block_size(const format_t *format, heap_t heap, size_t start) {
     size_t end = format_end(format, heap);
     bool fits = start < end && size >= format->header && size <= end - start;
     return fits && size % 4 == 0 ? (size_t)size : 0;
+}
+
+bool format_next_block(walk_t *walk) {
+    walk->start += walk->size;
+    walk->size = format_block_size(walk->format, walk->heap, walk->start);
+    return walk->size != 0;
 }
 
 size_t format_tag_bytes(const format_t *format) {

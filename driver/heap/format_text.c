@@ -1,10 +1,5 @@
-#include "driver/heap/format_text.h"
+#include "driver/heap/heap.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-
-#include "driver/heap/violation.h"
-#include "driver/run/replay.h"
 #include "memlib.h"
 
 /* ---- The format ------------------------------------------------------------------------------ */

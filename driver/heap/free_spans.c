@@ -1,8 +1,4 @@
-#include "driver/heap/free_spans.h"
-
-#include <string.h>
-
-#include "driver/run/isolate.h"
+#include "driver/heap/heap.h"
 
 /* In shared memory. */
 typedef struct {
@@ -29,10 +25,10 @@ static void record_op(void *data, const replay_t *replay, size_t number, step_t 
     const format_t *format = recorder->format;
     const size_t *old = recorder->open[number % 2], *old_end = old + recorder->open_count;
     size_t *open = recorder->open[(number + 1) % 2], count = 0;
-    heap_t heap = heap_now();
     (void)step;
-    for (size_t start = format->first, size = 0;
-         !recorder->is_full && (size = format_block_size(format, heap, start)); start += size) {
+    for (walk_t walk = {format, heap_now(), format->first, 0};
+         !recorder->is_full && format_next_block(&walk);) {
+        size_t start = walk.start, size = walk.size;
         if (!is_listed(format, replay, start)) continue;
         for (; old < old_end && recorder->items[*old].start < start; old++)
             recorder->items[*old].until = number;

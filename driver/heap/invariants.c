@@ -1,9 +1,4 @@
-#include "driver/heap/invariants.h"
-
-#include <inttypes.h>
-#include <stdlib.h>
-
-#include "driver/heap/tag_rules.h"
+#include "driver/heap/heap.h"
 
 void invariants_touch(invariants_t *state, size_t offset, size_t size) {
     range_t *last = state->touched_count ? &state->touched[state->touched_count - 1] : NULL;

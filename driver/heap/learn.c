@@ -1,39 +1,9 @@
 #include "driver/heap/learn.h"
 
-#include <string.h>
-
 enum {
     ROUTINE = 3,  /* a rule that is broken in this many ops of a run that passes is no rule here */
     BARE_MAX = 32 /* bytes; no larger block is too small for a footer and two links */
 };
-
-bool learn_next_block(sighting_t *block) {
-    const snapshot_t *snapshot = block->snapshot;
-    block->start = block->size ? block->start + block->size : block->format->first;
-    block->size = format_block_size(block->format, snapshot->heap, block->start);
-    block->is_live =
-        block->payloads_passed < snapshot->payload_count &&
-        snapshot->payloads[block->payloads_passed].offset == block->start + block->format->header;
-    block->payloads_passed += block->is_live;
-    return block->size != 0;
-}
-
-size_t learn_support(series_t *const *runs, const format_t *format, judge_t *judge,
-                     const void *feature) {
-    enum { PLENTY = 4000 }; /* more would change no decision, and only take time */
-    size_t total = 0;
-    for (; *runs; runs++) {
-        int verdict = 0;
-        for (size_t i = 0; i < (*runs)->usable && verdict >= 0 && total < PLENTY; i++) {
-            size_t support = 0;
-            for (sighting_t block = {.format = format, .snapshot = &(*runs)->items[i]};
-                 verdict >= 0 && learn_next_block(&block);)
-                support += (verdict = judge(&block, feature)) > 0;
-            if (verdict >= 0) total += support;
-        }
-    }
-    return total;
-}
 
 static void touch_changes(invariants_t *state, heap_t before, heap_t after) {
     enum { WORD = 4, STRIDE = 256 };

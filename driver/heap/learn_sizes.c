@@ -4,8 +4,6 @@
  */
 #include "driver/heap/learn.h"
 
-#include "driver/run/course.h"
-
 enum {
     TAIL_MAX = 64,     /* bytes after the last block */
     PAYLOADS_MIN = 3,  /* that one heap must have, for its steps not to be chance */
@@ -115,10 +113,11 @@ static bool leads_to_payloads(series_t *const *runs, const format_t *format, siz
         for (const snapshot_t *each = (*runs)->items; each < (*runs)->items + (*runs)->usable;
              each++) {
             if (!each->payload_count) continue;
-            size_t start = first, lowest = each->payloads[0].offset - format->header;
-            for (size_t size = 1; size && start < lowest; start += size)
-                size = format_block_size(format, each->heap, start);
-            if (start != lowest) return false;
+            size_t lowest = each->payloads[0].offset - format->header;
+            walk_t walk = {format, each->heap, first, 0};
+            while (format_next_block(&walk) && walk.start < lowest)
+                continue;
+            if (walk.start != lowest) return false;
         }
     }
     return true;

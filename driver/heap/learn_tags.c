@@ -1,10 +1,6 @@
 /* Finds the bits of a header that say which blocks are used, and the footers. */
 #include "driver/heap/learn.h"
 
-bool learn_is_marked_used(const sighting_t *block) {
-    return format_says_used(block->format->used, block->snapshot->heap, block->start);
-}
-
 /* Only a block that was just freed counts in favour: one with no payload may be a prologue. */
 static int judge_used_bit(const sighting_t *block, const void *flag) {
     if (format_says_used(*(const flag_t *)flag, block->snapshot->heap, block->start)) return 0;

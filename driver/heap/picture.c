@@ -1,10 +1,6 @@
-#include "driver/heap/picture.h"
+#include "driver/heap/heap.h"
 
-#include <stdlib.h>
-
-#include "driver/heap/playback.h"
-
-typedef size_t row_t[PICTURE_CLASSES]; /* the live bytes in a row, by class */
+typedef size_t row_bytes_t[PICTURE_CLASSES]; /* the live bytes in a row, by class */
 
 static size_t class_of(size_t size) {
     size_t class = 0;
@@ -13,7 +9,7 @@ static size_t class_of(size_t size) {
     return class;
 }
 
-static void count_block(row_t *rows, size_t row_bytes, block_t block, bool adding) {
+static void count_block(row_bytes_t *rows, size_t row_bytes, block_t block, bool adding) {
     size_t at = replay_offset(block.ptr), end = at + block.size, class = class_of(block.size);
     for (size_t row = at / row_bytes; at < end; row++) {
         size_t row_end = (row + 1) * row_bytes, part = (end < row_end ? end : row_end) - at;
@@ -26,7 +22,7 @@ static void count_block(row_t *rows, size_t row_bytes, block_t block, bool addin
  * Each cell's rounding is carried to the next, so that a column's shades add up to its live
  * bytes.
  */
-static void paint_column(picture_t *picture, row_t *rows, size_t column) {
+static void paint_column(picture_t *picture, row_bytes_t *rows, size_t column) {
     double carry = 0;
     for (size_t row = 0; row < PICTURE_ROWS; row++) {
         size_t total = 0, main_class = 0;
@@ -90,7 +86,7 @@ picture_t *picture_draw(const trace_t *trace, const history_t *history) {
     picture->columns = history->count < PICTURE_COLUMNS ? history->count : PICTURE_COLUMNS;
     choose_moments(picture, playback_start(trace, history), placed != 0);
 
-    row_t rows[PICTURE_ROWS] = {0};
+    row_bytes_t rows[PICTURE_ROWS] = {0};
     playback_t playback = playback_start(trace, history);
     while (playback_step(&playback)) {
         count_block(rows, picture->row_bytes, playback.before, false);

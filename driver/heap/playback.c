@@ -1,4 +1,4 @@
-#include "driver/heap/playback.h"
+#include "driver/heap/heap.h"
 
 #include "memlib.h"
 

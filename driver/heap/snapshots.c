@@ -1,9 +1,4 @@
-#include "driver/heap/snapshots.h"
-
-#include <string.h>
-
-#include "driver/run/isolate.h"
-#include "lib/base/random.h"
+#include "driver/heap/learn.h"
 
 enum { STORE_BYTES = 48 << 20 };
 
@@ -102,3 +97,38 @@ series_t *snapshots_take(const allocator_t *allocator, const trace_t *trace,
 }
 
 void snapshots_free(series_t *series) { isolate_unshare(series, sizeof *series + STORE_BYTES); }
+
+bool learn_next_block(sighting_t *block) {
+    const snapshot_t *snapshot = block->snapshot;
+    walk_t walk = {block->format, snapshot->heap, block->size ? block->start : block->format->first,
+                   block->size};
+    format_next_block(&walk);
+    block->start = walk.start;
+    block->size = walk.size;
+    block->is_live =
+        block->payloads_passed < snapshot->payload_count &&
+        snapshot->payloads[block->payloads_passed].offset == block->start + block->format->header;
+    block->payloads_passed += block->is_live;
+    return block->size != 0;
+}
+
+bool learn_is_marked_used(const sighting_t *block) {
+    return format_says_used(block->format->used, block->snapshot->heap, block->start);
+}
+
+size_t learn_support(series_t *const *runs, const format_t *format, judge_t *judge,
+                     const void *feature) {
+    enum { PLENTY = 4000 }; /* more would change no decision, and only take time */
+    size_t total = 0;
+    for (; *runs; runs++) {
+        int verdict = 0;
+        for (size_t i = 0; i < (*runs)->usable && verdict >= 0 && total < PLENTY; i++) {
+            size_t support = 0;
+            for (sighting_t block = {.format = format, .snapshot = &(*runs)->items[i]};
+                 verdict >= 0 && learn_next_block(&block);)
+                support += (verdict = judge(&block, feature)) > 0;
+            if (verdict >= 0) total += support;
+        }
+    }
+    return total;
+}

@@ -1,6 +1,4 @@
-#include "driver/heap/tag_rules.h"
-
-#include <inttypes.h>
+#include "driver/heap/heap.h"
 
 /* A link to a list's head at the very start of the heap seems to lead to a block just before it. */
 enum { HEAD_REACH = 64 };

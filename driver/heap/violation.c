@@ -1,4 +1,4 @@
-#include "driver/heap/violation.h"
+#include "driver/heap/heap.h"
 
 const char *violation_rule_text(rule_t rule) {
     static const char *const texts[RULES] = {

@@ -3,12 +3,7 @@
  * to the next one is taken as the size of its block, so overhead and holes are estimates here.
  * exact_waste.c replaces them with counts if the block format is known.
  */
-#include "driver/heap/waste.h"
-
-#include <stdlib.h>
-
-#include "driver/heap/playback.h"
-#include "driver/run/course.h"
+#include "driver/heap/heap.h"
 
 enum {
     TRUSTED = 3,        /* sightings of a size's least room; fewer may all have had a hole in it */
@@ -31,8 +26,6 @@ typedef struct {
     size_t total_growth, peak_op, high_water;
 } survey_t;
 
-static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
-
 static size_facts_t *facts_for(survey_t *survey, uint64_t size) {
     size_t known = survey->sizes.count, number = idmap_number(&survey->sizes, size);
     survey->facts = must_grow(survey->facts, &survey->capacity, number + 1, sizeof(size_facts_t));
@@ -47,7 +40,7 @@ static void sight(survey_t *survey, block_t block, block_t next) {
     size_t gap = (size_t)(next.ptr - block.ptr) - course_align(block.size);
     size_facts_t *facts = facts_for(survey, block.size);
     facts->sightings = gap < facts->least_gap ? 1 : facts->sightings + (gap == facts->least_gap);
-    facts->least_gap = smaller(gap, facts->least_gap);
+    facts->least_gap = size_min(gap, facts->least_gap);
     if (gap <= USUAL_MAX) survey->gap_counts[gap]++;
 }
 
@@ -63,7 +56,7 @@ static void learn(survey_t *survey, playback_t playback) {
         facts_for(survey, playback.op.size)->grown[playback.op.kind] += playback.growth;
         survey->total_growth += playback.growth;
     }
-    survey->high_water = smaller(course_align(playback.high_water), playback.heap_size);
+    survey->high_water = size_min(course_align(playback.high_water), playback.heap_size);
     for (size_t gap = 0; gap <= USUAL_MAX; gap++)
         if (survey->gap_counts[gap] > survey->gap_counts[survey->usual]) survey->usual = gap;
     playback_free(&playback);
@@ -76,7 +69,7 @@ static void learn(survey_t *survey, playback_t playback) {
 static size_t overhead_of(survey_t *survey, size_t size) {
     const size_facts_t *facts = facts_for(survey, size);
     bool is_trusted = facts->sightings >= TRUSTED && facts->least_gap <= size + USUAL_MAX / 4;
-    return is_trusted ? facts->least_gap : smaller(survey->usual, facts->least_gap);
+    return is_trusted ? facts->least_gap : size_min(survey->usual, facts->least_gap);
 }
 
 static int by_bytes(const void *a, const void *b) {
@@ -134,15 +127,15 @@ typedef struct {
 static gaps_t measure_gaps(survey_t *survey, const playback_t *playback, size_t end) {
     block_t block = blocks_after(&playback->blocks, NULL);
     size_t first = block.size ? replay_offset(block.ptr) : end;
-    gaps_t gaps = {.overhead = smaller(playback->low_water, first)};
+    gaps_t gaps = {.overhead = size_min(playback->low_water, first)};
     gaps.holes = first - gaps.overhead;
     gaps.largest_hole = gaps.holes;
     for (block_t next; block.size; block = next) {
         next = blocks_after(&playback->blocks, block.ptr);
         size_t gap =
             (next.size ? replay_offset(next.ptr) : end) - replay_offset(block.ptr) - block.size;
-        size_t padding = smaller(course_align(block.size) - block.size, gap);
-        size_t overhead = smaller(overhead_of(survey, block.size), gap - padding),
+        size_t padding = size_min(course_align(block.size) - block.size, gap);
+        size_t overhead = size_min(overhead_of(survey, block.size), gap - padding),
                hole = gap - padding - overhead;
         gaps.blocks++;
         gaps.alignment += padding;
@@ -151,6 +144,13 @@ static gaps_t measure_gaps(survey_t *survey, const playback_t *playback, size_t 
         if (hole > gaps.largest_hole) gaps.largest_hole = hole;
     }
     return gaps;
+}
+
+growth_reason_t waste_growth_reason(const census_t *census, size_t needed) {
+    if (census->largest_free >= needed) return GROWTH_HOLE_MISSED;
+    if (census->largest_stretch >= needed) return GROWTH_NOT_MERGED;
+    if (census->bytes[BYTES_FREE] < needed) return GROWTH_NEEDED;
+    return census->largest_free >= needed - needed / 3 ? GROWTH_NEAR_MISS : GROWTH_SCATTERED;
 }
 
 static void look_before_growth(survey_t *survey, const playback_t *playback, growth_t *growth) {
@@ -162,21 +162,17 @@ static void look_before_growth(survey_t *survey, const playback_t *playback, gro
     size_t size = (size_t)op.size, overhead = overhead_of(survey, size);
     growth->free_bytes = gaps.holes;
     growth->largest_hole =
-        gaps.largest_hole - smaller(gaps.largest_hole, survey->usual); /* as a payload */
-    if (moves && old.size > playback->heap_size / 16)
-        growth->reason = GROWTH_MOVED;
-    else if (gaps.largest_hole >= course_align(size) + overhead &&
-             gaps.holes >= playback->heap_size / 32)
-        growth->reason = GROWTH_HOLE_MISSED;
-    else if (gaps.holes < 2 * size || gaps.holes < playback->heap_size / 32)
-        growth->reason = GROWTH_NEEDED;
-    else
-        growth->reason =
-            growth->largest_hole >= size - size / 3 ? GROWTH_NEAR_MISS : GROWTH_SCATTERED;
+        gaps.largest_hole - size_min(gaps.largest_hole, survey->usual); /* as a payload */
+    /* So little free space may be no more than the error of the estimate. */
+    census_t census = {.bytes[BYTES_FREE] = gaps.holes, .largest_free = gaps.largest_hole};
+    if (gaps.holes < playback->heap_size / 32) census = (census_t){0};
+    growth->reason = moves && old.size > playback->heap_size / 16
+                         ? GROWTH_MOVED
+                         : waste_growth_reason(&census, course_align(size) + overhead);
 }
 
 static void look_at_peak(survey_t *survey, const playback_t *playback, waste_t *waste) {
-    size_t end = smaller(playback->heap_size, survey->high_water);
+    size_t end = size_min(playback->heap_size, survey->high_water);
     gaps_t gaps = measure_gaps(survey, playback, end);
     waste->blocks = gaps.blocks;
     waste->parts[WASTE_ALIGNMENT] = gaps.alignment;

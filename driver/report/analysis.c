@@ -1,10 +1,6 @@
-#include "driver/report/analysis.h"
+#include "driver/report/report.h"
 
-#include <stdlib.h>
-
-#include "driver/heap/exact_waste.h"
-#include "driver/heap/learn.h"
-#include "lib/base/clock.h"
+#include "driver/heap/heap.h"
 
 /* Only a failure needs the history unasked, and a long trace's takes much memory. */
 static history_t *history_of_failure(const trace_t *trace, const score_options_t *options) {
@@ -36,12 +32,12 @@ result_t analysis_score(const allocator_t *allocator, const trace_t *trace, cons
     }
     if (allocator == allocator_at(0) && result.verdict == VERDICT_VALID && wanted.steps)
         analysis->steps = steps_count(trace, options);
-    if (allocator == allocator_at(0) && result.verdict != VERDICT_VALID) {
+    if (allocator == allocator_at(0) && result.verdict != VERDICT_VALID && wanted.blame) {
         analysis->blame = blame_failure(trace, &result, options, seconds);
         if (!history && result.verdict == VERDICT_OUT_OF_HEAP && !options->no_fork)
             history = history_of_failure(trace, options);
         analysis->hints = advice_for(trace, &result, history, &analysis->blame);
-    } else if (allocator == allocator_at(0) && options->check) {
+    } else if (allocator == allocator_at(0) && result.verdict == VERDICT_VALID && options->check) {
         analysis->unchecked = blame_warnings(trace, options, seconds, &analysis->warnings);
     }
     if (history) score_free_history(history, trace);

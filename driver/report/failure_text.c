@@ -1,15 +1,6 @@
-#include "driver/report/failure_text.h"
+#include "driver/report/report.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "driver/heap/format_text.h"
-#include "driver/heap/learn.h"
-#include "driver/run/course.h"
-#include "lib/base/paragraph.h"
-#include "lib/base/path.h"
-#include "lib/base/text.h"
+#include "driver/heap/heap.h"
 #include "memlib.h"
 
 enum { SHORT_TRACE = 12, SHOWN_OPS = 60 };

@@ -1,7 +1,4 @@
-#include "driver/report/gains_text.h"
-
-#include "driver/report/steps_text.h"
-#include "lib/base/paragraph.h"
+#include "driver/report/report.h"
 
 typedef enum {
     TRIM_HEADERS,

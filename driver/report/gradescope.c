@@ -1,12 +1,4 @@
-#include "driver/report/gradescope.h"
-
-#include <stdlib.h>
-
-#include "driver/report/failure_text.h"
-#include "driver/report/json_write.h"
-#include "driver/report/score_text.h"
-#include "lib/base/path.h"
-#include "lib/base/text.h"
+#include "driver/report/report.h"
 
 static char *summary_of(const results_t *results) {
     char *text = NULL;

@@ -1,10 +1,5 @@
-#include "driver/report/json.h"
+#include "driver/report/report.h"
 
-#include <inttypes.h>
-
-#include "driver/report/json_write.h"
-#include "driver/run/course.h"
-#include "lib/base/path.h"
 #include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
 
@@ -50,7 +45,7 @@ static void print_analysis(const analysis_t *analysis, FILE *out) {
 static void print_result(const result_t *result, const analysis_t *analysis, size_t index,
                          FILE *out) {
     bool valid = result->verdict == VERDICT_VALID, read = result->ops != 0;
-    bool has_heap = valid && result->heap_size;
+    bool has_heap = valid && result->heap_size, is_timed = valid && result->seconds > 0;
     fprintf(out, "%s\n  {\"trace\": %zu", index ? "," : "", index);
     json_write_text("name", path_file_name(result->path), out);
     json_write_text("path", result->path, out);
@@ -62,8 +57,9 @@ static void print_result(const result_t *result, const analysis_t *analysis, siz
     json_write_number("peak_bytes", (double)result->peak_bytes, read, out);
     json_write_number("heap_bytes", (double)result->heap_size, has_heap, out);
     json_write_number("util", formula_utilization(result), has_heap, out);
-    json_write_number("secs", result->seconds, valid, out);
-    json_write_number("kops", valid ? (double)result->ops / result->seconds / 1e3 : 0, valid, out);
+    json_write_number("secs", result->seconds, is_timed, out);
+    json_write_number("kops", is_timed ? (double)result->ops / result->seconds / 1e3 : 0, is_timed,
+                      out);
     print_waste(&analysis->waste, out);
     json_write_flag("waste_is_exact", analysis->waste.at_peak.is_exact, out);
     json_write_number("steps", (double)analysis->steps.total, analysis->steps.ops != 0, out);
@@ -117,6 +113,7 @@ void json_results(const results_t *all_results, size_t count, FILE *out) {
     results_assumed(all_results, &assumed);
     print_list("assumed", &assumed, out);
     list_free(&assumed);
+
     json_write_number("scale", course_get()->scale, true, out);
     json_write_text("error", all_results->refusal, out);
     json_write_flag("thru_is_estimate", course_get()->speed_is_relative, out);
@@ -127,7 +124,9 @@ void json_results(const results_t *all_results, size_t count, FILE *out) {
         print_results(&all_results[i], out);
         fputc('}', out);
     }
-    fputs("]}\n", out);
+    fputc(']', out);
+    print_list("rules_broken", &course_get()->broken_rules, out);
+    fputs("}\n", out);
 }
 
 void json_autolab(const results_t *results, const char *problem, FILE *out) {

@@ -1,14 +1,8 @@
-#include "driver/report/plot.h"
-
-#include <inttypes.h>
-#include <string.h>
-#include <strings.h>
-
-#include "driver/report/json.h"
+#include "driver/report/report.h"
 
 /* The lines of plot.html, which the build turns into strings. */
 static const char *const page[] = {
-#include "plot_page.inc"
+#include "plot.html.inc"
 };
 
 enum { PAGE_BLOCKS_MAX = PICTURE_BLOCKS_MAX }; /* at about 18 bytes each */

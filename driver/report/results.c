@@ -1,9 +1,4 @@
-#include "driver/report/results.h"
-
-#include <stdlib.h>
-
-#include "driver/run/course.h"
-#include "lib/base/text.h"
+#include "driver/report/report.h"
 
 totals_t results_totals(const results_t *results) {
     if (results->refusal) return (totals_t){.errors = 1};
@@ -11,7 +6,7 @@ totals_t results_totals(const results_t *results) {
 }
 
 void results_assumed(const results_t *results, list_t *names) {
-    for (const char *const *name = course_get()->assumed; name && *name; name++)
+    for (char *const *name = course_get()->assumed.items; name && *name; name++)
         if (!(results->has_own_traces && text_is(*name, "traces")) &&
             !(results->has_own_limit && text_is(*name, "heap_limit")))
             list_add(names, *name);

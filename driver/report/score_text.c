@@ -1,8 +1,5 @@
-#include "driver/report/score_text.h"
+#include "driver/report/report.h"
 
-#include "driver/run/course.h"
-#include "driver/run/team.h"
-#include "lib/base/path.h"
 #include "lib/hooks/mm_hooks.h"
 
 enum { NAME_COLUMN = 49 }; /* clear of a row whose secs and Kops have outgrown their columns */
@@ -104,7 +101,9 @@ static void print_assumed(const results_t *results, bool has_failed, FILE *out) 
         {"traces", "the trace list", "'a.rep b.rep' FACT_trace_folder=DIR"},
         {"flags", "the compiler's flags", "'...'"},
         {"heap_limit", "the heap's limit", "100M"},
-        {"alignment", "the alignment", "16"}};
+        {"alignment", "the alignment", "16"},
+        {"compiler", "that another compiler will do", "cc"},
+        {"word_size", "that 64 bits will do for its 32", "64"}};
     list_t names = {0};
     message_t what = {""}, how = {""};
     results_assumed(results, &names);

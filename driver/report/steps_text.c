@@ -1,9 +1,4 @@
-#include "driver/report/steps_text.h"
-
-#include <inttypes.h>
-
-#include "lib/base/paragraph.h"
-#include "lib/base/path.h"
+#include "driver/report/report.h"
 
 enum {
     LONG_LOOP = 20,      /* rounds in each call */

@@ -1,12 +1,4 @@
-#include "driver/report/waste_text.h"
-
-#include <inttypes.h>
-
-#include "driver/run/course.h"
-#include "lib/base/paragraph.h"
-#include "lib/base/path.h"
-
-static const char *plural(size_t count) { return count == 1 ? "" : "s"; }
+#include "driver/report/report.h"
 
 static void print_growth(const growth_t *growth, size_t heap_size) {
     static const char *const reasons[GROWTH_REASONS] = {
@@ -32,7 +24,8 @@ static void print_growth(const growth_t *growth, size_t heap_size) {
              "%s%zu bytes were free in %zu block%s. The largest had %zu bytes, and the request "
              "needed %zu",
              !census->used_count ? "the heap was entirely free: " : "", growth->free_bytes,
-             census->free_count, plural(census->free_count), growth->largest_hole, growth->needed);
+             census->free_count, text_plural(census->free_count), growth->largest_hole,
+             growth->needed);
     else
         fail(&before, "about %zu bytes were free, and the largest hole could take about %zu",
              growth->free_bytes, growth->largest_hole);
@@ -40,7 +33,7 @@ static void print_growth(const growth_t *growth, size_t heap_size) {
                     "%s of %s bytes grew the heap by %zu bytes, in %zu step%s: %s. Before the last "
                     "(op %zu, line %" PRIu32 "), %s.",
                     growth->kind == OP_REALLOC ? "Reallocs" : "Requests", sizes.text, growth->bytes,
-                    growth->count, plural(growth->count), reason, growth->last.number,
+                    growth->count, text_plural(growth->count), reason, growth->last.number,
                     growth->last.line, before.text);
 }
 
@@ -66,7 +59,7 @@ static void print_habits(const waste_t *waste) {
         paragraph_write(stdout, 2,
                         "realloc moved a block %zu time%s. In %zu of those it copied although the "
                         "next block was free, and large enough to grow into.",
-                        waste->moves, plural(waste->moves), waste->moves_beside_free);
+                        waste->moves, text_plural(waste->moves), waste->moves_beside_free);
 }
 
 static void print_overhead(const waste_t *waste) {

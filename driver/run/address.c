@@ -1,6 +1,4 @@
-#include "driver/run/address.h"
-
-#include <inttypes.h>
+#include "driver/run/run.h"
 
 #include "memlib.h"
 

@@ -1,40 +1,10 @@
-#include "driver/run/allocator.h"
+#include "driver/run/run.h"
 
-#include <stdlib.h>
-#include <string.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
-#include "baselines/boundary_tag.h"
-#include "baselines/buddy_pool.h"
-#include "baselines/buddy_tree.h"
-#include "baselines/partition.h"
-#include "driver/run/course.h"
-#include "lib/base/error.h"
 #include "lib/hooks/mm_hooks.h"
-
-#define PARTITION(policy_name, policy_init)                                                \
-    {                                                                                      \
-        policy_name, policy_init, partition_malloc, partition_free, partition_realloc,     \
-            partition_check, partition_dump, partition_reserved, partition_bookkeeping, 1, \
-            "at least 1 byte", NULL                                                        \
-    }
-
-static const allocator_t baselines[] = {
-    PARTITION("first-fit", partition_init_first_fit),
-    PARTITION("next-fit", partition_init_next_fit),
-    PARTITION("best-fit", partition_init_best_fit),
-    PARTITION("worst-fit", partition_init_worst_fit),
-    {"boundary-tag", boundary_tag_init, boundary_tag_malloc, boundary_tag_free,
-     boundary_tag_realloc, boundary_tag_check, boundary_tag_dump, boundary_tag_reserved, NULL, 4,
-     "a multiple of 4, at least 16", NULL},
-    {"buddy-tree", buddy_tree_init, buddy_tree_malloc, buddy_tree_free, buddy_tree_realloc,
-     buddy_tree_check, buddy_tree_dump, buddy_tree_reserved, buddy_tree_bookkeeping, 8,
-     "a power of two, at least 16", NULL},
-    {"buddy", buddy_pool_init, MyMalloc, MyFree, MyRealloc, buddy_check, buddy_dump, buddy_reserved,
-     buddy_bookkeeping, 16, "at least one arena, 2M", NULL},
-};
 
 /* mm.c knows nothing of pools: a fixed one is memlib's limit. */
 static bool init_mm(pool_t pool) {
@@ -63,7 +33,11 @@ static const allocator_t *allocator_mm(void) {
 
 const allocator_t *allocator_at(size_t index) {
     if (index == 0) return allocator_mm();
-    return index <= sizeof baselines / sizeof *baselines ? &baselines[index - 1] : NULL;
+#ifdef WITH_BASELINES /* a course's hand-out has none */
+    return baseline_at(index - 1);
+#else
+    return NULL;
+#endif
 }
 
 const allocator_t *allocator_named(const char *name) {
@@ -73,6 +47,17 @@ const allocator_t *allocator_named(const char *name) {
         message_add(&names, "%s%s", i ? ", " : "", allocator_at(i)->name);
     }
     fatal("there is no allocator '%s'; choose from %s", name, names.text);
+}
+
+static void *call_calloc(size_t size) { return mm_hook_table.mm_hook_calloc(1, size); }
+
+const allocator_t *allocator_zeroed(void) {
+    static allocator_t zeroed;
+    if (!mm_hook_table.mm_hook_calloc) fatal("there is no `void *mm_calloc(size_t, size_t)`");
+    zeroed = *allocator_mm();
+    zeroed.malloc = call_calloc;
+    zeroed.gives_zeros = true;
+    return &zeroed;
 }
 
 const allocator_t *allocator_libc(void) {

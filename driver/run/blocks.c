@@ -2,12 +2,7 @@
  * A treap: a search tree by address that is also a heap by a hash of the slot, and so is
  * shallow.
  */
-#include "driver/run/blocks.h"
-
-#include <stdlib.h>
-
-#include "lib/base/error.h"
-#include "lib/base/random.h"
+#include "driver/run/run.h"
 
 static block_node_t *node_at(const blocks_t *blocks, uint32_t link) {
     return &blocks->nodes[link - 1];

@@ -1,22 +1,63 @@
-#include "driver/run/course.h"
+#include "driver/run/run.h"
 
 #include "config.h"
+#include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
+
+/* The value of a name in the record, or NULL. */
+static const char *recorded(const char *name) {
+    for (const char *const *pair = mm_hook_record; *pair; pair += 2)
+        if (text_is(*pair, name)) return pair[1];
+    return NULL;
+}
+
+static bool is_recorded(const char *name, const char *value) {
+    return recorded(name) && text_is(recorded(name), value);
+}
+
+static double number_or(const char *name, double otherwise) {
+    return recorded(name) ? strtod(recorded(name), NULL) : otherwise;
+}
+
+static list_t all_recorded(const char *name) {
+    list_t values = {0};
+    for (const char *const *pair = mm_hook_record; *pair; pair += 2)
+        if (text_is(*pair, name)) list_add(&values, pair[1]);
+    return values;
+}
 
 const course_t *course_get(void) {
     static course_t course;
     if (course.alignment) return &course;
-    course = (course_t){.alignment = ALIGNMENT,
-                        .heap_limit = MAX_HEAP,
-                        .scale = 100,
-                        .util_weight = UTIL_WEIGHT,
-                        .util_max = 1,
-                        .speed_max = AVG_LIBC_THRUPUT};
+    bool has_alignment = recorded("folder") || !is_recorded("alignment", "8");
+    course = (course_t){.handout = recorded("handout"),
+                        .folder = recorded("folder"),
+                        .alignment = has_alignment ? (size_t)number_or("alignment", 8) : ALIGNMENT,
+                        .heap_limit = (uint64_t)number_or("heap_limit", MAX_HEAP),
+                        .heap_address = (uint64_t)number_or("heap_address", 0),
+                        .sbrk_fails_with_null = is_recorded("sbrk_failure", "NULL"),
+                        .sbrk_is_costly = is_recorded("sbrk_cost", "costly"),
+                        .trace_folder = recorded("trace_folder"),
+                        .bundled_folder = recorded("bundled"),
+                        .traces = all_recorded("trace"),
+                        .has_weights = is_recorded("weights", "yes"),
+                        .assumed = all_recorded("assumed"),
+                        .sources = all_recorded("source"),
+                        .broken_rules = all_recorded("broken_rule"),
+                        .scale = number_or("scale", 100),
+                        .util_weight = number_or("util_weight", UTIL_WEIGHT),
+                        .util_min = number_or("util_min", 0),
+                        .util_max = number_or("util_max", 1),
+                        .speed_min = number_or("speed_min", 0),
+                        .speed_max = number_or("speed_max", AVG_LIBC_THRUPUT),
+                        .speed_mean = is_recorded("speed_mean", "geometric")  ? MEAN_GEOMETRIC
+                                      : is_recorded("speed_mean", "harmonic") ? MEAN_HARMONIC
+                                                                              : MEAN_TOTAL,
+                        .speed_is_relative = is_recorded("speed_unit", "reference")};
 #ifdef DEFAULT_TRACEFILES
-    static const char *const configured[] = {DEFAULT_TRACEFILES, NULL};
-    course.traces = configured;
+    if (!course.folder && !course.traces.count)
+        catalog_add_names(&course.traces, "", (const char *[]){DEFAULT_TRACEFILES, NULL});
 #endif
-#include "handout/facts.inc"
     return &course;
 }
 
@@ -42,6 +83,7 @@ static void imitate(uint64_t own_choice) {
 
 void course_set_up_memlib(void) {
     mem_set_limit(course_heap_limit());
+    mem_delegate(mm_hook_reset_heap, mm_hook_heap_size);
     imitate(USUAL_ADDRESS);
 }
 

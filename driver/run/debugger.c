@@ -1,9 +1,5 @@
-#include "driver/run/debugger.h"
+#include "driver/run/run.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 #ifdef __APPLE__
 #include <sys/sysctl.h>
 #endif

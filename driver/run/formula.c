@@ -1,8 +1,6 @@
-#include "driver/run/formula.h"
+#include "driver/run/run.h"
 
 #include <math.h>
-
-#include "driver/run/course.h"
 
 /* A course's reference is a good student's allocator, and those reach about this much of libc. */
 static const double REFERENCE_SHARE = 0.5;

@@ -1,12 +1,8 @@
-#include "driver/run/isolate.h"
+#include "driver/run/run.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -14,8 +10,6 @@
 #include <sys/prctl.h>
 #endif
 
-#include "driver/run/address.h"
-#include "lib/base/clock.h"
 #include "memlib.h"
 
 enum { POLL_MS = 50, STACK_MAX = 8 << 20, HANDLER_STACK = 128 << 10 };
@@ -93,15 +87,15 @@ static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
 static bool supervise(int pipe_end, watch_t watch, message_t *why) {
     struct pollfd hangup = {.fd = pipe_end, .events = POLLIN};
     size_t heartbeat = watch.progress->heartbeat;
-    double elapsed = 0, silence = 0, before = clock_now();
-    bool in_time = true, shown = false;
+    stopwatch_t clock = {clock_now(), 0};
+    double last_beat = 0;
+    bool in_time = true;
+    if (watch.label) progress_say("running %s", path_file_name(watch.label));
     while (in_time && poll(&hangup, 1, POLL_MS) <= 0) {
-        /* A long gap means that we were suspended too, which is not the child's fault. */
-        double now = clock_now(), step = now - before < 1 ? now - before : 1;
-        before = now;
-        elapsed += step;
-        silence = watch.progress->heartbeat == heartbeat ? silence + step : 0;
+        double elapsed = stopwatch_read(&clock);
+        if (watch.progress->heartbeat != heartbeat) last_beat = elapsed;
         heartbeat = watch.progress->heartbeat;
+        double silence = elapsed - last_beat;
         if (watch.timeout > 0 && silence > watch.timeout + watch.progress->patience)
             in_time = fail(why,
                            "timed out after %g s without progress: an endless loop? "
@@ -110,13 +104,9 @@ static bool supervise(int pipe_end, watch_t watch, message_t *why) {
         if (watch.time_limit > 0 && elapsed > watch.time_limit)
             in_time =
                 fail(why, "timed out: it needs more than %g s (see --timeout)", watch.time_limit);
-        if (watch.label && elapsed > 1 && isatty(STDERR_FILENO)) {
-            fprintf(stderr, "\r%.60s: %3.0f%%", watch.label,
-                    100 * (double)watch.progress->done / (double)watch.total);
-            shown = true;
-        }
+        if (watch.total) progress_show((double)watch.progress->done / (double)watch.total);
     }
-    if (shown) fputs("\r\033[K", stderr);
+    progress_hide();
     return in_time;
 }
 

@@ -1,9 +1,6 @@
 /* A payload is a window on a ring of random bytes, so that memcpy and memcmp do all the work. */
-#include "driver/run/payload.h"
+#include "driver/run/run.h"
 
-#include <string.h>
-
-#include "lib/base/random.h"
 #include "memlib.h"
 
 enum { RING = 16381 }; /* a prime, so that a copy displaced by a round number does not match */

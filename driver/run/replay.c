@@ -1,10 +1,5 @@
-#include "driver/run/replay.h"
+#include "driver/run/run.h"
 
-#include <inttypes.h>
-
-#include "driver/run/address.h"
-#include "driver/run/debugger.h"
-#include "driver/run/payload.h"
 #include "memlib.h"
 
 enum { EDGE = 1024 }; /* what is checked at each end of a payload that is not checked whole */
@@ -162,6 +157,9 @@ static bool accept(replay_t *replay, op_t op, block_t block) {
         if (!check_bytes(replay, op.slot, old, block.ptr, kept, SYMPTOM_NOT_PRESERVED))
             return false;
         ends_t ends = ends_of(block);
+        if (replay->allocator->gives_zeros && op.kind == OP_ALLOC &&
+            payload_first_change(block.ptr, (payload_t){0, 0}, 0, ends.head) < ends.head)
+            return fail(set_symptom(replay, SYMPTOM_NOT_PRESERVED), "the block is not all zeros");
         if (replay->fill != FILL_NOTHING) {
             payload_fill(block.ptr, payload_of(replay, op.slot), filled < kept ? filled : kept,
                          ends.head);

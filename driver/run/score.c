@@ -1,12 +1,5 @@
-#include "driver/run/score.h"
+#include "driver/run/run.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
-#include "driver/run/course.h"
-#include "driver/run/isolate.h"
-#include "driver/run/timing.h"
 #include "memlib.h"
 
 enum { SECOND_RUN_OPS = 200000 }; /* leftover state shows early, so a long trace is cut short */
@@ -146,10 +139,13 @@ static void validate_and_time(job_t *job) {
     double start = clock_now();
     if (job->options->moves_heap) course_move_heap();
     mem_set_lenient(job->options->lenient);
-    if ((job->allocator->init && !validate_twice(job)) || job->options->is_experiment) return;
+    if (job->allocator->init && !job->options->is_unchecked && !validate_twice(job)) return;
+    if (job->options->is_experiment || job->options->is_untimed) return;
     /* A timed replay has no heartbeat, but it cannot fairly take much longer than validation. */
     job->progress.patience = 2 * (clock_now() - start);
     job->stage = STAGE_TIMING;
+    if (job->options->is_unchecked)
+        timing_sample(job->allocator, job->trace); /* to warm the heap */
     job->seconds = timing_best(job->allocator, job->trace, job->options->timing_budget,
                                &job->progress.heartbeat);
     if (course_get()->speed_is_relative && !(job->trace->ignored_for & IGNORED_FOR_THROUGHPUT))

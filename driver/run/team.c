@@ -1,8 +1,5 @@
-#include "driver/run/team.h"
+#include "driver/run/run.h"
 
-#include <string.h>
-
-#include "driver/run/isolate.h"
 #include "lib/hooks/mm_hooks.h"
 
 static void measure_fields(void *data) {

@@ -1,6 +1,4 @@
-#include "driver/run/timing.h"
-
-#include <stdlib.h>
+#include "driver/run/run.h"
 
 #include "memlib.h"
 

@@ -1,10 +1,4 @@
-#include "lib/base/error.h"
-
-#include <stdarg.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#include "lib/base/base.h"
 
 const char *error_prefix = "mdriver";
 
@@ -24,7 +18,34 @@ void message_add(message_t *message, const char *format, ...) {
     va_end(args);
 }
 
+static message_t activity;
+static bool is_progress_shown;
+
+void progress_say(const char *format, ...) {
+    va_list args;
+    va_start(args, format);
+    vsnprintf(activity.text, sizeof activity.text, format, args);
+    va_end(args);
+}
+
+void progress_show(double share) {
+    static const double QUIET_SECONDS = 1;
+    static double start;
+    if (start == 0) start = clock_now();
+    double seconds = clock_now() - start;
+    if (seconds < QUIET_SECONDS || !*activity.text || !isatty(STDERR_FILENO)) return;
+    fprintf(stderr, "\r%.64s: %.0f%s\033[K", activity.text, share < 0 ? seconds : 100 * share,
+            share < 0 ? " s" : "%");
+    is_progress_shown = true;
+}
+
+void progress_hide(void) {
+    if (is_progress_shown) fputs("\r\033[K", stderr);
+    is_progress_shown = false;
+}
+
 static __attribute__((format(printf, 1, 0))) void print_note(const char *format, va_list args) {
+    progress_hide();
     fflush(stdout);
     fprintf(stderr, "%s: ", error_prefix);
     vfprintf(stderr, format, args);

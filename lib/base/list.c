@@ -1,10 +1,4 @@
-#include "lib/base/list.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-#include "lib/base/error.h"
-#include "lib/base/text.h"
+#include "lib/base/base.h"
 
 void list_take(list_t *list, char *text) {
     list->items = must_grow(list->items, &list->capacity, list->count + 2, sizeof text);

@@ -1,10 +1,4 @@
-#include "lib/base/number.h"
-
-#include <ctype.h>
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
+#include "lib/base/base.h"
 
 static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 

@@ -1,13 +1,4 @@
-#include "lib/base/outfile.h"
-
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include "lib/base/path.h"
-#include "lib/base/textfile.h"
+#include "lib/base/base.h"
 
 /* Closes a stream, and says whether all that was written to it arrived. */
 static bool close_checked(FILE *out) {
@@ -82,7 +73,7 @@ static bool write_path(const char *path, bool keeps_old, printer_t *writer, cons
 /* A link is judged by the file that it leads to, as that is the one to be replaced. */
 static bool is_own_kind(const char *path, const outfile_kind_t *kind) {
     char *target = realpath(path, NULL);
-    bool own = target && path_has_extension(target, kind->extension);
+    bool own = target && kind->extension && path_has_extension(target, kind->extension);
     FILE *file = own || !kind->recognise ? NULL : fopen(path, "rb");
     if (file) {
         own = kind->recognise(file);
@@ -116,8 +107,8 @@ static bool may_replace(const outfile_t *output, message_t *why) {
                          "another name");
     if (output->force || status.st_size == 0 || is_own_kind(output->path, output->kind))
         return true;
-    return fail(why, "this file exists and is not %s; choose another name, or add --force",
-                output->kind->name);
+    return fail(why, "this file exists and is not %s; choose another name%s", output->kind->name,
+                output->cannot_be_forced ? "" : ", or add --force");
 }
 
 bool outfile_write(const outfile_t *output, printer_t *writer, const void *data, message_t *why) {
@@ -133,6 +124,64 @@ bool outfile_write(const outfile_t *output, printer_t *writer, const void *data,
 
 bool outfile_probe(const outfile_t *output, message_t *why) {
     return outfile_write(output, NULL, NULL, why);
+}
+
+void outfile_insist(const outfile_t *output) {
+    message_t why;
+    if (output->path && !outfile_probe(output, &why)) fatal("%s: %s", output->path, why.text);
+}
+
+typedef struct {
+    const void *bytes;
+    size_t size;
+} contents_t;
+
+static void print_contents(const void *data, FILE *out) {
+    const contents_t *contents = data;
+    fwrite(contents->bytes, 1, contents->size, out);
+}
+
+bool outfile_try_bytes(const char *path, const void *bytes, size_t size) {
+    return write_path(path, false, print_contents, &(contents_t){bytes, size});
+}
+
+void outfile_text(const char *path, const char *text) {
+    if (!outfile_try_bytes(path, text, strlen(text)))
+        fatal("%s: cannot write: %s", path, strerror(errno));
+}
+
+void outfile_copy(const char *from, const char *to) {
+    contents_t contents = {0};
+    struct stat status;
+    char *bytes = textfile_bytes(from, &contents.size);
+    if (!bytes || stat(from, &status) != 0) fatal("%s: %s", from, strerror(errno));
+    contents.bytes = bytes;
+    if (!replace(to, (status.st_mode & 0755) | 0200, false, print_contents, &contents))
+        fatal("%s: cannot write: %s", to, strerror(errno));
+    free(bytes);
+}
+
+static char *hidden_copy_of(const char *path) {
+    const char *name = path_file_name(path);
+    return must_format("%.*s.%s.written", (int)(name - path), path, name);
+}
+
+bool outfile_track(const char *path, const char *text) {
+    char *copy = hidden_copy_of(path);
+    contents_t contents = {text, strlen(text)};
+    bool is_written = write_path(path, !same_bytes(path, copy), print_contents, &contents) &&
+                      write_path(copy, false, print_contents, &contents);
+    free(copy);
+    return is_written;
+}
+
+bool outfile_withdraw(const char *path) {
+    char *copy = hidden_copy_of(path);
+    bool is_gone =
+        !path_is_file(path) || (same_bytes(path, copy) ? unlink(path) == 0 : set_aside(path));
+    if (is_gone) unlink(copy);
+    free(copy);
+    return is_gone;
 }
 
 FILE *outfile_claim_stdout(void) {

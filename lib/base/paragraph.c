@@ -1,8 +1,4 @@
-#include "lib/base/paragraph.h"
-
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
+#include "lib/base/base.h"
 
 enum { WIDTH = 100, TEXT_MAX = 1024 };
 

@@ -1,12 +1,10 @@
-#include "lib/base/path.h"
+#include "lib/base/base.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
-
-#include "lib/base/error.h"
+#include <dirent.h>
+#ifdef __APPLE__
+#include <limits.h>
+#include <mach-o/dyld.h>
+#endif
 
 const char *path_file_name(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -34,17 +32,71 @@ bool path_same_file(const char *a, const char *b) {
            first.st_ino == second.st_ino;
 }
 
-void path_make_folder(const char *path) {
-    if (mkdir(path, 0777) != 0 && errno != EEXIST) fatal("%s: %s", path, strerror(errno));
+bool path_is_file(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
 }
 
-char *path_beside(const char *argv0, const char *relative_path) {
-    char *program = realpath("/proc/self/exe", NULL);
-    if (!program) program = realpath(argv0, NULL);
+bool path_is_folder(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+static int by_bytes(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+static list_t names_in(const char *folder, bool hidden_too) {
+    list_t names = {0};
+    DIR *entries = opendir(folder);
+    for (const struct dirent *entry = NULL; entries && (entry = readdir(entries));)
+        if (*entry->d_name != '.' || (hidden_too && entry->d_name[strspn(entry->d_name, ".")]))
+            list_add(&names, entry->d_name);
+    if (entries) closedir(entries);
+    if (names.count) qsort((void *)names.items, names.count, sizeof *names.items, by_bytes);
+    return names;
+}
+
+list_t path_list_hidden_too(const char *folder) { return names_in(folder, true); }
+list_t path_list(const char *folder) { return names_in(folder, false); }
+
+bool path_try_folder(const char *path) {
+    if (mkdir(path, 0777) == 0 || path_is_folder(path)) return true;
+    if (errno != ENOENT || !*path || text_is(path, ".")) return false;
+    char *above = path_folder(path);
+    bool is_made = path_try_folder(above) && (mkdir(path, 0777) == 0 || path_is_folder(path));
+    free(above);
+    return is_made;
+}
+
+void path_make_folder(const char *path) {
+    if (!path_try_folder(path)) fatal("%s: cannot make this folder: %s", path, strerror(errno));
+}
+
+char *path_of_program(const char *argv0) {
+#ifdef __APPLE__
+    char own[PATH_MAX] = "";
+    _NSGetExecutablePath(own, &(uint32_t){sizeof own});
+#else
+    const char *own = "/proc/self/exe";
+#endif
+    char *program = realpath(own, NULL);
+    return program ? program : realpath(argv0, NULL);
+}
+
+static char *path_beside(const char *argv0, const char *relative_path) {
+    char *program = path_of_program(argv0);
     int folder_length = program ? (int)(path_file_name(program) - program) : 0;
     char *beside = must_format("%.*s%s", folder_length, program ? program : "", relative_path);
     free(program);
     return beside;
+}
+
+char *path_of_kit(const char *argv0) {
+    char *kit = path_beside(argv0, "build/kit");
+    if (path_is_folder(kit)) return kit;
+    free(kit);
+    return path_beside(argv0, "../lib/malloclab");
 }
 
 char *path_bundled(const char *argv0, const char *relative_path) {

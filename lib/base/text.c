@@ -1,10 +1,4 @@
-#include "lib/base/text.h"
-
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
-
-#include "lib/base/random.h"
+#include "lib/base/base.h"
 
 void text_add(char **text, const char *format, ...) {
     size_t length = *text ? strlen(*text) : 0, capacity = 0;
@@ -36,10 +30,31 @@ bool text_ends(const char *text, const char *suffix) {
 
 char *text_next_line(char **text) { return *text && **text ? strsep(text, "\n") : NULL; }
 
-uint64_t text_digest(uint64_t sum, const char *text) {
-    for (sum = random_mix(sum + 1); text && *text; text++)
-        sum = random_mix(sum + (unsigned char)*text);
+char *text_replaced(const char *text, const char *old, const char *replacement) {
+    char *result = NULL;
+    size_t size = 0;
+    FILE *out = text_stream(&result, &size);
+    for (const char *at = NULL; (at = strstr(text, old)); text = at + strlen(old))
+        fprintf(out, "%.*s%s", (int)(at - text), text, replacement);
+    fputs(text, out);
+    fclose(out);
+    return result;
+}
+
+const char *text_plural(uint64_t count) { return count == 1 ? "" : "s"; }
+
+uint64_t text_digest_bytes(uint64_t sum, const void *bytes, size_t size) {
+    sum = random_mix(sum + size + 1);
+    for (size_t at = 0; at < size; at += sizeof sum) {
+        uint64_t word = 0;
+        memcpy(&word, (const char *)bytes + at, size_min(sizeof word, size - at));
+        sum = random_mix(sum + word) + 1;
+    }
     return sum;
+}
+
+uint64_t text_digest(uint64_t sum, const char *text) {
+    return text_digest_bytes(sum, text, text ? strlen(text) : 0);
 }
 
 /* A `?` is escaped because two of them could start a trigraph. */

@@ -1,11 +1,4 @@
-#include "lib/base/textfile.h"
-
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "lib/base/outfile.h"
-#include "lib/base/text.h"
+#include "lib/base/base.h"
 
 static void normalise(char *text) {
     const char *from = text + (text_starts(text, "\357\273\277") ? 3 : 0);
@@ -18,29 +11,41 @@ static void normalise(char *text) {
     *text = '\0';
 }
 
-char *textfile_read(const char *path, message_t *why) {
+char *textfile_bytes(const char *path, size_t *size) {
     FILE *file = fopen(path, "rb");
-    char *text = NULL;
+    char *bytes = NULL;
     size_t capacity = 0;
-    ssize_t length = file ? getdelim(&text, &capacity, '\0', file) : -1;
-    bool failed = !file || ferror(file), binary = length > 0 && !text[length - 1];
-    if (why) fail(why, "%s", failed ? strerror(errno) : "it holds a zero byte; save it as UTF-8");
-    if (file) fclose(file);
-    if (failed || binary || length < 0) {
-        free(text);
-        return failed || binary ? NULL : must_calloc(1, 1);
+    for (*size = 0; file && !ferror(file) && (!bytes || !feof(file));) {
+        bytes = must_grow(bytes, &capacity, *size + BUFSIZ + 1, 1);
+        *size += fread(bytes + *size, 1, capacity - *size - 1, file);
+        bytes[*size] = '\0';
     }
-    normalise(text);
-    return text;
+    int error = errno;
+    if (file && ferror(file)) {
+        free(bytes);
+        bytes = NULL;
+    }
+    if (file) fclose(file);
+    errno = error;
+    return bytes;
 }
 
-static void print_text(const void *text, FILE *out) { fputs(text, out); }
+uint64_t textfile_digest(uint64_t sum, const char *path) {
+    size_t size = 0;
+    char *bytes = path_is_file(path) ? textfile_bytes(path, &size) : NULL;
+    sum = bytes ? text_digest_bytes(sum, bytes, size) : random_mix(~sum);
+    free(bytes);
+    return sum;
+}
 
-void textfile_write(const char *path, const char *text) {
-    message_t why;
-    char *old = textfile_read(path, NULL);
-    bool same = old && text_is(old, text);
-    free(old);
-    if (!same && !outfile_write(&(outfile_t){.path = path, .force = true}, print_text, text, &why))
-        fatal("%s: %s", path, why.text);
+char *textfile_read(const char *path, message_t *why) {
+    size_t size = 0;
+    char *text = textfile_bytes(path, &size);
+    if (why) fail(why, "%s", text ? "it holds a zero byte; save it as UTF-8" : strerror(errno));
+    if (text && strlen(text) == size) {
+        normalise(text);
+        return text;
+    }
+    free(text);
+    return NULL;
 }

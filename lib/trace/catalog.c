@@ -1,12 +1,4 @@
-#include "lib/trace/catalog.h"
-
-#include <dirent.h>
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "lib/base/error.h"
-#include "lib/base/path.h"
+#include "lib/trace/trace.h"
 
 const char *const catalog_classic[] = {"amptjp-bal.rep",  "cccp-bal.rep",       "cp-decl-bal.rep",
                                        "expr-bal.rep",    "coalescing-bal.rep", "random-bal.rep",
@@ -24,47 +16,52 @@ static bool is_course_name(const char *name) {
     return false;
 }
 
-/* Hidden files are editors' backups and the like. */
-static int is_trace_entry(const struct dirent *entry) {
-    const char *name = entry->d_name, *packed = strstr(name, ".rep.gz");
-    if (*name == '.') return false;
-    if (packed && !packed[strlen(".rep.gz")]) note("%s is left out: unpack it with gunzip", name);
-    return path_has_extension(name, ".rep");
-}
-
-/* By bytes, so that the order is the same in every locale. */
-static int by_name(const struct dirent **a, const struct dirent **b) {
-    return strcmp((*a)->d_name, (*b)->d_name);
-}
-
 void catalog_add_folder(list_t *paths, const char *folder, bool all) {
-    struct dirent **entries = NULL;
-    int count = scandir(folder, &entries, is_trace_entry, by_name);
-    if (count < 0) fatal("%s: cannot list the trace folder: %s", folder, strerror(errno));
-    if (count == 0)
-        fatal("%s: this folder has no *.rep files; `-f FILE` runs a trace that has another name",
-              folder);
-
-    size_t from_course = 0;
-    for (int i = 0; i < count; i++)
-        from_course += is_course_name(entries[i]->d_name);
+    if (!path_is_folder(folder) || access(folder, R_OK) != 0)
+        fatal("%s: cannot list the trace folder: %s", folder,
+              strerror(path_is_file(folder) ? ENOTDIR : errno));
+    list_t names = path_list(folder), skipped = {0};
+    size_t from_course = 0, before = paths->count;
+    for (size_t i = 0; i < names.count; i++)
+        from_course += is_course_name(names.items[i]);
     bool is_course = !catalog_classic[from_course];
     if (is_course) catalog_add_names(paths, folder, catalog_classic);
 
-    list_t skipped = {0};
-    for (int i = 0; i < count; i++) {
-        const char *name = entries[i]->d_name;
-        if (!is_course || (all && !is_course_name(name)))
+    for (size_t i = 0; i < names.count; i++) {
+        const char *name = names.items[i];
+        if (text_ends(name, ".rep.gz")) note("%s is left out: unpack it with gunzip", name);
+        if (!path_has_extension(name, ".rep") || (is_course && is_course_name(name))) continue;
+        if (!is_course || all)
             list_take(paths, path_join(folder, name));
-        else if (!is_course_name(name))
+        else
             list_add(&skipped, name);
-        free(entries[i]);
     }
-    char *names = list_quoted(&skipped);
+    if (paths->count == before)
+        fatal("%s: this folder has no *.rep files; `-f FILE` runs a trace that has another name",
+              folder);
+    char *others = list_quoted(&skipped);
     if (skipped.count)
         note("running the course's eleven traces; skipped %zu more, which --all runs too: %s",
-             skipped.count, names);
-    free(names);
+             skipped.count, others);
+    free(others);
     list_free(&skipped);
-    free(entries);
+    list_free(&names);
+}
+
+/* A course's folder may hold NAME.rep beside the NAME-bal.rep that it grades. */
+char *catalog_find(const char *name, const char *folder, const char *const *graded) {
+    static const char *const endings[] = {"", ".rep", "-bal.rep", ".REP"};
+    for (int is_picky = 1; is_picky >= 0 && folder && !strchr(name, '/'); is_picky--) {
+        for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
+            char *file = must_format("%s%s", name, endings[i]);
+            const char *const *listed = graded ? graded : catalog_classic;
+            while (*listed && !text_is(path_file_name(*listed), file))
+                listed++;
+            char *path = path_join(folder, *listed ? *listed : file);
+            free(file);
+            if ((*listed || !is_picky) && path_is_file(path)) return path;
+            free(path);
+        }
+    }
+    return NULL;
 }

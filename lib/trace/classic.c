@@ -3,10 +3,7 @@
  * with sizes from 1 to INT_MAX. It also fails a correct realloc if the id's low byte is 128 or
  * more. So ids are "safe" or "unsafe", and blocks that are ever resized get safe ones.
  */
-#include "lib/trace/classic.h"
-
-#include <inttypes.h>
-#include <stdlib.h>
+#include "lib/trace/trace.h"
 
 enum { SAFE = 128, PERIOD = 256 };
 

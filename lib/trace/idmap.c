@@ -1,9 +1,4 @@
-#include "lib/trace/idmap.h"
-
-#include <stdlib.h>
-
-#include "lib/base/error.h"
-#include "lib/base/random.h"
+#include "lib/trace/trace.h"
 
 /* The bucket that holds a key, or the empty one where it belongs. */
 static uint32_t *bucket_for(const idmap_t *map, uint64_t key) {

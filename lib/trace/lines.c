@@ -1,8 +1,5 @@
 #include "lib/trace/lines.h"
 
-#include <errno.h>
-#include <string.h>
-
 #include "lib/trace/trace.h"
 
 enum {

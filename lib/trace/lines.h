@@ -2,10 +2,7 @@
 #ifndef TRACE_LINES_H
 #define TRACE_LINES_H
 
-#include <stdint.h>
-#include <stdio.h>
-
-#include "lib/base/error.h"
+#include "lib/base/base.h"
 
 enum {
     LINE_WORDS_MAX = 5,   /* words past these are dropped: no line that we accept has as many */

@@ -1,9 +1,4 @@
-#include "lib/trace/patterns.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-#include "lib/base/random.h"
+#include "lib/trace/trace.h"
 
 typedef uint64_t draw_t(random_t *random, uint64_t low, uint64_t high);
 

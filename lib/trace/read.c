@@ -1,13 +1,5 @@
-#include "lib/trace/read.h"
+#include "lib/trace/trace.h"
 
-#include <errno.h>
-#include <inttypes.h>
-#include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
-
-#include "lib/base/number.h"
-#include "lib/base/text.h"
 #include "lib/trace/lines.h"
 
 enum { HEADER_WEIGHT, HEADER_IDS, HEADER_OPS }; /* the fourth number is not used */

@@ -1,7 +1,4 @@
-#include "lib/trace/stat.h"
-
-#include <inttypes.h>
-#include <stdlib.h>
+#include "lib/trace/trace.h"
 
 enum { BINS = 65, BAR_WIDTH = 40 }; /* bin 0 is for size 0, and bin n for sizes up to 2^(n-1) */
 

@@ -1,8 +1,5 @@
 #include "lib/trace/trace.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-
 static uint32_t slot_for(trace_t *trace, uint64_t id) {
     size_t known = trace->ids.count;
     uint32_t slot = idmap_number(&trace->ids, id);

@@ -1,12 +1,31 @@
-/* trace.h - a trace in memory: a list of ops in which every id is used consistently. */
+/* trace.h - traces: from text to ops and back, and generated ones. */
 #ifndef TRACE_TRACE_H
 #define TRACE_TRACE_H
 
-#include <stdint.h>
-#include <stdio.h>
+#include "lib/base/base.h"
 
-#include "lib/base/error.h"
-#include "lib/trace/idmap.h"
+/* ---- idmap.c: numbers 64-bit keys 0, 1, 2, ... in order of first appearance. */
+
+/* All zeros is an empty map. */
+typedef struct {
+    uint64_t *keys; /* by number */
+    size_t count, capacity;
+    uint32_t *buckets; /* an open-addressed table of numbers plus one */
+    size_t bucket_count;
+} idmap_t;
+
+/* A key's number. A new key gets the next one. */
+uint32_t idmap_number(idmap_t *map, uint64_t key);
+
+/* The number of a key that has one, or else the count of keys. The map must not be compacted. */
+size_t idmap_find(const idmap_t *map, uint64_t key);
+
+/* Frees the hash table and keeps the keys. The next lookup builds it again. */
+void idmap_compact(idmap_t *map);
+
+void idmap_free(idmap_t *map);
+
+/* ---- trace.c: a trace in memory: a list of ops in which every id is used consistently. */
 
 enum { TRACE_OPS_MAX = 60000000, TRACE_LINES_MAX = 1000000000, TRACE_HEADER_LINES = 4 };
 
@@ -81,5 +100,97 @@ bool trace_fits(const trace_t *trace, uint64_t limit, message_t *why);
 
 /* A heap limit, in MiB, that leaves an allocator room to waste some. */
 uint64_t trace_heap_mib(const trace_t *trace);
+
+/* ---- read.c: reads trace files in every dialect. docs/traces.md has the format. */
+
+/* Something wrong with a file. */
+typedef struct {
+    uint32_t line;
+    message_t cause; /* empty if there is nothing to say */
+} remark_t;
+
+typedef struct {
+    remark_t error, header_warning, size_warning, title_warning, skip_warning;
+} remarks_t;
+
+/* Reads a sealed trace from a stream. On an error the trace is left empty. */
+bool read_stream(FILE *file, trace_t *trace, remarks_t *remarks);
+
+/* The same from a path, printing the error or warnings as `path:line: cause` on standard error. */
+bool read_trace(const char *path, trace_t *trace, remark_t *error);
+
+/* The same without a word, for a file that has been read before. A pipe cannot be. */
+bool read_trace_again(const char *path, trace_t *trace);
+
+/* Prints `path:line: cause` on standard error. */
+void remark_print(const char *path, const remark_t *remark);
+
+/* The op that a word names. */
+bool read_op_kind(const char *word, op_kind_t *kind);
+
+/* Reads an op from its words. If the size is missing, `request->size` stays as it was. */
+bool read_request(const char *const words[], size_t count, request_t *request, message_t *why);
+
+/* ---- write.c: writes a trace as text, to a stream or to an output file. */
+
+/* Prints the header and the ops. */
+void write_trace(const trace_t *trace, FILE *out);
+
+extern const outfile_kind_t trace_file_kind;
+
+/* Writes a trace to an output of that kind. */
+bool write_trace_file(const trace_t *trace, const outfile_t *output, message_t *why);
+
+/* ---- classic.c: rewrites a trace so that the classic course driver accepts it. */
+
+/* Replaces a trace with one that has the same live blocks after each op, or says why it cannot. */
+bool classic_rewrite(trace_t *trace, remark_t *error);
+
+/* ---- catalog.c: decides which trace files a run is about. */
+
+/* The names of the classic lab's eleven traces, in its order, and then NULL. */
+extern const char *const catalog_classic[];
+
+/* Adds the paths of some names in a folder. A NULL ends the names. */
+void catalog_add_names(list_t *paths, const char *folder, const char *const *names);
+
+/*
+ * Adds a folder's traces: the classic eleven if they are all there, or else every *.rep in order
+ * of name. `all` asks for every *.rep in any case.
+ */
+void catalog_add_folder(list_t *paths, const char *folder, bool all);
+
+/*
+ * The path of the trace in a folder that has a short name, such as `binary`, or NULL. One of the
+ * `graded` names comes first. Those and the folder may be NULL.
+ */
+char *catalog_find(const char *name, const char *folder, const char *const *graded);
+
+/* ---- patterns.c: the seeded trace generator. The same options give the same ops everywhere. */
+
+/* A pattern's options. In its defaults, 0 marks one that it does not use. */
+typedef struct {
+    uint64_t count, small, large, larger, live, buffers, start, step, phases, seed;
+} shape_t;
+
+typedef struct {
+    const char *name, *summary;
+    shape_t defaults;
+    void (*generate)(const shape_t *shape, trace_t *trace); /* appends to an empty trace */
+} pattern_t;
+
+/* NULL past the last. */
+const pattern_t *pattern_at(size_t index);
+
+/* Fatal, with a list of the names, if there is none. */
+const pattern_t *pattern_named(const char *name);
+
+/* ---- stat.c: figures about a trace that hold for any allocator. */
+
+/* The utilization, from 0 to 1, of an allocator whose only waste is padding to the alignment. */
+double stat_best_utilization(const trace_t *trace, uint64_t alignment);
+
+/* Prints the counts, the peak, the best utilization and a histogram of sizes. */
+void stat_print(const trace_t *trace);
 
 #endif

@@ -1,8 +1,4 @@
-#include "lib/trace/write.h"
-
-#include <inttypes.h>
-
-#include "lib/trace/read.h"
+#include "lib/trace/trace.h"
 
 static bool is_trace(FILE *file) {
     trace_t trace;

@@ -1,11 +1,8 @@
 /* The buddy library by itself, on real mappings and with threads. */
-#include <errno.h>
 #include <pthread.h>
 #include <stdatomic.h>
-#include <unistd.h>
 
 #include "baselines/buddy.h"
-#include "lib/base/random.h"
 #include "tests/support/check.h"
 
 enum { PAIRS = 2, BLOCKS = 6000, QUEUE = 256, SMALLEST = 16, LARGEST = 257 << 10 };

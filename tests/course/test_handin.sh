@@ -1,6 +1,7 @@
 #!/bin/sh
 # make handin.
 . tests/support/lib.sh
+needs_alignment 8
 result=$tmp/build/handin/mm.c
 mkdir "$tmp/few"
 cp traces/tiny.rep traces/sed.rep traces/grow.rep "$tmp/few"
@@ -30,7 +31,7 @@ name="Zo$(printf '\303\253') O'Brien, Jr."
 handin TEAM="$team" NAME="$name" ID='$HOME' NAME2=Second ID2=second
 exits 0
 is_quiet
-run "$tmp/build/handin-driver/mdriver" -f traces/tiny.rep
+lab driver --mm "$result" -f tiny
 expect grep -Fxq "Team Name:$team" "$tmp/out"
 expect grep -Fxq "Member 1 :$name:\$HOME" "$tmp/out"
 prints '^Member 2 :Second:second$'
@@ -76,7 +77,7 @@ refuses 'int f(void) { return undeclared; }
 refuses 'void *f(void) { return malloc(1); }' 'calls malloc'
 refuses 'void *f(void) { return sbrk(0); }' 'calls sbrk'
 refuses 'void f(void) { mem_reset_brk(); }' 'calls mem_reset_brk'
-refuses '#include "lib/base/error.h"' 'does not compile alone'
+refuses '#include "config.h"' 'does not compile alone'
 refuses '#define TWICE(x) (2 * (x))' 'TWICE is a function-like macro' HANDOUT=2016
 refuses 'long long a, b, c, d, e, f, g, h, i, j, k, l, m, n, o;' 'bytes of globals' HANDOUT=2016
 refuses '' 'HANDOUT must be' HANDOUT=1999
@@ -117,8 +118,14 @@ finish "accepts an unused helper where the course does"
 
 edit implicit 'mem_sbrk(8)' '(char *)mem_sbrk(8 + sizeof(size_t)) + sizeof(size_t)'
 handin MM="$mine" TRACES="$tmp/one" M32=
-if [ $status = 0 ]; then prints '^skipped: it was not run at 32 bits'; else warns 'not accept it at 32 bits'; fi
-finish "runs the classic handout's file at 32 bits, or says that it did not"
+if runs_32; then
+    exits 2
+    warns 'not accept it at 32 bits'
+else
+    exits 0
+    prints '^skipped: it was not run at 32 bits'
+fi
+finish "runs the classic handout's file at 32 bits where it can, and otherwise says that it did not"
 
 for year in 2013 2016; do
     handin HANDOUT=$year
@@ -146,7 +153,7 @@ handin MM="$mine" TEAM=live TRACES="$tmp/one"
 exits 0
 expect grep -q '"dead", "Dead"' "$result"
 expect grep -q '"spliced", "Spliced"' "$result"
-run "$tmp/build/handin-driver/mdriver" -f traces/tiny.rep
+lab driver --mm "$result" -f tiny
 prints '^Team Name:live$'
 finish "edits the record that is compiled, and not one in a comment or a dead branch"
 
@@ -176,7 +183,7 @@ edit explicit 'if (!b) return;' '' 'if (!p) return mm_malloc(size);' '' 'if (!si
     'if (size > 1 << 30) return NULL;' 'if (!size) return (void *)8;'
 handin MM="$mine" TRACES="$tmp/one"
 exits 0
-warns "warning: $mine:$(line_of 'void mm_free'): mm_free\(NULL\) .*crashes"
+warns "warning: $mine:$(line_of 'void mm_free'): mm_free\(NULL\) .*crashed"
 for call in 'mm_realloc\(NULL, n\)' 'mm_realloc\(p, 0\) .*does not free' 'mm_malloc\(0\)' 'a full heap'; do warns "$call"; done
 finish "each broken promise of the contract is a warning that names the call"
 

@@ -1,6 +1,7 @@
 #!/bin/sh
 # HANDOUT=folder: the facts, the score, and the hand-in.
 . tests/support/lib.sh
+needs_alignment 8
 . tests/course/handouts.sh
 driver=$tmp/build/mdriver
 result=$tmp/build/handin/mm.c
@@ -19,6 +20,7 @@ submit() {
 
 make_apart HANDOUT="$small" "$driver"
 exits 0
+lab course --handout "$small"
 prints 'malloc: void \*mm_malloc\(uint32_t\)'
 prints 'alignment: 16 +heap_limit: 3M +sbrk_failure: NULL +sbrk_cost: costly'
 prints 'global_arrays: forbidden \(assumed\)'
@@ -67,6 +69,7 @@ fi
 
 make_apart HANDOUT="$tmp/bare" MM="$mine" "$driver"
 exits 0
+lab course --handout "$tmp/bare"
 prints 'heap_limit: 5000000'
 prints 'util_weight: 0.6 \(assumed\)'
 run "$driver" -g
@@ -82,12 +85,12 @@ warns 'last built for the handout in .*bare'
 finish "does not hand in for another course than the one that was scored"
 
 make_apart HANDOUT="$tmp/bare" FACT_heap_limit=1M FACT_traces=both.rep "$driver"
-prints 'heap_limit: 1M \(set\)'
+
 run "$driver" --json
 prints '"correct": 1,'
 prints '"max_heap": 1048576'
-make_apart HANDOUT="$tmp/bare" FACT_heap_address=0x800000000 FACT_HEAP_LIMIT='20*(1<<20)' FACT_util_weight=75% \
-    FACT_sbrk_failure=null FACT_traces=both.rep,space.rep FACT_sbrk='void *mem_sbrk(long incr);' "$driver"
+lab course --handout "$tmp/bare" --fact heap_address=0x800000000 --fact HEAP_LIMIT='20*(1<<20)' --fact util_weight=75% \
+    --fact sbrk_failure=null --fact traces=both.rep,space.rep --fact sbrk='void *mem_sbrk(long incr);'
 for fact in 'heap_address: 0x800000000' 'heap_limit: 20M' 'util_weight: 0.75' 'sbrk_failure: NULL' 'traces: 2 listed' \
     'sbrk: void \*mem_sbrk\(long\)'; do prints "$fact \(set\)"; done
 for setting in FACT_colour=red FACT_sbrk_cost=dear FACT_util_weight=2 FACT_heap_limit=lots; do
@@ -150,12 +153,38 @@ prints '"correct": 3,'
 prints '"assumed": \["formula", "scale"\], "scale": 100'
 finish "a record without the newer facts opens whole"
 
+plain linear
+cat >>"$course/mdriver.c" <<'END'
+#include "config.h"
+typedef struct { double secs, ops, util; } row;
+void mark(const row *rows, int count) {
+    double time = 0, calls = 0, space = 0, mean, speed, first, second, all;
+    for (int k = 0; k < count; k++) { time += rows[k].secs; calls += rows[k].ops; space += rows[k].util; }
+    mean = space / count;
+    speed = calls / time;
+    first = UTIL_WEIGHT * mean;
+    if (speed > AVG_LIBC_THRUPUT) second = (1.0 - UTIL_WEIGHT);
+    else second = ((double)(1.0 - UTIL_WEIGHT)) * (speed / AVG_LIBC_THRUPUT);
+    all = (first + second) * 100.0; /* more */
+    printf("Perf index = %.0f/100\n", all);
+}
+END
+edit implicit "$no_team" ''
+lab score --handout "$course" --mm "$mine"
+exits 0
+never_prints '\*|assumed'
+sed 's|/\* more \*/|all -= 5;|' "$course/mdriver.c" >"$tmp/joined" && mv "$tmp/joined" "$course/mdriver.c"
+lab score --handout "$course" --mm "$mine"
+prints_in_order 'scores [0-9]+/100\*: .*\|\* assumed: formula '
+finish "the formula is read where the driver has its steps, and is marked as assumed otherwise"
+
 plain above/lab '$(MORE) --param max-inline-insns-auto=40'
 echo 'MORE = -O1 -DCOURSE' >"$tmp/above/Rules.common"
 { echo 'include ../Rules.common' && cat "$course/Makefile"; } >"$tmp/joined" && mv "$tmp/joined" "$course/Makefile"
 mv "$course/data/graded" "$tmp/above/traces"
 cp traces/tiny.rep "$course/sample.rep"
 make_apart HANDOUT="$course" "$driver"
+lab course --handout "$course"
 prints 'flags: .*-O1 -DCOURSE --param max-inline-insns-auto=40( |$)'
 run "$driver" -v
 prints_in_order 'above/traces.*space.rep.*both.rep.*valid.rep'
@@ -215,7 +244,8 @@ prints 'a full heap gives NULL'
 edit implicit "$no_team" ''
 make_apart handin HANDOUT="$course" MM="$mine"
 exits 2
-warns "fails on the course's own, .*memlib.c. On .*space.rep, .*not aligned"
+warns "fails on the course's own, .*memlib.c"
+warns '^On space.rep, .*not aligned'
 rm "$course/memlib.c"
 make_apart handin HANDOUT="$course" MM="$mine"
 prints "^skipped: the run on the course's own memlib.c"

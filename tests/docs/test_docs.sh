@@ -17,7 +17,7 @@ else
     echo "skip the worked example, which is drawn at 8-byte alignment"
 fi
 
-for fact in $(sed 's/ =.*//' "$BUILD/handout/facts"); do
+for fact in $("$malloclab" course --record | sed 's/ =.*//'); do
     expect grep -q "^| [^|]*\`$fact\`" docs/handouts.md
 done
 finish "every fact about a course is described"

@@ -1,6 +1,7 @@
 #!/bin/sh
 # The line to blame, the advice, and --shrink, on sound allocators with one bug put in.
 . tests/support/lib.sh
+needs_alignment 8
 driver=$tmp/build/mdriver
 "$tracetool" gen powerlaw --count 1500 --live 100 --large 2000 >"$tmp/churn.rep"
 

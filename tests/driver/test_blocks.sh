@@ -1,6 +1,7 @@
 #!/bin/sh
 # The block format, its invariants, --blocks and exact waste, on allocators whose format is known.
 . tests/support/lib.sh
+needs_alignment 8
 driver=$tmp/build/mdriver
 "$tracetool" gen powerlaw --count 1500 --live 100 --large 2000 >"$tmp/churn.rep"
 printf 'a 0 100\na 1 20\na 2 100\na 3 20\nf 0\nf 2\n' >"$tmp/holes.rep"
@@ -142,10 +143,10 @@ prints_in_order ":$(line_of 'size == 5000'): warning: [^|]*footer that does not 
 finish "a broken invariant in a valid run is a warning"
 
 edit implicit 'mark(b, LEN(b), 0); join(b);' 'mark(b, LEN(b), 0); (void)join;'
-make_apart MM="$mine" "$driver"
+make_apart MM="$mine" FACT_speed_max=1 "$driver" # so that no point depends on measured speed
 printf 'a 0 4000\na 1 4000\nf 0\nf 1\na 2 7000\n' >"$tmp/unmerged.rep"
 run "$driver" --check --explain -f "$tmp/unmerged.rep"
-prints_in_order 'not[| ]+merged.*op 5,.*entirely[| ]+free.*[1-3]\. About [0-9.]+ points\. Merge'
+prints_in_order 'not[| ]+merged.*op 5,.*entirely[| ]+free.*1\. About [0-9.]+ points\. Merge'
 never_prints 'estimate|warning'
 finish "free neighbours that are not merged are legal, and --explain names them"
 

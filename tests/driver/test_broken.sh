@@ -1,6 +1,7 @@
 #!/bin/sh
 # mdriver on other people's allocators: it builds them, and explains each kind of bug.
 . tests/support/lib.sh
+needs_alignment 8
 driver=$tmp/build/mdriver
 printf 'a 0 40\na 200 100\nr 200 300\nf 0\nf 200\n' >"$tmp/five.rep"
 printf 'a 0 8\nf 0\n' >"$tmp/two.rep"

@@ -52,6 +52,8 @@ prints '^correct:12$'
 finish "runs the course's eleven in its order, and the rest with --all"
 
 echo '#define DEFAULT_TRACEFILES "tiny.rep", "sed.rep"' >"$tmp/list.h"
+make_apart "$tmp/build/malloclab"
+touch -t 200001010000 "$tmp/build/objects/native/driver/run.o"
 make_apart CPPFLAGS="-include $tmp/list.h" "$tmp/build/mdriver"
 run "$tmp/build/mdriver" -vg
 prints_in_order 'tiny.rep.*sed.rep.*correct:2'
@@ -88,13 +90,22 @@ warns 'giant.rep:1: .*no heap here'
 expect not grep -q max-heap "$tmp/err"
 finish "a trace that cannot fit names --max-heap, if that can help"
 
-for options in -x --bogus stray -f '--max-heap lots' '--max-heap 2T' '--timeout -1' '--allocator none' '--pool 9' \
-    '--json --autolab' '--compare -g' '-t /absent' '--plot /absent/page.html' '--plot x.rep'; do
-    # shellcheck disable=SC2086 # a list of words
-    run "$mdriver" $options
-    exits 2
-    warns .
-done
+refused "$mdriver" <<'END'
+-x|option.* -- .?x
+--bogus|option .--bogus
+stray|unexpected 'stray'
+-f|requires an argument
+--max-heap lots|--max-heap needs a whole number
+--max-heap 2T|--max-heap must be from 1 to
+--timeout -1|--timeout needs a number of seconds
+--allocator none|no allocator 'none'; choose from mm,
+--pool 9|--pool is for --shell
+--json --autolab|choose one of --json
+--compare -g|--compare runs every allocator
+-t /absent|/absent: cannot list
+--plot /absent/page.html|page.html: cannot write
+--plot x.rep|x.rep looks like a trace
+END
 run "$mdriver" -h
 exits 0
 prints '^Usage: mdriver'
@@ -125,9 +136,10 @@ expect grep -q '</html>' "$tmp/page.html"
 expect not grep -Eq 'https?:|src=|<script>\.rep' "$tmp/page.html"
 finish "--plot writes one small page that needs no network"
 
-run "$mdriver" --explain --allocator first-fit -f traces/interleave.rep
+make_apart FACT_speed_max=1 "$tmp/build/mdriver" # so that no point depends on measured speed
+run "$tmp/build/mdriver" --explain --allocator first-fit -f traces/interleave.rep
 exits 0
-prints_in_order 'Perf index.*holes between blocks.*Requests of 400 bytes.*a little[| ]+too[| ]+small.*[1-3]. About [0-9.]+ points. Keep sizes apart'
+prints_in_order 'Perf index.*holes between blocks.*Requests of 400 bytes.*a little[| ]+too[| ]+small.*1\. About [0-9.]+ points. Keep sizes apart'
 run "$mdriver" --json --allocator first-fit -f "$tmp/hole.rep"
 prints '"waste": \{"alignment": 0, "overhead": 24, "holes": 0, "unused_end": 0, "growth_after_peak": 800\}'
 finish "--explain names the requests that found no hole, and the technique; --json has the split"

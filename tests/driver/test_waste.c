@@ -1,9 +1,7 @@
 /* The account of waste and the picture, on every allocator and on heaps whose layout is known. */
 #include <math.h>
-#include <stdlib.h>
 
-#include "driver/report/analysis.h"
-#include "lib/trace/patterns.h"
+#include "driver/report/report.h"
 #include "memlib.h"
 #include "tests/support/check.h"
 

@@ -1,11 +1,6 @@
 /* The trace reader. With an argument, the fuzzing goes on for that many rounds. */
-#include <stdlib.h>
-#include <string.h>
 
-#include "lib/base/number.h"
-#include "lib/base/random.h"
-#include "lib/trace/read.h"
-#include "lib/trace/write.h"
+#include "lib/trace/trace.h"
 #include "tests/support/check.h"
 
 enum { TEXT_MAX = 512, FUZZ_ROUNDS = 30000 };

@@ -1,6 +1,7 @@
 #!/bin/sh
 # The build itself: its settings, and its checks.
 . tests/support/lib.sh
+needs_alignment 8
 driver=$tmp/build/mdriver
 
 # usage: builds 'WHAT IT IS'
@@ -46,7 +47,9 @@ exits 0
 warns 'cannot read the checker mm_checkheap'
 finish "--check says when it cannot read a checker"
 
-run env HOME="$tmp" $MAKE -s CC="$CC" CFLAGS=-O0 BUILD="$tmp/build" BIN="$tmp/build" 'MM=~/mine.c' "$driver"
+home=$HOME HOME=$tmp
+make_apart 'MM=~/mine.c' "$driver"
+HOME=$home
 exits 0
 finish "expands a ~ that the shell has left"
 
@@ -107,16 +110,37 @@ make_apart use
 prints '^Nothing is remembered'
 finish "make use remembers settings, the command line wins, and make forget drops them"
 
-make_apart MM=mm.c "$driver"
-touch "$driver"
-second=$(date -r "$driver" +%s)
-make_apart MAKE_VERSION=3.81 MM=tests/allocators/implicit.c "$driver"
-exits 0
-expect [ "$(date -r "$tmp/build/mm/recipe" +%s)" -gt "$second" ]
-finish "a change of file shows even to a make that sees only whole seconds"
+make_apart use MM=mm.c USE_FILE="$tmp/absent/settings"
+exits 2
+warns 'could not be saved'
+finish "a setting that cannot be saved is an error"
+
+printf 'MM=%s\nMM_EXTRA=%s\nHANDOUT=course/facts/2013.facts\nFACT_heap_limit=3M\n' "$mine" "$tmp/helper.c" >"$USE_FILE"
+make_apart "$driver"
+run "$driver" --json -f tiny
+prints "\"source\": \"$mine\""
+prints '"max_heap": 3145728'
+rm "$USE_FILE"
+finish "settings that an earlier release remembered open whole"
+
+edit implicit
+make_apart MM="$mine" "$driver"
+edit implicit '{"t",' '{"u",'
+touch -t 200001010000 "$mine"
+make_apart MM="$mine" "$driver"
+run "$driver" -f tiny
+prints '^Team Name:u$'
+finish "a change of the file shows, whatever its time"
+
+run $MAKE -n -C "$root" BUILD="$tmp/fresh" BIN="$tmp/fresh" V=1
+prints ' -c -o .*/driver/run.o'
+run $MAKE --no-print-directory -C "$root" BUILD="$tmp/build" BIN="$tmp/build" OBJ="$tmp/build/objects" CFLAGS="$CFLAGS" MM="$mine"
+prints '^  LD +mdriver$'
+never_prints '.{60}'
+finish "make prints short lines, and V=1 has the commands"
 
 if git -C "$root" rev-parse HEAD >/dev/null 2>&1; then
-    run git -C "$root" check-attr eol Makefile mk/use.sh driver/report/plot.html
+    run git -C "$root" check-attr eol Makefile mk/compile.mk share/pages/plot.html
     expect [ "$(grep -c 'eol: lf$' "$tmp/out")" = 3 ]
     finish "a checkout keeps LF, whatever core.autocrlf says"
 fi
@@ -126,13 +150,21 @@ for target in $(sed -n 's/^\.PHONY: all //p' Makefile); do prints "^  make $targ
 finish "make help lists each target of the top Makefile"
 
 cd "$tmp" || exit
+layers=$root/tests/support/check-layers.sh
 mkdir -p tree/lib/base tree/driver/run tree/tools/tracetool tree/course/build tree/other
-echo '#include "lib/base/error.h"' >tree/driver/run/up.c
-run sh "$root/mk/check-layers.sh" tree
+echo '#include "lib/base/base.h"' >tree/driver/run/up.c
+run sh "$layers" tree
 exits 0
-echo '#include "driver/run/replay.h"' |
+if command -v nm >/dev/null && command -v tsort >/dev/null; then
+    echo 'int b(void); int a(void) { return b(); }' | $CC -x c -c -o tree/a.o -
+    echo 'int a(void); int b(void) { return a(); }' | $CC -x c -c -o tree/b.o -
+    run sh "$layers" tree a.o b.o
+    exits 1
+    warns 'need each other'
+fi
+echo '#include "driver/run/run.h"' |
     tee tree/lib/base/down.c tree/course/build/across.c tree/other/lost.c >tree/tools/tracetool/far.c
-run sh "$root/mk/check-layers.sh" tree
+run sh "$layers" tree
 exits 1
 for file in down.c:1 far.c:1 across.c:1 lost.c; do warns $file; done
-finish "the check of the layers finds an include that points the wrong way"
+finish "the check of the layers finds an include that points the wrong way, and a ring"

@@ -31,15 +31,16 @@ expect [ ! -e "$tmp/nowhere.c" ]
 finish "make new never writes over a file"
 
 mkdir "$tmp/copy"
-cp -R Makefile ./*.h mdriver.c memlib.c baselines course driver lib mk tests tools traces "$tmp/copy"
+cp -R Makefile ./*.h mdriver.c memlib.c baselines cli course driver lib mk share tests tools traces "$tmp/copy"
+cp -Rp "$OBJ" "$tmp/copy/objects" && find "$tmp/copy/objects" -type f -exec touch {} +
 cp "$tmp/my classic.c" "$tmp/copy/mm.c"
-run $MAKE -s -j4 -C "$tmp/copy" CC="$CC" CFLAGS=-O0 test
+run $MAKE -s -C "$tmp/copy" CFLAGS="$CFLAGS" OBJ=objects test
 exits 0
 expect [ "$(grep -c '^skipped: the tests of the insides' "$tmp/out")" = 1 ]
 prints '^tests/mm/test_any_allocator.sh: [1-9]'
 prints '^[1-9][0-9]* passed, 0 failed$'
 edit implicit 'memcpy(q, b, keep);' 'memcpy(q, b, keep / 2);'
 cp "$mine" "$tmp/copy/mm.c"
-run $MAKE -s -C "$tmp/copy" CC="$CC" CFLAGS=-O0 test
+run $MAKE -s -C "$tmp/copy" CFLAGS="$CFLAGS" OBJ=objects test
 prints 'FAIL the contract: realloc keeps'
 finish "make test runs the contract on a replaced mm.c, and says what it skips"

@@ -1,11 +1,8 @@
 /* What every allocator promises. The driver's replay is the model: it knows every live byte. */
-#include <stdint.h>
-#include <string.h>
 
-#include "baselines/boundary_tag.h"
+#include "baselines/baselines.h"
 #include "config.h"
-#include "driver/run/replay.h"
-#include "lib/base/random.h"
+#include "driver/run/run.h"
 #include "memlib.h"
 #include "tests/support/check.h"
 

@@ -2,13 +2,9 @@
  * mm.c has no cliffs: the generator's patterns, over many sizes. A case's score is its utilization
  * as a percentage of the best that alignment allows. Each family prints its mean and its worst.
  */
-#include <inttypes.h>
-#include <stdlib.h>
 
 #include "config.h"
-#include "lib/base/random.h"
-#include "lib/trace/patterns.h"
-#include "lib/trace/stat.h"
+#include "lib/trace/trace.h"
 #include "memlib.h"
 #include "mm.h"
 #include "tests/support/check.h"

@@ -1,5 +1,5 @@
 /* mm_check: one corruption for each thing that it claims to catch, and then random ones. */
-#include "lib/base/random.h"
+#include "lib/base/base.h"
 #include "mm.c"
 #include "tests/support/check.h"
 

@@ -1,5 +1,5 @@
 /* mm.c when mem_sbrk fails: at every call in turn, once or from then on. */
-#include "lib/base/random.h"
+#include "lib/base/base.h"
 #include "memlib.h"
 #include "tests/support/check.h"
 

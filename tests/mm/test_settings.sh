@@ -9,7 +9,7 @@ for setting in MM_WIDE MM_GROW_IN_STEPS; do
     fi
     programs=$(for name in contract mm_check mm_policy mm_sbrk; do echo "$tmp/build/tests/mm/test_$name"; done)
     # shellcheck disable=SC2086 # a list of paths without spaces
-    make_apart CFLAGS=-O1 CPPFLAGS=-D$setting=1 ALIGNMENT="$ALIGNMENT" $programs
+    make_apart MM_DEFINES=-D$setting=1 $programs
     exits 0
     for program in $programs; do
         run "$program"

@@ -1,6 +1,7 @@
 #!/bin/sh
 # The steps that --explain counts, and the bound on mm.c's sweeps that they show.
 . tests/support/lib.sh
+needs_alignment 8
 
 # usage: steps_per_op TRACE. Prints a whole number.
 steps_per_op() {

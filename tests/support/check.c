@@ -1,9 +1,5 @@
 #include "tests/support/check.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-#include <unistd.h>
-
 enum { SHOWN_MAX = 5 }; /* failures shown per test */
 
 static size_t checks, failures;

@@ -2,7 +2,7 @@
 #ifndef SUPPORT_CHECK_H
 #define SUPPORT_CHECK_H
 
-#include "lib/base/error.h"
+#include "lib/base/base.h"
 
 /* Fails the current test, and says where, unless the condition holds. Returns the condition. */
 #define CHECK(condition) check_that((condition), #condition, __FILE__, __LINE__)

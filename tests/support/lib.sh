@@ -2,14 +2,16 @@
 # lib.sh - what the shell tests share. A test is `run`, some assertions, and then `finish NAME`.
 set -u
 export LC_ALL=C
-unset MAKEFLAGS MFLAGS MAKELEVEL
+unset MAKEFLAGS MFLAGS MAKELEVEL LAB_SETTINGS
 root=$PWD
 bin=$(cd "$BIN" && pwd)
-mdriver=$bin/mdriver
+mdriver=$(cd "${DRIVER%/*}" && pwd)/mdriver
+malloclab=$bin/malloclab
 tracetool=$bin/tracetool
-tmp=$(mktemp -d) || exit
-trap 'rm -rf "$tmp"' EXIT
+tmp=$(mktemp -d) && tmp=$(cd "$tmp" && pwd -P) || exit
+trap 'chmod -R u+w "$tmp"; rm -rf "$tmp"' EXIT
 assertions=0 failures=0
+export XDG_CACHE_HOME="$tmp/cache"
 export USE_FILE="$tmp/settings" # what the user has told `make use` is not for the tests
 
 # The traces that come with the project. A user's own may lie beside them.
@@ -48,11 +50,50 @@ finish() {
     assertions=0 failures=0
 }
 
+runs_32() {
+    echo 'int main(void) { return 0; }' | $CC -m32 -include errno.h -x c -o "$tmp/32" - 2>/dev/null &&
+        { "$tmp/32" || qemu-i386 "$tmp/32"; } 2>/dev/null
+}
+
 can_record() { [ "$(uname -s)" = Linux ]; }
 
-# Runs make with its output under $tmp/build, and without the flags of the build under test.
+# For a script whose expected offsets and sizes are those of one alignment.
+needs_alignment() {
+    [ "$ALIGNMENT" = "$1" ] || { echo "skip ${0##*/}, whose figures are for an alignment of $1" && exit; }
+}
+
+# A fault that a test has planted is for the driver to find, and not for a sanitizer.
+case $CFLAGS in *-fsanitize*) export MM_DEFINES=-fno-sanitize=all ;; esac
+
+# Runs make as for the build under test, on a copy of its objects, with all output under $tmp/build.
 make_apart() {
-    run $MAKE -s -j4 -C "$root" CC="$CC" CFLAGS=-O0 BUILD="$tmp/build" BIN="$tmp/build" "$@"
+    if [ ! -d "$tmp/build" ]; then
+        mkdir "$tmp/build" && cp -Rp "$OBJ" "$tmp/build/objects" && cp -Rp "$BUILD/cache" "$tmp/build"
+    fi
+    [ "$ALIGNMENT" = 8 ] || set -- ALIGNMENT="$ALIGNMENT" "$@"
+    [ "$CFLAGS" = '-O2 -g' ] || set -- CFLAGS="$CFLAGS" "$@"
+    run $MAKE -s -C "$root" BUILD="$tmp/build" BIN="$tmp/build" OBJ="$tmp/build/objects" "$@"
+}
+
+# Runs malloclab in the same way, in the current folder.
+lab() {
+    case ${1:-} in
+    why | check | show | diff | handin | score | plot | shell | compare | driver | build | run)
+        command=$1 && shift
+        set -- "$command" --cflags="${MM_DEFINES:-}" "$@"
+        [ "$ALIGNMENT" = 8 ] || { shift && set -- "$command" --alignment "$ALIGNMENT" "$@"; }
+        ;;
+    esac
+    run "$malloclab" "$@"
+}
+
+# usage: refused PROGRAM <<END, with a line of `WORDS|PATTERN` for each bad usage.
+refused() {
+    while IFS='|' read -r words pattern; do
+        eval "run \"\$1\" $words" </dev/null
+        exits 2
+        warns "$pattern"
+    done
 }
 
 # usage: edit ALLOCATOR [OLD NEW]...

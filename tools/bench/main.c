@@ -1,12 +1,6 @@
 /* main.c - `make bench`. docs/figures.md explains the method. */
-#include <stdlib.h>
-#include <string.h>
 
-#include "lib/base/outfile.h"
-#include "tools/bench/peers.h"
-#include "tools/bench/program.h"
-#include "tools/bench/scaling.h"
-#include "tools/bench/threads.h"
+#include "tools/bench/bench.h"
 
 int verbose; /* some mm.c files read the driver's flag */
 

@@ -1,10 +1,8 @@
-#include "tools/bench/measure.h"
+#include "tools/bench/bench.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-#include "driver/run/replay.h"
-#include "driver/run/timing.h"
+#include "driver/run/run.h"
 #include "memlib.h"
 
 enum { ROUNDS = 30, PAGE = 4096, HEAP_SPARE = 64 << 20 };

@@ -1,17 +1,8 @@
 /* A process has one malloc, so each peer runs each trace in a new one, through LD_PRELOAD. */
-#include "tools/bench/peers.h"
+#include "tools/bench/bench.h"
 
 #include <dlfcn.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include "lib/base/path.h"
-#include "lib/trace/catalog.h"
-#include "lib/trace/read.h"
-#include "tools/bench/measure.h"
 
 enum { NOT_INSTALLED = 3 }; /* a worker's exit status */
 
@@ -35,6 +26,14 @@ typedef struct {
     double utilization, log_ratio, log_warm_ratio; /* sums over the traces */
 } column_t;
 
+/* What a worker reports, in order. */
+#define FIGURES_OF(each)                                                         \
+    {                                                                            \
+        &(each)->mm_utilization, &(each)->mm_seconds, &(each)->peer_utilization, \
+            &(each)->peer_seconds, &(each)->ops, &(each)->mm_warm_seconds,       \
+            &(each)->peer_seconds_beside_warm                                    \
+    }
+
 int peers_work(const char *peer_name, const char *path) {
     for (const peer_t *peer = peers; peer < peers + PEERS; peer++)
         if (strcmp(peer->name, peer_name) == 0 && !dlsym(RTLD_DEFAULT, peer->symbol))
@@ -43,35 +42,30 @@ int peers_work(const char *peer_name, const char *path) {
     comparison_t comparison = {0};
     if (*path && !read_trace(path, &trace, NULL)) return EXIT_USAGE;
     if (*path && !measure_against_peer(&trace, &comparison)) return EXIT_ALLOCATOR;
-    return fwrite(&comparison, sizeof comparison, 1, stdout) == 1 ? EXIT_SUCCESS : EXIT_USAGE;
-}
-
-static _Noreturn void become_worker(const char *program, const peer_t *peer, const char *path) {
-    if (peer->library) {
-        setenv("LD_PRELOAD", peer->library, 1);
-        setenv(peer->variable, peer->value, 1);
-        setenv("MIMALLOC_ALLOW_DECOMMIT", "0", 1); /* its older versions' name for the same */
-        close(STDERR_FILENO); /* the system's worker has already said what there is to say */
-    }
-    execlp(program, program, "--worker", peer->name, path, (char *)NULL);
-    _exit(EXIT_USAGE);
+    double *figures[] = FIGURES_OF(&comparison);
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+        printf("%c%.17g", i ? ',' : '[', *figures[i]);
+    puts("]");
+    return EXIT_SUCCESS;
 }
 
 /* With a path of "" this only tries whether the peer is installed. */
 static bool run_worker(const char *program, const peer_t *peer, const char *path,
                        comparison_t *comparison) {
-    int ends[2], status = 0;
-    fflush(stdout);
-    pid_t child = pipe(ends) == 0 ? fork() : -1;
-    if (child < 0) fatal("cannot start a process");
-    if (child == 0) {
-        dup2(ends[1], STDOUT_FILENO);
-        become_worker(program, peer, path);
-    }
-    close(ends[1]);
-    bool answered = read(ends[0], comparison, sizeof *comparison) == sizeof *comparison;
-    close(ends[0]);
-    return waitpid(child, &status, 0) == child && status == 0 && answered;
+    /* The last is the name that older versions of mimalloc have for keeping their pages. */
+    const char *variables[] =
+        {"LD_PRELOAD", peer->library, peer->variable, peer->value, "MIMALLOC_ALLOW_DECOMMIT",
+         "0",          NULL},
+               *words[] = {program, "--worker", peer->name, path, NULL};
+    outcome_t outcome = process_run((process_t){.words = (char *const *)words,
+                                                .variables = peer->library ? variables : NULL,
+                                                .streams = STREAMS_APART});
+    if (!peer->library) fputs(outcome.errors, stderr); /* once is enough */
+    double *figures[] = FIGURES_OF(comparison);
+    const char *item = json_first(outcome.output);
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++, item = json_next(item))
+        *figures[i] = json_number(item);
+    return outcome.status == 0;
 }
 
 const char *peers_library(const char *program, const char *name) {

@@ -1,16 +1,6 @@
-#include "tools/bench/program.h"
+#include "tools/bench/bench.h"
 
-#include <fcntl.h>
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include "lib/base/clock.h"
-#include "lib/base/error.h"
-#include "tools/bench/peers.h"
 
 enum { RUNS = 5, MALLOCS = 3 };
 
@@ -20,21 +10,13 @@ typedef struct {
 
 /* Runs a command once, and lowers `best` to what that took. */
 static bool run_once(const char *library, char *const *command, cost_t *best) {
-    struct rusage usage;
-    int status = 0;
-    fflush(stdout);
     double start = clock_now();
-    pid_t child = fork();
-    if (child == 0) {
-        if (library) setenv("LD_PRELOAD", library, 1);
-        dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-        execvp(command[0], command);
-        _exit(EXIT_USAGE);
-    }
-    if (child < 0 || wait4(child, &status, 0, &usage) != child || status != 0) return false;
+    outcome_t outcome = process_run(
+        (process_t){.words = command,
+                    .variables = (const char *[]){library ? "LD_PRELOAD" : NULL, library, NULL}});
     best->seconds = fmin(best->seconds, clock_now() - start);
-    best->mebibytes = fmin(best->mebibytes, (double)usage.ru_maxrss / 1024);
-    return true;
+    best->mebibytes = fmin(best->mebibytes, (double)outcome.memory / (1 << 20));
+    return outcome.status == 0;
 }
 
 bool program_print_row(const char *program, const char *library, const char *name,

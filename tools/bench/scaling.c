@@ -1,9 +1,4 @@
-#include "tools/bench/scaling.h"
-
-#include <stdio.h>
-
-#include "lib/trace/patterns.h"
-#include "tools/bench/measure.h"
+#include "tools/bench/bench.h"
 
 enum {
     FEWEST = 1000,
@@ -11,7 +6,7 @@ enum {
     REQUESTS = 3 * MOST /* at every size: a processor can learn a short trace's branches by heart */
 };
 
-static void print_row(const char *name, uint64_t large) {
+static void print_scaling_row(const char *name, uint64_t large) {
     const pattern_t *pattern = pattern_named(name);
     printf("%-22s", name);
     for (uint64_t live = FEWEST; live <= MOST; live *= 10) {
@@ -38,8 +33,8 @@ void scaling_print(void) {
     for (int live = FEWEST; live <= MOST; live *= 10)
         printf(" %15d", live);
     putchar('\n');
-    print_row("random", 1000);
-    print_row("powerlaw", 16000);
-    print_row("interleave", 300);
-    print_row("grow", 200);
+    print_scaling_row("random", 1000);
+    print_scaling_row("powerlaw", 16000);
+    print_scaling_row("interleave", 300);
+    print_scaling_row("grow", 200);
 }

@@ -1,16 +1,19 @@
-#include "tools/bench/threads.h"
+#include "tools/bench/bench.h"
 
 #include <math.h>
 #include <pthread.h>
-#include <stdio.h>
 
 #include "baselines/buddy.h"
-#include "driver/run/allocator.h"
-#include "lib/base/clock.h"
-#include "lib/base/error.h"
-#include "lib/base/random.h"
+#include "driver/run/run.h"
 
-enum { THREADS_MAX = 2, LIVE = 1000, REQUESTS = 1000000, ROUNDS = 5, SMALL = 16, LARGE = 4096 };
+enum {
+    THREADS_MAX = 2,
+    LIVE = 1000,
+    THREAD_REQUESTS = 1000000,
+    THREAD_ROUNDS = 5,
+    SMALL = 16,
+    LARGE = 4096
+};
 
 typedef struct {
     const allocator_t *allocator;
@@ -21,7 +24,7 @@ static void *churn(void *data) {
     const worker_t *worker = data;
     random_t random = {worker->seed};
     void *blocks[LIVE] = {0};
-    for (int i = 0; i < REQUESTS; i++) {
+    for (int i = 0; i < THREAD_REQUESTS; i++) {
         void **block = &blocks[random_between(&random, 0, LIVE - 1)];
         worker->allocator->free(*block);
         *block = worker->allocator->malloc((size_t)random_between(&random, SMALL, LARGE));
@@ -51,8 +54,8 @@ void threads_print(void) {
            LARGE);
     printf("%-8s %7s %7s %6s\n", "threads", "buddy", "system", "ratio");
     for (unsigned count = 1; count <= THREADS_MAX; count++) {
-        double ours = INFINITY, theirs = INFINITY, mops = 2.0 * REQUESTS * count / 1e6;
-        for (int round = 0; round < ROUNDS; round++) {
+        double ours = INFINITY, theirs = INFINITY, mops = 2.0 * THREAD_REQUESTS * count / 1e6;
+        for (int round = 0; round < THREAD_ROUNDS; round++) {
             ours = fmin(ours, seconds_for(&buddy, count));
             theirs = fmin(theirs, seconds_for(allocator_libc(), count));
         }

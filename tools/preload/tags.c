@@ -13,9 +13,7 @@
  */
 #include "tools/preload/tags.h"
 
-#include <string.h>
-
-#include "lib/base/random.h"
+#include "lib/base/base.h"
 #include "tools/preload/heap.h"
 
 enum { TAG = sizeof(uint64_t), LONG_TAG = 4 * TAG };

@@ -1,0 +1,60 @@
+/* commands.h - malloclab's subcommands. Each returns the exit status, or is fatal. */
+#ifndef CLI_COMMANDS_H
+#define CLI_COMMANDS_H
+
+#include "cli/project/project.h"
+
+/* ---- arguments.c: the options of all subcommands. */
+
+/* A subcommand takes some of these sets of options. */
+enum {
+    TAKES_COURSE = 1 << 0,
+    TAKES_FILE = 1 << 1,
+    TAKES_TRACES = 1 << 2,
+    TAKES_RUN = 1 << 3,
+    TAKES_SCORE = 1 << 4,
+    TAKES_WHY = 1 << 5,
+    TAKES_CHECK = 1 << 6,
+    TAKES_SHELL = 1 << 7,
+    TAKES_TEAM = 1 << 8,
+    TAKES_HANDIN = 1 << 9,
+    TAKES_FORCE = 1 << 10,
+    TAKES_GRADE = 1 << 11,
+    TAKES_RECORD = 1 << 12,
+    TAKES_REST = 1 << 13 /* from the first word that is none of its options on, all are operands */
+};
+
+/* Fatal on an option that is not in one of the sets. --help is in all of them. */
+command_line_t arguments_parse(const char *program, char *const *words, unsigned sets);
+void arguments_print_help(unsigned sets);
+
+/* Whether a word may be a name that was mistyped. */
+bool arguments_is_near(const char *word, const char *name);
+
+/* ---- driver.c: the subcommands that build a driver for the user's file, and run it. */
+
+int driver_score(const command_line_t *line);
+int driver_why(const command_line_t *line);
+int driver_check(const command_line_t *line);
+int driver_show(const command_line_t *line);
+int driver_plot(const command_line_t *line);
+int driver_shell(const command_line_t *line);
+int driver_compare(const command_line_t *line);
+int driver_debug(const command_line_t *line);
+int driver_classic(const command_line_t *line);
+int driver_build(const command_line_t *line);
+int driver_preload(const command_line_t *line);
+
+/* ---- One file each. make.c does for the Makefile's targets what main.c does for the user. */
+
+int diff_run(const project_t *project, const char *old);
+int make_run(const command_line_t *line);
+
+/* `try_it` is the command that the user should type next, and `check` and `explain` its kin. */
+typedef struct {
+    const char *try_it, *check, *explain, *other_name;
+} starter_words_t;
+
+void new_write(const project_t *project, const starter_words_t *words, bool force);
+
+#endif

@@ -1,0 +1,107 @@
+#include "cli/commands.h"
+
+#include <fcntl.h>
+
+static int run_words(const list_t *words, const char *const *variables) {
+    return process_run(
+               (process_t){.words = words->items, .variables = variables, .streams = STREAMS_SHOWN})
+        .status;
+}
+
+static list_t driver_words(const project_t *project) {
+    build_t build = project_build(project);
+    return project_command(project, link_in_scratch(&build));
+}
+
+/* Runs the driver with some options of ours, with the user's, and on the operands from `first` on.
+ */
+static int run_driver(const command_line_t *line, const char *options, size_t first) {
+    project_t project = project_find(line, true);
+    list_t words = driver_words(&project), own = command_words(options);
+    list_add(&words, "--short");
+    list_extend(&words, &own);
+    list_extend(&words, &line->options);
+    for (size_t i = first; i < line->operands.count; i++) {
+        list_add(&words, "-f");
+        list_add(&words, line->operands.items[i]);
+    }
+    return run_words(&words, NULL);
+}
+
+int driver_score(const command_line_t *line) { return run_driver(line, "", 0); }
+int driver_why(const command_line_t *line) { return run_driver(line, "--why", 0); }
+int driver_check(const command_line_t *line) { return run_driver(line, "--check", 0); }
+int driver_shell(const command_line_t *line) { return run_driver(line, "--shell", 0); }
+int driver_compare(const command_line_t *line) { return run_driver(line, "--compare", 0); }
+
+int driver_plot(const command_line_t *line) {
+    return run_driver(line, must_format("--plot %s", text_quoted(line->operands.items[0])), 1);
+}
+
+int driver_show(const command_line_t *line) {
+    char *const *operands = line->operands.items;
+    uint64_t op = number_option("OP", operands[1], 0, INT32_MAX);
+    return run_driver(line, must_format("--blocks %" PRIu64 " -f %s", op, text_quoted(operands[0])),
+                      2);
+}
+
+int driver_classic(const command_line_t *line) {
+    project_t project = project_find(line, true);
+    list_t words = driver_words(&project);
+    list_extend(&words, &line->operands);
+    return run_words(&words, NULL);
+}
+
+/* The file is compiled without optimization, so that the debugger sees every variable. */
+int driver_debug(const command_line_t *line) {
+    bool has_gdb = command_exists("gdb");
+    if (!has_gdb && !command_exists("lldb"))
+        fatal("this needs gdb or lldb, and neither is installed");
+    project_t project = project_find(line, true);
+    if (*project.runner)
+        fatal("a debugger cannot follow a program under %s; add --m64", project.runner);
+    project.settings.mm_defines = must_format("-O0 -g %s", project.settings.mm_defines);
+    list_t words = command_words(has_gdb ? "gdb -q -ex run --args" : "lldb -o run --"),
+           driver = driver_words(&project), own = command_words("--short -a --no-fork -f");
+    list_extend(&words, &driver);
+    list_extend(&words, &line->options);
+    list_extend(&words, &own);
+    list_add(&words, line->operands.items[0]);
+    if (line->operands.count > 1)
+        list_take(&words, must_format("--break=%s", line->operands.items[1]));
+    return run_words(&words, NULL);
+}
+
+/* A course's own mdriver has no such option. */
+static bool is_our_driver(FILE *file) {
+    static const char sign[] = "--max-heap SIZE";
+    const char *next = sign;
+    for (int byte = 0; *next && (byte = getc_unlocked(file)) != EOF;)
+        next = byte == *next ? next + 1 : sign;
+    return !*next;
+}
+
+int driver_build(const command_line_t *line) {
+    static const outfile_kind_t kind = {"a driver of ours", NULL, is_our_driver, false};
+    const char *path = line->operands.items[0];
+    project_t project = project_find(line, true);
+    outfile_insist(&(outfile_t){path, &kind, .cannot_be_forced = true});
+    build_t build = project_build(&project);
+    unlink(path); /* if the build fails, no driver is left to give an older file's score */
+    outfile_copy(link_in_scratch(&build), path);
+    printf("Wrote %s, the driver for %s as it is now.\n", path, project.settings.mm);
+    return EXIT_SUCCESS;
+}
+
+int driver_preload(const command_line_t *line) {
+#ifndef __linux__
+    fatal("this needs Linux: it relies on LD_PRELOAD, and on how malloc is replaced there");
+#endif
+    project_t project = project_find(line, true);
+    build_t build = {&project.settings, &project.facts, project.settings.mm, .is_shared = true};
+    char *library = link_in_scratch(&build);
+    if (strpbrk(library, " :$")) /* which LD_PRELOAD cannot hold */
+        library =
+            must_format("/proc/%ld/fd/%d", (long)getpid(), open(library, O_RDONLY | O_CLOEXEC));
+    return run_words(&line->operands, (const char *[]){"LD_PRELOAD", library, NULL});
+}

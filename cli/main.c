@@ -1,0 +1,215 @@
+/* main.c - malloclab: its subcommands, and their help. share/malloclab.1 is the manual page. */
+#include "cli/commands.h"
+#include "cli/grade/grade.h"
+#include "cli/trace/tracetool.h"
+
+/* This program lives for a moment, so it leaves its memory for its exit to free. */
+const char *__asan_default_options(void);
+const char *__asan_default_options(void) { return "detect_leaks=0"; }
+
+static const char *operand_or(const command_line_t *line, const char *otherwise) {
+    return line->operands.count ? line->operands.items[0] : otherwise;
+}
+
+static const char *option_or(const command_line_t *line, const char *name, const char *otherwise) {
+    const char *value = settings_find(&line->options, name);
+    return value ? value : otherwise;
+}
+
+static int do_diff(const command_line_t *line) {
+    project_t project = project_find(line, true);
+    return diff_run(&project, operand_or(line, "HEAD"));
+}
+
+static int do_handin(const command_line_t *line) {
+    project_t project = project_find(line, true);
+    const char *usual = text_is(project.folder, ".") ? "handin/mm.c"
+                                                     : path_join(project.folder, "handin/mm.c"),
+               *result = option_or(line, "-o", usual);
+    printf("source: %s\n", project.settings.mm);
+    if (!path_same_file(project.settings.mm, result) && !outfile_withdraw(result))
+        fatal("%s: %s", result, strerror(errno));
+    handin_write(&project.settings, &project.facts, result);
+    return EXIT_SUCCESS;
+}
+
+static int do_new(const command_line_t *line) {
+    project_t project = project_find(line, false);
+    const char *usual = text_is(project.folder, ".") ? project.settings.mm : "mm.c",
+               *path = project.settings.mm = operand_or(line, usual);
+    char *try_it = text_is(path, usual)
+                       ? "malloclab tiny"
+                       : must_format("malloclab use --mm %s && malloclab tiny", text_quoted(path));
+    new_write(&project,
+              &(starter_words_t){try_it, "malloclab check tiny", "malloclab why",
+                                 "Name another file, or add --force, which keeps it as FILE.kept"},
+              option_or(line, "--force", NULL));
+    return EXIT_SUCCESS;
+}
+
+static int do_trace(const command_line_t *line) {
+    char *none[] = {NULL};
+    return tracetool_run(line->program, "malloclab trace",
+                         line->operands.count ? line->operands.items : none);
+}
+
+static int do_grade(const command_line_t *line) {
+    project_t project = project_find(line, false);
+    return grade_run(&project, &(grade_options_t){line->operands.items[0],
+                                                  option_or(line, "--csv", "marks.csv")});
+}
+
+static int do_course(const command_line_t *line) {
+    project_t project = project_find(line, false);
+    const char *handout = project.settings.handout;
+    if (option_or(line, "--record", NULL)) {
+        fputs(facts_text(&project.facts), stdout);
+        return EXIT_SUCCESS;
+    }
+    if (*handout)
+        printf("The facts of %s. To set one: malloclab use --fact NAME=VALUE\n",
+               text_is(handout, ".") ? "the handout in this folder" : handout);
+    else
+        puts("No handout was found, so these are the classic rules, with our traces and formula.");
+    table_print(&project.settings, &project.facts);
+    return EXIT_SUCCESS;
+}
+
+static int do_use(const command_line_t *line) {
+    command_line_t trial = {.program = line->program};
+    for (size_t i = 0; i < line->settings.count; i++)
+        if (!text_ends(line->settings.items[i], "="))
+            list_add(&trial.settings, line->settings.items[i]);
+    if (trial.settings.count) {
+        const char *file = project_find(&trial, false).settings.mm;
+        if (settings_find(&trial.settings, "MM") && !path_is_file(file))
+            fatal("there is no file %s; nothing was changed", file);
+    }
+    const char *path = project_settings_file(".");
+    settings_remember(
+        path, &line->settings,
+        must_format("These are in %s. An empty value, as in --mm '', forgets one.", path));
+    return EXIT_SUCCESS;
+}
+
+typedef struct {
+    const char *name, *operands, *summary;
+    int (*run)(const command_line_t *line);
+    unsigned sets;
+    size_t least, most; /* operands */
+} command_t;
+
+enum {
+    BUILDS = TAKES_COURSE | TAKES_FILE,
+    RUNS = BUILDS | TAKES_TRACES | TAKES_RUN,
+    ANY = 1 << 30
+};
+
+static const command_t commands[] = {
+    {"score", "[TRACE...]", "the score; a trace is a path, or a short name such as `binary`",
+     driver_score, RUNS | TAKES_SCORE, 0, ANY},
+    {"why", "[TRACE...]", "the first failure in full; if there is none, the three largest gains",
+     driver_why, RUNS | TAKES_WHY | TAKES_FORCE, 0, ANY},
+    {"check", "[TRACE...]", "check the heap after every op", driver_check, RUNS | TAKES_CHECK, 0,
+     ANY},
+    {"show", "TRACE OP", "the blocks and the free lists after that op", driver_show, RUNS, 2, 2},
+    {"diff", "[OLD]", "before and after; OLD is a file or a commit, and HEAD by default", do_diff,
+     BUILDS | TAKES_TRACES, 0, 1},
+    {"handin", "", "check the file, and write the copy to submit", do_handin,
+     BUILDS | TAKES_TRACES | TAKES_TEAM | TAKES_HANDIN, 0, 0},
+    {"new", "[FILE]", "write a starter file for this course", do_new, TAKES_COURSE | TAKES_FORCE, 0,
+     1},
+    {"course", "", "the facts about this course, and which of them are assumed", do_course,
+     TAKES_COURSE | TAKES_RECORD, 0, 0},
+    {"use", "", "remember the options that are given, for this folder", do_use,
+     BUILDS | TAKES_TRACES | TAKES_TEAM, 0, 0},
+    {"trace", "COMMAND...", "generate, record, describe or mend a trace", do_trace, TAKES_REST, 0,
+     ANY},
+    {"grade", "DOWNLOAD", "mark a class's submissions, into a table", do_grade,
+     TAKES_COURSE | TAKES_TRACES | TAKES_GRADE, 1, 1},
+    {"plot", "FILE.html [TRACE...]", "draw the heap over time", driver_plot, RUNS | TAKES_FORCE, 1,
+     ANY},
+    {"shell", "", "type ops by hand, and see what the allocator does with each", driver_shell,
+     BUILDS | TAKES_RUN | TAKES_SHELL | TAKES_FORCE, 0, 0},
+    {"compare", "[TRACE...]", "the score beside those of the textbook allocators", driver_compare,
+     RUNS | TAKES_SCORE, 0, ANY},
+    {"debug", "TRACE [OP]", "run gdb or lldb, which stops before that op, or else at a crash",
+     driver_debug, RUNS, 1, 2},
+    {"run", "PROGRAM...", "run a real program on the allocator (Linux)", driver_preload,
+     BUILDS | TAKES_REST, 1, ANY},
+    {"driver", "[OPTION...]", "run mdriver with its own options, for the course's score lines",
+     driver_classic, BUILDS | TAKES_REST, 0, ANY},
+    {"build", "FILE", "write that driver as a program, for valgrind or an editor's debugger",
+     driver_build, BUILDS, 1, 1},
+    {"make", "GOAL SETTINGS [OPERAND...]", NULL, make_run, TAKES_REST, 2, ANY},
+    {0}};
+
+static const command_t *command_named(const char *name) {
+    for (const command_t *command = commands; name && command->name; command++)
+        if (text_is(command->name, name)) return command;
+    return NULL;
+}
+
+static void print_overview(void) {
+    puts("Usage: malloclab [COMMAND] [OPTION...] [OPERAND...]\n"
+         "Finds mm.c and the course's handout in this folder or above it, builds what has changed, "
+         "and answers.\n"
+         "With no command, it gives the score.\n");
+    for (const command_t *command = commands; command->summary; command++)
+        printf("  %-26s %s\n", must_format("%s %s", command->name, command->operands),
+               command->summary);
+    puts("\n`malloclab COMMAND --help` lists a command's options, and --version prints the "
+         "version.\n"
+         "Exit status: 0 if all is well, 1 if the allocator failed a trace, 2 for any other "
+         "trouble,\n"
+         "such as a file that does not compile.");
+}
+
+static void print_command_help(const command_t *command) {
+    printf("Usage: malloclab %s [OPTION...] %s\n%s\n\n", command->name, command->operands,
+           command->summary ? command->summary : "this is for the Makefile");
+    arguments_print_help(command->sets);
+}
+
+/* A word that is nearly a command's name is taken for one, unless a trace has that name. */
+static void refuse_mistyped(const command_line_t *line, const char *word) {
+    const command_t *near = commands;
+    while (near->summary && !arguments_is_near(word, near->name) && !text_is(word, near->name))
+        near++;
+    if (!near->summary || path_is_file(word)) return;
+    if (text_is(word, near->name))
+        fatal("put the command before its options: malloclab %s ...", word);
+    settings_t settings = settings_from(line->program, &line->settings);
+    if (catalog_find(word, path_join(settings.home, "traces"), NULL) || *settings.traces) return;
+    fatal("there is no command '%s'; did you mean `malloclab %s`? If it is a trace, type "
+          "`malloclab score %s`",
+          word, near->name, text_quoted(word));
+}
+
+static int run_subcommand(char **argv) {
+    const command_t *named = command_named(argv[1]), *command = named ? named : commands;
+    command_line_t line = arguments_parse(argv[0], argv + 1 + (named != NULL), command->sets);
+    if (settings_find(&line.options, "--help")) {
+        if (command->run == do_trace)
+            return tracetool_run(argv[0], "malloclab trace", line.options.items);
+        named ? print_command_help(command) : print_overview();
+        return EXIT_SUCCESS;
+    }
+    if (!named && line.operands.count) refuse_mistyped(&line, line.operands.items[0]);
+    if (line.operands.count < command->least || line.operands.count > command->most)
+        fatal("usage: malloclab %s [OPTION...] %s", command->name, command->operands);
+    return command->run(&line);
+}
+
+int main(int argc, char **argv) {
+    int status = EXIT_SUCCESS;
+    error_prefix = "malloclab";
+    if (argc > 1 && text_is(argv[1], "--version"))
+        puts("malloclab " VERSION);
+    else if (argc > 1 && text_is(argv[1], "help"))
+        status = run_subcommand((char *[]){argv[0], argc > 2 ? argv[2] : "--help", "--help", NULL});
+    else
+        status = run_subcommand(argv);
+    outfile_finish_stdout(stdout);
+    return status;
+}

@@ -1,0 +1,182 @@
+#include "cli/project/project.h"
+
+/* ---- Opening --------------------------------------------------------------------------------- */
+
+/* A ready-made record only guesses at 32 bits, and many courses that use it build for 64. */
+static void choose_word_size(project_t *project, bool may_emulate) {
+    const settings_t *settings = &project->settings;
+    origin_t origin = project->facts.origins[FACT_WORD_SIZE];
+    project->runner = settings->emulator;
+    if (!facts_is(&project->facts, FACT_WORD_SIZE, "32") || origin == ORIGIN_ASSUMED) return;
+    const char *runner = toolchain_runner_32(settings);
+    bool runs = runner && (may_emulate || text_is(runner, settings->emulator));
+    project->at_32 = runs || origin == ORIGIN_SET;
+    if (runs) project->runner = runner;
+    if (!project->at_32)
+        note("the course builds for 32 bits, which %s here, so 64 stand in%s",
+             runner ? "do not run" : "cannot be built and run",
+             runner ? "; for 32, add M32=1 and type `qemu-i386 ./mdriver`" : "");
+    else if (runs && !text_is(runner, settings->emulator))
+        note("32-bit programs run here only under %s, so speeds are lower than the course's",
+             runner);
+}
+
+project_t project_as_given(const char *program, const list_t *given, const char *cache,
+                           bool may_emulate) {
+    project_t project = {settings_from(program, given), .folder = "."};
+    const char *own_file = path_of_program(program);
+    cache_open(cache, textfile_digest(0, own_file ? own_file : program));
+    progress_show(-1); /* which starts its clock */
+    project.facts = probe_course(&project.settings);
+    choose_word_size(&project, may_emulate);
+    return project;
+}
+
+/* ---- Finding --------------------------------------------------------------------------------- */
+
+static const char *in_folder(const char *folder, const char *name) {
+    return text_is(folder, ".") ? name : path_join(folder, name);
+}
+
+static bool has_file(const char *folder, const char *name) {
+    return path_is_file(in_folder(folder, name));
+}
+
+const char *project_settings_file(const char *folder) {
+    bool has_older = has_file(folder, ".settings") && !has_file(folder, ".malloclab");
+    return in_folder(folder,
+                     has_older || probe_is_this_project(folder) ? ".settings" : ".malloclab");
+}
+
+/* The next folder to look in, or NULL. A search ends at a repository's top, and below our own. */
+static const char *folder_above(const char *folder) {
+    const char *above = in_folder(folder, ".."), *home = getenv("HOME");
+    bool is_last = access(in_folder(folder, ".git"), F_OK) == 0 || path_same_file(folder, above) ||
+                   (home && path_same_file(folder, home));
+    return is_last || !path_is_folder(above) || probe_is_this_project(above) ? NULL : above;
+}
+
+static bool has_header(const char *folder, const char *name) {
+    list_t inner = has_file(folder, "Makefile") ? path_list(folder) : (list_t){0};
+    for (size_t i = 0; i < inner.count; i++) {
+        const char *path = in_folder(folder, inner.items[i]);
+        if (has_file(path, name) && !has_file(path, "Makefile")) return true;
+    }
+    return has_file(folder, name);
+}
+
+/* What HANDOUT would have to be for a folder, or NULL. */
+static const char *handout_in(const char *folder) {
+    if (has_file(folder, "course.facts")) return in_folder(folder, "course.facts");
+    return !probe_is_this_project(folder) && has_header(folder, "mm.h") &&
+                   has_header(folder, "memlib.h")
+               ? folder
+               : NULL;
+}
+
+/* A folder of sources that has no Makefile may be a part of the handout above it. */
+static const char *nearest_handout(const char *folder) {
+    if (probe_is_this_project(folder)) return handout_in(folder);
+    for (; folder; folder = folder_above(folder)) {
+        const char *above = folder_above(folder), *found = handout_in(folder);
+        if (found && !has_file(folder, "Makefile") && above && has_file(above, "Makefile") &&
+            handout_in(above))
+            return handout_in(above);
+        if (found) return found;
+    }
+    return NULL;
+}
+
+/* Any C file in a folder that looks like an allocator, or NULL. */
+static const char *allocator_in(const char *folder) {
+    list_t names = path_list(folder);
+    for (size_t i = 0; i < names.count; i++) {
+        const char *path = in_folder(folder, names.items[i]),
+                   *text = text_ends(path, ".c") ? textfile_read(path, NULL) : NULL;
+        if (text && strstr(text, "mm_init") && strstr(text, "sbrk(") && !strstr(text, "main("))
+            return path;
+    }
+    return NULL;
+}
+
+static const char *nearest_work(void) {
+    for (const char *folder = "."; folder; folder = folder_above(folder))
+        if (has_file(folder, "mm.c") || path_is_file(project_settings_file(folder)) ||
+            handout_in(folder) || allocator_in(folder))
+            return folder;
+    return ".";
+}
+
+/* The paths in a file of settings start from its folder. */
+static list_t remembered_in(const char *folder) {
+    static const char *const paths[] = {"MM", "MM_EXTRA", "HANDOUT", "TRACES", "FACT_trace_folder"};
+    list_t settings = settings_read(project_settings_file(folder));
+    for (size_t i = 0; i < sizeof paths / sizeof *paths && !text_is(folder, "."); i++) {
+        const char *value = settings_find(&settings, paths[i]);
+        if (value && access(in_folder(folder, value), F_OK) == 0) {
+            list_take(&settings, must_format("%s=%s", paths[i], in_folder(folder, value)));
+        } else if (value && text_is(paths[i], "MM_EXTRA")) {
+            list_t words = command_words(value), moved = {0};
+            for (size_t j = 0; j < words.count; j++)
+                list_add(&moved, in_folder(folder, words.items[j]));
+            list_take(&settings, must_format("MM_EXTRA=%s", list_quoted(&moved)));
+        }
+    }
+    return settings;
+}
+
+static const char *user_cache(void) {
+    const char *cache = getenv("XDG_CACHE_HOME"), *home = getenv("HOME");
+    if (cache && *cache == '/') return path_join(cache, "malloclab");
+    return home && *home == '/' ? path_join(home, ".cache/malloclab") : NULL;
+}
+
+/* Inside a handout, the file is the one that its Makefile compiles, whatever that is called. */
+static const char *file_of(const project_t *project) {
+    const facts_t *facts = &project->facts;
+    bool is_inside = path_same_file(project->folder, facts->values[FACT_FOLDER]);
+    return in_folder(project->folder, is_inside &&
+                                              facts->origins[FACT_ALLOCATOR] != ORIGIN_ASSUMED &&
+                                              facts_has(facts, FACT_ALLOCATOR)
+                                          ? facts->values[FACT_ALLOCATOR]
+                                          : "mm.c");
+}
+
+project_t project_find(const command_line_t *line, bool needs_file) {
+    const char *folder = nearest_work(), *handout = nearest_handout(folder),
+               *named = settings_find(&line->settings, "MM");
+    if (!handout && named && *named) handout = handout_in(path_folder(named));
+    list_t given = {0}, remembered = remembered_in(folder);
+    if (handout) list_take(&given, must_format("HANDOUT=%s", handout));
+    list_extend(&given, &remembered);
+    list_extend(&given, &line->settings);
+
+    project_t project = project_as_given(line->program, &given, user_cache(), true);
+    project.folder = folder;
+    if (*project.settings.mm) return project;
+    project.settings.mm = file_of(&project);
+    if (!needs_file || path_is_file(project.settings.mm)) return project;
+    const char *other = allocator_in(folder);
+    if (other)
+        fatal("there is no %s. To use %s, add --mm %s", project.settings.mm, other,
+              text_quoted(other));
+    fatal("there is no mm.c in this folder or above it. `malloclab new` writes a first one, and "
+          "--mm FILE names another file");
+}
+
+/* ---- Building -------------------------------------------------------------------------------- */
+
+build_t project_build(const project_t *project) {
+    return (build_t){&project->settings, &project->facts, project->settings.mm,
+                     .at_32 = project->at_32, .find_broken_rules = rules_broken};
+}
+
+list_t project_command(const project_t *project, const char *driver) {
+    list_t words = command_words(project->runner);
+    list_add(&words, driver);
+    if (*project->settings.traces) {
+        list_add(&words, "-t");
+        list_add(&words, project->settings.traces);
+    }
+    return words;
+}

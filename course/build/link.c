@@ -1,0 +1,152 @@
+#include "course/build/build.h"
+
+/* ---- The record, which driver/run/course.c reads --------------------------------------------- */
+
+static void add_pair(char **code, const char *name, const char *value) {
+    if (value && *value) text_add(code, "    \"%s\", %s,\n", name, text_literal(value));
+}
+
+static bool is_assumed(const build_t *build, fact_t fact) {
+    const facts_t *facts = build->facts;
+    if (fact == FACT_COMPILER)
+        return facts_has(facts, fact) && !facts_is(facts, fact, build->recipe.compiler) &&
+               !*build->settings->chosen_compiler;
+    if (fact == FACT_WORD_SIZE)
+        return facts->origins[fact] != ORIGIN_ASSUMED && facts_is(facts, fact, "32") &&
+               !build->at_32;
+    if (fact == FACT_TRACES && !facts_has(facts, FACT_TRACE_FOLDER)) return true;
+    return facts->origins[fact] == ORIGIN_ASSUMED;
+}
+
+/* With no course, config.h is what the user asked for, and nothing counts as assumed. */
+static char *record_code(const build_t *build) {
+    static const fact_t deciding[] = {
+        FACT_FORMULA, FACT_SCALE,      FACT_UTIL_WEIGHT, FACT_SPEED_MAX, FACT_TRACES,
+        FACT_FLAGS,   FACT_HEAP_LIMIT, FACT_ALIGNMENT,   FACT_COMPILER,  FACT_WORD_SIZE};
+    const settings_t *settings = build->settings;
+    const facts_t *facts = build->facts;
+    bool has_course = *settings->handout && !text_is(settings->handout, "classic");
+    char *code = must_format("#include \"lib/hooks/mm_instrumented.h\"\n"
+                             "const char *const mm_hook_record[] = {\n");
+    for (fact_t fact = 0; fact < FACT_COUNT; fact++)
+        add_pair(&code, facts_name(fact), facts->values[fact]);
+    for (size_t i = 0; has_course && i < sizeof deciding / sizeof *deciding; i++)
+        if (is_assumed(build, deciding[i])) add_pair(&code, "assumed", facts_name(deciding[i]));
+    list_t traces = command_words(facts->values[FACT_TRACES]);
+    for (size_t i = 0; i < traces.count; i++)
+        add_pair(&code, "trace", traces.items[i]);
+    for (size_t i = 0; i <= build->extras.count; i++)
+        add_pair(&code, "source", realpath(i ? build->extras.items[i - 1] : build->file, NULL));
+    char *rules = build->broken_rules ? must_format("%s", build->broken_rules) : NULL;
+    for (char *line = NULL; (line = text_next_line(&rules));)
+        add_pair(&code, "broken_rule", line);
+    add_pair(&code, "handout", has_course ? settings->handout : NULL);
+    add_pair(&code, "bundled", path_join(settings->home, "traces"));
+    text_add(&code, "    0};\n");
+    if (build->no_copy)
+        text_add(&code, "const mm_instrumented_t mm_hook_listing_instrumented = {%s};\n",
+                 text_literal(build->no_copy));
+    if (!build->on_course_memlib)
+        text_add(&code, "void *(*const mm_hook_reset_heap)(void) = 0;\n"
+                        "size_t (*const mm_hook_heap_size)(void) = 0;\n");
+    return code;
+}
+
+/* ---- The libraries --------------------------------------------------------------------------- */
+
+static uint64_t digest_sources(uint64_t sum, const char *path) {
+    list_t names = path_list(path);
+    for (size_t i = 0; i < names.count; i++)
+        sum = digest_sources(text_digest(sum, names.items[i]), path_join(path, names.items[i]));
+    return textfile_digest(sum, path);
+}
+
+/*
+ * A library that was not installed is compiled once, by the Makefile's own rule. make cannot take
+ * a path with a space, so it runs among links to the sources.
+ */
+static char *library_named(const settings_t *settings, const char *name) {
+    static const char *const inputs[] = {"Makefile", "mk",    "config.h", "memlib.h",
+                                         "memlib.c", "lib",   "driver",   "baselines",
+                                         "tools",    "share", "mdriver.c"};
+    char *installed = path_join(settings->kit, name);
+    if (path_is_file(installed)) return installed;
+    char *folder = cache_scratch(), *library = path_join(folder, name), *output = NULL;
+    char *arguments =
+        must_format("CC=%s CPPFLAGS=%s CFLAGS=%s OBJ=. %s", text_quoted(settings->compiler),
+                    text_quoted(settings->cppflags), text_quoted(settings->cflags), name);
+    uint64_t key = text_digest(toolchain_digest(settings->compiler), arguments);
+    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++) {
+        char *input = path_join(settings->home, inputs[i]);
+        key = digest_sources(key, input);
+        if (access(input, F_OK) == 0 && symlink(input, path_join(folder, inputs[i])) != 0)
+            fatal("%s: %s", folder, strerror(errno));
+    }
+    if (cache_get_file(key, library)) return library;
+    progress_say("compiling %s, which is needed only once", name);
+    if (!command_run(&output, "cd %s && make -s -j4 %s", text_quoted(folder), arguments))
+        fatal("%s could not be built:\n%s", name, output);
+    cache_put_file(key, library);
+    return library;
+}
+
+/* ---- Linking --------------------------------------------------------------------------------- */
+
+/* The names that GNU ld, lld or Apple's linker could not find. */
+static list_t undefined_names(char *output) {
+    static const char *const leads[] = {"undefined reference to `", "undefined reference to '",
+                                        "undefined symbol: ", "  \"_"};
+    list_t names = {0};
+    for (char *line = NULL; (line = text_next_line(&output));) {
+        for (size_t i = 0; i < sizeof leads / sizeof *leads; i++) {
+            const char *at = strstr(line, leads[i]);
+            if (!at) continue;
+            at += strlen(leads[i]);
+            char *name = must_format("%.*s", (int)strcspn(at, "'\""), at);
+            if (!list_has(&names, name)) list_add(&names, name);
+        }
+    }
+    return names;
+}
+
+static bool try_link(const build_t *build, const char *objects, const char *program,
+                     char **output) {
+    const settings_t *settings = build->settings;
+    char *record = path_join(build->recipe.folder, "record.c");
+    outfile_text(record, record_code(build));
+    return command_run(output, "%s %s %s -pthread -I %s -o %s %s %s %s -lm %s", settings->compiler,
+                       build->is_shared ? "-shared -fPIC -fvisibility=hidden -Wl,-z,defs,-z,now"
+                                        : settings->cflags,
+                       build->at_32 ? must_format("-m32 %s", settings->ldflags) : settings->ldflags,
+                       text_quoted(settings->home), text_quoted(program),
+                       list_quoted(&build->objects), text_quoted(record), objects,
+                       settings->ldlibs);
+}
+
+void link_program(build_t *build, const char *objects, const char *output) {
+    const char *library = build->is_shared ? "preload.o"
+                          : build->at_32   ? "driver-32.o"
+                                           : "driver.o";
+    char *messages = NULL;
+    if (!objects) objects = text_quoted(library_named(build->settings, library));
+    bool is_linked = try_link(build, objects, output, &messages);
+    if (!is_linked && !build->no_copy) {
+        build->no_copy = "it does not link when it is not optimized";
+        build->objects.count--;
+        is_linked = try_link(build, objects, output, &messages);
+    }
+    list_t names = undefined_names(must_format("%s", messages));
+    if (!is_linked && names.count)
+        fatal("%s uses %s, which neither it nor memlib defines; --with 'a.c b.c', or MM_EXTRA= for "
+              "make, links further files",
+              build->name, list_quoted(&names));
+    fputs(messages, stderr);
+    if (!is_linked) fatal("%s does not link with the driver", build->name);
+}
+
+char *link_in_scratch(build_t *build) {
+    build_objects(build);
+    char *program = path_join(build->recipe.folder, build->is_shared ? "mm.so" : "mdriver");
+    link_program(build, NULL, program);
+    return program;
+}

@@ -1,0 +1,380 @@
+/* run.h - runs an allocator on a trace: replay, isolation, timing and the formula. */
+#ifndef RUN_RUN_H
+#define RUN_RUN_H
+
+#include <signal.h>
+
+#include "lib/hooks/allocator.h"
+#include "lib/trace/trace.h"
+
+/* ---- course.c: the course that this driver was built for: config.h, and then the build's record.
+ */
+
+typedef enum { MEAN_TOTAL, MEAN_GEOMETRIC, MEAN_HARMONIC } mean_t;
+
+typedef struct {
+    const char *handout; /* as the user named it, or NULL for none */
+    const char *folder;  /* of the handout, or NULL */
+    size_t alignment;
+    uint64_t heap_limit, heap_address;
+    bool sbrk_fails_with_null, sbrk_is_costly;
+    const char *trace_folder, *bundled_folder; /* the first is NULL if the course has none */
+    list_t traces;                             /* their names; none for all */
+    bool has_weights;    /* whether a trace's header says what it counts for */
+    list_t assumed;      /* the names of the facts that were assumed */
+    list_t sources;      /* the absolute paths of the allocator's files */
+    list_t broken_rules; /* each is FILE:LINE: PROBLEM */
+
+    double scale; /* the index for full marks */
+    /* Each part of the index rises from nothing at its minimum to full marks at its maximum. */
+    double util_weight, util_min, util_max, speed_min, speed_max;
+    mean_t speed_mean;
+    bool speed_is_relative; /* to a reference allocator; if not, it is in ops per second */
+} course_t;
+
+const course_t *course_get(void);
+
+/* Rounds a size up to the course's alignment. */
+static inline size_t course_align(size_t size) { return size + -size % course_get()->alignment; }
+
+/* The heap's limit when there is no --max-heap. */
+size_t course_heap_limit(void);
+
+/* Makes memlib behave as the course's does. Call it before mem_init and mem_set_limit. */
+void course_set_up_memlib(void);
+
+/* Whether the course's heap has another address in each run, where ours always has the same. */
+bool course_heap_address_varies(void);
+
+/* Starts a new heap at another of the addresses that such a course's heap may have. */
+void course_move_heap(void);
+
+/* ---- allocator.c: the one interface through which the driver sees mm.c, the baselines and
+ * libc.
+ */
+
+/* The allocators that run on memlib: mm first, then the baselines. NULL past the last. */
+const allocator_t *allocator_at(size_t index);
+
+/* The allocator with a name. Fatal, with a list of the names, if there is none. */
+const allocator_t *allocator_named(const char *name);
+
+/* mm, with mm_calloc in the place of mm_malloc. */
+const allocator_t *allocator_zeroed(void);
+
+/* The process's own malloc, set up so that page faults stay out of its time. */
+const allocator_t *allocator_libc(void);
+
+/* The pool that allocators are scored on: it grows on demand, with the driver's alignment. */
+pool_t allocator_scoring_pool(void);
+
+/* ---- blocks.c: the live payloads, by slot and in order of address. */
+
+#define BLOCKS_NONE UINT32_MAX /* no slot */
+
+typedef struct {
+    unsigned char *ptr;
+    size_t size;
+    uint32_t line; /* of the op that returned it */
+} block_t;
+
+typedef struct {
+    block_t block;
+    uint32_t children[2];
+} block_node_t;
+
+/* All zeros is an empty set. */
+typedef struct {
+    block_node_t *nodes; /* by slot */
+    size_t count, capacity;
+    uint32_t root; /* like a child, a slot plus one */
+} blocks_t;
+
+/* A slot's block, which is all zeros if it is not live. */
+block_t blocks_get(const blocks_t *blocks, uint32_t slot);
+
+/* Replaces a slot's block. One with a size must overlap no other. */
+void blocks_set(blocks_t *blocks, uint32_t slot, block_t block);
+
+/* The slots of the last block that starts at or below an address, and of the first one above. */
+void blocks_around(const blocks_t *blocks, const void *address, uint32_t *below, uint32_t *above);
+
+/* The first block that starts above an address, which may be NULL. It is empty if there is none. */
+block_t blocks_after(const blocks_t *blocks, const void *address);
+
+void blocks_clear(blocks_t *blocks);
+void blocks_free(blocks_t *blocks);
+
+/* ---- payload.c: the bytes that the driver stores in blocks. They depend on the block and
+ * offset.
+ */
+
+/* What a block is filled with: random bytes that depend on its slot, or one byte throughout. */
+typedef struct {
+    uint32_t slot;
+    int byte; /* PAYLOAD_RANDOM, or from 0 to 255 */
+} payload_t;
+
+enum { PAYLOAD_RANDOM = -1 };
+
+/* Fills bytes `from` up to `to` of a block. */
+void payload_fill(unsigned char *block, payload_t payload, size_t from, size_t to);
+
+/* The offset of the first byte in such a range that is not as it was filled, or `to`. */
+size_t payload_first_change(const unsigned char *block, payload_t payload, size_t from, size_t to);
+
+/* What a byte was filled with. */
+unsigned char payload_byte(payload_t payload, size_t offset);
+
+/* ---- address.c: says where a bad address lies, and what may have made it. */
+
+/* Adds "0x..., N bytes past the break" or the like, and perhaps a line with a hint. */
+void address_describe(message_t *message, uintptr_t address, size_t heap_size);
+
+/* ---- debugger.c: finds out about a debugger, and stops it. */
+
+/* Whether gdb or lldb is running this process. They do not follow it into a child. */
+bool debugger_is_attached(void);
+
+static inline void debugger_is_absent(int number) { (void)number; }
+
+/* Stops gdb or lldb in the caller. They see the trap first; without one, the program goes on. */
+static inline __attribute__((always_inline)) void debugger_stop(void) {
+    signal(SIGTRAP, debugger_is_absent);
+#if defined(__x86_64__) || defined(__i386__)
+    __asm__ volatile("int3");
+#else
+    raise(SIGTRAP);
+#endif
+}
+
+/* ---- replay.c: runs ops on an allocator one at a time, and validates everything that it does. */
+
+typedef enum {
+    STEP_OK,
+    STEP_NO_MEMORY, /* the allocator returned NULL and nothing has changed */
+    STEP_BROKEN
+} step_t;
+
+/* How an allocator can be seen to fail. */
+typedef enum {
+    SYMPTOM_NONE,
+    SYMPTOM_REFUSAL, /* NULL, or a failed init */
+    SYMPTOM_MISALIGNED,
+    SYMPTOM_OUTSIDE, /* a block, in whole or in part */
+    SYMPTOM_OVERLAP,
+    SYMPTOM_PAYLOAD_CHANGED,
+    SYMPTOM_NOT_PRESERVED,
+    SYMPTOM_STRAY_WRITE,
+    SYMPTOM_CHECKER,
+    /* Only a supervisor sees the rest. */
+    SYMPTOM_CRASH,
+    SYMPTOM_QUIT, /* abort or exit */
+    SYMPTOM_TIMEOUT
+} symptom_t;
+
+/* The book's driver fills each payload with its id's low byte in one run, and leaves it in the
+ * next. */
+typedef enum { FILL_RANDOM, FILL_WITH_ID, FILL_NOTHING } fill_t;
+
+/* Set the first five fields and leave the rest zero. */
+typedef struct {
+    const allocator_t *allocator;
+    const trace_t *trace; /* it may grow between steps */
+    pool_t pool;
+    bool thorough; /* audit after every op */
+    fill_t fill;
+
+    blocks_t blocks;
+    bool stop_next; /* whether a debugger should stop before the next call */
+    symptom_t symptom;
+    message_t why; /* when something is not STEP_OK */
+} replay_t;
+
+/* Starts the allocator on a dirty, guarded heap. A replay can be started again. */
+step_t replay_start(replay_t *replay);
+
+step_t replay_step(replay_t *replay, op_t op);
+
+/* Makes an op's call and checks nothing. Returns what takes the place of `old`. */
+void *replay_call(const allocator_t *allocator, op_t op, void *old);
+
+/* Checks every live payload. */
+bool replay_check_payloads(replay_t *replay);
+
+/* Checks every live payload, and runs the allocator's own checker if it has one. */
+bool replay_audit(replay_t *replay);
+
+/* A pointer's distance from the heap's start. */
+size_t replay_offset(const void *ptr);
+
+/* The memory that an allocator has used: the heap, and any bookkeeping outside it. */
+size_t replay_footprint(const allocator_t *allocator);
+
+void replay_free(replay_t *replay);
+
+/* ---- isolate.c: runs an allocator in a child process, and explains how that died if it did. */
+
+/* What the work tells its supervisor. It must be in shared memory. */
+typedef struct {
+    volatile size_t heartbeat; /* changes whenever the work gets somewhere */
+    volatile size_t done;      /* out of watch_t's `total` */
+    volatile double patience;  /* seconds that it may take beyond the timeout, for now */
+} progress_t;
+
+typedef struct {
+    progress_t *progress;
+    double timeout;    /* seconds without a heartbeat; 0 for no limit */
+    double time_limit; /* seconds in all; 0 for no limit */
+    const char *label; /* shown with a percentage on a terminal, if the work takes long */
+    size_t total;
+    bool mute;    /* discard all that the child prints */
+    bool no_fork; /* just call the work, unwatched, so that a debugger sees it */
+} watch_t;
+
+typedef enum { ENDED_WELL, ENDED_FAULT, ENDED_QUIT, ENDED_LATE } ending_t;
+
+/* Zeroed memory that children share with this process. */
+void *isolate_share(size_t bytes);
+void isolate_unshare(void *memory, size_t bytes);
+
+/* Calls `work(data)` in a child. Unless it returns in time, says why not. */
+ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t *why);
+
+/* ---- timing.c: how long an allocator takes over a trace. */
+
+/* One sample: the mean seconds of as many replays, each with its init, as fill a millisecond. */
+double timing_sample(const allocator_t *allocator, const trace_t *trace);
+
+/*
+ * The best of several samples. Noise only adds time, and the first samples warm the caches. It
+ * stops early once `budget` seconds are spent, and counts each sample in `*heartbeat`.
+ */
+double timing_best(const allocator_t *allocator, const trace_t *trace, double budget,
+                   volatile size_t *heartbeat);
+
+/* ---- score.c: validates and times one allocator on one trace. */
+
+/* Where an op left its block, and the heap's size then. */
+typedef struct {
+    size_t offset, heap_size;
+} placement_t;
+
+/* What the first run did. It is in shared memory, so it is there after a crash too. */
+typedef struct {
+    size_t count;        /* of the ops that succeeded */
+    size_t initial_size; /* of the heap, after init */
+    placement_t placements[];
+} history_t;
+
+/* Looks at the heap, in the child, after op `number` has returned. Op 0 is init. */
+typedef void observer_t(void *data, const replay_t *replay, size_t number, step_t step);
+
+typedef struct {
+    bool check;      /* audit after every op */
+    bool lenient;    /* use a heap like that of the book's driver: see mem_set_lenient */
+    bool saves_heap; /* for score_keep_heap */
+    bool no_fork;    /* stay in this process, for a debugger */
+    bool stops;      /* stop that debugger before op number `stop_at`, where 0 is init */
+    size_t stop_at;
+    bool is_experiment;            /* only validate, and discard what the allocator prints */
+    bool is_untimed, is_unchecked; /* leave out the timing, or all else */
+    bool runs_once;                /* leave out the second run */
+    bool fills_nothing;            /* leave payloads as the allocator returns them */
+    bool moves_heap;     /* to another address, to see whether the verdict depends on it */
+    observer_t *observe; /* or NULL */
+    void *observer_data;
+    double timeout, time_limit, timing_budget; /* seconds; the first two may be 0 for none */
+} score_options_t;
+
+typedef enum {
+    VERDICT_VALID,
+    VERDICT_BROKEN,
+    VERDICT_OUT_OF_HEAP,
+    VERDICT_OUT_OF_TIME,
+    VERDICT_BAD_TRACE /* unreadable, or too large for any allocator: nothing was run */
+} verdict_t;
+
+typedef enum { STAGE_INIT, STAGE_OPS, STAGE_END, STAGE_TIMING } stage_t;
+
+/* An op of a trace. */
+typedef struct {
+    size_t number; /* from 1; 0 means that there is no op to name */
+    uint32_t line;
+    op_text_t op;
+} position_t;
+
+typedef struct {
+    const char *path;
+    verdict_t verdict;
+    size_t ops;
+    uint64_t peak_bytes;
+    size_t heap_size;     /* with bookkeeping; 0 for libc, whose heap we cannot see */
+    unsigned ignored_for; /* as in trace_t, if the course has weights */
+
+    /* For a valid trace. */
+    double seconds, libc_seconds; /* the latter only where the formula needs a reference */
+    position_t last_growth;       /* the op that set the heap's final size */
+
+    /* For any other. */
+    symptom_t symptom;
+    stage_t stage;
+    bool in_second_run;
+    position_t failed_at;
+    const char *when; /* "" during an op of the first run */
+    message_t cause;
+} result_t;
+
+/* An op by its number. 0 gives the first one's line, and no op. */
+position_t score_position(const trace_t *trace, size_t number);
+
+/* The result for a trace that could not be run. */
+result_t score_bad_trace(const char *path, uint32_t line, const message_t *cause);
+
+history_t *score_new_history(const trace_t *trace);
+void score_free_history(history_t *history, const trace_t *trace);
+
+/*
+ * The book's driver has one heap for all traces. Each of ours runs in a child, so this brings back
+ * the bytes that the last run with `saves_heap` left, for the runs to come.
+ */
+void score_keep_heap(void);
+
+/* The options for one more run on the same kind of heap, which only looks at it with `observe`. */
+score_options_t score_options_to_observe(const score_options_t *options, observer_t *observe,
+                                         void *data);
+
+/* `history` may be NULL. */
+result_t score_trace(const allocator_t *allocator, const trace_t *trace, const char *path,
+                     const score_options_t *options, history_t *history);
+
+/* ---- formula.c: the course's formula: from the results of all traces to the performance index. */
+
+/* The figures are over the valid traces that count for them. */
+typedef struct {
+    size_t valid, errors, bad_traces;
+    double utilization;              /* the unweighted mean, from 0 to 1 */
+    double ops, seconds, throughput; /* the last is by the course's kind of mean */
+    double reference;                /* the throughput that stands in for a reference allocator's */
+    double util_points, thru_points, index; /* on the course's scale; all 0 if there were errors */
+} totals_t;
+
+/* The peak of the live bytes over the final heap size. */
+double formula_utilization(const result_t *result);
+
+totals_t formula_totals(const result_t *results, size_t count);
+
+/* The points for a mean utilization. */
+double formula_util_points(double utilization);
+
+/* The points that the throughput of the valid traces falls short by. */
+double formula_thru_points_lost(totals_t totals);
+
+/* ---- team.c: mm.c's team record, and the course's rules for it. */
+
+enum { TEAM_NAME, TEAM_NAME1, TEAM_ID1, TEAM_NAME2, TEAM_ID2, TEAM_FIELDS };
+
+/* What is wrong with the record, or NULL. A file need not have one. */
+const char *team_check(bool no_fork);
+
+#endif
