@@ -10,6 +10,7 @@
 ##   make bench             compare mm.c with the system's malloc, and with others that are installed
 ##   make mm.so             build a library that runs real programs on mm.c
 ##   make bench-programs    time real programs on that library, and on the system's malloc
+##   make ablate            show what each mechanism of mm.c is worth; SETS names folders of traces
 ##   make traces            make the generated traces again
 ##   make clean             delete all that was built
 ##   make help              print this list
@@ -33,7 +34,7 @@ BIN = .
 PREFIX = /usr/local
 USE_FILE ?= .settings
 
-.PHONY: all install uninstall dist test bench mm.so bench-programs traces clean help new use forget versus handin grade
+.PHONY: all install uninstall dist test bench mm.so bench-programs ablate traces clean help new use forget versus handin grade
 
 all: $(BIN)/mdriver $(BIN)/malloclab $(BIN)/tracetool
 
@@ -56,6 +57,9 @@ mm.so: $(BUILD)/mm.so
 
 bench-programs: $(BUILD)/mm.so $(BUILD)/bench
 	@sh tools/bench/programs.sh $(BUILD)/bench $(call quoted,$(abspath $<))
+
+ablate: all
+	@sh tools/bench/ablate.sh $(BIN)/malloclab $(or $(SETS),traces)
 
 traces: $(BIN)/tracetool
 	@sh traces/generate.sh traces $<

@@ -88,4 +88,16 @@ size_t buddy_tree_bookkeeping(void);
 
 bool buddy_pool_init(pool_t pool);
 
+/*
+ * ---- book_blocks.c: for the three allocators in book/. Each is an mm.c as a student would hand it
+ * in. They are compiled with their own name in the place of `mm`, and this as their ALIGNMENT.
+ */
+
+extern size_t book_alignment;
+
+/* All three have the same blocks. These look at those, and not at the lists. */
+bool book_check(void);
+void book_dump(void);
+size_t book_reserved(void *ptr);
+
 #endif

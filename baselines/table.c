@@ -7,6 +7,25 @@
             "at least 1 byte", NULL, false                                                 \
     }
 
+#define BOOK_FUNCTIONS(name)                      \
+    int name##_init(void);                        \
+    void *name##_malloc(size_t size);             \
+    void name##_free(void *ptr);                  \
+    void *name##_realloc(void *ptr, size_t size); \
+    static bool name##_start(pool_t pool) {       \
+        book_alignment = pool.alignment;          \
+        return name##_init() == 0;                \
+    }
+#define BOOK(name)                                                                              \
+    {                                                                                           \
+#name, name##_start, name##_malloc, name##_free, name##_realloc, book_check, book_dump, \
+            book_reserved, NULL, 8, "large enough for the prologue", NULL, false                \
+    }
+
+BOOK_FUNCTIONS(implicit)
+BOOK_FUNCTIONS(explicit)
+BOOK_FUNCTIONS(segregated)
+
 static const allocator_t baselines[] = {
     PARTITION("first-fit", partition_init_first_fit),
     PARTITION("next-fit", partition_init_next_fit),
@@ -20,6 +39,9 @@ static const allocator_t baselines[] = {
      "a power of two, at least 16", NULL, false},
     {"buddy", buddy_pool_init, MyMalloc, MyFree, MyRealloc, buddy_check, buddy_dump, buddy_reserved,
      buddy_bookkeeping, 16, "at least one arena, 2M", NULL, false},
+    BOOK(implicit),
+    BOOK(explicit),
+    BOOK(segregated),
 };
 
 const allocator_t *baseline_at(size_t index) {

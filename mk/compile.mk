@@ -37,7 +37,7 @@ PAGES = $(patsubst share/pages/%,$(OBJ)/%.inc,$(wildcard share/pages/*))
 
 # A folder's files are compiled as one, which takes a third of the time. A baseline stands alone.
 DRIVER_PARTS = driver/run driver/heap driver/blame driver/report driver/cli lib/base lib/trace memlib \
-               $(basename $(wildcard baselines/*.c))
+               $(basename $(wildcard baselines/*.c baselines/book/*.c))
 TRACE_PARTS = cli/trace lib/base lib/trace
 LAB_PARTS = cli cli/project cli/grade course/csource course/facts course/probe course/build \
             course/handin lib/process $(TRACE_PARTS)
@@ -47,8 +47,11 @@ objects = $(patsubst %,$(OBJ)/$(1)/%.o,$(2))
 EACH_OP = driver/run driver/heap driver/blame lib/trace
 TIMED = memlib baselines/% tools/% tests/%
 QUICK = $(if $(subst -O2 -g,,$(CFLAGS)),,$(if $(filter $(TIMED),$*),,$(if $(filter $(EACH_OP),$*),-O1,-O0)) -g1)
+# The book's allocators all define mm_malloc and the rest, so each gets its own name for them.
+RENAMED = $(if $(filter baselines/book/%,$*),-include baselines/baselines.h -DALIGNMENT=book_alignment \
+          -Dteam=$(*F)_team $(foreach name,init malloc free realloc,-Dmm_$(name)=$(*F)_$(name)))
 COMPILE = mkdir -p $(@D) && printf '\043include "%s"\n' $(filter %.c,$^) | \
-          $(CC) $(OUR_FLAGS) $(CPPFLAGS) $(CFLAGS) $(QUICK) $(1) -x c -c -o $@ -
+          $(CC) $(OUR_FLAGS) $(CPPFLAGS) $(CFLAGS) $(QUICK) $(RENAMED) $(1) -x c -c -o $@ -
 
 .SECONDEXPANSION:
 SOURCES_OF = $(sort $(wildcard $*.c $*/*.c))

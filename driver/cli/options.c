@@ -36,7 +36,7 @@ static const char usage[] =
     "  --gradescope       print Gradescope's results.json, and nothing else\n"
     "Other allocators:\n"
     "  --allocator NAME   mm, first-fit, next-fit, best-fit, worst-fit, boundary-tag,\n"
-    "                     buddy-tree or buddy\n"
+    "                     buddy-tree, buddy, implicit, explicit or segregated\n"
     "  --compare          print one table for all of them\n"
     "  --shell            type ops by hand, and see what the allocator does with each\n"
     "  --pool BYTES       give the shell's allocator a heap of a fixed size\n"

@@ -171,5 +171,8 @@ void score_text_comparison(const results_t *all_results, size_t count) {
         putchar('\n');
         partial = partial || (totals.valid && totals.errors);
     }
-    if (partial) printf("\nA row's figures cover only the traces that its allocator finished.\n");
+    printf("\nThese keep records outside the heap, as an mm.c may not:");
+    for (size_t i = 0; i < count; i++)
+        if (all_results[i].allocator->bookkeeping) printf(" %s", all_results[i].allocator->name);
+    puts(partial ? "\nA row's figures cover only the traces that its allocator finished." : "");
 }

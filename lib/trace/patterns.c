@@ -102,6 +102,59 @@ static void phases(const shape_t *shape, trace_t *trace) {
     free(live.ids);
 }
 
+/* The size at one of `steps` even steps from the small size to the large one. */
+static uint64_t size_at_step(const shape_t *shape, uint64_t step, uint64_t steps) {
+    return shape->small +
+           (uint64_t)((double)(shape->large - shape->small) * (double)step / (double)steps);
+}
+
+static void drift(const shape_t *shape, trace_t *trace) {
+    random_t random = {shape->seed};
+    bag_t live = {0};
+    for (uint64_t i = 0; i < shape->count; i++) {
+        thin_out(&live, shape->live - 1, &random, trace);
+        bag_add(&live, allocate(trace, size_at_step(shape, i, shape->count)));
+    }
+    thin_out(&live, 0, &random, trace);
+    free(live.ids);
+}
+
+static void queue(const shape_t *shape, trace_t *trace) {
+    uint64_t oldest = 0;
+    for (uint64_t i = 0; i < shape->count; i++) {
+        if (i >= shape->live) release(trace, oldest++);
+        allocate(trace, size_at_step(shape, i, shape->count));
+    }
+    while (oldest < shape->count)
+        release(trace, oldest++);
+}
+
+static void survivors(const shape_t *shape, trace_t *trace) {
+    random_t random = {shape->seed};
+    bag_t young = {0}, old = {0};
+    for (uint64_t phase = 0; phase < shape->phases; phase++) {
+        for (uint64_t i = 0; i < shape->count; i++)
+            bag_add(&young, allocate(trace, size_at_step(shape, phase, shape->phases)));
+        thin_out(&young, shape->live, &random, trace);
+        while (young.count)
+            bag_add(&old, young.ids[--young.count]);
+    }
+    thin_out(&old, 0, &random, trace);
+    free(young.ids);
+    free(old.ids);
+}
+
+static void shrink(const shape_t *shape, trace_t *trace) {
+    for (uint64_t i = 0; i < shape->count; i++)
+        allocate(trace, shape->large);
+    for (uint64_t i = 0; i < shape->count; i++)
+        trace_add(trace, OP_REALLOC, i, shape->small);
+    for (uint64_t i = 0; i < shape->count; i++)
+        allocate(trace, shape->small);
+    for (uint64_t i = 0; i < 2 * shape->count; i++)
+        release(trace, i);
+}
+
 static const pattern_t patterns[] = {
     {"coalesce",
      "COUNT times: free a SMALL and a LARGE neighbour, then ask for their sum",
@@ -134,6 +187,22 @@ static const pattern_t patterns[] = {
      "PHASES of COUNT blocks, 9 in 10 of one size; LIVE outlast each phase",
      {.count = 1500, .small = 8, .large = 400, .live = 100, .phases = 6, .seed = 1},
      phases},
+    {"drift",
+     "a cache of LIVE blocks, whose size drifts from SMALL to LARGE over COUNT",
+     {.count = 60000, .small = 8, .large = 256, .live = 2000, .seed = 1},
+     drift},
+    {"queue",
+     "the same, but the oldest block is always the one to go",
+     {.count = 60000, .small = 8, .large = 256, .live = 500},
+     queue},
+    {"survivors",
+     "PHASES of COUNT blocks of one size, rising; LIVE of each stay to the end",
+     {.count = 5000, .small = 16, .large = 176, .live = 100, .phases = 10, .seed = 1},
+     survivors},
+    {"shrink",
+     "COUNT blocks of LARGE shrink to SMALL; then COUNT more of SMALL",
+     {.count = 5000, .small = 130, .large = 256},
+     shrink},
 };
 
 const pattern_t *pattern_at(size_t index) {

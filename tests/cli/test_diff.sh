@@ -5,7 +5,7 @@ needs_alignment 8
 mkdir "$tmp/traces" "$tmp/repo"
 printf 'a 0 4000\na 1 4000\nf 0\nf 1\na 2 7000\n' >"$tmp/traces/merge.rep"
 cp traces/tiny.rep "$tmp/traces/it's \"tiny\".rep"
-edit implicit 'mark(b, LEN(b), 0); join(b);' 'mark(b, LEN(b), 0); (void)join;'
+edit implicit 'coalesce(ptr);' ''
 old="$tmp/old one.c"
 cp "$mine" "$old"
 edit implicit
@@ -20,8 +20,8 @@ prints_in_order '^[^|]*mine.c scores [0-9.]+/100\. Before, [^|]*old one.c scored
 expect cmp -s "$tmp/build/mdriver" "$tmp/driver-before"
 finish "make versus has a row for each trace and both scores, and leaves the driver as it was"
 
-edit implicit 'mark(b, n, 1);' 'mark(b, n, 0);'
-cp tests/allocators/implicit.c "$old"
+edit implicit 'set_tags(block, size, 1);' 'set_tags(block, size, 0);'
+cp baselines/book/implicit.c "$old"
 printf 'a 0 100\na 1 8\n' >"$tmp/traces/pair.rep"
 make_apart versus MM="$mine" OLD="$old" TRACES="$tmp/traces"
 prints '^pair.rep +[0-9.]+% +fails +- '

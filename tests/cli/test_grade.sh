@@ -17,7 +17,7 @@ submit() {
 }
 
 submit ann ''
-cp tests/allocators/explicit.c "$class/bo/handin/mm.c"
+cp baselines/book/explicit.c "$class/bo/handin/mm.c"
 submit '=SUM(A1), "x"' ''
 submit array 'static int table[10]; table[(size_t)first % 10]++;'
 submit crashes '*(volatile int *)8 = 0;'

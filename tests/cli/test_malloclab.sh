@@ -9,7 +9,7 @@ is_short() { expect [ "$(cat "$tmp/out" "$tmp/err" | wc -l)" -le 20 ] && never_p
 work="$tmp/my lab"
 mkdir -p "$work/notes/week 3" "$work/.git" "$tmp/few"
 cp traces/tiny.rep traces/tiny-realloc.rep "$tmp/few"
-cp tests/allocators/explicit.c "$tmp/mm.c"
+cp baselines/book/explicit.c "$tmp/mm.c"
 cd "$work" || exit
 lab score
 exits 2
@@ -59,7 +59,7 @@ finish "it stays short with many traces, and warns of a broken rule with its lin
 # usage: team_is NAME
 team_is() { lab driver -f tiny && prints "^Team Name:$1\$"; }
 echo '#define NAME "first"' >name.h
-edit explicit 'team_t team = {"t",' '#include "name.h"
+edit explicit 'team_t team = {"book",' '#include "name.h"
 team_t team = {NAME,'
 cp "$mine" mm.c
 team_is first

@@ -101,12 +101,12 @@ expect grep -q '"Buggy",' "$result"
 expect grep -q '"only",' "$result"
 finish "accepts pointers, locals, comments and an unused checker call, and keeps other team fields"
 
-edit implicit 'void mm_free(void *p) {' 'static void mm_check(void) {
+edit implicit 'void mm_free(void *ptr) {' 'static void mm_check(void) {
 #ifdef DEBUG
     puts("checking");
 #endif
 }
-void mm_free(void *p) { mm_check();'
+void mm_free(void *ptr) { mm_check();'
 handin MM="$mine"
 exits 0
 finish "accepts a call to a checker whose body is compiled out"
@@ -116,7 +116,7 @@ handin MM="$mine" HANDOUT=2013
 exits 0
 finish "accepts an unused helper where the course does"
 
-edit implicit 'mem_sbrk(8)' '(char *)mem_sbrk(8 + sizeof(size_t)) + sizeof(size_t)'
+edit implicit 'char *start = ' 'mem_sbrk(sizeof(size_t)); char *start = '
 handin MM="$mine" TRACES="$tmp/one" M32=
 if runs_32; then
     exits 2
@@ -158,7 +158,7 @@ prints '^Team Name:live$'
 finish "edits the record that is compiled, and not one in a comment or a dead branch"
 
 edit implicit '#include "memlib.h"' '#include "memlib.h" /* for mem_sbrk
-   and no more */' 'mem_sbrk(8)' '(char *)mem_sbrk(16) + 8' '(size + 15) & ~7u' '(size + 23) & ~15u'
+   and no more */' 'ALIGNMENT 8' 'ALIGNMENT 16'
 handin MM="$mine" HANDOUT=2016 FACT_macros=allowed TRACES="$tmp/one"
 exits 0
 finish "puts no code inside a comment that follows an include"
@@ -178,9 +178,9 @@ prints '^ok: it keeps the rules that were checked: no global arrays'
 prints '^ok: it handles mm_realloc\(NULL, n\), mm_realloc\(p, 0\), mm_free\(NULL\), mm_malloc\(0\), a full heap$'
 finish "a sound file gets no warning, and the lines say what was checked"
 
-edit explicit 'if (!b) return;' '' 'if (!p) return mm_malloc(size);' '' 'if (!size) { mm_free(p); return NULL; }' \
-    'if (!size) return NULL;' 'if ((b = mem_sbrk(n)) == (void *)-1) return NULL;' 'b = mem_sbrk(n);' \
-    'if (size > 1 << 30) return NULL;' 'if (!size) return (void *)8;'
+edit explicit 'if (!ptr) return;' '' 'if (!ptr) return mm_malloc(bytes);' 'if (!bytes) return NULL;' \
+    'if ((intptr_t)block == -1) return NULL;' '' \
+    'if (bytes == 0 || bytes > REQUEST_MAX) return NULL;' 'if (!bytes) return (void *)8;'
 handin MM="$mine" TRACES="$tmp/one"
 exits 0
 warns "warning: $mine:$(line_of 'void mm_free'): mm_free\(NULL\) .*crashed"
@@ -192,13 +192,13 @@ handin MM="$mine" HANDOUT=2016 FACT_macros=allowed TRACES="$tmp/one"
 warns 'mm_calloc must return a block of zeros'
 finish "tries mm_calloc where the course has it"
 
-walk='static int sane(void) { for (char *b = first; LEN(b); b += LEN(b)) if (LEN(b) < 8) return 0; return 1; }
+walk='static int sane(void) { for (char *b = prologue; size_of(b); b = next_block(b)) if (size_of(b) < 8) return 0; return 1; }
 static int loud;
-void mm_free(void *p) {'
-edit implicit 'void mm_free(void *p) {' "$walk if (!sane()) puts(\"broken\"); (void)loud;"
+void mm_free(void *ptr) {'
+edit implicit 'void mm_free(void *ptr) {' "$walk if (!sane()) puts(\"broken\"); (void)loud;"
 handin MM="$mine" TRACES="$tmp/one"
 warns "warning: $mine:$(line_of 'int sane'): sane looks like a heap checker"
-edit implicit 'void mm_free(void *p) {' "$walk if (loud) sane();"
+edit implicit 'void mm_free(void *ptr) {' "$walk if (loud) sane();"
 handin MM="$mine" TRACES="$tmp/one"
 is_quiet
 finish "warns of a checker under another name if it runs, and only then"

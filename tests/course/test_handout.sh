@@ -225,7 +225,7 @@ make_apart HANDOUT="$course" MM="$mine" "$driver"
 run "$driver"
 exits 0
 prints_in_order 'This was assumed[^|]*the alignment[^|]*\|Perf index'
-edit implicit "$no_team" '' '(size + 15) & ~7u' '(size + 7) & ~7u'
+edit implicit "$no_team" '' 'aligned(TAGS + bytes)' 'aligned(bytes)'
 make_apart HANDOUT="$course" MM="$mine" "$driver"
 run "$driver"
 prints_in_order 'This was assumed[^|]*course: the alignment\.[^|]*\|Terminated with'

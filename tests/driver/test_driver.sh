@@ -146,11 +146,12 @@ finish "--explain names the requests that found no hole, and the technique; --js
 
 run "$mdriver" --compare -f "$tiny" -f traces/tiny-realloc.rep
 exits 0
-for name in mm first-fit next-fit best-fit worst-fit boundary-tag buddy-tree buddy; do
+for name in mm first-fit next-fit best-fit worst-fit boundary-tag buddy-tree buddy implicit explicit segregated; do
     prints "^$name +2/2 +[0-9.]+% +[0-9]+ +[0-9]+\$"
 done
 run "$mdriver" --compare --max-heap 1M -f "$tiny"
 exits 0
+prints 'outside the heap.*: first-fit next-fit best-fit worst-fit buddy-tree buddy$'
 prints '^buddy +0/1 .*out of heap: tiny.rep'
 prints '^buddy-tree +1/1'
 finish "--compare has a row for each allocator, and shows one that runs out of heap"

@@ -54,7 +54,7 @@ expect [ "$(grep -c '^error: line' "$tmp/out")" = 7 ]
 prints_in_order 'offset=.*already live.*random N \[SEED\]'
 finish "goes on after a mistyped command"
 
-for name in mm best-fit boundary-tag buddy-tree buddy; do
+for name in mm best-fit boundary-tag buddy-tree buddy segregated; do
     session "random 200 7;check;save $tmp/my ops.rep" --allocator $name
     expect [ "$(grep -c '^[arf] .* -> ' "$tmp/out")" = 200 ]
     prints '^ok$'

@@ -37,8 +37,8 @@ builds 'for the 2013 handout'
 edit_for_2016
 builds 'for the 2016 handout'
 
-edit implicit 'mm_free(void *p)' 'mm_free(void *const p)' 'static char *first;' 'typedef enum { false, true } bool;
-static char *first, *join();' 'first = p + 8;' 'first = p + 8; { unsigned x = NULL; (void)x; }' \
+edit implicit 'mm_free(void *ptr)' 'mm_free(void *const ptr)' 'static char *prologue;' 'typedef enum { false, true } bool;
+static char *prologue, *coalesce();' 'return 0;' 'return 0; { unsigned x = NULL; (void)x; }' \
     '' 'void list_add(void *block) { (void)block; } int fatal; int poll(void) { return -1; }
 struct tally { int faults; }; struct tally mm_checkheap(int loud) { return (struct tally){loud}; }'
 builds "in older C, whose names are also the driver's or libc's"
@@ -60,7 +60,7 @@ expect [ ! -e "$driver" ]
 finish "a build that fails leaves no driver with the last file's score"
 
 own_header 'int mm_init(void);' 'typedef struct { char *who, *number; char motto[16]; } team_t;'
-edit implicit '{"t", "n", "i", "", ""}' '{"n", "1", "hello there"}'
+edit implicit '{"book", "The book", "book", "", ""}' '{"n", "1", "hello there"}'
 builds 'whose own mm.h has another team record'
 
 make_apart handin
@@ -125,7 +125,7 @@ finish "settings that an earlier release remembered open whole"
 
 edit implicit
 make_apart MM="$mine" "$driver"
-edit implicit '{"t",' '{"u",'
+edit implicit '{"book",' '{"u",'
 touch -t 200001010000 "$mine"
 make_apart MM="$mine" "$driver"
 run "$driver" -f tiny

@@ -9,7 +9,7 @@ exits 0
 expect [ -f "$tree/share/man/man1/malloclab.1" ]
 expect [ -z "$(find "$tree" -name mm.c -o -name design.md -o -name baselines -o -name tests)" ]
 chmod -R a-w "$tree"
-mkdir "$tmp/work" && cp tests/allocators/explicit.c "$tmp/work/mm.c" && cd "$tmp/work" || exit
+mkdir "$tmp/work" && cp baselines/book/explicit.c "$tmp/work/mm.c" && cd "$tmp/work" || exit
 run "$tree/bin/malloclab" compare tiny
 exits 0
 prints '^buddy +1/1'

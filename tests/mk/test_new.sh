@@ -39,7 +39,7 @@ exits 0
 expect [ "$(grep -c '^skipped: the tests of the insides' "$tmp/out")" = 1 ]
 prints '^tests/mm/test_any_allocator.sh: [1-9]'
 prints '^[1-9][0-9]* passed, 0 failed$'
-edit implicit 'memcpy(q, b, keep);' 'memcpy(q, b, keep / 2);'
+edit implicit 'size_of(ptr) - TAGS;' 'size_of(ptr) / 2;'
 cp "$mine" "$tmp/copy/mm.c"
 run $MAKE -s -C "$tmp/copy" CFLAGS="$CFLAGS" OBJ=objects test
 prints 'FAIL the contract: realloc keeps'

@@ -88,6 +88,45 @@ static shape_t mixed_sizes(uint64_t index, random_t *random) {
     return shape;
 }
 
+static shape_t drifting(uint64_t index, random_t *random) {
+    shape_t shape = {.count = 40000, .seed = index, .small = 8};
+    shape.large = random_between(random, 128, 400);
+    shape.live = random_between(random, 500, 3000);
+    return shape;
+}
+
+static shape_t few_survivors(uint64_t index, random_t *random) {
+    shape_t shape = {.count = 3000, .seed = index, .small = 16, .large = 256};
+    shape.phases = random_between(random, 3, 10);
+    shape.live = random_between(random, 10, 300);
+    return shape;
+}
+
+static shape_t shrinking(uint64_t index, random_t *random) {
+    shape_t shape = {.count = 3000 + index, .large = random_between(random, 100, 256)};
+    shape.small = random_between(random, 16, shape.large);
+    return shape;
+}
+
+static shape_t large_blocks(uint64_t index, random_t *random) {
+    shape_t shape = {.count = 5000, .seed = index, .live = 300};
+    shape.small = random_between(random, 8 << 10, 64 << 10);
+    shape.large = 64 * shape.small;
+    return shape;
+}
+
+/* The peak of the live bytes creeps up too, so utilization is what has to hold. */
+static void test_steady_load(void) {
+    random_t random = {1};
+    for (uint64_t i = 0; i < 8; i++) {
+        shape_t shape = i % 2 ? large_blocks(i, &random) : mixed_sizes(i, &random);
+        double before = score("powerlaw", &shape);
+        shape.count *= 10;
+        CHECK(score("powerlaw", &shape) > 0.9 * before);
+    }
+    check_done("a steady load keeps a steady heap at ten times the count");
+}
+
 static void run_family(const family_t *family) {
     random_t random = {1};
     double sum = 0, worst = 100;
@@ -119,11 +158,17 @@ int main(void) {
         {"phases", "phases", changing_favourite, FEWER_CASES, 40, 70},
         {"uniform sizes", "random", mixed_sizes, FEWER_CASES, 75, 88},
         {"power-law sizes", "powerlaw", mixed_sizes, FEWER_CASES, 65, 80},
+        {"large blocks", "powerlaw", large_blocks, FEWER_CASES, 65, 78},
+        {"a drifting cache", "drift", drifting, FEWER_CASES, 55, 68},
+        {"a drifting queue", "queue", drifting, FEWER_CASES, 65, 78},
+        {"few survivors", "survivors", few_survivors, FEWER_CASES, 45, 65},
+        {"shrunk blocks", "shrink", shrinking, FEWER_CASES, 70, 88},
     };
     mem_set_limit(HEAP_LIMIT);
     mem_init();
     for (size_t i = 0; i < sizeof families / sizeof *families; i++)
         run_family(&families[i]);
+    test_steady_load();
     mem_deinit();
     return check_status();
 }

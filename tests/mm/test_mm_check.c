@@ -3,10 +3,12 @@
 #include "mm.c"
 #include "tests/support/check.h"
 
-enum { SLOTS = 600, SLOT = 32, BIG = 1100, FUZZ_ROUNDS = 20000 };
+enum { SLOTS = 600, SLOT = 32, CLASS = SLOT / GRAIN, BIG = 1100, FUZZ_ROUNDS = 20000 };
 
 /* Parts of the heap that `build` makes. The list holds `first`, `second` and `third`, in order. */
-static offset_t busy, first, second, third, after_third, run;
+static offset_t busy, first, second, third, after_third;
+/* The run has 3 idle slots, and then 2 ready ones. */
+static offset_t run, ready;
 static run_t *record;
 
 static offset_t big_block(void) { return offset_of(mm_malloc(BIG)); }
@@ -29,8 +31,11 @@ static void build(void) {
     CHECK(is_slot(offset_of(slots[SLOTS / 2])));
     record = address(run_end(offset_of(slots[SLOTS / 2])));
     run = offset_of(record) - record->span;
-    mm_free(address(run));
-    mm_free(address(run + SLOT));
+    for (size_t i = 0; i < 5; i++) {
+        if (i == 3) sweep();
+        ready = run + i * SLOT;
+        mm_free(address(ready));
+    }
     mm_free(address(third));
     mm_free(address(second));
     mm_free(address(first));
@@ -42,7 +47,7 @@ static offset_t head_for(size_t size) { return head_of(list_for(size)); }
 static void move_to_other_list(void) {
     unlink_node(second);
     link_node(head_for(100000), second);
-    stocked |= 1U << list_for(100000);
+    stocked |= UINT64_C(1) << list_for(100000);
 }
 
 /* A well-formed free block, inside a payload. */
@@ -63,9 +68,9 @@ static void free_without_merging(void) {
 }
 
 static void move_to_other_class(void) {
-    class_for(SLOT)->free_slots = (word_t)get(run + SLOT);
-    put(run + SLOT, 0);
-    class_for(1)->free_slots = (word_t)(run + SLOT);
+    pool->ready[CLASS] = (word_t)get(ready);
+    put(ready, NONE);
+    pool->ready[1] = (word_t)ready;
 }
 
 static void swallow_next_block(void) {
@@ -107,23 +112,70 @@ static void test_lists(void) {
     CATCHES(move_to_other_list(), "wrong list");
     CATCHES(link_node(head_for(BIG), busy), "not free");
     CATCHES(list_an_impostor(), "more than is free");
-    CATCHES(stocked ^= 1U << list_for(BIG), "list is hidden");
+    CATCHES(stocked ^= UINT64_C(1) << list_for(BIG), "list is hidden");
 }
 
 static void test_runs(void) {
-    CATCHES(record->span -= SLOT, "bad slot size or span");
-    CATCHES(record->found++, "count from a sweep");
-    CATCHES(class_for(1)->free_slots = 3, "points to no block");
-    CATCHES(class_for(1)->free_slots = (word_t)busy, "leads to no slot");
-    CATCHES(put(run, run + GRAIN), "leads to no slot");
-    CATCHES(put(run, run), "a cycle");
-    CATCHES(mm_free(address(run)), "a cycle");
-    CATCHES(move_to_other_class(), "wrong list");
-    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] += SIZES, "run map is wrong");
-    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] |= SIZES - 1, "bad slot size");
+    CATCHES(record->span -= SLOT, "bad class or span");
+    CATCHES(record->idle++, "not linked as it says");
+    CATCHES(record->idle = 0, "more than is free");
+    CATCHES(pool->ready[1] = 3, "leads to no slot");
+    CATCHES(pool->ready[1] = (word_t)busy, "leads to no slot");
+    CATCHES(put(ready, ready + GRAIN), "leads to no slot");
+    CATCHES(put(ready, ready), "a cycle");
+    CATCHES(mm_free(address(ready)), "a cycle");
+    CATCHES(put(ready, run + SLOT), "both ready and idle");
+    CATCHES(put(ready, NONE), "slots have been lost");
+    CATCHES(pool->ready[CLASS] = (word_t)get(ready), "slots have been lost");
+    CATCHES(unlink_node(oldest_idle(record, CLASS)), "the lists miss");
+    CATCHES(move_to_other_class(), "no slot of its class");
+    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] += 1 << CLASS_BITS, "run map is wrong");
+    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] |= (1 << CLASS_BITS) - 1, "bad class");
     CATCHES(map[0] = GRAIN, "run map is wrong");
     CATCHES(map[round_up(second, MARK_GAP) / MARK_GAP] = GRAIN, "run map is wrong");
-    CATCHES(class_for(SLOT)->runs++, "count of runs");
+    CATCHES(pool->runs[CLASS]++, "count of runs");
+}
+
+/* Flips random bits of a field, one at a time. Every flip must be caught. */
+static void break_field(const char *kind, offset_t at, size_t bytes) {
+    static random_t random = {1};
+    unsigned char *field = address(at);
+    check_capture();
+    size_t missed = 0;
+    for (size_t round = 0; round < 200; round++) {
+        size_t bit = (size_t)random_between(&random, 0, 8 * bytes - 1);
+        field[bit / 8] ^= (unsigned char)(1 << bit % 8);
+        missed += mm_check() != 0;
+        field[bit / 8] ^= (unsigned char)(1 << bit % 8);
+    }
+    check_captured();
+    CHECK(!missed && mm_check());
+    check_done("mm_check catches any flipped bit in %s", kind);
+}
+
+#define BREAK(kind, field) break_field(kind, offset_of(&(field)), sizeof(field))
+
+static void test_each_kind_of_word(void) {
+    build();
+    offset_t newest = slot_at(record, record->newest, CLASS), oldest = oldest_idle(record, CLASS);
+    break_field("an allocated block's header", busy - WORD, WORD);
+    break_field("a free block's header", second - WORD, WORD);
+    break_field("a footer", after_third - WORD - WORD, WORD);
+    break_field("a free block's links", second, 2 * WORD);
+    break_field("the heads", heads, LISTS * WORD);
+    break_field("a run's header", run - WORD, WORD);
+    break_field("a ready slot's link", ready, WORD);
+    break_field("the newest idle slot's links", newest, 2 * WORD);
+    break_field("another idle slot's link", get(newest), WORD);
+    break_field("a run's links", oldest, 2 * WORD);
+    break_field("the run map", offset_of(map), map_bytes(mapped));
+    BREAK("a run_t", *record);
+    BREAK("the heads of the ready slots", pool->ready);
+    BREAK("the heads of the runs", pool->idle_runs);
+    BREAK("the counts of runs", pool->runs);
+    BREAK("the count of slots taken", pool->taken);
+    BREAK("the count of slots freed", pool->frees_left);
+    BREAK("the count of idle bytes", pool->idle_bytes);
 }
 
 /* Overwrites a few words with values that look like sizes and links, or like nothing. */
@@ -160,6 +212,7 @@ int main(void) {
     test_blocks();
     test_lists();
     test_runs();
+    test_each_kind_of_word();
     test_random_damage();
     mem_deinit();
     return check_status();

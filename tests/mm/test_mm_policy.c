@@ -1,5 +1,6 @@
 /* What mm.c promises beyond the contract: merging, resizing in place, runs, and bounded copying. */
 #include "config.h"
+#include "lib/base/base.h"
 #include "mm.c"
 #include "tests/support/check.h"
 
@@ -144,10 +145,10 @@ static void test_empty_run(void) {
         ptr = mm_malloc(32);
     for (int i = 0; i < 10; i++) {
         mm_free(ptr);
-        CHECK(class_for(32)->runs == 1 && mm_malloc(32) == ptr);
+        CHECK(pool->runs[class_for(32)] == 1 && mm_malloc(32) == ptr);
     }
     mm_free(ptr);
-    CHECK(mm_malloc(100000) && class_for(32)->runs == 0 && mm_check());
+    CHECK(mm_malloc(100000) && pool->runs[class_for(32)] == 0 && mm_check());
     check_done(
         "an empty run stays for a block that comes and goes, but not when the heap must grow");
 }
@@ -167,11 +168,7 @@ static void test_sweep_in_any_order(void) {
         else
             mm_free(address(at));
     }
-    CHECK(kept > 5 && mm_malloc(1000000) && class_for(32)->runs == kept && mm_check());
-    size_t listed = 0;
-    for (offset_t at = class_for(32)->free_slots; at; at = get(at))
-        listed++;
-    CHECK(listed == population - kept - 1);
+    CHECK(kept > 5 && mm_malloc(1000000) && pool->runs[class_for(32)] == kept && mm_check());
     check_done("a sweep closes just the empty runs, and loses no free slot of the others");
 }
 
@@ -180,13 +177,98 @@ static void test_sweep_of_full_heap(void) {
     start();
     for (size_t i = 0; i < MANY; i++)
         blocks[i] = mm_malloc(32);
-    for (size_t i = MANY / 2; i < MANY / 2 + 3 * RUN_SLOTS; i++)
+    for (size_t i = MANY / 2; i < MANY / 2 + 3 * UINT8_MAX; i++)
         mm_free(blocks[i]);
-    sweep_from = HEAP_MAX; /* so that no sweep is due */
+    pool->swept_heap = HEAP_MAX; /* so that no sweep is due */
     mem_set_limit(mem_heapsize());
     CHECK(mm_malloc(3000) && mm_check());
     mem_set_limit(MAX_HEAP);
     check_done("a full heap sweeps before it refuses a request");
+}
+
+static size_t largest_room(void) {
+    size_t most = heap_end - top;
+    for (offset_t block = FIRST_BLOCK; block < top; block += size_of(block))
+        if (!(header(block) & ALLOCATED)) most = larger(most, header(block));
+    return most;
+}
+
+/* Random loads in a small heap, which is emptied at the end. */
+static void test_null_is_justified(void) {
+    enum { LIMIT = 60000, LIVE = 1500 };
+    size_t refusals = 0;
+    mem_set_limit(LIMIT);
+    for (uint64_t seed = 1; seed <= 40; seed++) {
+        void *blocks[LIVE] = {0};
+        random_t random = {seed};
+        start();
+        for (size_t op = 0; op < MANY; op++) {
+            void **block = &blocks[random_between(&random, 0, LIVE - 1)];
+            size_t bytes =
+                op % 4 ? 8 + op / 100 * seed % 200 : (size_t)random_skewed(&random, 1, 9000);
+            mm_free(*block);
+            if ((*block = mm_malloc(bytes))) continue;
+            refusals++;
+            CHECK(block_size_for(bytes) > larger(largest_room(), LIMIT - top) && !mm_malloc(bytes));
+        }
+        CHECK(mm_check());
+        for (size_t i = 0; i < LIVE; i++)
+            mm_free(blocks[i]);
+        CHECK(mm_malloc(LIMIT - FIRST_BLOCK - 2 * GRAIN) && mm_check());
+    }
+    mem_set_limit(MAX_HEAP);
+    CHECK(refusals > 100);
+    check_done("NULL means that nothing fits, and an emptied heap grants all of itself at once");
+}
+
+static void test_buried_hole(void) {
+    void *holes[3 * SEARCH_MAX];
+    start();
+    for (size_t i = 0; i < 3 * SEARCH_MAX; i++) {
+        holes[i] = mm_malloc(i ? 33000 : 40000);
+        mm_malloc(300);
+    }
+    for (size_t i = 0; i < 3 * SEARCH_MAX; i++)
+        mm_free(holes[i]);
+    mem_set_limit(mem_heapsize());
+    CHECK(mm_malloc(39000) == holes[0] && mm_check());
+    mem_set_limit(MAX_HEAP);
+    check_done("a full heap finds a hole that lies behind many smaller ones on its list");
+}
+
+static void test_dissolving(void) {
+    enum { COUNT = 4 * MANY, KEPT = 10 };
+    static size_t *blocks[COUNT];
+    start();
+    for (size_t i = 0; i < COUNT; i++)
+        *(blocks[i] = mm_malloc(32)) = i;
+    for (size_t i = 0; i < COUNT; i++)
+        if (i % KEPT) mm_free(blocks[i]);
+    size_t heap_size = mem_heapsize();
+    for (size_t i = 0; i < COUNT / KEPT * 2; i++)
+        mm_malloc(100);
+    CHECK(mem_heapsize() < heap_size + heap_size / 10 && mm_check());
+    for (size_t i = 0; i < COUNT; i += KEPT) {
+        CHECK(*blocks[i] == i && !is_slot(offset_of(blocks[i])));
+        mm_free(blocks[i]);
+    }
+    CHECK(mm_check());
+    check_done("the idle slots between a few survivors go to other sizes");
+}
+
+static void test_sweeps_are_short(void) {
+    enum { COUNT = 3 * SWEEP_MAX };
+    static void *blocks[COUNT];
+    start();
+    for (size_t i = 0; i < COUNT; i++)
+        blocks[i] = mm_malloc(16);
+    for (size_t i = 1; i < COUNT; i++)
+        mm_free(blocks[i * 1237 % COUNT]);
+    size_t ready = 0;
+    for (offset_t at = pool->ready[class_for(16)]; at; at = get(at))
+        ready++;
+    CHECK(ready <= SWEEP_MAX + UINT8_MAX && mm_check());
+    check_done("however many slots are freed, the next sweep has a bounded number to visit");
 }
 
 static void test_churn(void) {
@@ -200,7 +282,7 @@ static void test_churn(void) {
     size_t rounds = 0;
     for (; rounds < MANY && (ptr = mm_malloc(32)) == hole; rounds++)
         mm_free(ptr);
-    CHECK(rounds == VOTES_CHURN && is_slot(offset_of(ptr)) && mm_check());
+    CHECK(rounds == VOTES_MAX - 1 && is_slot(offset_of(ptr)) && mm_check());
     check_done("a large heap fills a small hole, but gives a run to a size that keeps reusing it");
 }
 
@@ -212,7 +294,7 @@ static void test_longest_runs(void) {
         slots[i] = mm_malloc(SLOT_MAX);
     CHECK(is_slot(offset_of(slots[COUNT - 1])));
     const run_t *last = address(run_end(offset_of(slots[COUNT - 1])));
-    CHECK(last->span == SPAN_MAX && mm_check());
+    CHECK(last->span > SPAN_MAX - SLOT_MAX && mm_check());
     for (size_t i = 0; i < COUNT; i++)
         mm_free(slots[i]);
     size_t heap_size = mem_heapsize();
@@ -268,6 +350,10 @@ int main(void) {
     test_empty_run();
     test_sweep_in_any_order();
     test_sweep_of_full_heap();
+    test_null_is_justified();
+    test_buried_hole();
+    test_dissolving();
+    test_sweeps_are_short();
     test_churn();
     test_longest_runs();
     test_growth_steps();

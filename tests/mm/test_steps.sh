@@ -46,7 +46,7 @@ edit implicit
 make_apart MM="$mine" "$driver"
 awk 'BEGIN { for (i = 0; i < 2000; i++) print "a", i, 24 }' >"$tmp/rising.rep"
 run "$driver" --explain -f "$tmp/rising.rep"
-prints " 9[0-9]\.[0-9]%  $mine:$(line_of 'while (LEN(b)'): while \(LEN"
+prints " 9[0-9]\.[0-9]%  $mine:($(line_of 'for (char *block = pro')|$(line_of 'size_t size_of(')|$(line_of '*header(char')): "
 prints_in_order 'runs about (999|100[01]) times in each call of malloc.*search.*grows with[| ]+the[| ]+heap'
 grep 'rising.rep$' "$tmp/out" | tail -n 1 >"$tmp/first"
 run "$driver" --explain -f "$tmp/rising.rep"

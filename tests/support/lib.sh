@@ -97,11 +97,11 @@ refused() {
 }
 
 # usage: edit ALLOCATOR [OLD NEW]...
-# Writes $mine: tests/allocators/ALLOCATOR.c with each OLD, which must stand there once, replaced
+# Writes $mine: baselines/book/ALLOCATOR.c with each OLD, which must stand there once, replaced
 # by its NEW. An empty OLD stands for the end of the file.
 mine=$tmp/mine.c
 edit() {
-    cp "$root/tests/allocators/$1.c" "$mine"
+    cp "$root/baselines/book/$1.c" "$mine"
     shift
     while [ $# != 0 ]; do
         OLD=$1 NEW=$2 awk '{ text = text $0 "\n" } END {
@@ -130,15 +130,15 @@ blames() {
 }
 
 # Edits that more than one script needs.
-no_team='team_t team = {"t", "n", "i", "", ""};'
+no_team='team_t team = {"book", "The book", "book", "", ""};'
 
 edit_for_2016() {
     edit implicit '#include <string.h>' '#include <stdbool.h>
 #include <string.h>' "$no_team" '#ifdef DRIVER
 #define malloc mm_malloc
 #define memcpy mem_memcpy
-#endif' 'int mm_init' 'bool mm_init' 'mem_sbrk(8)' '(char *)mem_sbrk(16) + 8' 'return 0;' 'return true;' \
-        'void *mm_malloc' 'void *malloc' '(size + 15) & ~7u' '(size + 23) & ~15u' \
+#endif' 'int mm_init' 'bool mm_init' '== -1) return -1;' '== -1) return false;' 'return 0;' 'return true;' \
+        'void *mm_malloc' 'void *malloc' 'ALIGNMENT 8' 'ALIGNMENT 16' \
         '' 'bool mm_checkheap(int line) { (void)line; return true; }' "$@"
 }
 
@@ -146,8 +146,8 @@ edit_for_2016() {
 edit_for_helper() {
     echo 'unsigned block_size(unsigned request);' >"$1/helper.h"
     echo 'unsigned block_size(unsigned request) { return (request + 15) & ~7u; }' >"$1/helper.c"
-    edit implicit 'static char *first;' '#include "helper.h"
-static char *first;' '(size + 15) & ~7u' 'block_size(size)'
+    edit implicit 'static char *prologue;' '#include "helper.h"
+static char *prologue;' 'aligned(TAGS + bytes)' 'block_size(bytes)'
 }
 
 # Whether the classic driver would accept a trace, and judge a correct realloc rightly on it.

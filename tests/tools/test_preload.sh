@@ -64,7 +64,9 @@ from concurrent.futures import ThreadPoolExecutor
 print(list(ThreadPoolExecutor(4).map(lambda n: len(repr({i: str(i) * n for i in range(9000)})), range(8))))'
 
 # This file aligns to 8 bytes only, and here it prints as well.
-edit implicit 'char *b = first;' 'if (size == 5016) puts("chatter"); char *b = first;' \
+edit implicit 'char *block = find_fit' 'if (bytes == 5016) puts("chatter"); char *block = find_fit' \
+    '#include <string.h>' '#include <errno.h>
+#include <string.h>' 'coalesce(ptr);' 'coalesce(ptr); errno = EIO;' \
     '' 'int mm_check(void) { int errors = 0; return errors; }'
 make_apart mm.so MM="$mine"
 on "$tmp/user"

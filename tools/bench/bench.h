@@ -18,6 +18,9 @@ typedef struct {
 /* The two take turns, so that a noisy moment falls on both. Returns false if mm fails. */
 bool measure_against_peer(const trace_t *trace, comparison_t *comparison);
 
+/* The seconds of mm's slowest call. Each call counts with its best of a few replays. */
+double measure_slowest_call(const trace_t *trace);
+
 /* ---- peers.c: the table of mm.c beside the system's malloc and its installed rivals. */
 
 /* Prints the table for a folder's traces. Returns false if a trace could not be measured. */

@@ -65,6 +65,28 @@ static void time_in_turns(const allocator_t *mm, const trace_t *trace, double *m
     }
 }
 
+double measure_slowest_call(const trace_t *trace) {
+    enum { REPLAYS = 3 };
+    const allocator_t *mm = allocator_at(0);
+    void **blocks = must_calloc(trace->ids.count, sizeof *blocks);
+    double *best = must_calloc(trace->op_count, sizeof *best), slowest = 0;
+    if (prepare_mm(trace) == 0) fatal("mm has no memory");
+    for (int replay = 0; replay < REPLAYS; replay++) {
+        mem_reset_brk();
+        mm->init(allocator_scoring_pool());
+        for (size_t i = 0; i < trace->op_count; i++) {
+            double start = clock_now();
+            apply(mm, trace->ops[i], &blocks[trace->ops[i].slot]);
+            best[i] = fmin(clock_now() - start, replay ? best[i] : INFINITY);
+            if (replay == REPLAYS - 1) slowest = fmax(slowest, best[i]);
+        }
+    }
+    mem_deinit();
+    free(best);
+    free(blocks);
+    return slowest;
+}
+
 bool measure_against_peer(const trace_t *trace, comparison_t *comparison) {
     *comparison =
         (comparison_t){.mm_utilization = prepare_mm(trace), .ops = (double)trace->op_count};

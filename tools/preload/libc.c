@@ -60,7 +60,9 @@ static inline void release(void *ptr) {
     }
     size_t limit = heap_direct_limit;
     heap_direct_limit = 0;
+    int old_errno = errno; /* free must keep it, whatever mm_free calls */
     mm_hook_table.mm_hook_free(ptr);
+    errno = old_errno;
     heap_direct_limit = limit;
 }
 

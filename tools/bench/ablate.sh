@@ -1,0 +1,61 @@
+#!/bin/sh
+# usage: ablate.sh MALLOCLAB FOLDER...
+# `make ablate`. Takes each mechanism out of mm.c in turn, and prints how utilization changes on
+# each folder of traces. A folder whose name ends in 16 is run at that alignment.
+set -eu
+malloclab=$1
+shift
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# The patterns on which a mechanism may matter although it does not on real programs.
+n=0
+for pattern in drift queue survivors shrink phases interleave grow 'grow --buffers 4 --count 500' \
+    'grow --small 500 --large 500 --step 500 --live 2 --count 200'; do
+    n=$((n + 1))
+    # shellcheck disable=SC2086 # a pattern with its options
+    "$malloclab" trace gen $pattern -o "$work/$n-${pattern%% *}.rep" >/dev/null
+done
+
+# usage: utilizations FOLDER. Prints a name and a percentage for each trace.
+utilizations() {
+    case $1 in *16) alignment=16 ;; *) alignment=8 ;; esac
+    "$malloclab" driver --mm "$work/mm.c" --alignment $alignment --traces "$1" --json --only valid \
+        --max-heap 1G | sed -n 's/.*"name": "\([^"]*\)".*"util": \([0-9.e-]*\).*/\1 \2/p'
+}
+
+measure() {
+    for folder; do utilizations "$folder" | awk '{ sum += $2 } END { print "set", sum / NR }'; done
+    utilizations "$work"
+}
+
+cp mm.c "$work/mm.c"
+measure "$@" >"$work/whole"
+printf '| without |'
+for folder; do printf ' %s |' "${folder##*/}"; done
+echo ' the pattern that loses most |'
+while IFS='|' read -r name edit; do
+    sed "$edit" mm.c >"$work/mm.c"
+    if cmp -s mm.c "$work/mm.c"; then echo "ablate.sh: the edit for '$name' no longer applies" >&2 && exit 1; fi
+    measure "$@" </dev/null | paste "$work/whole" - | awk -v name="$name" '
+        $1 == "set" { row = row sprintf(" %+.1f |", 100 * ($4 - $2)); next }
+        $2 - $4 > most { most = $2 - $4; sub(/^[0-9]*-/, "", $1); sub(/.rep$/, "", $1)
+                         worst = sprintf("%s, %.0f to %.0f", $1, 100 * $2, 100 * $4) }
+        END { print "| " name " |" row " " (most >= 0.01 ? worst : "") " |" }'
+done <<'END'
+runs|s/^    slot_limit = SLOT_MAX;//
+votes|s/votes < (top > LARGE_HEAP ? VOTES_LARGE : VOTES)/false/
+extra votes when no hole fits|s/GROWTH_VOTES = [0-9]*/GROWTH_VOTES = 1/
+filling small holes first|s/if (at != top && header(at) < MARK_GAP && top > LARGE_HEAP)/votes = VOTES_MAX; has_runs = false; if (at != top \&\& header(at) < MARK_GAP)/
+earlier runs in a large heap|s/LARGE_HEAP = 1 << [0-9]*/LARGE_HEAP = 1 << 30/
+runs that get longer|s/if (!pool) return RUN_MIN;/return RUN_MIN;/
+sweeping before the heap grows|s/!sweep_is_due(top + size)/true/
+dissolving runs|s/if (has_many_idle()) dissolve_runs(SCAN_MAX);//
+opening no run while many slots are idle|s/!has_many_idle() ? at/true ? at/
+moving a slot that has shrunk|s/4 \* round_up(bytes, GRAIN) >= 3 \* slot/true/
+best fit, in place of first fit|s/if (excess == 0) return block;/if (excess < HEAP_MAX) return block;/
+starting with one list|s/FEW_BLOCKS = [0-9]*/FEW_BLOCKS = 0/
+slack when a block is copied|s/size > SLOT_MAX ? size \/ SLACK : 0/0/
+the last block's reserve|s/? 2 \* burst : 0/? 0 : 0/
+sliding down|s/&& block == resized)/\&\& false)/
+END
