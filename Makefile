@@ -10,6 +10,7 @@
 ##   make bench             compare mm.c with the system's malloc, and with others that are installed
 ##   make mm.so             build a library that runs real programs on mm.c
 ##   make bench-programs    time real programs on that library, and on the system's malloc
+##   make bench-reports     count the one-line mistakes that a failure report shows; SEED=N varies them
 ##   make ablate            show what each mechanism of mm.c is worth; SETS names folders of traces
 ##   make traces            make the generated traces again
 ##   make clean             delete all that was built
@@ -34,7 +35,7 @@ BIN = .
 PREFIX = /usr/local
 USE_FILE ?= .settings
 
-.PHONY: all install uninstall dist test bench mm.so bench-programs ablate traces clean help new use forget versus handin grade
+.PHONY: all install uninstall dist test bench mm.so bench-programs bench-reports ablate traces clean help new use forget versus handin grade
 
 all: $(BIN)/mdriver $(BIN)/malloclab $(BIN)/tracetool
 
@@ -57,6 +58,9 @@ mm.so: $(BUILD)/mm.so
 
 bench-programs: $(BUILD)/mm.so $(BUILD)/bench
 	@sh tools/bench/programs.sh $(BUILD)/bench $(call quoted,$(abspath $<))
+
+bench-reports: all
+	@sh tools/bench/mutants.sh $(BIN)/malloclab $(or $(SEED),1) 25 $(or $(SOUND),baselines/book/*.c)
 
 ablate: all
 	@sh tools/bench/ablate.sh $(BIN)/malloclab $(or $(SETS),traces)

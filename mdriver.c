@@ -1,6 +1,5 @@
 /* mdriver.c - scores an allocator on traces, as the course does. docs/mdriver.md is the manual. */
 
-#include "driver/blame/shrink.h"
 #include "driver/cli/cli.h"
 #include "memlib.h"
 
@@ -40,27 +39,31 @@ static outfile_t output_for(const options_t *options, const char *path,
     return (outfile_t){path, kind, &options->inputs, options->force, false};
 }
 
-/* Shrinks a trace that has failed, and saves the result. Returns the exit status. */
-static int shrink(const options_t *options, const results_t *results, size_t index,
-                  const trace_t *trace) {
+/* Saves the short trace that a failure's report is about. Returns whether it could. */
+static bool save_shrunk(const options_t *options, const results_t *results, size_t index,
+                        const trace_t *trace) {
+    static const double SECONDS = 5;
     outfile_t output = output_for(options, options->shrink, &trace_file_kind);
-    message_t why = {"not written, as the failure does not recur when the trace is only validated"};
-    trace_t small;
-    bool saved =
-        shrink_trace(results->allocator, trace, &results->traces[index], &options->score, &small) &&
-        write_trace_file(&small, &output, &why);
-    if (saved)
-        failure_text_print_shrunk(results, &small, trace->op_count, output.path, options->program,
-                                  &options->score);
+    const story_t *story = results->analyses[index].story;
+    bool has_story = story && story->report;
+    trace_t small = shrink_trace(results->allocator, has_story ? &story->small : trace,
+                                 has_story ? &story->journal->result : &results->traces[index],
+                                 NULL, &options->score, has_story ? 0 : SECONDS);
+    message_t why;
+    bool is_saved = write_trace_file(&small, &output, &why);
+    if (is_saved)
+        note("shrunk %zu ops to %zu, and saved them in %s", trace->op_count, small.op_count,
+             output.path);
     else
         note("%s: %s", output.path, why.text);
     trace_free(&small);
-    return saved ? EXIT_ALLOCATOR : EXIT_USAGE;
+    return is_saved;
 }
 
 /* Reads a trace, and says why if it cannot be run. */
-static bool load_trace(const options_t *options, const char *path, trace_t *trace,
+static bool load_trace(const options_t *options, const char *path, bool is_repeat, trace_t *trace,
                        remark_t *error) {
+    if (is_repeat) return read_trace_again(path, trace);
     if (verbose > 1) printf("Testing %s\n", path);
     if (!read_trace(path, trace, error)) return false;
     if (options->score.stop_at > trace->op_count)
@@ -71,35 +74,88 @@ static bool load_trace(const options_t *options, const char *path, trace_t *trac
     return false;
 }
 
+/* Whether the mark goes by the course's checks alone. A run that looks for faults uses ours. */
+static bool marks_as_course(const options_t *options) {
+    return !course_get()->is_strict && options->allocator == allocator_at(0) &&
+           !options->score.lenient && !options->score.check && !options->score.no_fork &&
+           !options->why && !options->shrink && !options->page;
+}
+
+static analysis_options_t analysis_for(const options_t *options, const results_t *results,
+                                       size_t index) {
+    bool is_first = true, explains = options->explain || options->why;
+    for (size_t i = 0; i < index; i++)
+        is_first =
+            is_first && !(results->analyses[i].story &&
+                          (options->score.check ? results->analyses[i].story->report != NULL
+                                                : results->traces[i].verdict != VERDICT_VALID));
+    bool is_for_script = options->only && !options->gradescope;
+    return (analysis_options_t){
+        .waste = explains || (options->json && !options->gradescope && !options->only),
+        .steps = explains || (options->only && text_is(options->only, "steps")),
+        .picture = options->plot,
+        .story = !is_for_script && (is_first || options->json || options->plot),
+        .shrinks = is_first,
+        .first_ops = options->page && index == 0,
+        .strictly_too = options->score.saves_heap && options->marks_as_course};
+}
+
 /* Scores every allocator on one trace. Returns the exit status that it calls for. */
 static int run_trace(options_t *options, results_t *all_results, size_t count, size_t index) {
     const char *path = options->traces.items[index];
-    analysis_options_t wanted = {.waste = options->explain || options->why ||
-                                          (options->json && !options->gradescope && !options->only),
-                                 .steps = options->explain || options->why ||
-                                          (options->only && text_is(options->only, "steps")),
-                                 .picture = options->plot,
-                                 .blame =
-                                     !options->score.is_untimed && !options->score.is_unchecked};
-    trace_t trace;
-    remark_t error;
-    bool usable = load_trace(options, path, &trace, &error);
+    bool is_repeat = all_results->traces[index].path,
+         is_trial = options->marks_as_course && !options->score.lenient;
+    if (all_results->traces[index].verdict == VERDICT_BAD_TRACE) return EXIT_USAGE;
+    trace_t trace = {0};
+    remark_t error = {0, {"it could not be read again"}};
+    bool usable = load_trace(options, path, is_repeat, &trace, &error),
+         prints = !options->json && !options->is_short && !is_trial;
     int status = usable ? EXIT_SUCCESS : EXIT_USAGE;
     for (results_t *results = all_results; results < all_results + count; results++) {
+        analysis_options_t wanted = analysis_for(options, results, index);
+        wanted.story = wanted.story && !is_trial;
+        analysis_free(&results->analyses[index]);
+        results->analyses[index] = (analysis_t){0};
         results->traces[index] =
             usable ? analysis_score(results->allocator, &trace, path, &options->score, wanted,
                                     &results->analyses[index])
                    : score_bad_trace(path, error.line, &error.cause);
-        if (!options->json && !options->is_short) failure_text_print_warnings(results, index);
+        if (prints) failure_text_print_warning(results, index);
         if (!is_failure(options, results, index)) continue;
-        if (!options->json && !options->is_short)
-            failure_text_print(results, index, options->program, &options->score);
-        status = options->shrink ? shrink(options, results, index, &trace) : EXIT_ALLOCATOR;
+        if (prints) failure_text_print(results, index, options->program, &options->score);
+        status = !options->shrink || save_shrunk(options, results, index, &trace) ? EXIT_ALLOCATOR
+                                                                                  : EXIT_USAGE;
         options->shrink = NULL;
     }
     score_keep_heap();
     trace_free(&trace);
     return status;
+}
+
+/* A file that passes our checks passes the course's. Any other starts again, with those alone. */
+static int run_all(options_t *options, results_t *all_results, size_t count) {
+    int status = EXIT_SUCCESS;
+    for (size_t i = 0; i < options->traces.count; i++) {
+        int outcome = run_trace(options, all_results, count, i);
+        if (outcome == EXIT_ALLOCATOR && options->marks_as_course && !options->score.lenient) {
+            options->score.lenient = options->score.saves_heap = true;
+            options->score.trusts_payloads =
+                !course_get()->has_weights; /* later drivers check them */
+            return run_all(options, all_results, count);
+        }
+        if (outcome > status) status = outcome;
+    }
+    return status;
+}
+
+static void print_gains(const options_t *options, const results_t *results) {
+    gains_text_print(results);
+    if (!options->details) {
+        puts("--details says where the memory and the time went in each trace.");
+        return;
+    }
+    waste_text_print(results, learn_format(options->allocator, NULL, &options->score));
+    steps_text_print(results);
 }
 
 static void print_text(const options_t *options, const results_t *all_results, size_t count) {
@@ -114,11 +170,7 @@ static void print_text(const options_t *options, const results_t *all_results, s
         if (options->libc) score_text_against_libc(&all_results[0], &all_results[count - 1]);
         if (options->score.check) short_text_soundness(&all_results[0]);
         if (!options->compare) score_text_index(&all_results[0], stdout);
-        if (options->explain && totals.valid) {
-            waste_text_print(all_results, learn_format(options->allocator, NULL, &options->score));
-            steps_text_print(all_results);
-            gains_text_print(all_results);
-        }
+        if (options->explain && totals.valid) print_gains(options, all_results);
     }
     if (options->grader) score_text_for_grader(&all_results[0]);
     if (options->autolab) json_autolab(&all_results[0], options->autolab, stdout);
@@ -129,15 +181,16 @@ static void print_short(const options_t *options, const results_t *results) {
     if (!totals.valid && !totals.errors) return;
     if (totals.errors || !options->score.check) short_text_answer(results);
     if (options->score.check) short_text_soundness(results);
-    short_text_broken_rules(stdout);
+    score_text_luck(results, stdout);
+    if (!totals.errors) short_text_broken_rules(stdout);
     for (size_t i = 0; i < results->count; i++) {
-        failure_text_print_warnings(results, i);
-        if (is_failure(options, results, i))
-            failure_text_print(results, i, options->program, &options->score);
+        failure_text_print_warning(results, i);
+        if (is_failure(options, results, i)) failure_text_print(results, i, NULL, &options->score);
     }
+    if (totals.errors) short_text_broken_rules(stdout);
     if (totals.errors || options->score.check) return;
     if (options->why)
-        gains_text_print(results);
+        print_gains(options, results);
     else if (verbose)
         score_text_table(results, stdout);
     else
@@ -162,28 +215,15 @@ static int refuse_team(const options_t *options, const char *problem) {
     return options->grader ? EXIT_SUCCESS : EXIT_ALLOCATOR;
 }
 
-/* Whether the course's driver would hide the faults is known only from a run of all the traces. */
-static void mention_leniency(const options_t *options, results_t *results) {
-    analysis_t *first = NULL;
-    for (size_t i = 0; i < results->count; i++) {
-        if (results->traces[i].verdict == VERDICT_VALID) continue;
-        if (!results->analyses[i].blame.passes_leniently) return;
-        if (!first) first = &results->analyses[i];
-    }
-    char *hint = first ? advice_about_leniency(&options->traces, &options->score) : NULL;
-    if (hint && !options->json) paragraph_write(stdout, 2, "hint: %s", hint);
-    if (hint) list_take(&first->hints, hint);
+/* The story for the page: that of the first failure or warning, or else the first trace's. */
+static const story_t *main_story(const results_t *results) {
+    for (size_t i = 0; i < results->count; i++)
+        if (results->analyses[i].story && *results->analyses[i].story->summary.text)
+            return results->analyses[i].story;
+    return results->count ? results->analyses[0].story : NULL;
 }
 
-static int run_traces(options_t *options) {
-    message_t why;
-    bool has_own_traces = options->traces.count || options->folder,
-         is_terse = options->json || options->compare || options->is_short;
-    if (!options->skip_team && options->allocator == allocator_at(0)) {
-        const char *problem = team_check(options->score.no_fork);
-        if (problem) return refuse_team(options, problem);
-        if (!is_terse) score_text_team();
-    }
+static void introduce(options_t *options, bool is_terse) {
     if (verbose > 1) score_text_subject(options->allocator);
     if (options->score.lenient)
         note("--lenient uses a heap like that of the book's driver: one for all traces, unguarded, "
@@ -196,19 +236,28 @@ static int run_traces(options_t *options) {
     if (folder && !is_terse) printf("Using default tracefiles in %s\n", folder);
     free(folder);
     list_extend(&options->inputs, &options->traces);
-    outfile_t page = output_for(options, options->plot, &plot_kind);
-    outfile_t shrunk = output_for(options, options->shrink, &trace_file_kind);
+}
+
+static int run_traces(options_t *options) {
+    bool has_own_traces = options->traces.count || options->folder,
+         is_terse = options->json || options->compare || options->is_short;
+    if (!options->skip_team && options->allocator == allocator_at(0)) {
+        const char *problem = team_check(options->score.no_fork);
+        if (problem) return refuse_team(options, problem);
+        if (!is_terse) score_text_team();
+    }
+    introduce(options, is_terse);
+    outfile_t plot = output_for(options, options->plot, &page_kind),
+              page = output_for(options, options->page, &page_kind),
+              shrunk = output_for(options, options->shrink, &trace_file_kind);
+    outfile_insist(&plot);
     outfile_insist(&page);
     outfile_insist(&shrunk);
 
     size_t count = 0;
     results_t *all_results = make_results(options, has_own_traces, &count);
-    int status = EXIT_SUCCESS;
-    for (size_t i = 0; i < options->traces.count; i++) {
-        int outcome = run_trace(options, all_results, count, i);
-        if (outcome > status) status = outcome;
-    }
-    mention_leniency(options, &all_results[0]);
+    options->marks_as_course = marks_as_course(options) && !options->compare;
+    int status = run_all(options, all_results, count);
     if (options->shrink) note("no trace failed, so there is nothing to shrink");
     if (status == EXIT_ALLOCATOR && options->grader) status = EXIT_SUCCESS;
 
@@ -218,24 +267,34 @@ static int run_traces(options_t *options) {
         print_short(options, all_results);
     else
         print_text(options, all_results, count);
-    if (options->plot && !plot_write(&page, all_results, count, &why)) {
-        note("%s: %s", options->plot, why.text);
-        status = EXIT_USAGE;
-    } else if (options->plot) {
-        note("wrote %s", options->plot);
-    }
+    if (options->plot && !plot_write(&plot, all_results, count)) status = EXIT_USAGE;
+    if (options->page && !stepper_write(&page, main_story(all_results))) status = EXIT_USAGE;
     for (size_t i = 0; i < count; i++)
         results_free(&all_results[i]);
     free(all_results);
     return status;
 }
 
+/* What a constructor in mm.c prints must not get in among the results, so it goes to standard
+ * error. */
+static int real_stdout = -1;
+
+static __attribute__((constructor(101))) void divert_stdout(void) {
+    real_stdout = dup(STDOUT_FILENO);
+    if (real_stdout >= 0) dup2(STDERR_FILENO, STDOUT_FILENO);
+}
+
 int main(int argc, char **argv) {
+    fflush(stdout);
+    if (real_stdout >= 0) dup2(real_stdout, STDOUT_FILENO);
+    close(real_stdout);
     course_set_up_memlib();
     options_t options = options_parse(argc, argv);
     verbose = options.verbosity;
     setvbuf(stdout, NULL, _IOLBF, 0); /* what an allocator prints must not die with it */
-    if (options.score.check && (!options.shell || !options.allocator->check))
+    if (options.score.check && !options.score.skips_checker &&
+        (options.allocator->check ? !options.shell
+                                  : !options.is_short || options.allocator->checker))
         score_text_checker(options.allocator);
     mem_init();
     if (options.blocks) free(traces_choose(&options));

@@ -65,14 +65,17 @@ static void expose(const unsigned char *end) {
     writable_end += bytes;
 }
 
+/* An mm_init may call this again. As with the book's memlib, it then gets a new heap of zeros. */
 void mem_init(void) {
     if (other_reset) return;
+    void *again = mapping;
+    mem_deinit();
     size_t page = mem_pagesize();
     errno = ENOMEM;
     if (limit > SIZE_MAX - 4 * page) give_up();
     size_t lead = !wanted_address ? LEAD : wanted_address % page ? wanted_address % page : page;
     mapping_size = (limit / page + 4) * page;
-    mapping = mmap(wanted_address ? (void *)(wanted_address - page - lead) : NULL, mapping_size,
+    mapping = mmap(wanted_address ? (void *)(wanted_address - page - lead) : again, mapping_size,
                    PROT_READ | PROT_WRITE, PRIVATE_MEMORY, -1, 0);
     if (mapping == MAP_FAILED) give_up();
     protect(mapping, mapping + page, PROT_READ);

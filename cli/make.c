@@ -46,6 +46,18 @@ static void make_program(const make_call_t *call, bool is_shared) {
     outfile_text(note_path(call, "HANDOUT"), project.settings.handout);
 }
 
+/* For a driver whose file has failed. The operands are a cache, that file and a trace. */
+static int try_at_32(make_call_t *call) {
+    list_add(&call->typed, "M32=1");
+    project_t project = project_as_given(call->program, &call->typed,
+                                         *call->operands[0] ? call->operands[0] : NULL, true);
+    build_t build = {&project.settings, &project.facts, call->operands[1], .at_32 = true,
+                     .is_plain = true};
+    return !command_run(NULL, "%s %s -a --json --only valid --lenient --timeout 1 -f %s",
+                        project.runner, text_quoted(link_in_scratch(&build)),
+                        text_quoted(call->operands[2]));
+}
+
 /* A setting as ./mdriver was last built with it, unless the command line says what is meant. */
 static char *last_built(const make_call_t *call, const char *setting) {
     char *text = textfile_read(note_path(call, setting), NULL);
@@ -126,6 +138,8 @@ int make_run(const command_line_t *line) {
     error_prefix = text_is(goal, "program") || text_is(goal, "mm.so") ? "error" : goal;
     if (text_is(goal, "program") || text_is(goal, "mm.so")) {
         make_program(&call, text_is(goal, "mm.so"));
+    } else if (text_is(goal, "try-32")) {
+        return try_at_32(&call);
     } else if (text_is(goal, "handin")) {
         make_handin(&call);
     } else if (text_is(goal, "use")) {

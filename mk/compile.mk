@@ -36,7 +36,7 @@ HEADERS = $(wildcard *.h lib/*/*.h baselines/*.h driver/*/*.h course/*/*.h cli/*
 PAGES = $(patsubst share/pages/%,$(OBJ)/%.inc,$(wildcard share/pages/*))
 
 # A folder's files are compiled as one, which takes a third of the time. A baseline stands alone.
-DRIVER_PARTS = driver/run driver/heap driver/blame driver/report driver/cli lib/base lib/trace memlib \
+DRIVER_PARTS = driver/run driver/heap driver/journal driver/report driver/cli lib/base lib/trace memlib \
                $(basename $(wildcard baselines/*.c baselines/book/*.c))
 TRACE_PARTS = cli/trace lib/base lib/trace
 LAB_PARTS = cli cli/project cli/grade course/csource course/facts course/probe course/build \
@@ -44,7 +44,7 @@ LAB_PARTS = cli cli/project cli/grade course/csource course/facts course/probe c
 objects = $(patsubst %,$(OBJ)/$(1)/%.o,$(2))
 
 # Unless the user has chosen flags, only code that works for each op is worth the time to optimize.
-EACH_OP = driver/run driver/heap driver/blame lib/trace
+EACH_OP = driver/run driver/heap driver/journal lib/trace
 TIMED = memlib baselines/% tools/% tests/%
 QUICK = $(if $(subst -O2 -g,,$(CFLAGS)),,$(if $(filter $(TIMED),$*),,$(if $(filter $(EACH_OP),$*),-O1,-O0)) -g1)
 # The book's allocators all define mm_malloc and the rest, so each gets its own name for them.

@@ -83,6 +83,13 @@ bool recipe_assemble(const recipe_t *recipe, const list_t *assemblies, const cha
  */
 void symbols_hide(list_t *assemblies, const char *kept, const char *suffix);
 
+/* ---- annotate.c: makes a C file report the values that the assembly does not show. */
+
+/* The text that has to come before an annotated source. */
+extern const char annotate_prelude[];
+
+char *annotate_source(const char *text);
+
 /* ---- instrument.c: builds the second copy of mm.c, which lib/hooks/mm_instrumented.h
  * describes.
  */

@@ -1,6 +1,6 @@
 /*
  * The compilers' sanitizer options make code call a function at each load, store and branch. This
- * edits the assembly so that those calls go to driver/blame/instrumented.c, and no runtime is
+ * edits the assembly so that those calls go to driver/journal/record.c, and no runtime is
  * needed. It also puts a label at each line, so that the driver needs no tool to read debugging
  * data.
  */
@@ -72,25 +72,33 @@ static const char *function_at(const unit_t *unit, long line) {
     return "";
 }
 
-/* The second copy's source: the file, its hook table, and a listing of its lines. */
-static char *instrumented_source(const mm_source_t *mm) {
+static void print_globals(const unit_t *unit, FILE *out) {
+    for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++)
+        if (entity->kind != KIND_FUNCTION && !entity->is_type && entity->is_defined &&
+            !entity->at->header && !*function_at(unit, entity->at->line) &&
+            unit_find(unit, entity->name) == entity && !text_is(entity->name, "team"))
+            fprintf(out, "{\"%s\", &%s, sizeof %s},\n", entity->name, entity->name, entity->name);
+}
+
+/* The second copy's source: the file, its hook table, and a listing of its lines and globals. */
+static char *instrumented_source(const mm_source_t *mm, bool is_annotated) {
     char *text = NULL, *rest = must_format("%s", mm->text);
     size_t size = 0;
     long count = 0;
     FILE *out = text_stream(&text, &size);
     fprintf(
         out,
-        "#line 1 \"" FILE_NAME "\"\n%s\n\n#line 1 \"hook table\"\n#include \"hook_table.h\"\n"
+        "%s#line 1 \"" FILE_NAME "\"\n%s\n\n#line 1 \"hook table\"\n#include \"hook_table.h\"\n"
         "#include \"lib/hooks/mm_instrumented.h\"\nstatic const char *const mm_hook_text[] = {\n",
-        mm->text);
+        annotate_prelude, is_annotated ? annotate_source(mm->text) : mm->text);
     for (char *line = NULL; (line = text_next_line(&rest));)
-        fprintf(out, "%s, \"%s\",\n", text_literal(line + strspn(line, " \t")),
-                function_at(&mm->unit, ++count));
+        fprintf(out, "%s, \"%s\",\n", text_literal(line), function_at(&mm->unit, ++count));
+    fputs("};\nstatic const mm_global_t mm_hook_variables[] = {\n", out);
+    if (is_annotated) print_globals(&mm->unit, out);
     fprintf(out,
-            "};\nextern const size_t mm_hook_addresses[];\n"
+            "{0}};\nextern const size_t mm_hook_addresses[];\n"
             "const mm_instrumented_t mm_hook_listing_instrumented = {0, &mm_hook_table, "
-            "mm_hook_addresses, "
-            "mm_hook_text, %ld};\n",
+            "mm_hook_addresses, mm_hook_text, %ld, mm_hook_variables};\n",
             count);
     fclose(out);
     return text;
@@ -170,8 +178,12 @@ static const char *instrument(const recipe_t *recipe, list_t *assemblies) {
 
 const char *instrument_compile(const recipe_t *recipe, const mm_source_t *mm) {
     list_t assemblies = {0};
-    outfile_text(path_join(recipe->folder, "instrumented.c"), instrumented_source(mm));
-    const char *problem = instrument(recipe, &assemblies);
+    const char *problem = NULL;
+    for (int is_annotated = 1; is_annotated >= 0 && !assemblies.count; is_annotated--) {
+        outfile_text(path_join(recipe->folder, "instrumented.c"),
+                     instrumented_source(mm, is_annotated));
+        problem = instrument(recipe, &assemblies);
+    }
     if (problem || !assemblies.count) return problem;
     editor_t editor = {.prefix = assembly_prefix(assemblies.items[0], "mm_hook_table"),
                        .own_file = -1,

@@ -29,12 +29,21 @@ static char *record_code(const build_t *build) {
     char *code = must_format("#include \"lib/hooks/mm_instrumented.h\"\n"
                              "const char *const mm_hook_record[] = {\n");
     for (fact_t fact = 0; fact < FACT_COUNT; fact++)
-        add_pair(&code, facts_name(fact), facts->values[fact]);
+        if (fact != FACT_CHECKS || *settings->handout || facts->origins[fact] == ORIGIN_SET)
+            add_pair(&code, facts_name(fact), facts->values[fact]);
     for (size_t i = 0; has_course && i < sizeof deciding / sizeof *deciding; i++)
         if (is_assumed(build, deciding[i])) add_pair(&code, "assumed", facts_name(deciding[i]));
     list_t traces = command_words(facts->values[FACT_TRACES]);
     for (size_t i = 0; i < traces.count; i++)
         add_pair(&code, "trace", traces.items[i]);
+    traces = command_words(facts->values[FACT_SECRET_TRACES]);
+    for (size_t i = 0; i < traces.count; i++)
+        add_pair(&code, "secret_trace", path_file_name(traces.items[i]));
+    if (!build->at_32 && settings->again) {
+        add_pair(&code, "retry_at_32",
+                 must_format("%s %s", settings->again, text_quoted(build->file)));
+        add_pair(&code, "digest", must_format("%" PRIu64, textfile_digest(0, build->file)));
+    }
     for (size_t i = 0; i <= build->extras.count; i++)
         add_pair(&code, "source", realpath(i ? build->extras.items[i - 1] : build->file, NULL));
     char *rules = build->broken_rules ? must_format("%s", build->broken_rules) : NULL;

@@ -58,6 +58,9 @@ static const struct {
     [FACT_MACROS] = {"macros", FORM_CHOICE, "allowed forbidden"},
     [FACT_EXPORTS] = {"exports", FORM_CHOICE, "any declared"},
     [FACT_FORMAT] = {"format", FORM_TEXT, NULL},
+    [FACT_CHECKS] = {"checks", FORM_CHOICE, "course strict"},
+    [FACT_MARK] = {"mark", FORM_TEXT, NULL},
+    [FACT_SECRET_TRACES] = {"secret_traces", FORM_WORDS, NULL},
 };
 
 const char *facts_name(fact_t fact) { return table[fact].name; }
@@ -81,6 +84,10 @@ static const char *checked(fact_t fact, const char *value, const char *where) {
     form_t form = table[fact].form;
     if (strchr(value, '\n')) fatal("%s must be one line", name);
     if (form == FORM_CHOICE) return value_choice(name, value, table[fact].choices);
+    double mark = 0;
+    message_t why;
+    if (fact == FACT_MARK && *value && !expression_mark(value, (mark_inputs_t){0}, &mark, &why))
+        fatal("%s %s", name, why.text);
     if (!*value || form == FORM_TEXT) return value;
     if (form == FORM_PROTOTYPE) return value_prototype(name, value);
     if (form == FORM_BYTES) return value_bytes(name, value);

@@ -14,8 +14,9 @@ typedef struct {
     const char *mm, *mm_extra, *mm_defines, *handout, *traces, *alignment, *m32;
     const char *chosen_compiler, *chosen_flags; /* these win over the course's */
     const char *emulator;                       /* for programs that this machine cannot run */
-    list_t facts;                               /* each is name=value */
-    const char *team[TEAM_PARTS];               /* NULL for a part that was not given */
+    const char *again;            /* a command that tries a file and a trace at 32 bits, or NULL */
+    list_t facts;                 /* each is name=value */
+    const char *team[TEAM_PARTS]; /* NULL for a part that was not given */
 
     /* Where this program's sources and libraries are, and how make compiled those. */
     const char *home, *kit;
@@ -78,6 +79,9 @@ typedef enum {
     FACT_MACROS,
     FACT_EXPORTS,
     FACT_FORMAT,
+    FACT_CHECKS,
+    FACT_MARK,
+    FACT_SECRET_TRACES,
     FACT_COUNT
 } fact_t;
 

@@ -54,6 +54,7 @@ void table_print(const settings_t *settings, const facts_t *facts) {
     show_row(facts, "traces", FACT_TRACE_FOLDER, FACT_WEIGHTS);
     show_row(facts, "formula", FACT_FORMULA, FACT_SPEED_UNIT);
     show_row(facts, "rules", FACT_GLOBAL_ARRAYS, FACT_FORMAT);
+    show_row(facts, "marks", FACT_CHECKS, FACT_SECRET_TRACES);
 
     const char *compiler = toolchain_compiler(settings, facts),
                *usable = toolchain_flags(compiler, facts->values[FACT_FLAGS], true);

@@ -98,6 +98,34 @@ static const char *ready_made_record(const settings_t *settings, const char *nam
     return !strchr(name, '/') && path_is_file(path) ? path : NULL;
 }
 
+/* A path starts from the record's folder. In an older record it may start from the current one. */
+static const char *from_record(const char *record, fact_t fact, const char *path) {
+    char *found = realpath(path_join(path_folder(record), path), NULL);
+    if (!found) found = realpath(path, NULL);
+    if (!found && *path != '/')
+        fatal("%s: %s: there is no %s beside this record", record, facts_name(fact), path);
+    return found ? found : path;
+}
+
+static void read_record(facts_t *facts, const char *record) {
+    static const fact_t paths[] = {FACT_FOLDER, FACT_MEMLIB, FACT_TRACE_FOLDER, FACT_FORMAT,
+                                   FACT_HELPERS};
+    facts_read(facts, record, ORIGIN_FOUND);
+    for (const fact_t *fact = paths; fact < paths + sizeof paths / sizeof *paths; fact++) {
+        if (!facts_has(facts, *fact) || facts->origins[*fact] == ORIGIN_SET) continue;
+        list_t words = command_words(facts->values[*fact]), found = {0};
+        for (size_t i = 0; *fact == FACT_HELPERS && i < words.count; i++)
+            list_add(&found, from_record(record, *fact, words.items[i]));
+        facts->values[*fact] = *fact == FACT_HELPERS
+                                   ? list_quoted(&found)
+                                   : from_record(record, *fact, facts->values[*fact]);
+    }
+    /* Whoever names a folder and no list means all of its traces. */
+    if (facts_has(facts, FACT_TRACE_FOLDER) && !facts_has(facts, FACT_TRACES) &&
+        !facts_has(facts, FACT_FOLDER))
+        facts_put(facts, FACT_TRACES, ORIGIN_FOUND, "");
+}
+
 facts_t probe_course(const settings_t *settings) {
     const char *name = *settings->handout ? settings->handout : "classic",
                *ready_made = ready_made_record(settings, name);
@@ -112,7 +140,7 @@ facts_t probe_course(const settings_t *settings) {
     else if (path_is_folder(name))
         probe_folder(settings, &facts, name);
     else if (text_is(path_file_name(name), "facts") || text_ends(name, ".facts"))
-        facts_read(&facts, name, ORIGIN_FOUND);
+        read_record(&facts, name);
     else
         fatal("%s: this is a file, and HANDOUT names a course's folder; unpack it if it is an "
               "archive",

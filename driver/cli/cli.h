@@ -7,7 +7,7 @@
 /* ---- options.c: mdriver's command line. */
 
 typedef struct {
-    const char *program, *folder, *plot, *shrink, *autolab;
+    const char *program, *folder, *plot, *page, *shrink, *autolab;
     list_t traces;
     list_t inputs; /* the files that no output may replace */
     FILE *out;     /* standard output, which --json keeps to itself */
@@ -17,9 +17,10 @@ typedef struct {
     bool blocks;     /* list the heap after op number `blocks_after` */
     size_t blocks_after;
     int verbosity; /* 1 for -v, 2 for -V */
-    bool all, libc, grader, skip_team, json, compare, shell, force, explain, has_own_limit;
-    bool is_short, why; /* the layouts of `malloclab` and of `malloclab why` */
-    const char *only;   /* what one of our own programs wants of the JSON, or NULL for all */
+    bool all, libc, grader, skip_team, json, compare, shell, force, explain, details, has_own_limit;
+    bool is_short, why;   /* the layouts of `malloclab` and of `malloclab why` */
+    bool marks_as_course; /* only the course's checks can fail a trace */
+    const char *only;     /* what one of our own programs wants of the JSON, or NULL for all */
     score_options_t score;
 } options_t;
 
@@ -35,6 +36,10 @@ char *traces_choose(options_t *options);
 
 /* Returns the exit status. */
 int list_blocks_run(const options_t *options);
+
+/* What to run so that a heap can be listed: for mm.c its second copy, whose globals are known. */
+const allocator_t *list_blocks_allocator(const allocator_t *allocator, const format_t *format,
+                                         const global_t **globals);
 
 /* ---- shell.c: steps through an allocator by hand, with commands from standard input. */
 

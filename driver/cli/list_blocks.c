@@ -8,6 +8,7 @@ enum { CONTEXT = 12 }; /* the blocks that are listed on each side of the op's ow
 typedef struct {
     const options_t *options;
     const format_t *format;
+    const global_t *globals;
     int output;    /* standard output; the child's own is closed, as the allocator may print */
     size_t old_at; /* the offset of the op's payload before the op */
 } lister_t;
@@ -35,10 +36,20 @@ static void print_heap(void *data, const replay_t *replay, size_t number, step_t
                          lister->old_at == NOWHERE ? at : lister->old_at,
                          at == NOWHERE ? lister->old_at : at,
                          lister->options->all ? SIZE_MAX : CONTEXT,
-                         0};
+                         lister->globals};
     if (format_text_print_blocks(&listing, out))
         fputs("Only the part around this op is listed. Add --all for the whole heap.\n", out);
+    free_lists_print(&listing, lister->options->all ? SIZE_MAX : 2 * CONTEXT, out);
     fflush(out);
+}
+
+const allocator_t *list_blocks_allocator(const allocator_t *allocator, const format_t *format,
+                                         const global_t **globals) {
+    *globals = NULL;
+    if (allocator != allocator_at(0) || source_missing() || !format || !format->link_count)
+        return allocator;
+    *globals = source_globals();
+    return source_allocator();
 }
 
 int list_blocks_run(const options_t *options) {
@@ -47,17 +58,19 @@ int list_blocks_run(const options_t *options) {
     if (!read_trace(path, &trace, NULL)) return EXIT_USAGE;
     if (options->blocks_after > trace.op_count)
         fatal("--blocks %zu: %s has only %zu ops", options->blocks_after, path, trace.op_count);
-    lister_t lister = {options, learn_format(options->allocator, &trace, &options->score),
+    lister_t lister = {options, learn_format(options->allocator, &trace, &options->score), NULL,
                        dup(STDOUT_FILENO), NOWHERE};
+    const allocator_t *allocator =
+        list_blocks_allocator(options->allocator, lister.format, &lister.globals);
     puts(format_text_describe(lister.format).text);
     score_options_t observing = score_options_to_observe(&options->score, print_heap, &lister);
     observing.no_fork = options->score.no_fork;
     trace_t first_ops = trace;
     first_ops.op_count = options->blocks_after;
-    result_t result = score_trace(options->allocator, &first_ops, NULL, &observing, NULL);
+    result_t result = score_trace(allocator, &first_ops, NULL, &observing, NULL);
     if (result.verdict != VERDICT_VALID)
-        printf("ERROR [trace 0, line %" PRIu32 "]: %s\n  That was in op %zu. Without --blocks, "
-               "mdriver explains it.\n",
+        printf("ERROR [trace 0, line %" PRIu32 "]: %s\n  That was in op %zu. A run that scores "
+               "the trace shows more.\n",
                result.failed_at.line, result.cause.text, result.failed_at.number);
     trace_free(&trace);
     return result.verdict == VERDICT_VALID ? EXIT_SUCCESS : EXIT_ALLOCATOR;

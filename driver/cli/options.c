@@ -20,6 +20,8 @@ static const char usage[] =
     "Debugging:\n"
     "  --check            after each op, check the blocks and the payloads, and run mm.c's "
     "checker\n"
+    "  --without-checker  leave mm.c's own checker out of --check\n"
+    "  --page FILE.html   write a page that steps through the first failure, or a trace's start\n"
     "  --timeout SECONDS  fail a trace after this long without progress (default 10; 0: never)\n"
     "  --no-fork          run in one process, for gdb or valgrind\n"
     "  --break OP         stop gdb or lldb just before the call for op number OP (0: mm_init)\n"
@@ -27,9 +29,10 @@ static const char usage[] =
     "  --shrink FILE.rep  cut the first failing trace down to a few ops, and save them\n"
     "  --lenient          use a heap like that of the book's driver, which hides some faults\n"
     "Getting a better score:\n"
-    "  --explain          say where memory and time went, and what would gain most points\n"
+    "  --explain          say what would gain most points, and what shows it\n"
+    "  --details          say where the memory and the time went in each trace, too\n"
     "  --plot FILE.html   draw the heap over time\n"
-    "  --force            let --plot or --shrink replace a file that is no page or trace\n"
+    "  --force            let an output replace a file that is no page or trace of ours\n"
     "Scripts:\n"
     "  --json             print the results as JSON, and nothing else\n"
     "  --autolab[=NAME]   end with Autolab's result line, for the problem NAME\n"
@@ -71,7 +74,10 @@ enum {
     OPT_SHORT,
     OPT_WHY,
     OPT_ONLY,
-    OPT_ZEROED
+    OPT_ZEROED,
+    OPT_DETAILS,
+    OPT_PAGE,
+    OPT_WITHOUT_CHECKER
 };
 
 static const struct option long_options[] = {
@@ -95,10 +101,12 @@ static const struct option long_options[] = {
     {"lenient", no_argument, NULL, OPT_LENIENT},
     {"explain", no_argument, NULL, OPT_EXPLAIN},
     {"blocks", required_argument, NULL, OPT_BLOCKS},
+    {"details", no_argument, NULL, OPT_DETAILS},
+    {"page", required_argument, NULL, OPT_PAGE},
+    {"without-checker", no_argument, NULL, OPT_WITHOUT_CHECKER},
     /* These are for malloclab. */
     {"short", no_argument, NULL, OPT_SHORT},
     {"why", no_argument, NULL, OPT_WHY},
-    {"details", no_argument, NULL, OPT_EXPLAIN},
     {"only", required_argument, NULL, OPT_ONLY},
     {"zeroed", no_argument, NULL, OPT_ZEROED},
     /* Scripts shorten older options to these, which would also do for newer ones. */
@@ -154,6 +162,9 @@ static void take_option(options_t *options, int option, const char *value) {
     case OPT_SHRINK: options->shrink = value; break;
     case OPT_LENIENT: options->score.lenient = options->score.saves_heap = true; break;
     case OPT_EXPLAIN: options->explain = true; break;
+    case OPT_DETAILS: options->explain = options->details = true; break;
+    case OPT_PAGE: options->page = value; break;
+    case OPT_WITHOUT_CHECKER: options->score.skips_checker = true; break;
     case OPT_SHORT:
         options->is_short = true;
         error_prefix = "malloclab";
@@ -167,9 +178,9 @@ static void take_option(options_t *options, int option, const char *value) {
 
 static void refuse_conflicts(const options_t *options) {
     bool for_grader = options->grader || options->autolab;
-    bool about_scores = options->folder || options->plot || options->json || options->compare ||
-                        options->libc || for_grader || options->shrink || options->explain ||
-                        options->score.stops;
+    bool about_scores = options->folder || options->plot || options->page || options->json ||
+                        options->compare || options->libc || for_grader || options->shrink ||
+                        options->explain || options->score.stops;
     bool about_traces = about_scores || options->traces.count || options->blocks;
     if (options->blocks && (about_scores || options->traces.count != 1))
         fatal("--blocks lists one heap and scores nothing: give it one trace, as in "
@@ -219,6 +230,7 @@ options_t options_parse(int argc, char **argv) {
     options.score.timing_budget = options.compare    ? COMPARE_TIMING_BUDGET
                                   : options.is_short ? SHORT_TIMING_BUDGET
                                                      : TIMING_BUDGET;
+    options.score.is_graded = options.gradescope || options.autolab || options.only;
     if (options.only) take_only(&options);
     if (options.compare && !options.score.check) options.score.time_limit = options.score.timeout;
     return options;

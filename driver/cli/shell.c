@@ -26,6 +26,7 @@ typedef struct {
         inputs; /* the allocator's sources, standard input, and then the files that were loaded */
     trace_t loaded;     /* the last of them, ... */
     size_t loaded_done; /* ... and how many of its ops have run */
+    const global_t *globals;
 } shell_t;
 
 static const char help[] = "a ID BYTES       allocate\n"
@@ -117,9 +118,10 @@ static void do_dump(const shell_t *shell) {
     } else {
         printf("the heap has %zu bytes (this mm.c has no mm_dump)\n", mem_heapsize());
         puts(format_text_describe(shell->format).text);
-        format_text_print_blocks(&(listing_t){shell->format, heap_now(), &shell->trace,
-                                              &shell->replay.blocks, .context = SIZE_MAX},
-                                 stdout);
+        listing_t listing = {shell->format,         heap_now(),          &shell->trace,
+                             &shell->replay.blocks, .context = SIZE_MAX, .globals = shell->globals};
+        format_text_print_blocks(&listing, stdout);
+        free_lists_print(&listing, SIZE_MAX, stdout);
     }
     puts("live ids:");
     for (uint32_t slot = 0; slot < shell->trace.ids.count; slot++) {
@@ -311,12 +313,14 @@ int shell_run(const options_t *all_options) {
     shell_t *shell = isolate_share(sizeof *shell);
     shell->options = all_options;
     if (!allocator->dump) shell->format = learn_format(allocator, NULL, options);
+    allocator = list_blocks_allocator(allocator, shell->format, &shell->globals);
     mem_set_lenient(options->lenient);
     pool_t fixed = {pool_bytes, allocator->natural_alignment};
     shell->replay = (replay_t){.allocator = allocator,
                                .trace = &shell->trace,
                                .pool = pool_bytes ? fixed : allocator_scoring_pool(),
                                .thorough = options->check,
+                               .skips_checker = options->skips_checker,
                                .fill = options->lenient ? FILL_WITH_ID : FILL_RANDOM};
     watch_t watch = {
         .progress = &shell->progress, .timeout = options->timeout, .no_fork = options->no_fork};

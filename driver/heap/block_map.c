@@ -8,10 +8,6 @@ static map_block_t *item(const block_map_t *map, size_t number) {
     return number < map->starts.count ? &map->items[number] : NULL;
 }
 
-const map_block_t *block_map_ever_at(const block_map_t *map, size_t start) {
-    return item(map, idmap_find(&map->starts, start));
-}
-
 map_block_t *block_map_at(const block_map_t *map, size_t start) {
     map_block_t *block = item(map, idmap_find(&map->starts, start));
     return block && block->size ? block : NULL;

@@ -136,7 +136,7 @@ static void print_row(const listing_t *listing, row_t row, FILE *out) {
     const format_t *format = listing->format;
     bool is_end = !format->known || row.start == format_end(format, listing->heap);
     if (!row.size && is_end && !(format->known && format->has_end_mark)) return;
-    fprintf(out, "%*s%9zu ", listing->indent, "", row.start);
+    fprintf(out, "%9zu ", row.start);
     fprintf(out, row.size ? "%9zu  " : "        -  ", row.size);
     if (row.slot != BLOCKS_NONE)
         fprintf(out, "id %" PRIu64 ", %zu bytes requested%s", listing->trace->ids.keys[row.slot],
@@ -149,8 +149,8 @@ static void print_row(const listing_t *listing, row_t row, FILE *out) {
     fputc('\n', out);
 }
 
-static void print_gap(const listing_t *listing, size_t count, FILE *out) {
-    if (count) fprintf(out, "%*s%9s %9s  %zu more\n", listing->indent, "", "...", "", count);
+static void print_gap(size_t count, FILE *out) {
+    if (count) fprintf(out, "%9s %9s  %zu more\n", "...", "", count);
 }
 
 bool format_text_print_blocks(const listing_t *listing, FILE *out) {
@@ -160,8 +160,7 @@ bool format_text_print_blocks(const listing_t *listing, FILE *out) {
         low += row.start + row.size <= listing->from;
         high += row.start + row.size <= listing->to;
     }
-    fprintf(out, "%*s%9s %9s  %s\n", listing->indent, "", "offset", "size",
-            listing->format->known ? "block" : "bytes");
+    fprintf(out, "%9s %9s  %s\n", "offset", "size", listing->format->known ? "block" : "bytes");
     size_t skipped = 0, index = 0;
     bool is_cut = false;
     for (row_t row = row_at(listing, first);;
@@ -169,7 +168,7 @@ bool format_text_print_blocks(const listing_t *listing, FILE *out) {
         size_t from_low = index > low ? index - low : low - index,
                from_high = index > high ? index - high : high - index;
         if (from_low <= listing->context || from_high <= listing->context) {
-            print_gap(listing, skipped, out);
+            print_gap(skipped, out);
             print_row(listing, row, out);
             skipped = 0;
         } else {
@@ -178,6 +177,6 @@ bool format_text_print_blocks(const listing_t *listing, FILE *out) {
         }
         if (!row.size) break;
     }
-    print_gap(listing, skipped, out);
+    print_gap(skipped, out);
     return is_cut;
 }

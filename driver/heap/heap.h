@@ -137,8 +137,7 @@ typedef struct {
     size_t word;    /* the one that is wrong */
     size_t related; /* one whose change made it wrong, if it was not written itself; or NOWHERE */
     size_t block;   /* the start of the block that it is about */
-    bool lacks_only_tags; /* for RULE_LARGE_ENOUGH: only header and footer do not fit */
-    message_t text;       /* a clause with the actual and the expected value */
+    message_t text; /* a clause with the actual and the expected value */
 } violation_t;
 
 /* The first violation of each rule in one op. */
@@ -166,7 +165,6 @@ typedef struct {
     bool is_used;                  /* by its header */
     size_t request;                /* the bytes of the live payload in it, or 0 */
     uint64_t id;                   /* of that payload */
-    uint32_t merged_in;            /* the op that merged it into another block, once it is gone */
     size_t linked_from[LINKS_MAX]; /* one more than the start of a block that links here, or 0 */
 } map_block_t;
 
@@ -183,9 +181,6 @@ typedef struct {
 map_block_t *block_map_at(const block_map_t *map, size_t start);
 map_block_t *block_map_holding(const block_map_t *map, size_t offset);
 map_block_t *block_map_after(const block_map_t *map, size_t offset);
-
-/* The block that starts at an offset or once did, or NULL. */
-const map_block_t *block_map_ever_at(const block_map_t *map, size_t start);
 
 /* Adds a block, or changes its size. A size of 0 takes it out. */
 map_block_t *block_map_set(block_map_t *map, size_t start, size_t size);
@@ -210,7 +205,6 @@ typedef struct {
     size_t freed, placed; /* the offsets of payloads, or NOWHERE */
     size_t request;
     uint64_t id;
-    uint32_t number; /* of the op */
 } change_t;
 
 typedef struct {
@@ -253,19 +247,34 @@ const format_t *learn_format(const allocator_t *allocator, const trace_t *trace,
 /* One line, which begins "Block format: ". */
 message_t format_text_describe(const format_t *format);
 
+/* A global variable of the allocator's, or a copy of one. */
+typedef struct {
+    const char *name;
+    const unsigned char *bytes;
+    size_t size;
+} global_t;
+
 /* A heap to list, and which part of it. */
 typedef struct {
     const format_t *format; /* if it is not known, only the payloads are listed */
     heap_t heap;
     const trace_t *trace;
     const blocks_t *payloads;
-    size_t from, to; /* the blocks that hold these offsets are listed, ... */
-    size_t context;  /* ... and so many more on each side of them */
-    int indent;
+    size_t from, to;         /* the blocks that hold these offsets are listed, ... */
+    size_t context;          /* ... and so many more on each side of them */
+    const global_t *globals; /* they end with one that has no name; NULL if they are not known */
 } listing_t;
 
 /* Prints the blocks, one to a line. Returns whether any were left out. */
 bool format_text_print_blocks(const listing_t *listing, FILE *out);
+
+/* ---- free_lists.c: the free lists, from their heads on, with what is wrong in them marked. */
+
+/* A line for each list, with its first `most` blocks. There is none if no lists are known. */
+list_t free_lists_describe(const listing_t *listing, size_t most);
+
+/* Prints those lines under a title. */
+void free_lists_print(const listing_t *listing, size_t most, FILE *out);
 
 /* ---- census.c: counts the bytes of a heap whose block format is known, by walking its blocks. */
 

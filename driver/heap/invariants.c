@@ -47,7 +47,6 @@ static bool check_holds_payload(invariants_t *state, const map_block_t *block) {
                     ". It must be at least %zu, for the %zu bytes of id %" PRIu64 " and %s",
                     block->request + tags, block->request, block->id,
                     format->used_have_footers ? "the header and footer" : "the header");
-        state->found.of[RULE_LARGE_ENOUGH].lacks_only_tags = block->size >= block->request;
         return false;
     }
     if (block->is_used) return true;
@@ -124,7 +123,6 @@ static bool absorb(invariants_t *state, size_t start, size_t size) {
             return false;
         }
         recheck_linkers(state, inner);
-        inner->merged_in = state->change.number;
         block_map_set(&state->map, inner->start, 0);
     }
     return true;

@@ -139,7 +139,8 @@ static int judge_end_mark(const sighting_t *block, const void *unused) {
     heap_t heap = block->snapshot->heap;
     (void)unused;
     if (block->start + block->size != format_end(format, heap)) return 0;
-    return format_header(format, heap, block->start + block->size) & format->mask ? -1 : 1;
+    uint64_t word = format_header(format, heap, block->start + block->size);
+    return word & format->mask ? -1 : word != 0; /* a zero may be the heap's own, and not written */
 }
 
 void learn_sizes(series_t *const *runs, format_t *format) {

@@ -1,5 +1,6 @@
 /* Finds the bits of a header that say which blocks are used, and the footers. */
 #include "driver/heap/learn.h"
+#include "memlib.h"
 
 /* Only a block that was just freed counts in favour: one with no payload may be a prologue. */
 static int judge_used_bit(const sighting_t *block, const void *flag) {
@@ -11,6 +12,9 @@ static int judge_used_bit(const sighting_t *block, const void *flag) {
 static int judge_previous_bit(const sighting_t *block, const void *flag) {
     heap_t heap = block->snapshot->heap;
     size_t next = block->start + block->size;
+    if (heap_word(heap, next + ((const flag_t *)flag)->at / 4 * 4, 4) ==
+        (uint32_t)(MEM_DIRT_BYTE * 0x01010101U))
+        return 0;
     bool agrees =
         format_says_used(*(const flag_t *)flag, heap, next) == learn_is_marked_used(block);
     if (next == format_end(block->format, heap))
@@ -19,8 +23,11 @@ static int judge_previous_bit(const sighting_t *block, const void *flag) {
     return agrees ? !learn_is_marked_used(block) : -1;
 }
 
+/* A second flag lies beside the size or the first. Elsewhere it may be the low bit of a pointer. */
 static bool is_taken(const format_t *format, flag_t flag) {
     size_t byte = flag.at - format->size_at;
+    if (format->used.mask && byte >= format->width && flag.at / 4 != format->used.at / 4)
+        return true;
     if (flag.at == format->used.at && flag.mask == format->used.mask) return true;
     return byte < format->width && format->mask >> 8 * byte & flag.mask;
 }

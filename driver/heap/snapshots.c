@@ -66,7 +66,7 @@ static void take_one(void *data, const replay_t *replay, size_t number, step_t s
 
     extent_t *payloads = (void *)(series->store + series->stored);
     snapshot_t snapshot = {{memcpy(payloads + number, heap.bytes, heap.size), heap.size},
-                           {NOWHERE, NOWHERE, 0, 0, (uint32_t)number},
+                           {NOWHERE, NOWHERE, 0, 0},
                            payloads,
                            0};
     for (block_t block = {0}; (block = blocks_after(&replay->blocks, block.ptr)).size;)

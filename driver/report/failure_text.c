@@ -3,7 +3,7 @@
 #include "driver/heap/heap.h"
 #include "memlib.h"
 
-enum { SHORT_TRACE = 12, SHOWN_OPS = 60 };
+enum { REPORT_LINES = 70, FIRST_SCREEN = 30 };
 
 static void print_quoted(const char *word) {
     char *quoted = text_quoted(word);
@@ -11,122 +11,115 @@ static void print_quoted(const char *word) {
     free(quoted);
 }
 
-/* The end of a command line: the options that the failure depends on, and the trace. */
+/* The options that the failure depends on. */
 static void print_options(const results_t *results, const score_options_t *options,
-                          const char *path) {
-    printf(" -a%s%s", options->check ? " --check" : "", options->lenient ? " --lenient" : "");
+                          bool is_classic) {
+    printf("%s%s", options->check && is_classic ? " --check" : "",
+           options->lenient && !options->trusts_payloads ? " --lenient" : "");
     if (results->allocator != allocator_at(0)) printf(" --allocator %s", results->allocator->name);
     if (mem_get_limit() != course_heap_limit()) printf(" --max-heap %zu", mem_get_limit());
-    printf(" -f ");
-    print_quoted(path);
+    if (is_classic || text_is(path_file_name(source_path()), "mm.c")) return;
+    printf(" --mm ");
+    print_quoted(source_path());
 }
 
-/* The first trace that failed at the same line, or else this one. */
-static size_t first_alike(const results_t *results, size_t index) {
-    const blame_t *blame = &results->analyses[index].blame;
-    size_t first = 0;
-    while (first < index &&
-           (!blame->cause || results->analyses[first].blame.line.number != blame->line.number))
-        first++;
-    return first;
-}
-
-/* Figures differ from trace to trace, and the advice does not. */
-static bool same_but_for_figures(const char *a, const char *b) {
-    static const char figures[] = "0123456789.";
-    for (;; a++, b++) {
-        a += strspn(a, figures);
-        b += strspn(b, figures);
-        if (*a != *b || !*a) return *a == *b;
-    }
-}
-
-static bool was_said(const results_t *results, size_t index, const char *text) {
-    for (const analysis_t *earlier = results->analyses; earlier < results->analyses + index;
-         earlier++) {
-        if (same_but_for_figures(earlier->blame.summary.text, text)) return true;
-        for (size_t i = 0; i < earlier->hints.count; i++)
-            if (same_but_for_figures(earlier->hints.items[i], text)) return true;
-    }
-    return false;
-}
-
-/* Leaves out what was said of the traces before number `said_before`. */
-static void write_report(const results_t *results, size_t index, size_t said_before, FILE *out) {
-    const result_t *result = &results->traces[index];
-    const analysis_t *analysis = &results->analyses[index];
-    const blame_t *blame = &analysis->blame;
+static void write_error(const result_t *result, size_t index, bool in_full, FILE *out) {
     const position_t *at = &result->failed_at;
-    size_t first = first_alike(results, index);
-    if (first < said_before)
-        fprintf(out, "%s:%zu: in %s: the same line as for trace %zu\n", source_path(),
-                blame->line.number, blame->line.function, first);
-    else if (blame->cause)
-        fprintf(out, "\n%s", blame->report);
-
-    fprintf(out, "ERROR [trace %zu, line %" PRIu32 "]: %s\n", index, at->line, result->cause.text);
-    fprintf(out, "  at %s:%" PRIu32, result->path, at->line);
-    if (at->number) fprintf(out, ", op %zu of %zu: %s", at->number, result->ops, at->op.text);
+    fprintf(out, "ERROR [trace %zu, line %" PRIu32 "]: %.*s", index, at->line,
+            (int)strcspn(result->cause.text, in_full ? "" : "\n"), result->cause.text);
+    fprintf(out, "%sat %s:%" PRIu32, in_full ? "\n  " : "; ",
+            in_full ? result->path : path_file_name(result->path), at->line);
+    if (at->number && in_full)
+        fprintf(out, ", op %zu of %zu: %s", at->number, result->ops, at->op.text);
     fprintf(out, *result->when ? " (%s)\n" : "\n", result->when);
-    for (size_t i = 0; i < analysis->hints.count; i++)
-        if (!was_said(results, said_before, analysis->hints.items[i]))
-            paragraph_write(out, 2, "hint: %s", analysis->hints.items[i]);
-    if (blame->cause || !*blame->summary.text ||
-        was_said(results, said_before, blame->summary.text))
-        return;
-    paragraph_write(out, 2, "no line of mm.c is named: %s", blame->summary.text);
-    for (const char *line = blame->report; line && *line; line += *line == '\n') {
-        fprintf(out, "  > %.*s\n", (int)strcspn(line, "\n"), line);
-        line += strcspn(line, "\n");
-    }
 }
 
+/* A report is in two parts, with an empty line between. The second gives way if there is no room.
+ */
 void failure_text_write(const results_t *results, size_t index, FILE *out) {
-    write_report(results, index, 0, out);
+    enum { ERROR_LINES = 10, HINT_LINES = 4 };
+    const analysis_t *analysis = &results->analyses[index];
+    const char *report = analysis->story ? analysis->story->report : NULL,
+               *rest = report ? strstr(report, "\n\n") : NULL;
+    if (rest) fprintf(out, "%.*s\n", (int)(rest - report), report);
+    for (size_t i = 0; i < analysis->hints.count; i++)
+        paragraph_write(out, 0, "hint: %s", analysis->hints.items[i]);
+    write_error(&results->traces[index], index, true, out);
+    if (analysis->story && !report)
+        paragraph_write(out, 2, "no line of mm.c is shown: %s", analysis->story->summary.text);
+    for (size_t line = FIRST_SCREEN + ERROR_LINES + HINT_LINES * analysis->hints.count;
+         rest && *++rest && line < REPORT_LINES; line++) {
+        fprintf(out, "%.*s\n", (int)strcspn(rest, "\n"), rest);
+        rest = strchr(rest, '\n');
+    }
 }
 
 void failure_text_print(const results_t *results, size_t index, const char *program,
                         const score_options_t *options) {
     const result_t *result = &results->traces[index];
-    const blame_t *blame = &results->analyses[index].blame;
-    const position_t *at = &result->failed_at;
-    size_t first = first_alike(results, index);
-    write_report(results, index, index, stdout);
-    printf("  rerun under gdb, or with valgrind in place of `gdb --args`:\n    gdb --args ");
-    print_quoted(program);
-    printf(" --no-fork");
-    if (result->stage != STAGE_TIMING)
-        printf(" --break %zu", blame->cause ? blame->op : at->number);
-    print_options(results, options, result->path);
-    putchar('\n');
-    if (first < index || result->ops <= SHORT_TRACE || result->stage == STAGE_TIMING) return;
-    printf("  cut the trace down to a few ops that fail in the same way:\n    ");
-    print_quoted(program);
-    printf(" --shrink small.rep");
-    print_options(results, options, result->path);
-    putchar('\n');
+    const story_t *story = results->analyses[index].story;
+    for (const result_t *earlier = results->traces; earlier < result; earlier++) {
+        if (earlier->verdict == VERDICT_VALID || earlier->verdict == VERDICT_BAD_TRACE) continue;
+        write_error(result, index, false, stdout);
+        return;
+    }
+    failure_text_write(results, index, stdout);
+    size_t op = story && story->report ? story->op : result->failed_at.number;
+    if (story && story->report) {
+        printf("To step through it: ");
+        print_quoted(program ? program : "malloclab");
+        printf(program ? " -a --page fault.html" : " why --page fault.html");
+        print_options(results, options, program);
+        printf(program ? " -f " : " ");
+        print_quoted(result->path);
+        putchar('\n');
+    }
+    printf(program ? "To run it in gdb, or with valgrind in place of `gdb --args`:\n    gdb --args "
+                   : "To run it in a debugger: ");
+    print_quoted(program ? program : "malloclab");
+    printf(program ? " --no-fork" : " debug");
+    if (program && result->stage != STAGE_TIMING) printf(" --break %zu", op);
+    printf(program ? " -a" : "");
+    print_options(results, options, program);
+    printf(program ? " -f " : " ");
+    print_quoted(result->path);
+    printf(program || result->stage == STAGE_TIMING ? "\n" : " %zu\n", op);
 }
 
-/* Two warnings are about the same line if they agree up to the word "warning". */
-static bool was_warned(const results_t *results, size_t index, const char *warning) {
-    size_t length = (size_t)(strstr(warning, " warning: ") - warning);
-    for (const analysis_t *earlier = results->analyses; earlier < results->analyses + index;
-         earlier++)
-        for (size_t i = 0; i < earlier->warnings.count; i++)
-            if (strncmp(earlier->warnings.items[i], warning, length) == 0) return true;
-    return false;
-}
-
-void failure_text_print_warnings(const results_t *results, size_t index) {
+void failure_text_print_warning(const results_t *results, size_t index) {
+    const result_t *result = &results->traces[index];
     const analysis_t *analysis = &results->analyses[index];
-    if (analysis->unchecked)
-        printf("%s: skipped: the check of the blocks: %s\n", results->traces[index].path,
-               analysis->unchecked);
-    for (size_t i = 0; i < analysis->warnings.count; i++)
-        if (!was_warned(results, index, analysis->warnings.items[i]))
-            printf(
-                "\n%s  That was in %s. It is valid all the same, but another trace may not be.\n\n",
-                analysis->warnings.items[i], results->traces[index].path);
+    const char *warning = analysis_warning(result, analysis);
+    if (analysis_unchecked(result, analysis))
+        printf("%s: skipped: the check of the blocks: %s\n", result->path,
+               analysis_unchecked(result, analysis));
+    for (size_t i = 0; warning && i < index; i++) {
+        if (!analysis_warning(&results->traces[i], &results->analyses[i])) continue;
+        printf("%s breaks a rule too, in op %zu, near line %zu.\n", result->path,
+               analysis->story->op, analysis->story->line.number);
+        return;
+    }
+    if (warning)
+        printf("%sThat was in %s. It is valid all the same, but another trace may not be.\n\n",
+               warning, result->path);
+}
+
+char *failure_text_luck(const results_t *results) {
+    size_t count = results_totals(results).lucky;
+    for (size_t i = 0; i < results->count; i++) {
+        const analysis_t *analysis = &results->analyses[i];
+        if (!results->traces[i].is_lucky) continue;
+        const char *cause = analysis->story && analysis->story->report
+                                ? analysis->story->summary.text
+                                : analysis->luck.cause.text;
+        char *text = must_format(
+            "%zu trace%s only by luck. On %s: %.*s", count, count > 1 ? "s pass" : " passes",
+            path_file_name(analysis->luck.path), (int)strcspn(cause, "\n"), cause);
+        if (analysis->story && analysis->story->line.number && !strstr(cause, source_path()))
+            text_add(&text, " See %s:%zu.", source_path(), analysis->story->line.number);
+        return text;
+    }
+    return NULL;
 }
 
 void failure_text_print_format(const allocator_t *allocator, const score_options_t *options) {
@@ -138,26 +131,4 @@ void failure_text_print_format(const allocator_t *allocator, const score_options
                             "It is not checked that %s. This allocator often does otherwise "
                             "without harm, so that seems to be its design.",
                             violation_rule_text(rule));
-}
-
-void failure_text_print_shrunk(const results_t *results, const trace_t *small, size_t ops_before,
-                               const char *path, const char *program,
-                               const score_options_t *options) {
-    score_options_t again = *options;
-    again.is_experiment = true;
-    again.timeout = 1;
-    bool passes =
-        score_trace(results->allocator, small, NULL, &again, NULL).verdict == VERDICT_VALID;
-    again.check = options->check || passes;
-    printf("\nShrunk %zu ops to %zu, which %s, and saved them in %s:\n", ops_before,
-           small->op_count,
-           passes ? "break the same invariant but end before the symptom" : "fail in the same way",
-           path);
-    for (size_t i = 0; i < small->op_count && i < SHOWN_OPS; i++)
-        printf("  %s\n", trace_op_text(small, small->ops[i]).text);
-    if (small->op_count > SHOWN_OPS) printf("  and %zu more\n", small->op_count - SHOWN_OPS);
-    printf("Run them with: ");
-    print_quoted(program);
-    print_options(results, &again, path);
-    printf("\n\n");
 }

@@ -47,6 +47,9 @@ static const double WORTH_SAYING = 0.05; /* points */
 
 /* What would do away with a trace's holes and late growth, by why the heap grew most in vain. */
 static technique_t remedy_for_holes(const waste_t *waste) {
+    if (waste->growth_count && waste->growths[0].kind == OP_REALLOC &&
+        waste->growths[0].reason != GROWTH_NOT_MERGED)
+        return RESIZE_IN_PLACE;
     for (const growth_t *growth = waste->growths; growth < waste->growths + waste->growth_count;
          growth++) {
         if (growth->reason == GROWTH_NEEDED) continue;
@@ -106,6 +109,42 @@ static work_t main_work(const results_t *results) {
     return most;
 }
 
+/* Names the trace in which a technique would gain most, with the figures that show it. */
+static void print_evidence(const results_t *results, technique_t technique) {
+    size_t best = 0;
+    double most = -1;
+    for (size_t i = 0; i < results->count; i++) {
+        const result_t *result = &results->traces[i];
+        const waste_t *waste = &results->analyses[i].waste;
+        unsigned part = technique == GO_FASTER ? IGNORED_FOR_THROUGHPUT : IGNORED_FOR_UTILIZATION;
+        if (!waste->known || result->ignored_for & part) continue;
+        double share = technique == GO_FASTER
+                           ? result->seconds
+                           : (double)saving(waste, technique) / (double)result->heap_size;
+        if (share > most) best = i;
+        if (share > most) most = share;
+    }
+    const result_t *result = &results->traces[best];
+    const waste_t *waste = &results->analyses[best].waste;
+    const steps_t *steps = &results->analyses[best].steps;
+    message_t text;
+    if (technique == GO_FASTER) {
+        fail(&text, "takes %.0f%% of the time",
+             100 * result->seconds / results_totals(results).seconds);
+        if (steps->hot[0].steps)
+            message_add(&text, ", and %.0f%% of its steps are in %s:%zu",
+                        100 * (double)steps->hot[0].steps / (double)steps->total, source_path(),
+                        steps->hot[0].line.number);
+    } else {
+        fail(&text, "loses %zu of its heap's %zu bytes that way", saving(waste, technique),
+             result->heap_size);
+        if (technique == RESIZE_IN_PLACE && waste->moves)
+            message_add(&text, ": realloc moved a block %zu times", waste->moves);
+        if (technique == TRIM_HEADERS) message_add(&text, ", beside %zu blocks", waste->blocks);
+    }
+    paragraph_write(stdout, 5, "%s %s.", path_file_name(result->path), text.text);
+}
+
 void gains_text_print(const results_t *results) {
     double gains[TECHNIQUES];
     for (technique_t each = 0; each < TECHNIQUES; each++)
@@ -123,6 +162,7 @@ void gains_text_print(const results_t *results) {
         if (gains[best] < WORTH_SAYING) return;
         paragraph_write(stdout, 2, "%d. About %.1f points. %s.", rank, gains[best],
                         best == GO_FASTER ? speedups[main_work(results)] : techniques[best]);
+        print_evidence(results, best);
         gains[best] = 0;
     }
 }

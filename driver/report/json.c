@@ -29,16 +29,17 @@ static void print_list(const char *key, const list_t *list, FILE *out) {
 }
 
 static void print_analysis(const analysis_t *analysis, FILE *out) {
-    const blame_t *blame = &analysis->blame;
+    const story_t *story = analysis->story;
+    bool has_line = story && story->line.number;
     print_list("hints", &analysis->hints, out);
-    fputs(blame->cause ? ", \"blame\": {" : ", \"blame\": null", out);
-    if (!blame->cause) return;
-    fprintf(out, "\"line\": %zu, \"op_number\": %zu", blame->line.number, blame->op);
+    fputs(has_line ? ", \"blame\": {" : ", \"blame\": null", out);
+    if (!has_line) return;
+    fprintf(out, "\"line\": %zu, \"op_number\": %zu", story->line.number, story->op);
     json_write_text("file", source_path(), out);
-    json_write_text("function", blame->line.function, out);
-    json_write_text("text", blame->line.text, out);
-    json_write_text("message", blame->summary.text, out);
-    json_write_text("report", blame->report, out);
+    json_write_text("function", story->line.function, out);
+    json_write_text("text", story->line.text + strspn(story->line.text, " \t"), out);
+    json_write_text("message", story->summary.text, out);
+    json_write_text("report", story->report, out);
     fputc('}', out);
 }
 
@@ -64,7 +65,11 @@ static void print_result(const result_t *result, const analysis_t *analysis, siz
     json_write_flag("waste_is_exact", analysis->waste.at_peak.is_exact, out);
     json_write_number("steps", (double)analysis->steps.total, analysis->steps.ops != 0, out);
     json_write_number("steps_ops", (double)analysis->steps.ops, analysis->steps.ops != 0, out);
-    print_list("warnings", &analysis->warnings, out);
+    fputs(", \"warnings\": [", out);
+    if (analysis_warning(result, analysis))
+        json_write_string(analysis_warning(result, analysis), 0, out);
+    fputc(']', out);
+    json_write_flag("by_luck", result->is_lucky, out);
     if (has_heap) {
         print_position("last_growth", &result->last_growth, out);
         fputc('}', out);
@@ -134,6 +139,6 @@ void json_autolab(const results_t *results, const char *problem, FILE *out) {
     bool scored = !totals.errors;
     fputs("{\"scores\": {", out);
     json_write_string(problem, ':', out); /* Autolab rewrites each `word:`, even inside a string */
-    fprintf(out, ": %.0f}, \"scoreboard\": [%.0f, %.1f, %.0f]}\n", totals.index, totals.index,
+    fprintf(out, ": %g}, \"scoreboard\": [%g, %.1f, %.0f]}\n", totals.mark, totals.mark,
             scored ? 100 * totals.utilization : 0, scored ? totals.throughput / 1e3 : 0);
 }

@@ -1,9 +1,8 @@
 #include "driver/report/report.h"
 
-/* The lines of plot.html, which the build turns into strings. */
-static const char *const page[] = {
+static const char *const plot_lines[] = {
 #include "plot.html.inc"
-};
+    NULL};
 
 enum { PAGE_BLOCKS_MAX = PICTURE_BLOCKS_MAX }; /* at about 18 bytes each */
 
@@ -83,7 +82,8 @@ static void print_picture(const analysis_t *analysis, size_t *room, FILE *out) {
 }
 
 /* The report of --json, and a picture for each of its traces in the same order. */
-static void print_data(const plot_t *plot, FILE *out) {
+static void print_plot(const void *data, FILE *out) {
+    const plot_t *plot = data;
     size_t room = PAGE_BLOCKS_MAX;
     fputs("{\"report\": ", out);
     json_results(plot->all_results, plot->count, out);
@@ -97,24 +97,6 @@ static void print_data(const plot_t *plot, FILE *out) {
     fputs("]}\n", out);
 }
 
-static void print_page(const void *plot, FILE *out) {
-    for (size_t i = 0; i < sizeof page / sizeof *page; i++) {
-        if (strcmp(page[i], "@DATA@") == 0)
-            print_data(plot, out);
-        else
-            fprintf(out, "%s\n", page[i]);
-    }
-}
-
-static bool is_page(FILE *file) {
-    char start[sizeof "<!DOCTYPE html"];
-    return fgets(start, sizeof start, file) && strcasecmp(start, "<!DOCTYPE html") == 0;
-}
-
-const outfile_kind_t plot_kind = {"an HTML page", ".html", is_page, false};
-
-bool plot_write(const outfile_t *output, const results_t *all_results, size_t count,
-                message_t *why) {
-    plot_t plot = {all_results, count};
-    return outfile_write(output, print_page, &plot, why);
+bool plot_write(const outfile_t *output, const results_t *all_results, size_t count) {
+    return page_write(output, plot_lines, print_plot, &(plot_t){all_results, count});
 }

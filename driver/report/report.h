@@ -2,21 +2,22 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
-#include "driver/blame/advice.h"
-#include "driver/blame/steps.h"
+#include "driver/journal/journal.h"
 
 /* ---- analysis.c: scores an allocator on a trace, and finds out what else was asked for. */
 
 typedef struct {
-    bool waste, picture, steps, blame;
+    bool waste, picture, steps;
+    bool story, shrinks; /* for a failure, or a warning */
+    bool first_ops;      /* a story for a valid trace too */
+    bool strictly_too;   /* the options are a course's, and ours are to be tried as well */
 } analysis_options_t;
 
 /* All zeros is none. */
 typedef struct {
-    blame_t blame; /* these two for a failure of mm.c */
+    story_t *story; /* of a failure of mm.c, of its luck, or of a rule that --check saw it break */
     list_t hints;
-    list_t warnings; /* under --check, a report for each invariant that a valid run of mm.c broke */
-    const char *unchecked; /* why they could not be checked, or NULL */
+    result_t luck; /* how a trace fails our checks, if its result says that it is lucky */
     waste_t waste;
     steps_t steps;
     picture_t *picture;
@@ -26,6 +27,10 @@ typedef struct {
 result_t analysis_score(const allocator_t *allocator, const trace_t *trace, const char *path,
                         const score_options_t *options, analysis_options_t wanted,
                         analysis_t *analysis);
+
+/* For a valid trace: the report on a rule that it broke, and why none was checked. Or NULL. */
+const char *analysis_warning(const result_t *result, const analysis_t *analysis);
+const char *analysis_unchecked(const result_t *result, const analysis_t *analysis);
 
 void analysis_free(analysis_t *analysis);
 
@@ -69,6 +74,9 @@ void score_text_table(const results_t *results, FILE *out);
 /* One line that sets an allocator's throughput beside libc's, on the traces that both ran. */
 void score_text_against_libc(const results_t *results, const results_t *libc);
 
+/* Warns if any trace is valid only by luck. */
+void score_text_luck(const results_t *results, FILE *out);
+
 /* The performance index, or the number of errors. */
 void score_text_index(const results_t *results, FILE *out);
 
@@ -92,31 +100,29 @@ void short_text_soundness(const results_t *results);
 /* Warns of the first few of the course's rules that the file breaks. */
 void short_text_broken_rules(FILE *out);
 
-/* ---- failure_text.c: a failed trace as text: the cause, the symptom, and what to do next. */
+/* ---- failure_text.c: a failed trace as text: the evidence, the symptom, and what to do next. */
 
-/* `program` and `options` are for the commands that run it again. */
+/* The first failure gets its report, and the others a line. `program` is NULL for malloclab. */
 void failure_text_print(const results_t *results, size_t index, const char *program,
                         const score_options_t *options);
 
-/* The same report in full, for a reader who sees it alone and cannot run commands. */
+/* The report in full, for a reader who sees it alone and cannot run commands. */
 void failure_text_write(const results_t *results, size_t index, FILE *out);
 
-/* The ops that --shrink has left, and the command that runs them. */
-void failure_text_print_shrunk(const results_t *results, const trace_t *small, size_t ops_before,
-                               const char *path, const char *program,
-                               const score_options_t *options);
+/* Prints the first warning of --check in full, and any later one in a line. */
+void failure_text_print_warning(const results_t *results, size_t index);
 
-/* Prints what --check found in a valid trace, but no line that an earlier trace was warned of. */
-void failure_text_print_warnings(const results_t *results, size_t index);
+/* How the first trace that is valid only by luck fails our checks, or NULL. Free it. */
+char *failure_text_luck(const results_t *results);
 
 /* Prints the block format that --check goes by, and the rules that it leaves out. */
 void failure_text_print_format(const allocator_t *allocator, const score_options_t *options);
 
-/* ---- waste_text.c: the part of --explain that says where the memory went. */
+/* ---- waste_text.c: the part of --details that says where the memory went. */
 
 void waste_text_print(const results_t *results, const format_t *format);
 
-/* ---- steps_text.c: the part of --explain that says where the time went. */
+/* ---- steps_text.c: the part of --details that says where the time went. */
 
 /* What most of a trace's work was, as far as the counts show it. */
 typedef enum { WORK_SPREAD, WORK_MALLOC_LOOP, WORK_FREE_LOOP, WORK_COPYING, WORKS } work_t;
@@ -125,7 +131,7 @@ work_t steps_text_main_work(const steps_t *steps);
 
 void steps_text_print(const results_t *results);
 
-/* ---- gains_text.c: the end of --explain: the changes that would gain most points. */
+/* ---- gains_text.c: --explain: the changes that would gain most points. */
 
 void gains_text_print(const results_t *results);
 
@@ -142,12 +148,20 @@ void json_autolab(const results_t *results, const char *problem, FILE *out);
 /* The score is the index. Each trace is a test, and its output is that trace's report. */
 void gradescope_print(const results_t *results, FILE *out);
 
-/* ---- plot.c: results as one self-contained HTML page. The page itself is plot.html. */
+/* ---- page.c: self-contained HTML pages, from the files in share/pages. */
 
-extern const outfile_kind_t plot_kind;
+extern const outfile_kind_t page_kind;
 
-/* Writes the page to an output of that kind. */
-bool plot_write(const outfile_t *output, const results_t *all_results, size_t count,
-                message_t *why);
+/* Writes the common start and then `lines`, with JSON in the place of @DATA@. Says how it went. */
+bool page_write(const outfile_t *output, const char *const *lines, printer_t *print_data,
+                const void *data);
+
+/* ---- plot.c: the page that draws the heap over time. */
+
+bool plot_write(const outfile_t *output, const results_t *all_results, size_t count);
+
+/* ---- stepper.c: the page that steps through a journal. */
+
+bool stepper_write(const outfile_t *output, const story_t *story);
 
 #endif

@@ -26,8 +26,7 @@ void score_text_checker(const allocator_t *allocator) {
              "return a number or nothing. It is not called",
              allocator->checker);
     else if (!allocator->check)
-        note("mm.c has no `int mm_check(void)`, nor another checker that can be called, so --check "
-             "checks only the payloads and, if it can learn their format, the blocks");
+        note("mm.c has no `int mm_check(void)`, so only the driver's own checks run");
     else if (allocator->checker)
         printf("--check calls %s after each op: %s\n", allocator->checker,
                mm_hook_table.mm_hook_reading);
@@ -62,7 +61,9 @@ void score_text_table(const results_t *results, FILE *out) {
         width += valid ? print_figures(results, formula_utilization(result), (double)result->ops,
                                        result->seconds, (double)result->ops / result->seconds, out)
                        : print_no_figures(out);
-        end_row(width, path_file_name(result->path), result->ignored_for, out);
+        end_row(width,
+                course_is_secret(result->path) ? "a secret trace" : path_file_name(result->path),
+                result->ignored_for, out);
     }
     totals_t totals = results_totals(results);
     fprintf(out, "%-12s", "Total");
@@ -120,14 +121,27 @@ static void print_assumed(const results_t *results, bool has_failed, FILE *out) 
     list_free(&names);
 }
 
+void score_text_luck(const results_t *results, FILE *out) {
+    char *luck = failure_text_luck(results);
+    if (luck)
+        paragraph_write(out, 0,
+                        "warning: %s The course's driver does not notice that. `malloclab why` "
+                        "reports it in full.",
+                        luck);
+    free(luck);
+}
+
 void score_text_index(const results_t *results, FILE *out) {
     totals_t totals = results_totals(results);
+    score_text_luck(results, out);
     if (totals.valid || totals.errors) print_assumed(results, totals.errors != 0, out);
     if (totals.errors)
         fprintf(out, "Terminated with %zu errors\n", totals.errors);
     else if (totals.valid)
         fprintf(out, "Perf index = %.0f (util) + %.0f (thru) = %.0f/%g\n", totals.util_points,
-                totals.thru_points, totals.index, course_get()->scale);
+                totals.thru_points, totals.util_points + totals.thru_points, course_get()->scale);
+    if (course_get()->mark)
+        fprintf(out, "Mark = %g, by the course's rule: %s\n", totals.mark, course_get()->mark);
     if (totals.valid && !totals.errors && course_get()->speed_is_relative)
         fprintf(
             out,
@@ -140,7 +154,7 @@ void score_text_index(const results_t *results, FILE *out) {
 
 void score_text_for_grader(const results_t *results) {
     totals_t totals = results_totals(results);
-    printf("correct:%zu\nperfidx:%.0f\n", totals.valid, totals.index);
+    printf("correct:%zu\nperfidx:%g\n", totals.valid, totals.mark);
 }
 
 /* Lists the traces that ended with a verdict, if any did. */

@@ -55,7 +55,13 @@ void short_text_answer(const results_t *results) {
     list_t assumed = {0};
     message_t line;
     results_assumed(results, &assumed);
-    if (totals.errors)
+    if (course->mark)
+        fail(&line,
+             "%s gets a mark of %g/%g: %zu of %zu traces are valid, with utilization of %.1f%% and "
+             "%.0f Kops.",
+             subject_of(results), totals.mark, course->scale, totals.valid, count,
+             100 * totals.utilization, totals.throughput / 1e3);
+    else if (totals.errors)
         fail(&line, "%s fails %zu of %zu trace%s%s, and scores %.0f/%g.", subject_of(results),
              totals.errors, count, text_plural(count),
              mark_for(&assumed, "traces heap_limit alignment word_size flags compiler"),
@@ -114,8 +120,9 @@ void short_text_soundness(const results_t *results) {
     size_t ops = 0;
     for (size_t i = 0; i < results->count; i++) {
         const analysis_t *analysis = &results->analyses[i];
-        if (results->traces[i].verdict != VERDICT_VALID || analysis->warnings.count ||
-            analysis->unchecked)
+        if (results->traces[i].verdict != VERDICT_VALID ||
+            analysis_warning(&results->traces[i], analysis) ||
+            analysis_unchecked(&results->traces[i], analysis))
             return;
         ops += results->traces[i].ops;
     }

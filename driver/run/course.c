@@ -43,6 +43,10 @@ const course_t *course_get(void) {
                         .has_weights = is_recorded("weights", "yes"),
                         .assumed = all_recorded("assumed"),
                         .sources = all_recorded("source"),
+                        .secret_traces = all_recorded("secret_trace"),
+                        .mark = recorded("mark"),
+                        .retry_at_32 = recorded("retry_at_32"),
+                        .is_strict = !is_recorded("checks", "course"),
                         .broken_rules = all_recorded("broken_rule"),
                         .scale = number_or("scale", 100),
                         .util_weight = number_or("util_weight", UTIL_WEIGHT),
@@ -54,11 +58,19 @@ const course_t *course_get(void) {
                                       : is_recorded("speed_mean", "harmonic") ? MEAN_HARMONIC
                                                                               : MEAN_TOTAL,
                         .speed_is_relative = is_recorded("speed_unit", "reference")};
+    /* The file may have been edited since this driver was built. */
+    if (course.retry_at_32 &&
+        textfile_digest(0, course.sources.items[0]) != strtoull(recorded("digest"), NULL, 10))
+        course.retry_at_32 = NULL;
 #ifdef DEFAULT_TRACEFILES
     if (!course.folder && !course.traces.count)
         catalog_add_names(&course.traces, "", (const char *[]){DEFAULT_TRACEFILES, NULL});
 #endif
     return &course;
+}
+
+bool course_is_secret(const char *trace_path) {
+    return list_has(&course_get()->secret_traces, path_file_name(trace_path));
 }
 
 size_t course_heap_limit(void) {

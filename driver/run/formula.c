@@ -61,6 +61,7 @@ totals_t formula_totals(const result_t *results, size_t count) {
         totals.bad_traces += result->verdict == VERDICT_BAD_TRACE;
         if (result->verdict != VERDICT_VALID) continue;
         totals.valid++;
+        totals.lucky += result->is_lucky;
         if (!(result->ignored_for & IGNORED_FOR_UTILIZATION)) {
             totals.utilization += formula_utilization(result);
             utilizations++;
@@ -76,10 +77,21 @@ totals_t formula_totals(const result_t *results, size_t count) {
     totals.seconds = speeds.seconds;
     totals.throughput = mean_speed(&speeds);
     totals.reference = REFERENCE_SHARE * mean_speed(&libc_speeds);
-    if (totals.errors || !totals.valid) return totals;
-
-    totals.util_points = formula_util_points(totals.utilization);
-    totals.thru_points = thru_points(&totals);
+    if (totals.valid && !totals.errors) {
+        totals.util_points = formula_util_points(totals.utilization);
+        totals.thru_points = thru_points(&totals);
+    }
     totals.index = totals.util_points + totals.thru_points;
+    totals.mark = rint(totals.index);
+    mark_inputs_t inputs = {totals.index,
+                            100 * totals.utilization,
+                            totals.throughput / 1e3,
+                            (double)totals.valid,
+                            (double)(totals.valid + totals.errors),
+                            (double)course_get()->broken_rules.count,
+                            (double)totals.lucky};
+    message_t why;
+    if (course_get()->mark && expression_mark(course_get()->mark, inputs, &totals.mark, &why))
+        totals.index = totals.mark;
     return totals;
 }

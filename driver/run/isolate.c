@@ -1,10 +1,12 @@
 #include "driver/run/run.h"
 
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #ifdef __linux__
 #include <sys/prctl.h>
@@ -14,12 +16,16 @@
 
 enum { POLL_MS = 50, STACK_MAX = 8 << 20, HANDLER_STACK = 128 << 10 };
 
+/* A child may be waiting for its turn, so the clock may run this many times as long as a limit. */
+enum { CLOCK_FACTOR = 12 };
+
 /* What the child leaves behind. */
 typedef struct {
     bool returned;
     bool has_address, impossible_address;
     uintptr_t address, stack_top;
     size_t heap_size;
+    size_t ticks; /* of POLL_MS of processor time */
 } child_exit_t;
 
 static volatile child_exit_t *child_exit;
@@ -66,15 +72,38 @@ static void catch_faults(void) {
     child_exit->stack_top = (uintptr_t)__builtin_frame_address(0);
 }
 
+static void on_tick(int number) {
+    (void)number;
+    child_exit->ticks++;
+}
+
+static void count_ticks(void) {
+    struct timeval tick = {0, (suseconds_t)POLL_MS * 1000};
+    sigaction(SIGPROF,
+              &(struct sigaction){.sa_handler = on_tick, .sa_flags = SA_RESTART | SA_ONSTACK},
+              NULL);
+    setitimer(ITIMER_PROF, &(struct itimerval){tick, tick}, NULL);
+}
+
+void isolate_mute(void) {
+    static char buffers[2][1 << 16];
+    static bool is_mute;
+    if (is_mute) return;
+    is_mute = true;
+    fflush(NULL);
+    dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+    dup2(STDOUT_FILENO, STDERR_FILENO);
+    setvbuf(stdout, buffers[0], _IOFBF, sizeof *buffers);
+    setvbuf(stderr, buffers[1], _IOFBF, sizeof *buffers);
+}
+
 static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* an endless loop must not outlive the driver */
 #endif
-    if (mute) {
-        dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-        dup2(STDOUT_FILENO, STDERR_FILENO);
-    }
+    if (mute) isolate_mute();
     catch_faults();
+    count_ticks();
     work(data);
     fflush(stdout);
     child_exit->returned = true;
@@ -88,14 +117,19 @@ static bool supervise(int pipe_end, watch_t watch, message_t *why) {
     struct pollfd hangup = {.fd = pipe_end, .events = POLLIN};
     size_t heartbeat = watch.progress->heartbeat;
     stopwatch_t clock = {clock_now(), 0};
-    double last_beat = 0;
+    double last_beat = 0, clock_at_beat = 0;
     bool in_time = true;
     if (watch.label) progress_say("running %s", path_file_name(watch.label));
     while (in_time && poll(&hangup, 1, POLL_MS) <= 0) {
-        double elapsed = stopwatch_read(&clock);
-        if (watch.progress->heartbeat != heartbeat) last_beat = elapsed;
+        double on_clock = stopwatch_read(&clock),
+               elapsed = (double)child_exit->ticks * POLL_MS / 1000;
+        if (watch.progress->heartbeat != heartbeat) {
+            last_beat = elapsed;
+            clock_at_beat = on_clock;
+        }
         heartbeat = watch.progress->heartbeat;
-        double silence = elapsed - last_beat;
+        double silence = fmax(elapsed - last_beat, (on_clock - clock_at_beat) / CLOCK_FACTOR);
+        elapsed = fmax(elapsed, on_clock / CLOCK_FACTOR);
         if (watch.timeout > 0 && silence > watch.timeout + watch.progress->patience)
             in_time = fail(why,
                            "timed out after %g s without progress: an endless loop? "

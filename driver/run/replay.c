@@ -98,22 +98,40 @@ static bool check_bytes(replay_t *replay, uint32_t slot, block_t block, const un
 
 static bool check_payload(replay_t *replay, uint32_t slot) {
     block_t block = blocks_get(&replay->blocks, slot);
-    return check_bytes(replay, slot, block, block.ptr, block.size, SYMPTOM_PAYLOAD_CHANGED);
+    return replay->trusts_payloads ||
+           check_bytes(replay, slot, block, block.ptr, block.size, SYMPTOM_PAYLOAD_CHANGED);
 }
 
 bool replay_check_payloads(replay_t *replay) {
-    for (uint32_t slot = 0; slot < replay->blocks.count; slot++)
+    uint32_t below = 0, slot = 0;
+    for (const void *at = NULL;; at = blocks_get(&replay->blocks, slot).ptr) {
+        blocks_around(&replay->blocks, at, &below, &slot);
+        if (slot == BLOCKS_NONE) return true;
         if (!check_payload(replay, slot)) return false;
-    return true;
+    }
 }
 
-bool replay_audit(replay_t *replay) {
-    if (!replay_check_payloads(replay)) return false;
+static bool run_checker(replay_t *replay) {
     const allocator_t *allocator = replay->allocator;
-    if (!allocator->check || allocator->check()) return true;
+    if (!allocator->check || replay->skips_checker || allocator->check()) return true;
     return fail(set_symptom(replay, SYMPTOM_CHECKER), "%s%s found the heap inconsistent",
                 allocator->checker ? allocator->checker : allocator->name,
                 allocator->checker ? "" : "_check");
+}
+
+bool replay_audit(replay_t *replay) { return replay_check_payloads(replay) && run_checker(replay); }
+
+/*
+ * Each op pays for checking so many bytes, so a large heap's payloads are checked every few ops.
+ * A change stays until it is found, and the second copy of mm.c then shows the write itself.
+ */
+static bool audit_after_op(replay_t *replay) {
+    enum { BYTES_PER_OP = 1 << 15, BYTES_PER_BLOCK = 256 };
+    replay->audit_credit += BYTES_PER_OP;
+    if (replay->audit_credit < replay->live_bytes + BYTES_PER_BLOCK * replay->live_count)
+        return run_checker(replay);
+    replay->audit_credit = 0;
+    return replay_audit(replay);
 }
 
 static bool check_no_stray_write(replay_t *replay) {
@@ -129,6 +147,7 @@ static bool check_no_stray_write(replay_t *replay) {
 
 step_t replay_start(replay_t *replay) {
     blocks_clear(&replay->blocks);
+    replay->live_bytes = replay->live_count = replay->audit_credit = 0;
     mem_reset_guarded();
     if (replay->stop_next) debugger_stop();
     if (!replay->allocator->init(replay->pool)) {
@@ -167,6 +186,8 @@ static bool accept(replay_t *replay, op_t op, block_t block) {
         }
     }
     blocks_set(&replay->blocks, op.slot, block);
+    replay->live_bytes += (uint64_t)block.size - old.size;
+    replay->live_count += (uint64_t)(block.size != 0) - (old.size != 0);
     return true;
 }
 
@@ -178,7 +199,7 @@ step_t replay_step(replay_t *replay, op_t op) {
     bool refused = op.size && !block.ptr;
     if (!check_no_stray_write(replay)) return STEP_BROKEN;
     if (!(refused ? check_payload(replay, op.slot) : accept(replay, op, block))) return STEP_BROKEN;
-    if (replay->thorough && !replay_audit(replay)) return STEP_BROKEN;
+    if (replay->thorough && !audit_after_op(replay)) return STEP_BROKEN;
     if (!refused) return STEP_OK;
     fail(set_symptom(replay, SYMPTOM_REFUSAL), "%s_%s returned NULL for %" PRIu64 " bytes",
          replay->allocator->name, op.kind == OP_ALLOC ? "malloc" : "realloc", op.size);

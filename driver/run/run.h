@@ -20,10 +20,14 @@ typedef struct {
     bool sbrk_fails_with_null, sbrk_is_costly;
     const char *trace_folder, *bundled_folder; /* the first is NULL if the course has none */
     list_t traces;                             /* their names; none for all */
-    bool has_weights;    /* whether a trace's header says what it counts for */
-    list_t assumed;      /* the names of the facts that were assumed */
-    list_t sources;      /* the absolute paths of the allocator's files */
-    list_t broken_rules; /* each is FILE:LINE: PROBLEM */
+    bool has_weights;        /* whether a trace's header says what it counts for */
+    list_t assumed;          /* the names of the facts that were assumed */
+    list_t sources;          /* the absolute paths of the allocator's files */
+    list_t secret_traces;    /* the names of those that students do not get */
+    const char *mark;        /* an expression, or NULL if the index is the mark */
+    const char *retry_at_32; /* a command that runs the trace after it on a 32-bit build, or NULL */
+    bool is_strict;          /* whether our own checks decide the mark, and not only the course's */
+    list_t broken_rules;     /* each is FILE:LINE: PROBLEM */
 
     double scale; /* the index for full marks */
     /* Each part of the index rises from nothing at its minimum to full marks at its maximum. */
@@ -33,6 +37,8 @@ typedef struct {
 } course_t;
 
 const course_t *course_get(void);
+
+bool course_is_secret(const char *trace_path);
 
 /* Rounds a size up to the course's alignment. */
 static inline size_t course_align(size_t size) { return size + -size % course_get()->alignment; }
@@ -177,14 +183,16 @@ typedef enum {
  * next. */
 typedef enum { FILL_RANDOM, FILL_WITH_ID, FILL_NOTHING } fill_t;
 
-/* Set the first five fields and leave the rest zero. */
+/* Set the first seven fields and leave the rest zero. */
 typedef struct {
     const allocator_t *allocator;
     const trace_t *trace; /* it may grow between steps */
     pool_t pool;
     bool thorough; /* audit after every op */
     fill_t fill;
+    bool skips_checker, trusts_payloads; /* as in score_options_t */
 
+    uint64_t live_bytes, live_count, audit_credit;
     blocks_t blocks;
     bool stop_next; /* whether a debugger should stop before the next call */
     symptom_t symptom;
@@ -224,8 +232,8 @@ typedef struct {
 
 typedef struct {
     progress_t *progress;
-    double timeout;    /* seconds without a heartbeat; 0 for no limit */
-    double time_limit; /* seconds in all; 0 for no limit */
+    double timeout;    /* seconds of processor time without a heartbeat; 0 for no limit */
+    double time_limit; /* such seconds in all; 0 for no limit */
     const char *label; /* shown with a percentage on a terminal, if the work takes long */
     size_t total;
     bool mute;    /* discard all that the child prints */
@@ -237,6 +245,9 @@ typedef enum { ENDED_WELL, ENDED_FAULT, ENDED_QUIT, ENDED_LATE } ending_t;
 /* Zeroed memory that children share with this process. */
 void *isolate_share(size_t bytes);
 void isolate_unshare(void *memory, size_t bytes);
+
+/* Discards all that this process prints from now on, and makes printing cheap. */
+void isolate_mute(void);
 
 /* Calls `work(data)` in a child. Unless it returns in time, says why not. */
 ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t *why);
@@ -271,8 +282,11 @@ typedef struct {
 typedef void observer_t(void *data, const replay_t *replay, size_t number, step_t step);
 
 typedef struct {
-    bool check;      /* audit after every op */
-    bool lenient;    /* use a heap like that of the book's driver: see mem_set_lenient */
+    bool check;           /* audit after every op */
+    bool lenient;         /* use a heap like that of the book's driver: see mem_set_lenient */
+    bool skips_checker;   /* leave the allocator's own out of the audit */
+    bool trusts_payloads; /* check them only after a realloc, as the book's driver does */
+    bool is_graded;  /* a script reads the results, so most of what the allocator prints goes */
     bool saves_heap; /* for score_keep_heap */
     bool no_fork;    /* stay in this process, for a debugger */
     bool stops;      /* stop that debugger before op number `stop_at`, where 0 is init */
@@ -313,6 +327,7 @@ typedef struct {
     unsigned ignored_for; /* as in trace_t, if the course has weights */
 
     /* For a valid trace. */
+    bool is_lucky;                /* it passes only because the course checks less than we do */
     double seconds, libc_seconds; /* the latter only where the formula needs a reference */
     position_t last_growth;       /* the op that set the heap's final size */
 
@@ -352,11 +367,12 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
 
 /* The figures are over the valid traces that count for them. */
 typedef struct {
-    size_t valid, errors, bad_traces;
+    size_t valid, errors, bad_traces, lucky;
     double utilization;              /* the unweighted mean, from 0 to 1 */
     double ops, seconds, throughput; /* the last is by the course's kind of mean */
     double reference;                /* the throughput that stands in for a reference allocator's */
-    double util_points, thru_points, index; /* on the course's scale; all 0 if there were errors */
+    double util_points, thru_points; /* on the course's scale; 0 if there were errors */
+    double index, mark; /* their sum, unless the course has a rule; and that, rounded */
 } totals_t;
 
 /* The peak of the live bytes over the final heap size. */

@@ -3,6 +3,7 @@
 #include "memlib.h"
 
 enum { SECOND_RUN_OPS = 200000 }; /* leftover state shows early, so a long trace is cut short */
+enum { OPS_HEARD = 20 };          /* of a graded run, whose output is kept */
 
 /* The work on one trace. It is in shared memory, so it tells where a dead child had got to. */
 typedef struct {
@@ -43,6 +44,7 @@ static step_t run_op(job_t *job, replay_t *replay, size_t index) {
     op_t op = job->trace->ops[index];
     job->progress.done = index;
     job->progress.heartbeat++;
+    if (job->options->is_graded && index == OPS_HEARD) isolate_mute();
     prepare_stop(job, replay, index + 1);
     step_t step = observed(job, replay, index + 1, replay_step(replay, op));
     if (job->second_run || step != STEP_OK) return step;
@@ -101,7 +103,9 @@ static bool validate_twice(job_t *job) {
                        .trace = job->trace,
                        .pool = allocator_scoring_pool(),
                        .thorough = job->options->check,
-                       .fill = job->options->lenient ? FILL_WITH_ID : FILL_RANDOM};
+                       .fill = job->options->lenient ? FILL_WITH_ID : FILL_RANDOM,
+                       .skips_checker = job->options->skips_checker,
+                       .trusts_payloads = job->options->trusts_payloads};
     if (job->options->fills_nothing) replay.fill = FILL_NOTHING;
     bool ok = validate(job, &replay, ops);
     if (ok && !job->options->runs_once) {
@@ -144,6 +148,7 @@ static void validate_and_time(job_t *job) {
     /* A timed replay has no heartbeat, but it cannot fairly take much longer than validation. */
     job->progress.patience = 2 * (clock_now() - start);
     job->stage = STAGE_TIMING;
+    if (!job->options->no_fork) isolate_mute(); /* so that a debugging printf costs little */
     if (job->options->is_unchecked)
         timing_sample(job->allocator, job->trace); /* to warm the heap */
     job->seconds = timing_best(job->allocator, job->trace, job->options->timing_budget,
@@ -201,6 +206,7 @@ void score_free_history(history_t *history, const trace_t *trace) {
 score_options_t score_options_to_observe(const score_options_t *options, observer_t *observe,
                                          void *data) {
     return (score_options_t){.lenient = options->lenient,
+                             .trusts_payloads = options->trusts_payloads,
                              .is_experiment = true,
                              .runs_once = true,
                              .observe = observe,

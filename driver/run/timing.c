@@ -1,5 +1,7 @@
 #include "driver/run/run.h"
 
+#include <sys/resource.h>
+
 #include "memlib.h"
 
 enum { SAMPLES = 20 }; /* glibc takes up to 15 replays to stop growing its heap */
@@ -36,13 +38,37 @@ static double time_replay(const allocator_t *allocator, const trace_t *trace, vo
     return seconds;
 }
 
+typedef struct {
+    double clock, processor;
+    long waits; /* how often the process has given up the processor by itself */
+} usage_t;
+
+static usage_t usage_now(void) {
+    struct timespec spent;
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &spent);
+    return (usage_t){clock_now(), (double)spent.tv_sec + (double)spent.tv_nsec * 1e-9,
+                     usage.ru_nvcsw};
+}
+
+/* The share of the time since `start` that was not spent on other programs. Sleep counts as ours.
+ */
+static double own_share(usage_t start) {
+    usage_t end = usage_now();
+    double share = (end.processor - start.processor) / (end.clock - start.clock);
+    return end.waits == start.waits && share > 0 && share < 0.9 ? share : 1;
+}
+
 double timing_sample(const allocator_t *allocator, const trace_t *trace) {
     void **blocks = must_calloc(trace->ids.count, sizeof *blocks);
     double total = 0, replays = 0;
+    usage_t start = usage_now();
     do {
         total += time_replay(allocator, trace, blocks);
         replays++;
     } while (total < SAMPLE_SECONDS);
+    total *= own_share(start);
     free(blocks);
     return total / replays;
 }

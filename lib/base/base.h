@@ -122,6 +122,15 @@ uint64_t number_option(const char *name, const char *text, uint64_t min, uint64_
 /* Whether a word could be meant as a number: it starts with a digit, perhaps after a sign. */
 bool number_like(const char *word);
 
+/* ---- expression.c: a course's mark, as an expression. docs/grading.md has the language. */
+
+typedef struct {
+    double index, utilization, throughput, valid_traces, traces, rules_broken, lucky_traces;
+} mark_inputs_t;
+
+/* Gives the mark, which is never below 0, to two decimals. Or says what the text lacks. */
+bool expression_mark(const char *text, mark_inputs_t inputs, double *mark, message_t *why);
+
 /* ---- list.c: a list of strings, which owns them. */
 
 /* All zeros is an empty list. In any other, a NULL follows the last item. */

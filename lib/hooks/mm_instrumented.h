@@ -9,6 +9,15 @@
 
 #include "lib/hooks/mm_hooks.h"
 
+/* The types of the values that an annotated source reports. */
+enum { MM_HOOK_OTHER, MM_HOOK_POINTER, MM_HOOK_SIGNED, MM_HOOK_UNSIGNED };
+
+typedef struct {
+    const char *mm_hook_name;
+    const volatile void *mm_hook_address;
+    size_t mm_hook_size;
+} mm_global_t;
+
 typedef struct {
     const char *mm_hook_missing; /* why there is no second copy, or NULL */
     const mm_hooks_t *mm_hook_copy;
@@ -19,6 +28,8 @@ typedef struct {
     /* For each line from 1 on, its text and then the function that it is in. */
     const char *const *mm_hook_lines;
     size_t mm_hook_line_count;
+
+    const mm_global_t *mm_hook_globals; /* one with no name ends them */
 } mm_instrumented_t;
 
 extern const mm_instrumented_t mm_hook_listing_instrumented;

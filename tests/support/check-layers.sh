@@ -22,8 +22,8 @@ baselines/book   mm.h memlib.h
 baselines        lib/hooks baselines/book
 driver/run       lib/trace lib/hooks memlib.h config.h
 driver/heap      driver/run
-driver/blame     driver/heap
-driver/report    driver/blame
+driver/journal   driver/heap
+driver/report    driver/journal
 driver/cli       driver/report
 mdriver.c        driver/cli
 course/csource   lib/process
@@ -39,7 +39,6 @@ tools/tracetool  cli/trace
 tools/record     lib/hooks
 tools/preload    lib/hooks lib/base memlib.h
 tools/bench      driver/run lib/process baselines
-tools/mutants    course/csource
 '
 status=0
 find . -name '*.[ch]' ! -path './build/*' ! -path './tests/*' ! -path './.*' | sed 's|^\./||' | sort |
@@ -81,6 +80,6 @@ function folder_of(path) { sub(/[^\/]*$/, "", path); return path }
 $3 == "U" { user[NR] = $1; wanted[NR] = $2; next }
 { owner[folder_of($1), $2] = $1 }
 END { for (i in user) if ((folder_of(user[i]), wanted[i]) in owner) print user[i], owner[folder_of(user[i]), wanted[i]] }
-' | grep -v driver/blame | tsort 2>&1 >/dev/null)
+' | tsort 2>&1 >/dev/null)
 [ -z "${rings:-}" ] || { printf 'These files need each other:\n%s\n' "$rings" >&2 && status=1; }
 exit $status

@@ -1,9 +1,9 @@
 /*
- * instrumented_hooks.h - what the second copy of mm.c calls. course/build/instrument.c sends the
- * compiler's, libc's and memlib's calls here.
+ * hooks.h - what the second copy of mm.c calls. course/build/instrument.c sends the compiler's,
+ * libc's and memlib's calls here, and course/build/annotate.c adds the calls of the last two.
  */
-#ifndef BLAME_INSTRUMENTED_HOOKS_H
-#define BLAME_INSTRUMENTED_HOOKS_H
+#ifndef JOURNAL_HOOKS_H
+#define JOURNAL_HOOKS_H
 
 #include <stddef.h>
 
@@ -28,5 +28,7 @@ void *instrumented_malloc(size_t size);
 void *instrumented_calloc(size_t count, size_t size);
 void *instrumented_sbrk(int incr);
 void *instrumented_sbrk_wide(long incr);
+void mm_hook_note(int kind, int line, const char *name, int type, size_t value);
+int mm_hook_test(int line, int is_loop, int holds);
 
 #endif

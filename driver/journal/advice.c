@@ -1,6 +1,4 @@
-#include "driver/blame/advice.h"
-
-#include "lib/hooks/mm_hooks.h"
+#include "driver/journal/journal.h"
 #include "memlib.h"
 
 enum {
@@ -67,31 +65,43 @@ static char *about_checker(void) {
                        mm_hook_table.mm_hook_checker, mm_hook_table.mm_hook_reading);
 }
 
-char *advice_about_leniency(const list_t *paths, const score_options_t *options) {
-    score_options_t lenient = {.check = options->check,
-                               .lenient = true,
-                               .saves_heap = true,
-                               .is_experiment = true,
-                               .timeout = 1};
-    bool passes = true;
-    for (size_t i = 0; passes && i < paths->count; i++) {
-        trace_t trace;
-        passes =
-            read_trace_again(paths->items[i], &trace) &&
-            score_trace(allocator_at(0), &trace, NULL, &lenient, NULL).verdict == VERDICT_VALID;
-        score_keep_heap();
-        trace_free(&trace);
-    }
-    if (!passes) return NULL;
+static bool passes(const trace_t *trace, score_options_t options) {
+    static const double TIMEOUT =
+        0.5; /* a hang on another heap too should not cost a second wait */
+    options.is_experiment = true;
+    options.timeout = TIMEOUT;
+    return score_trace(allocator_at(0), trace, NULL, &options, NULL).verdict == VERDICT_VALID;
+}
+
+/* The build has left a command that makes the same file for 32 bits, and runs a trace on it. */
+static bool passes_at_32(const char *path) {
+    char *quoted = text_quoted(path),
+         *command = must_format("{ %s %s; } >/dev/null 2>&1 </dev/null", course_get()->retry_at_32,
+                                quoted);
+    progress_say("trying the file at 32 bits");
+    progress_show(-1);
+    fflush(NULL);
+    bool has_passed = system(command) == 0; /* NOLINT(cert-env33-c): every word is quoted */
+    progress_hide();
+    free(quoted);
+    free(command);
+    return has_passed;
+}
+
+static char *about_word_size(const result_t *result, const story_t *story, bool tries) {
+    if (tries && story->may_be_32 && course_get()->retry_at_32 && passes_at_32(result->path))
+        return must_format("built for 32 bits, the file passes this trace. Here a pointer and a "
+                           "size_t have 8 bytes, and there 4. "
+                           "If your course uses 32 bits, add --m32, or use `make M32=1`");
+    if (!story->reads_half) return NULL;
     return must_format(
-        "this driver is stricter than the course's. Just now, %s passed on a heap like that of "
-        "the book's driver, which hides some faults. Other traces leave other bytes in that heap, "
-        "so mend the fault all the same. --lenient scores on such a heap",
-        paths->count == 1 ? "this one trace" : "all of these traces");
+        "mm.c reads 8 bytes of which it had written only 4 as that word. Here a pointer has 8 "
+        "bytes. If the file "
+        "was written for 32 bits, as the classic handout is, add --m32, or use `make M32=1`");
 }
 
 list_t advice_for(const trace_t *trace, const result_t *result, const history_t *history,
-                  const blame_t *blame) {
+                  const story_t *story, const score_options_t *options, bool compiles) {
     list_t hints = {0};
     bool in_op = result->stage == STAGE_OPS && !result->in_second_run;
     char *full = result->verdict == VERDICT_OUT_OF_HEAP && in_op && history
@@ -107,12 +117,11 @@ list_t advice_for(const trace_t *trace, const result_t *result, const history_t 
     if (result->symptom == SYMPTOM_REFUSAL && in_op && mm_hook_table.mm_hook_lacks_realloc &&
         trace->ops[result->failed_at.number - 1].kind == OP_REALLOC)
         list_add(&hints, "this trace uses realloc, and the file has no mm_realloc");
-    if (blame->has_cut_pointer && !strstr(result->cause.text, "M32=1"))
-        list_add(&hints, "the failing call read only one half of 8 bytes that mm.c had stored. "
-                         "That happens when pointers are kept 4 bytes apart, because here a "
-                         "pointer has 8 bytes. If the file was written for 32 bits, "
-                         "as the classic handout is, build with `make M32=1`");
-    if (blame->passes_elsewhere)
+    char *word_size = about_word_size(result, story, compiles);
+    if (word_size) list_take(&hints, word_size);
+    if (!options->no_fork && !options->lenient && course_heap_address_varies() &&
+        result->stage != STAGE_TIMING && result->symptom != SYMPTOM_TIMEOUT &&
+        passes(trace, (score_options_t){.check = options->check, .moves_heap = true}))
         list_add(
             &hints,
             "the verdict depends on the heap's address: this trace passes when the low 32 bits "

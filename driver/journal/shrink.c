@@ -2,42 +2,22 @@
  * Delta debugging: try without half of the ops, then without each quarter, and so on down to single
  * ones. Keep each change after which the failure is the same, and start over until none is.
  */
-#include "driver/blame/shrink.h"
-
-#include "driver/blame/instrumented.h"
-#include "driver/blame/rule_fault.h"
-#include "driver/blame/source_lines.h"
-#include "driver/heap/heap.h"
+#include "driver/journal/journal.h"
 #include "memlib.h"
 
 static const double TRY_TIMEOUT = 0.25; /* for a hang that is not caught by counting steps */
-static const double POLISH_TIME = 5;    /* after which what seldom helps is left untried */
-static const double TIME_LIMIT = 60;    /* after which the smallest so far has to do */
 
-static const double SYMPTOM_TIME = 8; /* after which a broken invariant is all that is kept */
-
-enum { FEW = 12 };   /* ops that a reader can follow by hand */
+enum { FEW = 10 };   /* ops that a reader can follow by hand */
 enum { SMALL = 40 }; /* ops; with so few, it pays to try what costs more than one try for each */
 
-/* What has to stay the same. */
+/* What has to stay the same: the first broken rule, or else how and where the run ends. */
 typedef struct {
-    verdict_t verdict;
+    rule_t rule; /* RULES for none */
+    harm_t harm;
     symptom_t symptom;
-    stop_t stop;
-    rule_t rule; /* the first invariant that is broken, or RULES */
-    size_t line; /* 0 where the symptom says enough */
-    size_t ops;  /* how many it took to get there; this may differ */
+    verdict_t verdict;
+    uint32_t line; /* 0 where the symptom says enough */
 } signature_t;
-
-/*
- * How much of the failure a small trace has to keep. Each is tried if the last left too many
- * ops.
- */
-typedef enum {
-    KEEP_SYMPTOM,
-    KEEP_FAILURE, /* the broken invariant, and any symptom */
-    KEEP_RULE     /* the broken invariant alone, which --check then warns of */
-} demand_t;
 
 /* Each id stands for one block, from its first op to its free. */
 typedef struct {
@@ -48,22 +28,18 @@ typedef struct {
 typedef struct {
     const allocator_t *allocator;
     score_options_t options;
-    const result_t *failure;
-    bool uses_instrumented, mends_resizes;
-    const format_t *format;
-    demand_t demand;
-    double time_limit; /* for the present demand */
+    const journal_t *seen; /* NULL if the ordinary copy is run */
     signature_t wanted;
+    bool needs_failure; /* after the broken rule */
+    bool mends_resizes;
     ops_t best;
     uint64_t peak_max; /* so that a heap does not fill for the plain reason that it is too small */
-    size_t id_count, tries;
-    double start;
+    size_t id_count;
+    double deadline;
     random_t random;
 } shrinker_t;
 
-static bool has_time(const shrinker_t *shrinker, double limit) {
-    return clock_now() - shrinker->start < limit;
-}
+static bool has_time(const shrinker_t *shrinker) { return clock_now() < shrinker->deadline; }
 
 static ops_t copy_of(ops_t ops) {
     ops_t copy = {must_calloc(ops.count, sizeof(request_t)), ops.count};
@@ -102,70 +78,30 @@ static trace_t trace_of(ops_t ops) {
     return trace;
 }
 
-/* Where a bad block or a verdict comes from varies with the heap, so those go by their symptom. */
-static signature_t instrumented_signature(const shrinker_t *shrinker, const trace_t *trace) {
-    result_t result;
-    instrumented_options_t how = {.counts_steps = true, .format = shrinker->format};
-    access_log_t *log = instrumented_run(trace, &shrinker->options, how, &result);
-    signature_t signature = {.rule = rule_fault_first(log, shrinker->format)};
-    if (signature.rule == RULES) {
-        fault_t end = fault_of_end(log, &result);
-        signature =
-            (signature_t){result.verdict,
-                          result.symptom,
-                          log->stop,
-                          RULES,
-                          end.cause == CAUSE_BAD_RESULT ? 0 : source_line(log, &end.site).number,
-                          log->run > 1 || result.stage == STAGE_END ? trace->op_count : log->op};
-    } else {
-        const breach_t *breach = &log->breaches[signature.rule];
-        writer_t writer = breach->writer.op == breach->op ? breach->writer : breach->related_writer;
-        site_t site = source_skip_helpers(log, writer.op == breach->op ? writer.site : (site_t){0});
-        signature.verdict = VERDICT_BROKEN;
-        signature.line = source_line(log, &site).number;
-        signature.ops = breach->op;
-        signature.stop = log->stop == STOP_LOOP ? STOP_LOOP : STOP_NONE;
-    }
-    instrumented_free(log, trace);
-    return signature;
+static signature_t signature_of(const journal_t *journal, const result_t *result) {
+    if (!journal) return (signature_t){RULES, HARM_NONE, result->symptom, result->verdict, 0};
+    if (journal->breach.is_real) return (signature_t){.rule = journal->breach.violation.rule};
+    bool has_line = journal->harm ? journal->harm != HARM_LOOP : result->symptom == SYMPTOM_CRASH;
+    return (signature_t){RULES, journal->harm, result->symptom, result->verdict,
+                         has_line ? source_line_of(journal->last_pc) : 0};
 }
 
-static signature_t plain_signature(const shrinker_t *shrinker, const trace_t *trace) {
-    result_t result = score_trace(shrinker->allocator, trace, NULL, &shrinker->options, NULL);
-    return (signature_t){result.verdict,
-                         result.symptom,
-                         STOP_NONE,
-                         RULES,
-                         0,
-                         result.in_second_run ? trace->op_count : result.failed_at.number};
-}
-
-/* The ordinary copy has to fail too, or the small trace would be of no use. A hang is taken on
- * trust. */
+/* Gives how many ops it took to get there. */
 static bool fails_alike(const shrinker_t *shrinker, const trace_t *trace, size_t *ops) {
-    const signature_t *wanted = &shrinker->wanted;
-    signature_t seen = {0};
     if (trace->peak_bytes > shrinker->peak_max) return false;
-    if (shrinker->uses_instrumented) {
-        seen = instrumented_signature(shrinker, trace);
-        if (seen.verdict != wanted->verdict || seen.symptom != wanted->symptom ||
-            seen.rule != wanted->rule || seen.line != wanted->line ||
-            (seen.rule == RULES && seen.stop != wanted->stop))
-            return false;
-        *ops = seen.ops;
-        if (shrinker->demand == KEEP_RULE || (seen.stop == STOP_LOOP && seen.rule == RULES))
-            return true;
-        if (seen.stop == STOP_LOOP) {
-            *ops = trace->op_count;
-            return shrinker->demand != KEEP_SYMPTOM ||
-                   shrinker->failure->symptom == SYMPTOM_TIMEOUT;
-        }
-    }
-    signature_t plain = plain_signature(shrinker, trace);
-    *ops = plain.ops > seen.ops ? plain.ops : seen.ops;
-    if (shrinker->demand == KEEP_FAILURE) return plain.verdict != VERDICT_VALID;
-    return plain.verdict == shrinker->failure->verdict &&
-           plain.symptom == shrinker->failure->symptom;
+    journal_t *journal =
+        shrinker->seen ? journal_record(trace, &shrinker->options, shrinker->seen->how) : NULL;
+    result_t result = journal
+                          ? journal->result
+                          : score_trace(shrinker->allocator, trace, NULL, &shrinker->options, NULL);
+    signature_t found = signature_of(journal, &result);
+    const signature_t *wanted = &shrinker->wanted;
+    bool has_failed = !journal || journal_has_failed(journal);
+    *ops = result.in_second_run || !has_failed ? trace->op_count : result.failed_at.number;
+    journal_free(journal);
+    return (has_failed || !shrinker->needs_failure) && found.rule == wanted->rule &&
+           found.harm == wanted->harm && found.symptom == wanted->symptom &&
+           found.verdict == wanted->verdict && found.line == wanted->line;
 }
 
 /* Takes over a candidate, and keeps it if it fails alike. */
@@ -173,15 +109,11 @@ static bool attempt(shrinker_t *shrinker, ops_t ops) {
     size_t needed = 0;
     mend(shrinker, &ops);
     trace_t trace = trace_of(ops);
-    bool alike = ops.count && has_time(shrinker, shrinker->time_limit) &&
-                 fails_alike(shrinker, &trace, &needed);
+    bool alike = ops.count && has_time(shrinker) && fails_alike(shrinker, &trace, &needed);
     trace_free(&trace);
     if (alike && needed < ops.count) ops.count = needed ? needed : 1;
     free(alike ? shrinker->best.items : ops.items);
     if (alike) shrinker->best = ops;
-    if (isatty(STDERR_FILENO))
-        fprintf(stderr, "\rshrinking: %zu ops after %zu tries\033[K", shrinker->best.count,
-                ++shrinker->tries);
     return alike;
 }
 
@@ -205,8 +137,7 @@ static ops_t without(const shrinker_t *shrinker, size_t from, size_t length, boo
 static bool drop_stretches(shrinker_t *shrinker) {
     size_t before = shrinker->best.count;
     for (size_t length = (before + 1) / 2; length; length = length > 1 ? (length + 1) / 2 : 0) {
-        for (size_t from = 0;
-             from < shrinker->best.count && has_time(shrinker, shrinker->time_limit);)
+        for (size_t from = 0; from < shrinker->best.count && has_time(shrinker);)
             if (!attempt(shrinker, without(shrinker, from, length, true)) &&
                 !attempt(shrinker, without(shrinker, from, length, false)))
                 from += length;
@@ -222,7 +153,8 @@ static bool drop_stretches(shrinker_t *shrinker) {
 static bool merge_blocks(shrinker_t *shrinker) {
     enum { GRAIN = 8, EXTRA_MAX = 32 };
     size_t before = shrinker->best.count;
-    for (size_t i = 0; i + 1 < shrinker->best.count && has_time(shrinker, POLISH_TIME); i++) {
+    for (size_t i = 0; before > FEW / 2 && i + 1 < shrinker->best.count && has_time(shrinker);
+         i++) {
         for (uint64_t extra = 0; extra <= EXTRA_MAX && i + 1 < shrinker->best.count;
              extra += GRAIN) {
             const request_t *pair = &shrinker->best.items[i];
@@ -244,21 +176,6 @@ static void inflate(shrinker_t *shrinker) {
             ops.items[i].size += (ops.items[i].size + 1) / 2;
         alike = attempt(shrinker, ops);
     }
-}
-
-/* Two ops may each be needed only because of the other. */
-static bool drop_pairs(shrinker_t *shrinker) {
-    size_t before = shrinker->best.count;
-    for (size_t i = 0; i < shrinker->best.count && shrinker->best.count <= SMALL &&
-                       has_time(shrinker, POLISH_TIME);
-         i++) {
-        for (size_t j = i + 2; j < shrinker->best.count; j++) {
-            ops_t ops = without(shrinker, j, 1, false);
-            memmove(ops.items + i, ops.items + i + 1, (--ops.count - i) * sizeof(request_t));
-            attempt(shrinker, ops);
-        }
-    }
-    return shrinker->best.count < before;
 }
 
 /* Gives one op, or all that have its size, another size. */
@@ -291,21 +208,19 @@ static bool simplify_size(shrinker_t *shrinker, size_t index) {
 
 static bool simplify_sizes(shrinker_t *shrinker) {
     bool changed = false;
-    for (size_t i = 0; i < shrinker->best.count && shrinker->best.count <= 2 * SMALL &&
-                       has_time(shrinker, 1.5 * POLISH_TIME);
-         i++)
+    for (size_t i = 0;
+         i < shrinker->best.count && shrinker->best.count <= 2 * SMALL && has_time(shrinker); i++)
         changed = simplify_size(shrinker, i) || changed;
     return changed;
 }
 
 /* Changes a few ops at random. One that keeps the failure may open the way for more to go. */
 static bool shake(shrinker_t *shrinker) {
-    enum { GOAL = 10, TRIES = 3000, CHANGES_MAX = 3 };
+    enum { TRIES = 1000, CHANGES_MAX = 3 };
     size_t before = shrinker->best.count;
     random_t *random = &shrinker->random;
-    for (size_t i = 0; i < TRIES && before > GOAL && shrinker->best.count == before &&
-                       has_time(shrinker, POLISH_TIME);
-         i++) {
+    for (size_t i = 0;
+         i < TRIES && before > FEW && shrinker->best.count == before && has_time(shrinker); i++) {
         size_t dropped = (size_t)random_between(random, 0, before - 1);
         ops_t ops = without(shrinker, dropped, i % 2, i % 4 == 1);
         for (uint64_t left = random_between(random, 1, CHANGES_MAX); left && ops.count > 1;
@@ -344,64 +259,43 @@ static ops_t ops_of(shrinker_t *shrinker, const trace_t *trace) {
     return ops;
 }
 
-/* The second copy is used if it shows the failure: it knows the line, and counts a loop's steps. */
-static bool choose_signature(shrinker_t *shrinker, const trace_t *trace) {
-    shrinker->uses_instrumented = shrinker->allocator == allocator_at(0) && !source_missing() &&
-                                  shrinker->failure->verdict != VERDICT_OUT_OF_HEAP;
-    shrinker->wanted.rule = RULES;
-    if (shrinker->uses_instrumented) {
-        shrinker->format = learn_format(shrinker->allocator, trace, &shrinker->options);
-        shrinker->wanted = instrumented_signature(shrinker, trace);
-    }
-    bool loops_alike =
-        shrinker->wanted.rule != RULES ||
-        (shrinker->wanted.stop == STOP_LOOP) == (shrinker->failure->symptom == SYMPTOM_TIMEOUT);
-    shrinker->uses_instrumented =
-        shrinker->uses_instrumented && shrinker->wanted.verdict != VERDICT_VALID && loops_alike;
-    if (attempt(shrinker, copy_of(shrinker->best))) return true;
-    shrinker->mends_resizes = false; /* the failure may need realloc of NULL */
-    return attempt(shrinker, copy_of(shrinker->best));
-}
-
-static void reduce(shrinker_t *shrinker, demand_t demand, double seconds) {
-    shrinker->demand = demand;
-    shrinker->start = clock_now();
-    shrinker->time_limit = seconds;
+static void reduce(shrinker_t *shrinker, double seconds) {
+    shrinker->deadline = clock_now() + seconds;
     while (drop_stretches(shrinker) || merge_blocks(shrinker) || simplify_sizes(shrinker) ||
-           drop_pairs(shrinker) || shake(shrinker))
+           shake(shrinker))
         continue;
-    simplify_sizes(shrinker);
 }
 
-bool shrink_trace(const allocator_t *allocator, const trace_t *trace, const result_t *failure,
-                  const score_options_t *options, trace_t *small) {
-    shrinker_t shrinker = {.allocator = allocator,
-                           .failure = failure,
+trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const result_t *failure,
+                     const journal_t *seen, const score_options_t *options, double seconds) {
+    shrinker_t shrinker = {allocator,
+                           *options,
+                           seen,
+                           signature_of(seen, failure),
+                           .needs_failure = true,
                            .mends_resizes = true,
-                           .start = clock_now(),
-                           .time_limit = TIME_LIMIT,
-                           .options = {.check = options->check,
-                                       .lenient = options->lenient,
-                                       .is_experiment = true,
-                                       .timeout = TRY_TIMEOUT}};
+                           .deadline = clock_now() + seconds};
+    shrinker.options.is_experiment = true;
+    shrinker.options.timeout = TRY_TIMEOUT;
+    shrinker.options.runs_once = !failure->in_second_run && failure->stage != STAGE_TIMING;
     shrinker.peak_max =
         trace->peak_bytes > mem_get_limit() / 3 ? trace->peak_bytes : mem_get_limit() / 3;
-    shrinker.best = ops_of(&shrinker, trace);
-    bool recurs = choose_signature(&shrinker, trace);
-    if (recurs && failure->verdict == VERDICT_OUT_OF_HEAP) inflate(&shrinker);
-    bool has_rule = recurs && shrinker.wanted.rule != RULES;
-    if (recurs) reduce(&shrinker, KEEP_SYMPTOM, has_rule ? SYMPTOM_TIME : TIME_LIMIT);
-    if (has_rule && shrinker.best.count > FEW) reduce(&shrinker, KEEP_FAILURE, TIME_LIMIT / 3);
-    if (has_rule && shrinker.best.count > SMALL) reduce(&shrinker, KEEP_RULE, TIME_LIMIT / 2);
-    if (isatty(STDERR_FILENO)) fputs("\r\033[K", stderr);
-
-    remark_t error;
-    size_t needed = 0;
-    *small = trace_of(shrinker.best);
-    if (!classic_rewrite(small, &error) || !fails_alike(&shrinker, small, &needed)) {
-        trace_free(small);
-        *small = trace_of(shrinker.best);
+    trace_t first_ops = *trace, small = {0};
+    if (shrinker.options.runs_once) first_ops.op_count = size_max(failure->failed_at.number, 1);
+    shrinker.best = ops_of(&shrinker, &first_ops);
+    if (seconds > 0) {
+        /* The failure may need realloc of NULL. */
+        shrinker.mends_resizes = attempt(&shrinker, copy_of(shrinker.best));
+        if (failure->verdict == VERDICT_OUT_OF_HEAP && shrinker.wanted.rule == RULES)
+            inflate(&shrinker);
+        reduce(&shrinker, seconds * (shrinker.wanted.rule == RULES ? 1 : 0.6));
+        shrinker.needs_failure = false;
+        if (shrinker.best.count > 2 * FEW && shrinker.wanted.rule != RULES && !seen->how.warns)
+            reduce(&shrinker, seconds * 0.4);
+        small = trace_of(shrinker.best);
     }
+    for (const op_t *op = trace->ops; seconds <= 0 && op < trace->ops + first_ops.op_count; op++)
+        trace_add(&small, (op_kind_t)op->kind, trace->ids.keys[op->slot], op->size);
     free(shrinker.best.items);
-    return recurs;
+    return small;
 }

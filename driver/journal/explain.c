@@ -1,0 +1,159 @@
+#include "driver/journal/journal.h"
+#include "memlib.h"
+
+/* The second copy is not optimized, and reports each access, so it is many times slower. */
+static const double SLOWDOWN = 60, PATIENCE = 5;
+
+/* Seconds for shrinking. A slow allocator gets more, as each try takes longer. */
+static const double SHRINK_TIME = 1, SHRINK_TIME_MAX = 8, SHRINK_TRIES = 12;
+
+enum {
+    OPS_LISTED = 14,
+    OPS_KEPT = 300, /* a longer trace's journal starts only ... */
+    OPS_BEFORE = 8, /* ... so many ops before the fault */
+    PAGE_OPS = 100
+};
+
+static score_options_t options_for_copy(const score_options_t *options, double seconds) {
+    return (score_options_t){.check = options->check,
+                             .skips_checker = options->skips_checker,
+                             .lenient = options->lenient,
+                             .trusts_payloads = options->trusts_payloads,
+                             .is_experiment = true,
+                             .time_limit = PATIENCE + SLOWDOWN * seconds};
+}
+
+static size_t first_fault(const journal_t *journal) {
+    return journal->breach.is_real ? journal->breach.op : journal->op;
+}
+
+static char *opening_for(const story_t *story, size_t ops_before, bool warns) {
+    const trace_t *small = &story->small;
+    char *text = must_format(
+        warns ? "warning: %s passes, but breaks a rule of its own block format." : "%s fails.",
+        source_path());
+    if (small->op_count > OPS_LISTED) {
+        if (small->op_count < ops_before)
+            text_add(&text,
+                     "This is about a shorter trace of %zu ops, which --shrink FILE.rep saves.",
+                     small->op_count);
+    } else if (story->journal->op || story->journal->run > 1) {
+        text_add(&text,
+                 small->op_count > 1 ? "These %zu ops are enough to show the first fault"
+                                     : "One op is enough to show the first fault",
+                 small->op_count);
+        text_add(&text, story->journal->run > 1 ? ", if they are run twice:" : ":");
+        for (size_t i = 0; i < small->op_count; i++)
+            text_add(&text, " %s%s", trace_op_text(small, small->ops[i]).text,
+                     i + 1 < small->op_count ? "," : ".");
+    }
+    return text;
+}
+
+static journal_t *record_in_full(const trace_t *trace, const score_options_t *options,
+                                 recording_t how) {
+    if (trace->op_count > OPS_KEPT) {
+        journal_t *outline = journal_record(trace, options, how);
+        how.first_op = first_fault(outline) - size_min(first_fault(outline), OPS_BEFORE);
+        how.first_run = outline->breach.is_real ? 1 : outline->run;
+        journal_free(outline);
+    }
+    how.keeps = true;
+    return journal_record(trace, options, how);
+}
+
+/* Shrinks what a first run has shown, records that, and tells it. */
+static void shrink_and_tell(story_t *story, const journal_t *seen, const score_options_t *options,
+                            double seconds) {
+    story->op = first_fault(seen);
+    story->small =
+        shrink_trace(allocator_at(0), seen->trace, &seen->result, seen, options, seconds);
+    story->journal = record_in_full(&story->small, options, seen->how);
+    if (!story->journal->count || story->journal->count == EVENTS_MAX ||
+        !(journal_has_failed(story->journal) || story->journal->breach.is_real)) {
+        fail(&story->summary,
+             "the failure could not be recorded, as it takes too many steps or does not repeat");
+        return;
+    }
+    char *opening = opening_for(story, seen->trace->op_count, seen->how.warns);
+    story_tell(story, opening);
+    free(opening);
+}
+
+static bool can_record(story_t *story, const score_options_t *options) {
+    if (options->no_fork)
+        return fail(&story->summary, "that needs another process, and --no-fork allows none");
+    return !source_missing() ||
+           fail(&story->summary, "there is no second copy of mm.c: %s", source_missing());
+}
+
+story_t *explain_failure(const trace_t *trace, const result_t *result,
+                         const score_options_t *options, double seconds, bool shrinks) {
+    story_t *story = must_calloc(1, sizeof *story);
+    if (!can_record(story, options)) return story;
+    score_options_t again = options_for_copy(
+        options, result->symptom == SYMPTOM_TIMEOUT ? seconds - options->timeout : seconds);
+    /* Timing is the first run on what an earlier one left in the heap, as the course's are. */
+    again.lenient = again.lenient || result->stage == STAGE_TIMING;
+    recording_t how = {.format = learn_format(allocator_at(0), trace, options)};
+    double start = clock_now();
+    journal_t *seen = journal_record(trace, &again, how);
+    double budget = SHRINK_TIME + SHRINK_TRIES * (clock_now() - start);
+    if (!seen->harm && seen->result.symptom == SYMPTOM_TIMEOUT)
+        fail(&story->summary, "the copy of mm.c that reports its lines took more than %.0f s",
+             again.time_limit);
+    else if (!journal_has_failed(seen) || (result->stage == STAGE_OPS && !result->in_second_run &&
+                                           (seen->run > 1 || seen->op > result->failed_at.number)))
+        fail(&story->summary,
+             "a copy of mm.c without optimization passes that op. That points to undefined "
+             "behaviour, such as a variable that is "
+             "never set, a missing return, or type punning (try -fno-strict-aliasing)");
+    else
+        shrink_and_tell(story, seen, &again,
+                        !shrinks                   ? 0
+                        : budget < SHRINK_TIME_MAX ? budget
+                                                   : SHRINK_TIME_MAX);
+    journal_free(seen);
+    return story;
+}
+
+story_t *explain_warning(const trace_t *trace, const score_options_t *options, double seconds,
+                         bool shrinks) {
+    story_t *story = must_calloc(1, sizeof *story);
+    if (!can_record(story, options)) return story;
+    score_options_t again = options_for_copy(options, seconds);
+    again.check = false;
+    again.runs_once = true;
+    journal_t *seen = journal_record(
+        trace, &again, (recording_t){learn_format(allocator_at(0), trace, options), .warns = true});
+    if (journal_has_failed(seen))
+        shrink_and_tell(story, seen, &again, shrinks ? SHRINK_TIME : 0);
+    else if (seen->result.verdict != VERDICT_VALID)
+        fail(&story->summary, "a copy of mm.c without optimization fails on this trace, or takes "
+                              "too long. To see which, build with -O0");
+    journal_free(seen);
+    return story;
+}
+
+story_t *explain_first_ops(const trace_t *trace, const score_options_t *options) {
+    story_t *story = must_calloc(1, sizeof *story);
+    if (!can_record(story, options)) return story;
+    score_options_t again = options_for_copy(options, 0);
+    again.check = false;
+    again.runs_once = true;
+    for (const op_t *op = trace->ops; op < trace->ops + size_min(trace->op_count, PAGE_OPS); op++)
+        trace_add(&story->small, (op_kind_t)op->kind, trace->ids.keys[op->slot], op->size);
+    story->is_cut = trace->op_count > PAGE_OPS;
+    story->journal =
+        journal_record(&story->small, &again,
+                       (recording_t){learn_format(allocator_at(0), trace, options), .keeps = true});
+    return story;
+}
+
+void explain_free(story_t *story) {
+    if (!story) return;
+    journal_free(story->journal);
+    trace_free(&story->small);
+    free(story->report);
+    free(story);
+}

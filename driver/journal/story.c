@@ -1,0 +1,411 @@
+/* Every sentence here says what the journal holds. None says what the mistake is. */
+#include "driver/journal/journal.h"
+#include "memlib.h"
+
+enum { SCREEN = 27, ROWS_MIN = 12, LISTS_SHOWN = 4, WRITES_SHOWN = 6 };
+
+/* How much a row has to do with the fault. */
+enum {
+    WEIGHT_NAMED = 150,
+    WEIGHT_CLOSE = 90,
+    WEIGHT_OWN_OP = 50,
+    WEIGHT_NEAR_OP = 36,
+    WEIGHT_ANY_OP = 14
+};
+
+typedef struct {
+    story_t *story;
+    const journal_t *journal;
+    rows_t rows;
+    size_t last; /* event */
+    FILE *out;
+} teller_t;
+
+static const event_t *event_at(const teller_t *teller, size_t index) {
+    return &teller->journal->events[index];
+}
+
+static const event_t *op_of(const teller_t *teller, size_t event) {
+    const rows_t *rows = &teller->rows;
+    return event_at(teller, rows->items[rows->items[rows->row_of[event]].op].first);
+}
+
+static size_t op_start(const teller_t *teller, size_t event) {
+    return (size_t)(op_of(teller, event) - teller->journal->events);
+}
+
+static size_t heap_offset(uintptr_t address) { return address - (uintptr_t)mem_heap_lo(); }
+
+/* The latest event of a kind that has a line, in the op of `event` and up to it; or NOWHERE. */
+static size_t latest(const teller_t *teller, size_t event, event_kind_t kind) {
+    for (size_t i = event; i > op_start(teller, event); i--)
+        if (event_at(teller, i)->kind == kind && rows_line(&teller->rows, i).number) return i;
+    return NOWHERE;
+}
+
+/* The latest write to a byte of the heap, up to an event and in its run; or NOWHERE. */
+static size_t writer_of(const teller_t *teller, size_t offset, size_t event) {
+    for (size_t i = event; offset != NOWHERE && i != NOWHERE; i--) {
+        const event_t *write = event_at(teller, i);
+        if (write->kind == EVENT_OP && !write->size) break;
+        if ((write->kind == EVENT_WRITE || write->kind == EVENT_COPY) &&
+            offset - heap_offset(write->address) < write->size)
+            return i;
+    }
+    return NOWHERE;
+}
+
+static message_t when(const teller_t *teller, size_t event) {
+    const event_t *op = op_of(teller, event);
+    message_t text;
+    fail(&text, op->size ? "op %zu" : "mm_init", op->size);
+    if (op->value > 1) message_add(&text, " of the second run");
+    return text;
+}
+
+/* Names an event's line, and has its row shown. */
+static message_t named(teller_t *teller, size_t event) {
+    line_t line = rows_line(&teller->rows, event);
+    message_t text = {"code outside the file"};
+    if (line.number) fail(&text, "%s:%zu in %s", path_file_name(source_path()), line.number, line.function);
+    if (line.number && !teller->story->line.number) teller->story->line = line;
+    rows_favour(&teller->rows, event, WEIGHT_NAMED);
+    return text;
+}
+
+/* Prints a sentence. The first is the summary. */
+PRINTF_LIKE(2) static void say(teller_t *teller, const char *format, ...) {
+    message_t text;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text.text, sizeof text.text, format, arguments);
+    va_end(arguments);
+    if (!*teller->story->summary.text) teller->story->summary = text;
+    paragraph_write(teller->out, 0, "%s", text.text);
+}
+
+static void say_event(teller_t *teller, size_t event, const char *what) {
+    say(teller, "In %s, %s %s.", when(teller, event).text, named(teller, event).text, what);
+}
+
+/* ---- Reads that are worth a mention ---------------------------------------------------------- */
+
+/* What is odd about a read of the heap, or NULL. Correct code may make one, and ignore the value.
+ */
+static const char *oddity(const teller_t *teller, scene_t *scene, size_t index) {
+    enum { REWRITE_WITHIN = 12, NEAR = 4096 };
+    const event_t *read = event_at(teller, index);
+    if (read->kind != EVENT_READ || heap_offset(read->address) + NEAR >= mem_get_limit() + NEAR)
+        return NULL;
+    for (size_t i = index; i <= size_min(index + REWRITE_WITHIN, teller->last); i++)
+        if (event_at(teller, i)->kind == EVENT_WRITE &&
+            event_at(teller, i)->address == read->address)
+            return NULL;
+    scene_seek(scene, index);
+    uint32_t below = 0, above = 0;
+    blocks_around(&scene->now.payloads, (const void *)read->address, &below, &above);
+    block_t block = blocks_get(&scene->now.payloads, below);
+    if (read->address - (uintptr_t)block.ptr < block.size) return "in a live payload";
+    if (heap_offset(read->address) >= scene->now.listing.heap.size) return "outside the heap";
+    blocks_around(&scene->before.payloads, (const void *)read->address, &below, &above);
+    block = blocks_get(&scene->before.payloads, below);
+    if (read->address - (uintptr_t)block.ptr < block.size && scene->now.op.kind == OP_REALLOC)
+        return NULL; /* to copy it */
+    bool is_known =
+        !teller->journal->how.first_op || (uint32_t)read->value == MEM_DIRT_BYTE * 0x01010101U;
+    return is_known && teller->rows.writers[index] == NOWHERE &&
+                   writer_of(teller, heap_offset(read->address), index) == NOWHERE
+               ? "which mm.c has never written"
+               : NULL;
+}
+
+/* Mentions the first odd read in an op, by a line that made none in the ops before. */
+static void tell_odd_read(teller_t *teller, size_t end) {
+    enum { EVENTS_BACK = 20000 };
+    scene_t *scene = scene_start(teller->journal);
+    idmap_t lines = {0};
+    for (size_t i = end > EVENTS_BACK ? end - EVENTS_BACK : 0; i <= end; i++) {
+        const char *odd = oddity(teller, scene, i);
+        size_t known = lines.count;
+        if (!odd || idmap_number(&lines, rows_line(&teller->rows, i).number) < known) continue;
+        rows_favour(&teller->rows, i, WEIGHT_CLOSE);
+        if (i < op_start(teller, end)) continue;
+        message_t what;
+        fail(&what, "reads the word at offset %td, %s",
+             (ptrdiff_t)heap_offset(event_at(teller, i)->address), odd);
+        say_event(teller, i, what.text);
+        break;
+    }
+    idmap_free(&lines);
+    scene_free(scene);
+}
+
+/* The first read in the second run of a global that the first run set. An address comes first. */
+static size_t leftover_read(const teller_t *teller) {
+    size_t found = NOWHERE;
+    for (size_t i = 0; i <= teller->last; i++) {
+        const event_t *read = event_at(teller, i);
+        size_t writer = teller->rows.writers[i];
+        if (read->kind != EVENT_READ || writer == NOWHERE ||
+            heap_offset(read->address) < mem_get_limit() ||
+            op_of(teller, writer)->value == op_of(teller, i)->value)
+            continue;
+        if (heap_offset((uintptr_t)read->value) < mem_get_limit()) return i;
+        if (found == NOWHERE && read->value) found = i;
+    }
+    return found;
+}
+
+static void tell_leftover(teller_t *teller) {
+    size_t read = leftover_read(teller);
+    if (read == NOWHERE) return;
+    scene_t *scene = scene_start(teller->journal);
+    message_t what;
+    fail(&what,
+         "reads the global %s, which has kept its value from the first run: mm_init did not set it "
+         "again",
+         scene_place(scene, event_at(teller, read)->address).text);
+    say_event(teller, read, what.text);
+    for (size_t i = 1; i <= teller->last; i++)
+        if (event_at(teller, i)->kind == EVENT_OP && !event_at(teller, i)->size)
+            rows_favour_op(&teller->rows, i, WEIGHT_CLOSE);
+    scene_free(scene);
+}
+
+static bool reads_half(const teller_t *teller) {
+    for (size_t i = 0; i <= teller->last && sizeof(void *) == 8; i++) {
+        const event_t *read = event_at(teller, i);
+        size_t writer = teller->rows.writers[i];
+        if (read->kind != EVENT_READ || read->size != 8 || writer == NOWHERE) continue;
+        const event_t *write = event_at(teller, writer);
+        bool is_address =
+            (uint32_t)heap_offset((uintptr_t)write->value) < mem_get_limit() || !write->value;
+        if (is_address && (write->size == 4 ? write->address == read->address
+                                            : write->size == 8 && write->address != read->address))
+            return true;
+    }
+    return false;
+}
+
+/* ---- The fault ------------------------------------------------------------------------------- */
+
+static void tell_breach(teller_t *teller, const breach_t *breach) {
+    const violation_t *violation = &breach->violation;
+    size_t start = op_start(teller, breach->event),
+           writer = writer_of(teller, violation->word, breach->event),
+           related = writer_of(teller, violation->related, breach->event);
+    if (violation->rule == RULE_COPY) {
+        say_event(teller, breach->event, violation->text.text);
+        return;
+    }
+    say(teller, "After %s, %s.", when(teller, breach->event).text, violation->text.text);
+    if (writer != NOWHERE && writer > start) {
+        say(teller, "The word at offset %zu was last written by %s.", violation->word,
+            named(teller, writer).text);
+    } else if (related != NOWHERE && related > start) {
+        say(teller, "That op did not write the word at offset %zu. %s wrote the one at %zu.",
+            violation->word, named(teller, related).text, violation->related);
+    } else {
+        say(teller, "That op did not write the word at offset %zu.", violation->word);
+    }
+    rows_favour(&teller->rows, related, WEIGHT_CLOSE);
+    for (size_t i = 0; i < 2 && writer != NOWHERE; i++, writer = teller->rows.writers[writer])
+        rows_favour(&teller->rows, writer, writer > start ? WEIGHT_NAMED : WEIGHT_OWN_OP + 10);
+}
+
+/* Whatever ran last is still in the call that failed, or has just left it. */
+static size_t last_with_line(const teller_t *teller) {
+    size_t event = teller->last;
+    while (event > op_start(teller, event) && !event_at(teller, event)->line)
+        event--;
+    return event;
+}
+
+/* The event that says most about a call whose result the driver has refused, and what it did. */
+static size_t source_of_result(const teller_t *teller, message_t *what) {
+    symptom_t symptom = teller->journal->result.symptom;
+    size_t libc = latest(teller, teller->last, EVENT_LIBC),
+           copy = latest(teller, teller->last, EVENT_COPY),
+           growth = latest(teller, teller->last, EVENT_SBRK);
+    if (symptom == SYMPTOM_OUTSIDE && libc != NOWHERE) {
+        fail(what, "gets memory from libc's allocator, and not from the heap");
+        return libc;
+    }
+    if (symptom == SYMPTOM_NOT_PRESERVED && copy != NOWHERE) {
+        fail(what, "copies %zu bytes", event_at(teller, copy)->size);
+        return copy;
+    }
+    if (teller->journal->result.verdict == VERDICT_OUT_OF_HEAP && growth != NOWHERE) {
+        fail(what, "asks mem_sbrk for %td bytes", (ptrdiff_t)event_at(teller, growth)->size);
+        return growth;
+    }
+    fail(what, "is the last line to run");
+    return last_with_line(teller);
+}
+
+static void tell_end(teller_t *teller) {
+    const journal_t *journal = teller->journal;
+    const event_t *last = event_at(teller, teller->last);
+    const char *cause = journal->result.cause.text;
+    size_t event = last_with_line(teller);
+    message_t what;
+    if (journal->harm == HARM_LOOP) {
+        size_t test = latest(teller, teller->last, EVENT_TEST);
+        event = test == NOWHERE ? event : test;
+        fail(&what, "is still running after far more steps than this heap could need");
+    } else if (journal->harm) {
+        fail(&what, "writes %zu bytes at offset %td, ", last->size,
+             (ptrdiff_t)heap_offset(last->address));
+        if (journal->harm == HARM_PAYLOAD)
+            message_add(&what, "and so into the live payload of id %" PRIu64, journal->harmed_id);
+        else
+            message_add(&what, "and so outside the heap");
+        size_t growth = latest(teller, teller->last, EVENT_SBRK);
+        if (journal->harm == HARM_OUTSIDE) rows_favour(&teller->rows, growth, WEIGHT_CLOSE);
+    } else {
+        event = source_of_result(teller, &what);
+        if (journal->result.symptom == SYMPTOM_CRASH)
+            fail(&what, "%.*s", (int)strcspn(cause, "\n"), cause);
+        else
+            message_add(&what, ". Then: %.*s", (int)strcspn(cause, "\n"), cause);
+    }
+    say_event(teller, event, what.text);
+    if (journal->in_checker)
+        say(teller,
+            "That is in your own checker, %s, which may itself be mistaken. --without-checker runs "
+            "the driver's checks alone.",
+            mm_hook_table.mm_hook_checker);
+}
+
+/* ---- The heap -------------------------------------------------------------------------------- */
+
+static void print_lists(const char *title, const listing_t *listing, FILE *out) {
+    list_t lists = free_lists_describe(listing, 6);
+    for (size_t i = 0; i < size_min(lists.count, LISTS_SHOWN); i++)
+        fprintf(out, "  %-18s %.120s\n", i ? "" : title, lists.items[i]);
+    if (lists.count > LISTS_SHOWN)
+        fprintf(out, "  %-18s and %zu more lists\n", "", lists.count - LISTS_SHOWN);
+    list_free(&lists);
+}
+
+/* The lists that an op has changed, or else the first one. */
+static void print_first_lists(const teller_t *teller, size_t event) {
+    scene_t *scene = scene_start(teller->journal);
+    scene_seek(scene, event);
+    list_t lists[2] = {free_lists_describe(&scene->before.listing, 5), free_lists_describe(&scene->after.listing, 5)};
+    for (size_t i = 0; i < 2; i++) {
+        size_t shown = 0;
+        while (shown < lists[i].count && list_has(&lists[!i], lists[i].items[shown]))
+            shown++;
+        if (shown < lists[i].count || (i && shown))
+            fprintf(teller->out, "  free list %s %s: %.100s\n", i ? "after" : "before", when(teller, event).text, lists[i].items[shown % lists[i].count]);
+    }
+    list_free(&lists[0]);
+    list_free(&lists[1]);
+    scene_free(scene);
+}
+
+static void print_heap(const teller_t *teller, size_t event, size_t from, size_t to) {
+    scene_t *scene = scene_start(teller->journal);
+    scene_seek(scene, event);
+    for (int is_after = !op_of(teller, event)->size; is_after < 2; is_after++) {
+        listing_t listing = is_after ? scene->after.listing : scene->before.listing;
+        listing.from = from;
+        listing.to = to;
+        listing.context = 1;
+        bool has_ended = event_at(teller, event)->kind == EVENT_END;
+        fprintf(teller->out, "The heap %s %s:\n",
+                !is_after   ? "before"
+                : has_ended ? "after"
+                            : "at that point of",
+                when(teller, event).text);
+        format_text_print_blocks(&listing, teller->out);
+        print_lists("free lists:", &listing, teller->out);
+    }
+    scene_free(scene);
+}
+
+static void print_writes(const teller_t *teller, size_t offset, size_t event) {
+    size_t writes[WRITES_SHOWN], count = 0;
+    for (size_t at = writer_of(teller, offset, event); at != NOWHERE && count < WRITES_SHOWN;
+         at = writer_of(teller, offset, at - 1))
+        writes[count++] = at;
+    scene_t *scene = scene_start(teller->journal);
+    if (count) fprintf(teller->out, "The latest writes to the word at offset %zu:\n", offset);
+    while (count--) {
+        line_t line = rows_line(&teller->rows, writes[count]);
+        fprintf(teller->out, "  %s, line %zu in %s: %s\n", when(teller, writes[count]).text,
+                line.number, line.function, scene_event(scene, writes[count]).text);
+    }
+    scene_free(scene);
+}
+
+/* ---- The whole ------------------------------------------------------------------------------- */
+
+static size_t count_lines(FILE *out, char *const *text) {
+    size_t count = 0;
+    fflush(out);
+    for (const char *at = *text; (at = strchr(at, '\n')); at++)
+        count++;
+    return count;
+}
+
+/* What was seen outranks a rule of the learned format, if the two are about the same op. */
+static bool leads_with_breach(const journal_t *journal) {
+    const breach_t *breach = &journal->breach;
+    if (!breach->is_real || breach->event >= journal->count) return false;
+    return journal->how.warns || journal->in_checker || breach->op < journal->op ||
+           journal->run > 1 || journal->result.stage == STAGE_END ||
+           journal->result.symptom == SYMPTOM_OVERLAP;
+}
+
+void story_tell(story_t *story, const char *opening) {
+    const journal_t *journal = story->journal;
+    const breach_t *breach = &journal->breach;
+    size_t size = 0;
+    teller_t teller = {story, journal, rows_gather(journal), journal->count - 1,
+                       text_stream(&story->report, &size)};
+    bool has_breach = leads_with_breach(journal);
+    story->event = has_breach ? breach->event : teller.last;
+    story->reads_half = reads_half(&teller);
+    story->may_be_32 = sizeof(void *) == 8 && journal->widths != 8 &&
+                       (journal->widths != 4 || journal->result.symptom == SYMPTOM_CRASH);
+    if (*opening) paragraph_write(teller.out, 0, "%s", opening);
+
+    if (journal->run > 1) tell_leftover(&teller);
+    if (!journal->how.warns && !journal->in_checker) tell_odd_read(&teller, story->event);
+    if (has_breach)
+        tell_breach(&teller, breach);
+    else
+        tell_end(&teller);
+    if (!story->line.number)
+        story->line = rows_line(&teller.rows, latest(&teller, story->event, EVENT_WRITE) == NOWHERE
+                                                  ? last_with_line(&teller)
+                                                  : latest(&teller, story->event, EVENT_WRITE));
+
+    for (size_t i = 0; i < teller.rows.count; i++)
+        if (teller.rows.items[i].first <= story->event &&
+            teller.rows.items[i].weight < WEIGHT_ANY_OP)
+            teller.rows.items[i].weight = WEIGHT_ANY_OP;
+    rows_favour_op(&teller.rows, story->event, WEIGHT_OWN_OP);
+    if (op_start(&teller, story->event))
+        rows_favour_op(&teller.rows, op_start(&teller, story->event) - 1, WEIGHT_NEAR_OP - 10);
+    if (has_breach) rows_favour_op(&teller.rows, teller.last, WEIGHT_NEAR_OP - 10);
+    if (has_breach ? breach->violation.rule >= RULE_LINK_TARGET && breach->violation.rule <= RULE_LINK_BACK : journal->harm == HARM_LOOP)
+        print_first_lists(&teller, story->event);
+    fputs("The lines that led there, with what each did (some are left out):\n", teller.out);
+    rows_print(&teller.rows,
+               SCREEN - size_min(count_lines(teller.out, &story->report), SCREEN - ROWS_MIN),
+               teller.out);
+    if (has_breach && !journal->how.warns && journal_has_failed(journal)) tell_end(&teller);
+
+    size_t word =
+        has_breach ? breach->violation.word : heap_offset(event_at(&teller, teller.last)->address);
+    fputc('\n', teller.out);
+    print_heap(&teller, story->event, has_breach && breach->violation.related != NOWHERE ? breach->violation.related : word, has_breach ? breach->violation.block : word);
+    if (has_breach) print_writes(&teller, word, story->event);
+    if (journal->how.format->known)
+        paragraph_write(teller.out, 0, "%s", format_text_describe(journal->how.format).text);
+    fclose(teller.out);
+    rows_free(&teller.rows);
+}
