@@ -92,7 +92,7 @@ static analysis_options_t analysis_for(const options_t *options, const results_t
     bool is_for_script = options->only && !options->gradescope;
     return (analysis_options_t){
         .waste = explains || (options->json && !options->gradescope && !options->only),
-        .steps = explains || (options->only && text_is(options->only, "steps")),
+        .steps = (explains && is_first) || (options->only && text_is(options->only, "steps")),
         .picture = options->plot,
         .story = !is_for_script && (is_first || options->json || options->plot),
         .shrinks = is_first,

@@ -75,14 +75,14 @@ static uint64_t digest_sources(uint64_t sum, const char *path) {
  * a path with a space, so it runs among links to the sources.
  */
 static char *library_named(const settings_t *settings, const char *name) {
-    static const char *const inputs[] = {"Makefile", "mk",    "config.h", "memlib.h",
+    static const char *const inputs[] = {"Makefile", "mk",    "config.h", "memlib.h", "mm.h",
                                          "memlib.c", "lib",   "driver",   "baselines",
                                          "tools",    "share", "mdriver.c"};
     char *installed = path_join(settings->kit, name);
     if (path_is_file(installed)) return installed;
     char *folder = cache_scratch(), *library = path_join(folder, name), *output = NULL;
     char *arguments =
-        must_format("CC=%s CPPFLAGS=%s CFLAGS=%s OBJ=. %s", text_quoted(settings->compiler),
+        must_format("CC=%s CPPFLAGS=%s CFLAGS=%s OBJ=. BIN=bin %s", text_quoted(settings->compiler),
                     text_quoted(settings->cppflags), text_quoted(settings->cflags), name);
     uint64_t key = text_digest(toolchain_digest(settings->compiler), arguments);
     for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++) {

@@ -29,6 +29,17 @@ static void end_call(rows_t *rows, const call_t *call, call_t *outer) {
     outer->is_plain = outer->is_plain && is_helper;
 }
 
+/* A call in which the run has ended is a helper's if the function has no more lines than one. */
+static bool is_short(const rows_t *rows, const call_t *call) {
+    line_t line = source_line(rows->items[call->row].line);
+    size_t first = line.number, last = line.number;
+    while (first > 1 && text_is(source_line(first - 1).function, line.function))
+        first--;
+    while (source_line(last + 1).number && text_is(source_line(last + 1).function, line.function))
+        last++;
+    return last - first <= HELPER_ROWS;
+}
+
 static void note_event(rows_t *rows, size_t index, call_t *call) {
     const event_t *event = &rows->journal->events[index];
     bool has_line = event->line && event->kind != EVENT_ARGUMENT;
@@ -39,7 +50,8 @@ static void note_event(rows_t *rows, size_t index, call_t *call) {
         call->rows++;
     }
     rows->row_of[index] = call->row;
-    rows->items[call->row].assigns |= event->kind == EVENT_ASSIGN || event->kind == EVENT_RETURN;
+    rows->items[call->row].decides |= event->kind == EVENT_ASSIGN || event->kind == EVENT_RETURN;
+    rows->items[call->row].decides |= event->kind == EVENT_TEST && event->value;
     call->is_plain = call->is_plain && event->kind != EVENT_TEST && event->kind != EVENT_SBRK;
     for (row_t *row = &rows->items[call->row];; row = &rows->items[row->parent]) {
         row->last = index;
@@ -87,6 +99,8 @@ rows_t rows_gather(const journal_t *journal) {
             calls[depth] = (call_t){call->row, call->row, 0, true, rows.count};
         if (kind == EVENT_LEAVE && depth && depth-- < CALLS_MAX) end_call(&rows, call, call - 1);
     }
+    for (; depth && depth < CALLS_MAX && is_short(&rows, &calls[depth]); depth--)
+        end_call(&rows, &calls[depth], &calls[depth - 1]);
     for (size_t i = 0; i < journal->count; i++)
         while (rows.items[rows.row_of[i]].is_in_helper)
             rows.row_of[i] = rows.items[rows.row_of[i]].parent;
@@ -111,18 +125,17 @@ static void raise_to(row_t *row, int weight) {
 }
 
 void rows_favour(rows_t *rows, size_t event, int weight) {
-    enum { STEP_BACK = 25, LEAST = 40, ROWS_BACK = 3 };
+    enum { STEP_BACK = 12, SOURCE_MAX = 62, LEAST = 36, ROWS_BACK = 3 };
     if (event >= rows->journal->count || weight < LEAST) return;
     size_t own = rows->row_of[event], first = own;
     if (rows->items[own].weight >= weight) return;
     raise_to(&rows->items[own], weight);
     if (!rows->items[own].depth) return;
-    for (size_t back = 0; back < ROWS_BACK && rows->items[first - 1].depth;
-         back += !rows->items[first].is_in_helper)
+    weight = weight - STEP_BACK < SOURCE_MAX ? weight - STEP_BACK : SOURCE_MAX;
+    for (size_t back = 0; back < ROWS_BACK && rows->items[first - 1].depth; back += !rows->items[first].is_in_helper)
         raise_to(&rows->items[--first], weight - STEP_BACK);
     for (size_t i = rows->items[first].first; i <= event; i++)
-        if (rows->journal->events[i].kind == EVENT_READ)
-            rows_favour(rows, rows->writers[i], weight - STEP_BACK);
+        if (rows->journal->events[i].kind == EVENT_READ) rows_favour(rows, rows->writers[i], weight);
 }
 
 void rows_favour_op(rows_t *rows, size_t event, int weight) {
@@ -134,14 +147,15 @@ void rows_favour_op(rows_t *rows, size_t event, int weight) {
 
 /* A line counts for more if it does something, and if no earlier op ran it without a fault. */
 static void weigh(rows_t *rows, size_t *first_ops) {
-    enum { WRITES = 8, ASSIGNS = 6, TESTS = 4, NEW = 14, HELPER = 30 };
+    enum { WRITES = 7, DECIDES = 8, TESTS = 4, NEW = 14, HELPER = 40, ONLY_LOOKS = 6 };
     for (row_t *row = rows->items; row < rows->items + rows->count; row++) {
         if (!first_ops[row->line]) first_ops[row->line] = row->op + 1;
         row->weight += (row->writes    ? WRITES
-                        : row->assigns ? ASSIGNS
+                        : row->decides ? DECIDES
                         : row->tests   ? TESTS
                                        : 0) +
-                       (first_ops[row->line] == row->op + 1) * NEW - row->is_in_helper * HELPER;
+                       (first_ops[row->line] == row->op + 1) * NEW - (!row->is_in_helper ? 0 : row->writes ? HELPER / 2 : HELPER);
+        if (row->depth > 1 && !rows->items[row->parent].writes) row->weight -= ONLY_LOOKS;
     }
 }
 
@@ -202,6 +216,20 @@ static void add_effect(message_t *text, const char *effect) {
         message_add(text, "; %s", effect);
 }
 
+/* Whether a call is the one whose rows follow, or else the row's last, and is no helper's. */
+static bool enters_shown(const rows_t *rows, size_t row, size_t event) {
+    size_t next = row + 1;
+    while (next < rows->count && rows->items[next].first <= event)
+        next++;
+    if (next == rows->count || rows->items[next].parent != row || rows->items[next].is_in_helper) return false;
+    size_t shown = row + 1;
+    while (shown < rows->count && rows->items[shown].depth > rows->items[row].depth && !rows->items[shown].is_shown)
+        shown++;
+    for (size_t i = event + 1; shown < rows->count && rows->items[shown].parent == row && i < rows->items[shown].first; i++)
+        if (rows->journal->events[i].kind == EVENT_ENTER && rows->journal->events[i].line == rows->items[row].line && i > rows->items[next].first) return false;
+    return true;
+}
+
 /* What a row did itself or through helpers. A loop in one line may do much, so its end is kept. */
 static message_t effects_of(const rows_t *rows, scene_t *scene, size_t index) {
     enum { EVENTS_BACK = 300 };
@@ -216,9 +244,8 @@ static message_t effects_of(const rows_t *rows, scene_t *scene, size_t index) {
         const event_t *event = &events[i];
         bool is_own = event->line == row->line || event->kind >= EVENT_WRITE;
         if (rows->row_of[i] != index || (row->depth && !is_own)) continue;
-        if (event->kind == EVENT_ENTER && rows->row_of[size_min(i + 8, row->last)] == index &&
-            row->depth)
-            continue;
+        if (i + 1 == rows->journal->count && event->kind == EVENT_WRITE) continue; /* it may have crashed */
+        if (event->kind == EVENT_ENTER && !enters_shown(rows, index, i)) continue;
         if (event->kind == EVENT_ASSIGN && is_global(event->name)) continue; /* its write is shown */
         message_t effect = scene_event(scene, i);
         char *old = strstr(effect.text, ": "), *new = strstr(effect.text, " -> ");

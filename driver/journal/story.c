@@ -2,13 +2,13 @@
 #include "driver/journal/journal.h"
 #include "memlib.h"
 
-enum { SCREEN = 27, ROWS_MIN = 12, LISTS_SHOWN = 4, WRITES_SHOWN = 6 };
+enum { SCREEN = 28, ROWS_MIN = 12, LISTS_SHOWN = 4, WRITES_SHOWN = 6 };
 
 /* How much a row has to do with the fault. */
 enum {
     WEIGHT_NAMED = 150,
     WEIGHT_CLOSE = 90,
-    WEIGHT_OWN_OP = 50,
+    WEIGHT_OWN_OP = 60,
     WEIGHT_NEAR_OP = 36,
     WEIGHT_ANY_OP = 14
 };
@@ -166,9 +166,11 @@ static void tell_leftover(teller_t *teller) {
          "again",
          scene_place(scene, event_at(teller, read)->address).text);
     say_event(teller, read, what.text);
-    for (size_t i = 1; i <= teller->last; i++)
-        if (event_at(teller, i)->kind == EVENT_OP && !event_at(teller, i)->size)
-            rows_favour_op(&teller->rows, i, WEIGHT_CLOSE);
+    size_t init = teller->rows.count;
+    while (init && (teller->rows.items[init - 1].depth || event_at(teller, teller->rows.items[init - 1].first)->size))
+        init--;
+    for (size_t i = init; i < teller->rows.count && teller->rows.items[i].depth; i++)
+        if (teller->rows.items[i].depth == 1) teller->rows.items[i].weight = WEIGHT_CLOSE;
     scene_free(scene);
 }
 
@@ -210,7 +212,7 @@ static void tell_breach(teller_t *teller, const breach_t *breach) {
     }
     rows_favour(&teller->rows, related, WEIGHT_CLOSE);
     for (size_t i = 0; i < 2 && writer != NOWHERE; i++, writer = teller->rows.writers[writer])
-        rows_favour(&teller->rows, writer, writer > start ? WEIGHT_NAMED : WEIGHT_OWN_OP + 10);
+        rows_favour(&teller->rows, writer, writer > start ? WEIGHT_NAMED : WEIGHT_OWN_OP);
 }
 
 /* Whatever ran last is still in the call that failed, or has just left it. */
@@ -359,6 +361,18 @@ static bool leads_with_breach(const journal_t *journal) {
            journal->result.symptom == SYMPTOM_OVERLAP;
 }
 
+/* An op works on the block that an earlier one returned. */
+static void favour_origin(teller_t *teller, size_t event) {
+    const op_t *ops = teller->journal->trace->ops;
+    size_t number = op_of(teller, event)->size;
+    for (size_t i = op_start(teller, event); number && ops[number - 1].kind != OP_ALLOC && i--;) {
+        size_t earlier = op_of(teller, i)->size;
+        if (event_at(teller, i)->kind != EVENT_END || !earlier || ops[earlier - 1].slot != ops[number - 1].slot) continue;
+        rows_favour(&teller->rows, latest(teller, i, EVENT_RETURN), WEIGHT_OWN_OP + 10);
+        return;
+    }
+}
+
 void story_tell(story_t *story, const char *opening) {
     const journal_t *journal = story->journal;
     const breach_t *breach = &journal->breach;
@@ -387,6 +401,7 @@ void story_tell(story_t *story, const char *opening) {
         if (teller.rows.items[i].first <= story->event &&
             teller.rows.items[i].weight < WEIGHT_ANY_OP)
             teller.rows.items[i].weight = WEIGHT_ANY_OP;
+    favour_origin(&teller, story->event);
     rows_favour_op(&teller.rows, story->event, WEIGHT_OWN_OP);
     if (op_start(&teller, story->event))
         rows_favour_op(&teller.rows, op_start(&teller, story->event) - 1, WEIGHT_NEAR_OP - 10);

@@ -14,7 +14,7 @@ mutate() {
     awk -v state="$(((seed * 7919 + $2) * 104729 % 2147483646 + 1))" -v out="$work/mm.c" '
     function draw(n) { state = state * 48271 % 2147483647; return int(state / 16) % n + 1 }
     /^[a-z].*\(/ { name = $0; sub(/\(.*/, "", name); sub(/.*[ *]/, "", name) }
-    /^[a-z].*\{$/ && /\(/ { inside = 1; text[NR] = $0; next }
+    /^([a-z].*\(.*)?\{$/ { inside = 1; text[NR] = $0; next }
     /^}/ { inside = 0 }
     { text[NR] = $0; owner[NR] = name; if (inside && !/^[ \t]*(\/?\*|\/\/|#)/) lines[++n] = NR }
     END {
