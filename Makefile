@@ -23,7 +23,7 @@
 ##   make forget            forget them
 ##   make versus OLD=HEAD   compare your file with a git revision of it, or with another file
 ##   make handin            write and check the file to submit
-##   make grade FROM=folder CSV=marks.csv
+##   make grade FROM=folder CSV=marks.csv ROSTER=roster.csv
 ##                          grade a class
 ##
 ## docs/malloclab.md lists the settings, such as MM=mine.c and HANDOUT=folder.

@@ -48,6 +48,8 @@ int driver_preload(const command_line_t *line);
 /* ---- One file each. make.c does for the Makefile's targets what main.c does for the user. */
 
 int diff_run(const project_t *project, const char *old);
+void course_new(const command_line_t *line, const char *name);
+void course_pack(const command_line_t *line, const char *folder);
 int make_run(const command_line_t *line);
 
 /* `try_it` is the command that the user should type next, and `check` and `explain` its kin. */
@@ -55,6 +57,7 @@ typedef struct {
     const char *try_it, *check, *explain, *other_name;
 } starter_words_t;
 
+char *new_starter_text(const project_t *project);
 void new_write(const project_t *project, const starter_words_t *words, bool force);
 
 #endif

@@ -55,11 +55,21 @@ static int do_trace(const command_line_t *line) {
 
 static int do_grade(const command_line_t *line) {
     project_t project = project_find(line, false);
-    return grade_run(&project, &(grade_options_t){line->operands.items[0],
-                                                  option_or(line, "--csv", "marks.csv")});
+    return grade_run(&project, &(grade_options_t){
+                                   line->operands.items[0], option_or(line, "--csv", "marks.csv"),
+                                   option_or(line, "--roster", NULL),
+                                   option_or(line, "--gradescope", NULL) != NULL,
+                                   option_or(line, "--autolab", NULL), new_starter_text(&project)});
 }
 
 static int do_course(const command_line_t *line) {
+    if (line->operands.count) {
+        bool is_new = text_is(line->operands.items[0], "new");
+        if (line->operands.count != 2 || !(is_new || text_is(line->operands.items[0], "pack")))
+            fatal("usage: malloclab course [new NAME | pack NAME]");
+        (is_new ? course_new : course_pack)(line, line->operands.items[1]);
+        return EXIT_SUCCESS;
+    }
     project_t project = project_find(line, false);
     const char *handout = project.settings.handout;
     if (option_or(line, "--record", NULL)) {
@@ -119,8 +129,8 @@ static const command_t commands[] = {
      BUILDS | TAKES_TRACES | TAKES_TEAM | TAKES_HANDIN, 0, 0},
     {"new", "[FILE]", "write a starter file for this course", do_new, TAKES_COURSE | TAKES_FORCE, 0,
      1},
-    {"course", "", "the facts about this course, and which of them are assumed", do_course,
-     TAKES_COURSE | TAKES_RECORD, 0, 0},
+    {"course", "[new|pack NAME]", "the facts about this course; or start a course, or pack it",
+     do_course, TAKES_COURSE | TAKES_RECORD, 0, 2},
     {"use", "", "remember the options that are given, for this folder", do_use,
      BUILDS | TAKES_TRACES | TAKES_TEAM, 0, 0},
     {"trace", "COMMAND...", "generate, record, describe or mend a trace", do_trace, TAKES_REST, 0,

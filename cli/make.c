@@ -138,6 +138,8 @@ int make_run(const command_line_t *line) {
     error_prefix = text_is(goal, "program") || text_is(goal, "mm.so") ? "error" : goal;
     if (text_is(goal, "program") || text_is(goal, "mm.so")) {
         make_program(&call, text_is(goal, "mm.so"));
+    } else if (text_is(goal, "fingerprint")) {
+        printf("%" PRIu64 "\n", twins_fingerprint(textfile_read("mm.c", NULL)));
     } else if (text_is(goal, "try-32")) {
         return try_at_32(&call);
     } else if (text_is(goal, "handin")) {
@@ -152,7 +154,9 @@ int make_run(const command_line_t *line) {
     } else if (text_is(goal, "grade") && typed_or(&call, "FROM", NULL)) {
         project_t project = project_of(&call, true);
         return grade_run(&project, &(grade_options_t){typed_or(&call, "FROM", NULL),
-                                                      typed_or(&call, "CSV", "marks.csv")});
+                                                      typed_or(&call, "CSV", "marks.csv"),
+                                                      typed_or(&call, "ROSTER", NULL),
+                                                      .starter = new_starter_text(&project)});
     } else {
         fatal("%s",
               text_is(goal, "grade")

@@ -115,6 +115,11 @@ static char *starter_text(const project_t *project, const starter_words_t *own) 
     return text;
 }
 
+char *new_starter_text(const project_t *project) {
+    return starter_text(project, &(starter_words_t){.check = "./malloclab check tiny",
+                                                    .explain = "./malloclab why"});
+}
+
 void new_write(const project_t *project, const starter_words_t *words, bool force) {
     const char *path = project->settings.mm, *text = starter_text(project, words);
     if (!path_has_extension(path, ".c")) fatal("%s: the name of the file must end in .c", path);

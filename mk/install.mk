@@ -5,7 +5,7 @@ PUBLIC = Makefile config.h mm.h memlib.h memlib.c mdriver.c lib driver course cl
 TREE = $(call quoted,$(DESTDIR)$(PREFIX))
 
 # The library for 32 bits goes in too, if this compiler can make such programs.
-install: $(OBJ)/malloclab $(OBJ)/driver.o $(KIT)/flags $(if $(LINUX),$(OBJ)/librecord.so $(OBJ)/preload.o)
+install: $(OBJ)/malloclab $(BIN)/malloclab $(OBJ)/driver.o $(KIT)/flags $(if $(LINUX),$(OBJ)/librecord.so $(OBJ)/preload.o)
 	@! echo 'int main(void) { return 0; }' | $(CC) -m32 -include errno.h -x c -o $(OBJ)/try-32 - 2>/dev/null || \
 	    $(MAKE) -j4 $(OBJ)/driver-32.o
 	@rm -rf $(TREE)/lib/malloclab $(TREE)/share/malloclab $(TREE)/bin/malloclab
@@ -15,6 +15,7 @@ install: $(OBJ)/malloclab $(OBJ)/driver.o $(KIT)/flags $(if $(LINUX),$(OBJ)/libr
 	@cp mk/compile.mk mk/install.mk $(TREE)/share/malloclab/mk
 	@cp $(filter-out docs/design.md docs/checks.md docs/figures.md,$(wildcard docs/*.md)) $(TREE)/share/malloclab/docs
 	@cp $(OBJ)/driver*.o $(filter %.so %/preload.o %/flags,$^) $(TREE)/lib/malloclab
+	@[ ! -d baselines ] || $(call lab,fingerprint) >$(TREE)/lib/malloclab/fingerprint
 	@ln -s ../../share/malloclab $(TREE)/lib/malloclab/source
 	@cp share/malloclab.1 $(TREE)/share/man/man1
 	@cp $< $(TREE)/bin/malloclab

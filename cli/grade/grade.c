@@ -1,76 +1,177 @@
 #include "cli/grade/grade.h"
 
-enum { DEPTH_MAX = 3, BUILD_SECONDS = 60, RUN_SECONDS = 600, PRINTED_MAX = 32 << 10 };
+static bool is_table(FILE *file) {
+    char start[sizeof "name,index,"];
+    return fgets(start, sizeof start, file) && text_is(start, "name,index,");
+}
 
-/* The mm.c that lies exactly `depth` folders further down, or NULL. */
-static char *file_at_depth(const char *folder, int depth) {
-    char *found = path_join(folder, "mm.c");
-    if (depth == 0) return path_is_file(found) ? found : NULL;
-    list_t names = path_list(folder);
-    found = NULL;
-    for (size_t i = 0; i < names.count && !found; i++)
-        found = file_at_depth(path_join(folder, names.items[i]), depth - 1);
-    return found;
+/* Staff may have corrected marks by hand, so an older table is kept. */
+static const outfile_kind_t table_kind = {"a table of marks", ".csv", is_table, true};
+
+static const char *extra_field(const student_t *student, const char *key) {
+    return json_field(json_field(student->results, "extra_data"), key);
+}
+
+static char *joined(const list_t *texts) {
+    char *text = must_format("%s", "");
+    for (size_t i = 0; i < texts->count; i++)
+        text_add(&text, "%s%s", i ? "; " : "", texts->items[i]);
+    return text;
+}
+
+static char *rules_of(const student_t *student) {
+    list_t rules = {0};
+    for (const char *rule = json_first(extra_field(student, "rules_broken")); rule;
+         rule = json_next(rule)) {
+        char *text = json_text(rule);
+        list_take(&rules, text_starts(text, "mm.c:")
+                              ? must_format("line %s",
+                                            text + strlen("mm.c:") + (text[strlen("mm.c:")] == ' '))
+                              : text);
+    }
+    return joined(&rules);
 }
 
 /* A spreadsheet would run a text that begins like a formula, unless an apostrophe comes first. */
-static char *cell(const char *text) {
+static void print_cell(const char *text, char after, FILE *out) {
     char first = text[strspn(text, " \t\r\n")];
     const char *quote = strpbrk(text, ",\";\r\n\t") ? "\"" : "";
-    return must_format("%s%s%s%s", quote, first && strchr("=+-@", first) ? "'" : "",
-                       text_replaced(text_replaced(text, "\"", "\"\""), "\n", " "), quote);
+    fprintf(out, "%s%s%s%s%c", quote, first && strchr("=+-@", first) ? "'" : "",
+            text_replaced(text_replaced(text, "\"", "\"\""), "\n", " "), quote, after);
 }
 
-static void build_one(void *build) { fputs(link_in_scratch(build), stdout); }
+static void print_table(const void *data, FILE *out) {
+    const students_t *students = data;
+    fputs("name,index,valid_traces,utilization,throughput,rules_broken,first_error,id,file,late,"
+          "stricter_checks,doubt\n",
+          out);
+    for (const student_t *student = students->items; student < students->items + students->count;
+         student++) {
+        double valid = json_number(extra_field(student, "valid_traces")),
+               kops = json_number(extra_field(student, "kops"));
+        print_cell(student->name, ',', out);
+        fprintf(out, "%g,%.0f,", json_number(json_field(student->results, "score")), valid);
+        fprintf(out, valid > 0 ? "%.2f," : ",", json_number(extra_field(student, "utilization")));
+        fprintf(out, kops > 0 ? "%.0f," : ",", kops);
+        const char *const cells[] = {
+            rules_of(student), json_text(extra_field(student, "first_error")),
+            student->id,       student->file ? student->file : "",
+            student->late,     json_text(extra_field(student, "luck"))};
+        for (size_t i = 0; i < sizeof cells / sizeof *cells; i++)
+            print_cell(cells[i], ',', out);
+        print_cell(joined(&student->doubts), '\n', out);
+    }
+}
 
-static char *row_for(const project_t *project, const char *name, const char *file,
-                     const char *reports) {
-    build_t build = project_build(project);
-    build.file = file;
-    build.is_passing = true;
-    if (!file) return must_format("%s,0,0,,,,its folder has no mm.c\n", cell(name));
-    outcome_t built = process_run((process_t){
-        .function = build_one, .data = &build, .streams = STREAMS_APART, .seconds = BUILD_SECONDS});
-    if (built.status)
-        return must_format("%s,0,0,,,,%s\n", cell(name),
-                           cell(must_format("it does not build: %s", built.errors)));
-    list_t words = project_command(project, built.output);
-    list_add(&words, "-a");
-    list_add(&words, "--gradescope");
-    outcome_t ran = process_run((process_t){.words = words.items,
-                                            .streams = STREAMS_APART,
-                                            .errors_kept = PRINTED_MAX,
-                                            .seconds = RUN_SECONDS});
-    const char *extra = json_field(ran.output, "extra_data");
-    char *report = json_text(json_field(ran.output, "output")), *rules = must_calloc(1, 1);
-    for (const char *test = json_first(json_field(ran.output, "tests")); test;
+static char *report_on(const student_t *student) {
+    char *report = must_format("Submission: %s\nIndex: %g\n", student->name,
+                               json_number(json_field(student->results, "score")));
+    if (student->file) text_add(&report, "File: %s\n", student->file);
+    if (student->doubts.count) text_add(&report, "Doubt: %s\n", joined(&student->doubts));
+    text_add(&report, "%s", json_text(json_field(student->results, "output")));
+    for (const char *test = json_first(json_field(student->results, "tests")); test;
          test = json_next(test))
         text_add(&report, "\n== %s\n%s", json_text(json_field(test, "name")),
                  json_text(json_field(test, "output")));
-    outfile_track(must_format("%s/%s.txt", reports, name), report);
-    for (char *line = NULL; (line = text_next_line(&ran.errors));)
-        if (text_starts(line, "warning, a course rule")) text_add(&rules, "%s; ", line);
-    return must_format(
-        "%s,%.0f,%.0f,%.2f,%.0f,%s,%s\n", cell(name), json_number(json_field(ran.output, "score")),
-        json_number(json_field(extra, "valid_traces")),
-        json_number(json_field(extra, "utilization")), json_number(json_field(extra, "kops")),
-        cell(rules), cell(json_text(json_field(extra, "first_error"))));
+    char *printed = json_text(extra_field(student, "printed"));
+    if (*printed)
+        text_add(&report, "\nThe start of what it and the driver printed:\n%s\n", printed);
+    return report;
+}
+
+/* A report that cannot be written costs no other, and does not cost the table. */
+static bool write_reports(const students_t *students, const char *folder) {
+    list_t taken = {0};
+    bool is_well = true;
+    for (const student_t *student = students->items; student < students->items + students->count;
+         student++) {
+        char *stem = text_replaced(
+                 must_format("%s%.180s", *student->name == '.' ? "_" : "", student->name), "/",
+                 "_"),
+             *name = stem;
+        for (int number = 2; list_has(&taken, name); number++)
+            name = must_format("%s (%d)", stem, number);
+        list_add(&taken, name);
+        char *path = must_format("%s/%s.txt", folder, name);
+        if (outfile_track(path, report_on(student))) continue;
+        note("%s: cannot write: %s", path, strerror(errno));
+        is_well = false;
+    }
+    return is_well;
+}
+
+/* A trace that cannot be read is the staff's to mend, and would change every mark. */
+static void insist_on_traces(const students_t *students) {
+    for (const student_t *student = students->items; student < students->items + students->count;
+         student++)
+        for (const char *test = json_first(json_field(student->results, "tests")); test;
+             test = json_next(test))
+            if (json_number(json_field(test, "max_score")) == 0)
+                fatal("no marks were written, because of %s. %s",
+                      json_text(json_field(test, "name")),
+                      strtok(json_text(json_field(test, "output")), "\n"));
+}
+
+static int grade_class(const project_t *project, const grade_options_t *options,
+                       const known_files_t *known) {
+    outfile_t table = {options->csv, &table_kind, .cannot_be_forced = true};
+    list_t inputs = {0};
+    if (options->roster) list_add(&inputs, options->roster);
+    table.inputs = &inputs;
+    outfile_insist(&table);
+    students_t students = download_read(options->download);
+    if (options->roster) roster_apply(&students, options->roster);
+    for (size_t i = 0; i < students.count; i++)
+        submission_choose(&students.items[i], known);
+    twins_flag(&students, known);
+    mark_all(project, &students, false);
+    insist_on_traces(&students);
+
+    size_t failed = 0, doubtful = 0, lucky = 0;
+    for (student_t *student = students.items; student < students.items + students.count;
+         student++) {
+        if (extra_field(student, "doubt"))
+            list_take(&student->doubts, json_text(extra_field(student, "doubt")));
+        failed += extra_field(student, "first_error") != NULL;
+        lucky += extra_field(student, "luck") != NULL;
+        doubtful += student->doubts.count != 0;
+    }
+    message_t why;
+    if (!outfile_write(&table, print_table, &students, &why))
+        fatal("%s: %s", options->csv, why.text);
+    char *reports =
+        must_format("%.*s-reports",
+                    (int)strlen(options->csv) - (path_has_extension(options->csv, ".csv") ? 4 : 0),
+                    options->csv);
+    path_make_folder(reports);
+    bool is_well = write_reports(&students, reports);
+    printf("Wrote %s, and a report for each row in %s.\n", options->csv, reports);
+    if (lucky) printf("%zu passed only by luck, as the column stricter_checks says.\n", lucky);
+    printf("Of %zu students, %zu are marked, %zu failed, and %zu are doubtful.\n", students.count,
+           students.count - failed, failed, doubtful);
+    return is_well ? EXIT_SUCCESS : EXIT_USAGE;
 }
 
 int grade_run(const project_t *project, const grade_options_t *options) {
-    char *table = must_format(
-             "name,index,valid_traces,utilization,throughput,rules_broken,first_error\n"),
-         *reports = must_format("%s-reports", text_replaced(options->csv, ".csv", ""));
-    list_t names = path_list(options->download);
-    if (!names.count) fatal("%s holds no submission", options->download);
-    path_make_folder(reports);
-    for (size_t i = 0; i < names.count; i++) {
-        char *path = path_join(options->download, names.items[i]),
-             *file = path_is_file(path) ? path : NULL;
-        for (int depth = 0; depth <= DEPTH_MAX && !file; depth++)
-            file = file_at_depth(path, depth);
-        text_add(&table, "%s",
-                 row_for(project, text_replaced(names.items[i], ".c", ""), file, reports));
+    known_files_t known = twins_known(project, options->starter);
+    if (!options->gradescope && !options->autolab) return grade_class(project, options, &known);
+    student_t student = download_single(options->download);
+    students_t alone = {&student, 1, 1};
+    submission_choose(&student, &known);
+    mark_all(project, &alone, true);
+    insist_on_traces(&alone);
+    if (options->gradescope) {
+        fputs(student.results, stdout);
+        return EXIT_SUCCESS;
     }
-    return outfile_track(options->csv, table) ? EXIT_SUCCESS : EXIT_USAGE;
+    bool has_failed = extra_field(&student, "first_error");
+    printf("%s\n", json_text(json_field(student.results, "output")));
+    for (const char *test = json_first(json_field(student.results, "tests")); test && has_failed;
+         test = json_next(test))
+        if (!json_field(test, "visibility") && json_number(json_field(test, "score")) == 0)
+            puts(json_text(json_field(test, "output")));
+    json_write_autolab(options->autolab, json_number(json_field(student.results, "score")),
+                       has_failed ? 0 : json_number(extra_field(&student, "utilization")),
+                       has_failed ? 0 : json_number(extra_field(&student, "kops")), stdout);
+    return EXIT_SUCCESS;
 }

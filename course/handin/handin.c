@@ -28,30 +28,6 @@ static void check_rules(const mm_source_t *mm, const facts_t *facts) {
     if (results.checked) printf("ok: it keeps the rules that were checked: %s\n", results.checked);
 }
 
-static const char *quoted_fact(const facts_t *facts, fact_t fact, const char *usual) {
-    return text_quoted(facts_has(facts, fact) ? facts->values[fact] : usual);
-}
-
-/*
- * The copy lies beside the folder, because a Makefile or a driver may use files above it. An old
- * object file in it looks as new as the allocator, so -W tells make that the allocator has changed.
- */
-static void print_last_step(const facts_t *facts, const char *result) {
-    const char *folder = facts->values[FACT_FOLDER];
-    if (!*folder) {
-        puts("Your course's own driver has the last word. Put this file in a copy of the course's "
-             "folder as mm.c, and run `make && ./mdriver` there.");
-        return;
-    }
-    const char *allocator = quoted_fact(facts, FACT_ALLOCATOR, "mm.c");
-    printf("The course's own driver has the last word, and was not run. These commands run it in a "
-           "copy of its folder:\n"
-           "  copy=$(mktemp -d %s.XXXXXX) && cp -R %s/. \"$copy\" && cp %s \"$copy\"/%s\n"
-           "  (cd \"$copy\" && make -W %s && ./%s)\n",
-           text_quoted(folder), text_quoted(folder), text_quoted(realpath(result, NULL)), allocator,
-           allocator, quoted_fact(facts, FACT_DRIVER, "mdriver"));
-}
-
 static void put_in_place(const char *text, const char *result, const char *source) {
     if (strstr(text, "\"anonymous\"") || strstr(text, "\"Anonymous\""))
         note("warning: the team record is still anonymous; give --team, --name and --id (for make: "
@@ -83,7 +59,13 @@ void handin_write(const settings_t *settings, const facts_t *facts, const char *
     contract_try(&trial, runs_on_our_memlib(&trial));
     runs_on_course_memlib(&trial);
     trial_format(&trial);
+    bool runs_driver = own_driver_is_wanted(&trial);
+    if (runs_driver) own_driver_run(&trial);
     put_in_place(textfile_read(trial.file, NULL), result, path);
-    print_last_step(facts, result);
-    puts(result);
+    puts(result); /* scripts take the last line of standard output for the path */
+    fflush(stdout);
+    if (!runs_driver)
+        fprintf(stderr, "The course's own driver was not run, and may still refuse this file. %s\n",
+                facts_has(facts, FACT_FOLDER) ? "--run-driver runs it (for make: RUN_DRIVER=1)."
+                                              : "Try it in the course's folder.");
 }

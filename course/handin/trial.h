@@ -90,6 +90,14 @@ outcome_t trial_json(const char *driver, const char *options);
 const char *runs_on_our_memlib(const trial_t *trial);
 void runs_on_course_memlib(const trial_t *trial);
 
+/* ---- own_driver.c: builds and runs the course's own driver with the finished file, in a copy. */
+
+/* By the settings, or else by asking on a terminal. */
+bool own_driver_is_wanted(const trial_t *trial);
+
+/* Prints the end of its output, or is fatal. */
+void own_driver_run(const trial_t *trial);
+
 /* ---- contract.c: tries what the lab asks of an allocator but its traces may never do. */
 
 /* Each failure is a warning that names the call. So is a heap checker that is left running. */

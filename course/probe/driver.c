@@ -2,6 +2,13 @@
 
 #include "course/probe/folder.h"
 
+/* Such a name is a library's, which mm.h only uses. */
+static bool is_from_elsewhere_too(const unit_t *headers, const entity_t *entity) {
+    for (const entity_t *earlier = headers->entities; earlier < entity; earlier++)
+        if (text_is(earlier->name, entity->name) && !probe_is_from(earlier, "mm.h")) return true;
+    return false;
+}
+
 /* What a program uses of mm.h beyond the lab's usual functions, or NULL. */
 static const char *unusual_use(const probe_t *probe, const unit_t *program) {
     for (size_t i = 0; i < probe->headers.count; i++) {
@@ -9,6 +16,7 @@ static const char *unusual_use(const probe_t *probe, const unit_t *program) {
         bool is_plain_type = entity->is_type && entity->kind != KIND_STRUCT;
         if (!probe_is_from(entity, "mm.h") || probe_role_of(entity) != FACT_COUNT || is_plain_type)
             continue;
+        if (is_from_elsewhere_too(&probe->headers, entity)) continue;
         const entity_t *own = unit_find(program, entity->name);
         if (strstr(entity->name, "team") || (own && own->is_defined)) continue;
         if (unit_mentions(program, entity->name)) return entity->name;

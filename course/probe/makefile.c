@@ -189,6 +189,49 @@ static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
     return found;
 }
 
+/* The goals that the course's scripts give make, as its grading script may. None that submits. */
+static list_t scripted_goals(const probe_t *probe) {
+    list_t scripts = probe_scripts(probe), goals = {0};
+    for (size_t i = 0; i < scripts.count; i++) {
+        for (const char *at = scripts.items[i];
+             text_starts(scripts.items[i], "#!") && (at = strstr(at, "make "));) {
+            list_t words = command_words(must_format("%.*s", (int)strcspn(at, "\n;&|\"'`)>"), at));
+            at += strlen("make ");
+            const char *goal = words.items[words.count - 1];
+            bool is_goal = words.count > 1 && !goal[strspn(goal, "abcdefghijklmnopqrstuvwxyz_-")] &&
+                           *goal != '-';
+            if (is_goal && !strstr(goal, "submit") && !strstr(goal, "hand") &&
+                !list_has(&goals, goal))
+                list_add(&goals, goal);
+        }
+    }
+    return goals;
+}
+
+/* Plain make may be a debug build. A goal that no script names is only assumed to be the graded
+ * one. */
+static void prefer_optimized_goal(probe_t *probe, const char *copy) {
+    facts_t *facts = probe->facts;
+    const char *flags = facts->values[FACT_FLAGS];
+    if (facts->origins[FACT_FLAGS] != ORIGIN_FOUND || strstr(flags, "-O2") || strstr(flags, "-O3"))
+        return;
+    list_t goals = scripted_goals(probe);
+    list_add(&goals, "release");
+    for (size_t i = 0; i < goals.count; i++) {
+        facts_t other = facts_empty();
+        probe_t trial = {probe->settings, &other,       probe->name,
+                         probe->folder,   probe->files, .scratch = probe->scratch};
+        if (!ask_make(&trial, copy, goals.items[i]) || facts_is(&other, FACT_FLAGS, flags) ||
+            !strstr(other.values[FACT_FLAGS], "-O") || strstr(other.values[FACT_FLAGS], "-O0") ||
+            strstr(other.values[FACT_FLAGS], "-Og"))
+            continue;
+        facts_put(facts, FACT_DEBUG_FLAGS, ORIGIN_FOUND, flags);
+        facts_put(facts, FACT_FLAGS, i + 1 < goals.count ? ORIGIN_FOUND : ORIGIN_ASSUMED,
+                  other.values[FACT_FLAGS]);
+        return;
+    }
+}
+
 void probe_makefile(probe_t *probe) {
     static const char *const goals[] = {"", "all", "mdriver", "mm.o"};
     facts_t *facts = probe->facts;
@@ -200,6 +243,7 @@ void probe_makefile(probe_t *probe) {
     facts_put(facts, FACT_WORD_SIZE, ORIGIN_ASSUMED, "64");
     for (size_t i = 0; has_makefile && i < sizeof goals / sizeof *goals; i++)
         if (ask_make(probe, copy, goals[i])) break;
+    prefer_optimized_goal(probe, copy);
 
     const char *nearest = probe_file(probe, "mm.c");
     if (!facts_has(facts, FACT_ALLOCATOR) && nearest)

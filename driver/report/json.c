@@ -137,8 +137,6 @@ void json_results(const results_t *all_results, size_t count, FILE *out) {
 void json_autolab(const results_t *results, const char *problem, FILE *out) {
     totals_t totals = results_totals(results);
     bool scored = !totals.errors;
-    fputs("{\"scores\": {", out);
-    json_write_string(problem, ':', out); /* Autolab rewrites each `word:`, even inside a string */
-    fprintf(out, ": %g}, \"scoreboard\": [%g, %.1f, %.0f]}\n", totals.mark, totals.mark,
-            scored ? 100 * totals.utilization : 0, scored ? totals.throughput / 1e3 : 0);
+    json_write_autolab(problem, totals.mark, scored ? 100 * totals.utilization : 0,
+                       scored ? totals.throughput / 1e3 : 0, out);
 }

@@ -111,3 +111,10 @@ char *json_text(const char *value) {
     }
     return text;
 }
+
+void json_write_autolab(const char *problem, double mark, double utilization, double kops,
+                        FILE *out) {
+    fputs("{\"scores\": {", out);
+    json_write_string(problem, ':', out); /* Autolab rewrites each `word:`, even inside a string */
+    fprintf(out, ": %g}, \"scoreboard\": [%g, %.1f, %.0f]}\n", mark, mark, utilization, kops);
+}

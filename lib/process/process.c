@@ -99,6 +99,7 @@ static _Noreturn void become(const process_t *process, int output, int errors) {
         limit_to(RLIMIT_FSIZE, LIMITED_FILE_MAX);
         limit_to(RLIMIT_CORE, 0);
     }
+    if (process->processor_seconds) limit_to(RLIMIT_CPU, process->processor_seconds);
     if (process->address_space) limit_to(RLIMIT_AS, process->address_space);
     if (process->folder && chdir(process->folder) != 0)
         fatal("%s: %s", process->folder, strerror(errno));

@@ -23,8 +23,9 @@ typedef struct {
     size_t errors_kept; /* the bytes of standard error to keep, if not all */
 
     /* A child with a limit in seconds gets a process group, of which nothing outlives it. */
-    double seconds;         /* by the clock, but for any time in which this program is stopped */
-    uint64_t address_space; /* the bytes that each of its processes may map */
+    double seconds; /* by the clock, but for any time in which this program is stopped */
+    unsigned processor_seconds; /* for each of its processes */
+    uint64_t address_space;     /* the bytes that each of its processes may map */
 } process_t;
 
 typedef struct {

@@ -2,10 +2,10 @@
 #ifndef TRACE_LINES_H
 #define TRACE_LINES_H
 
-#include "lib/base/base.h"
+#include "lib/trace/trace.h"
 
 enum {
-    LINE_WORDS_MAX = 5,   /* words past these are dropped: no line that we accept has as many */
+    LINE_WORDS_MAX = 12,  /* words past these are dropped: no line that we accept has as many */
     LINE_WORD_BYTES = 64, /* with the terminator; the longest number has 20 digits */
     LINE_BYTES_MAX = 1 << 20,
     LINES_BYTES_MAX = INT32_MAX
@@ -36,5 +36,9 @@ typedef struct {
  * `failed` set if the file cannot be read as text.
  */
 bool lines_next(lines_t *lines, message_t *why);
+
+/* valgrind.c: whether the current line is one of valgrind's, and the log from that line on. */
+bool valgrind_is_log(const lines_t *lines);
+bool valgrind_read(lines_t *lines, trace_t *trace, remark_t *warning, message_t *why);
 
 #endif

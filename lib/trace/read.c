@@ -3,6 +3,7 @@
 #include "lib/trace/lines.h"
 
 enum { HEADER_WEIGHT, HEADER_IDS, HEADER_OPS }; /* the fourth number is not used */
+enum { SHORT_HEADER = 2 };                      /* some courses give only the ids and the ops */
 
 typedef struct {
     lines_t lines;
@@ -15,6 +16,7 @@ typedef struct {
     uint64_t last_size;
     size_t missing_sizes, skipped_ops;
     uint32_t first_missing_line, first_skipped_line;
+    remark_t other_process;
     remark_t title; /* what is wrong with the first line, unless it proves to be a title */
 } reader_t;
 
@@ -85,8 +87,7 @@ static bool refuse_log(const lines_t *lines, message_t *why) {
            !fail(why,
                  "this looks like %s, which is not a trace. To get a trace of a program, run "
                  "`./tracetool record -o FILE.rep -- COMMAND`",
-                 is_mtrace ? "a log of glibc's mtrace"
-                           : "a log of calls, as ltrace or valgrind writes it");
+                 is_mtrace ? "a log of glibc's mtrace" : "a log of calls, as ltrace writes it");
 }
 
 /* Some recorders repeat a block's size when it is freed. Returns the count of the other words. */
@@ -115,8 +116,17 @@ static bool take_op(reader_t *reader) {
         if (!reader->skipped_ops++) reader->first_skipped_line = lines->number;
         return true;
     }
+    if (reader->header_count == SHORT_HEADER) {
+        memmove(reader->header + HEADER_IDS, reader->header, SHORT_HEADER * sizeof *reader->header);
+        memmove(reader->header_line + HEADER_IDS, reader->header_line,
+                SHORT_HEADER * sizeof *reader->header_line);
+        reader->header[HEADER_WEIGHT] = 1;
+        reader->header_count = TRACE_HEADER_LINES;
+    }
     if (reader->header_count % TRACE_HEADER_LINES)
-        return fail(reader->why, "the header above has %zu of its four numbers (it is optional)",
+        return fail(reader->why,
+                    "the header above has %zu of its four numbers (it is optional, and may also be "
+                    "two: the ids and the ops)",
                     reader->header_count);
     if (request.kind != OP_FREE && lines->word_count == 2) {
         if (!reader->any_size)
@@ -145,7 +155,10 @@ static bool names_columns(const lines_t *lines) {
 /* A first line that makes no sense is a title if a whole header follows. Else it is the error. */
 static bool take_top(reader_t *reader) {
     lines_t *lines = &reader->lines;
-    if (!lines_next(lines, reader->why) || names_columns(lines) || take_line(reader)) return true;
+    if (!lines_next(lines, reader->why)) return true;
+    if (valgrind_is_log(lines))
+        return valgrind_read(lines, reader->trace, &reader->other_process, reader->why);
+    if (names_columns(lines) || take_line(reader)) return true;
     bool is_log = refuse_log(lines, reader->why);
     reader->title = (remark_t){lines->number, *reader->why};
     bool is_words =
@@ -202,7 +215,8 @@ static unsigned ignored_for(const reader_t *reader) {
 static void warn_of_guesses(const reader_t *reader, remarks_t *remarks) {
     remarks->title_warning.line = reader->title.line;
     remarks->size_warning.line = reader->first_missing_line;
-    remarks->skip_warning.line = reader->first_skipped_line;
+    remarks->skip_warning = reader->skipped_ops ? (remark_t){.line = reader->first_skipped_line}
+                                                : reader->other_process;
     if (reader->title.line)
         message_add(&remarks->title_warning.cause, "warning: skipping this line as a title");
     if (reader->missing_sizes)

@@ -34,7 +34,7 @@ course/handin    course/build
 cli/project      course/probe course/handin
 cli/trace        lib/trace lib/hooks config.h
 cli/grade        cli/project lib/trace
-cli              cli/grade cli/trace
+cli              cli/grade cli/trace lib/trace
 tools/tracetool  cli/trace
 tools/record     lib/hooks
 tools/preload    lib/hooks lib/base memlib.h
