@@ -1,7 +1,7 @@
 # checks.mk - the checks that need more than a compiler. docs/checks.md says what each is for.
 
 .PHONY: lint layers format-check strict portable test-asan test-tsan test-16 test-32 test-debuggers \
-        test-compiler fuzz
+        test-compiler test-pages test-pack fuzz
 
 SOURCES = $(wildcard *.c baselines/*.c baselines/*/*.c cli/*.c $(addsuffix /*/*.c,lib course driver cli tools))
 # The students' files in these two folders are written as students write, and are left as they are.
@@ -62,8 +62,14 @@ test-32: $(OBJ)/tracetool-32
 test-debuggers: all
 	sh tests/support/check-debuggers.sh $(BIN)/mdriver $(BIN)/malloclab
 
+test-pages:
+	+$(MAKE) test-ours UNIT_TESTS= SCRIPT_TESTS=tests/driver/check-pages.sh
+
+test-pack:
+	+$(MAKE) test-ours UNIT_TESTS= SCRIPT_TESTS=tests/cli/check-pack.sh
+
 test-compiler:
-	$(call apart,compiler) test UNIT_TESTS= SCRIPT_TESTS='tests/mk/test_build.sh tests/driver/test_blame.sh'
+	$(call apart,compiler) test UNIT_TESTS= SCRIPT_TESTS='tests/mk/test_build.sh tests/driver/test_journal.sh'
 
 fuzz:
 	$(call apart,asan) $(SANITIZE) build/asan/tests/lib/test_reader

@@ -28,6 +28,12 @@ static const char *last_lines(const char *text) {
     return start;
 }
 
+static _Noreturn void give_up_after(const char *output, const char *verdict) {
+    fflush(stdout);
+    fputs(last_lines(output), stderr);
+    trial_give_up(must_format("the course's own driver %s", verdict));
+}
+
 /* An old object file in the copy looks as new as the allocator, so -B makes all of them again. */
 void own_driver_run(const trial_t *trial) {
     enum { SECONDS = 900 };
@@ -45,8 +51,7 @@ void own_driver_run(const trial_t *trial) {
                      text_quoted(copy), text_quoted(folder), text_quoted(folder),
                      text_quoted(folder), text_quoted(trial->file),
                      quoted_fact(facts, FACT_ALLOCATOR, "mm.c"), driver, driver))
-        trial_give_up(must_format("the course's own driver does not build with this file:\n%s",
-                                  last_lines(output)));
+        give_up_after(output, "does not build with this file");
     char *traces = facts_has(facts, FACT_TRACE_FOLDER)
                        ? must_format("-t %s/", quoted_fact(facts, FACT_TRACE_FOLDER, ""))
                        : "";
@@ -60,9 +65,6 @@ void own_driver_run(const trial_t *trial) {
                           : ran.status ? must_format("ended with status %d", ran.status)
                           : strstr(ran.output, "ERROR") ? "reported an error"
                                                         : NULL;
-    if (verdict)
-        trial_give_up(must_format("the course's own driver %s%s\n%s", verdict,
-                                  *ran.output ? ", after it printed:" : "",
-                                  last_lines(ran.output)));
+    if (verdict) give_up_after(ran.output, verdict);
     printf("ok: the course's own driver ran it, and ended with:\n%s", last_lines(ran.output));
 }

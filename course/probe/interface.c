@@ -13,6 +13,8 @@ fact_t probe_role_of(const entity_t *entity) {
     fact_t role = facts_role(entity->name, FACT_SBRK, FACT_MEMSET);
     if (role != FACT_COUNT || probe_is_from(entity, "memlib.h")) return role;
     if (probe_is_from(entity, "mm.h") && strcasestr(entity->name, "check")) return FACT_CHECKER;
+    /* mm.h may include a library, whose list_init is not the allocator's. */
+    if (!probe_is_from(entity, "mm.h") && !text_starts(entity->name, "mm_")) return FACT_COUNT;
     return facts_role(entity->name, FACT_INIT, FACT_CALLOC);
 }
 

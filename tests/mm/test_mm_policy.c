@@ -1,4 +1,7 @@
 /* What mm.c promises beyond the contract: merging, resizing in place, runs, and bounded copying. */
+/* gcc cannot see that slot_limit keeps a large constant size from indexing the pool. */
+#pragma GCC diagnostic ignored "-Warray-bounds"
+
 #include "config.h"
 #include "lib/base/base.h"
 #include "mm.c"

@@ -45,19 +45,19 @@ driver=$tmp/build/mdriver
 edit implicit
 make_apart MM="$mine" "$driver"
 awk 'BEGIN { for (i = 0; i < 2000; i++) print "a", i, 24 }' >"$tmp/rising.rep"
-run "$driver" --explain -f "$tmp/rising.rep"
-prints " 9[0-9]\.[0-9]%  $mine:($(line_of 'for (char *block = pro')|$(line_of 'size_t size_of(')|$(line_of '*header(char')): "
-prints_in_order 'runs about (999|100[01]) times in each call of malloc.*search.*grows with[| ]+the[| ]+heap'
+run "$driver" --details -f "$tmp/rising.rep"
+prints " 9[0-9]\.[0-9]%  $mine:$(line_of 'for (char *block = pro'): for "
+prints_in_order 'runs about 100[0-9] times in each call of malloc.*search.*grows with[| ]+the[| ]+heap'
 grep 'rising.rep$' "$tmp/out" | tail -n 1 >"$tmp/first"
-run "$driver" --explain -f "$tmp/rising.rep"
+run "$driver" --details -f "$tmp/rising.rep"
 expect grep -qF -e "$(cat "$tmp/first")" "$tmp/out"
-finish "--explain names a search, with the same count each time"
+finish "--details names a search, with the same count each time"
 
-run "$driver" --explain -f traces/grow.rep
+run "$driver" --details -f traces/grow.rep
 prints 'realloc copied [0-9]{9} bytes'
-finish "--explain counts the bytes that realloc copies"
+finish "--details counts the bytes that realloc copies"
 
 make_apart MM="$mine" FACT_speed_max=1000000000000 "$driver"
-run "$driver" --explain -f "$tmp/rising.rep"
+run "$driver" --details -f "$tmp/rising.rep"
 prints '1\. About 40\.0 points\. Speed: shorten the loop in malloc'
 finish "points lost to speed are ranked with those lost to space"

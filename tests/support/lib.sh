@@ -118,15 +118,19 @@ edit() {
 # The number of the first line of $mine that holds some text.
 line_of() { grep -Fn -e "$1" "$mine" | sed 's/:.*//;q'; }
 
-# usage: blames 'TEXT OF THE LINE' 'WHAT IT DOES' OPTION...
-# Builds $driver from $mine, which must fail, with a report that leads with that line.
-blames() {
-    line=$(line_of "$1") does=$2
+# usage: shows 'TEXT OF THE LINE' PATTERN OPTION...
+# Builds $driver from $mine, which must fail. The report's first screen has that line and the pattern.
+shows() {
+    line=$(line_of "$1") pattern=$2
     shift 2
     make_apart MM="$mine" "$driver"
     run "$driver" -a --timeout 0.3 "$@"
     exits 1
-    prints_in_order "\|$mine:$line: in [a-z_]+: this line $does.*\|ERROR \[trace 0"
+    head -n 30 "$tmp/out" | tr '\n' ' ' | tr -s ' ' >"$tmp/screen"
+    expect grep -q "mine.c:$line " "$tmp/screen"
+    expect grep -Eq -e "$pattern" "$tmp/screen"
+    expect [ "$(wc -l <"$tmp/out")" -le 70 ]
+    prints '^ERROR \[trace 0, line [0-9]+\]: '
 }
 
 # Edits that more than one script needs.

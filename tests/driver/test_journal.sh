@@ -1,0 +1,186 @@
+#!/bin/sh
+# The failure report, the advice and --shrink, on sound allocators with one bug put in.
+. tests/support/lib.sh
+needs_alignment 8
+driver=$tmp/build/mdriver
+"$tracetool" gen powerlaw --count 1500 --live 100 --large 2000 >"$tmp/churn.rep"
+churn="-f $tmp/churn.rep"
+
+edit explicit 'if (next) links(next)->prev = prev;' 'if (next && prev) links(next)->prev = prev;'
+shows 'if (next && prev)' 'These [0-9] ops are enough.*After op [0-9], a link of the free block at offset [0-9]+ must' $churn --shrink "$tmp/small.rep"
+prints 'if \(next && prev\).* false, so it wrote nothing'
+prints '^  free list after op [0-9]: head -> [0-9]+ \(its back link is [0-9]+\)'
+prints '^  op [0-9], f [0-9]: mm_free\(block [0-9]+\)|^  op [0-9], a [0-9] [0-9]+: mm_malloc\([0-9]+\)'
+prints ': unlink_block\(block|unlink_block\(block [0-9]+\)$'
+expect is_classic "$tmp/small.rep"
+run "$driver" -a --timeout 0.3 -f "$tmp/small.rep"
+exits 1
+finish "a link that was not updated: the lists, the line that wrote nothing, and a short trace that fails too"
+
+run "$driver" -a --timeout 0.3 $churn $churn $churn
+expect [ "$(grep -c 'The lines that led there' "$tmp/out")" = 1 ]
+expect [ "$(tail -n 4 "$tmp/out" | grep -c '^ERROR \[trace [12], line [0-9]*\]: ')" = 2 ]
+finish "one report is printed, and a line for each other trace"
+
+run "$driver" -a --timeout 0.3 --json --plot "$tmp/page.html" $churn $churn
+expect [ "$(grep -c '"blame": {"line": [1-9][0-9]*, "op_number": [1-9][0-9]*, "file": "[^"]*mine.c", "function": "[a-z]' "$tmp/out")" = 2 ]
+expect grep -q '"moments": \[[1-9]' "$tmp/page.html"
+finish "--json has a line for each failure, and --plot draws a failed trace"
+
+run "$driver" -a --timeout 0.3 --page "$tmp/page.html" $churn
+warns 'wrote .*page.html'
+expect grep -q '"summary": "After op' "$tmp/page.html"
+echo '<!DOCTYPE html><p>my own page' >"$tmp/own.html"
+for option in --page --plot; do
+    run "$driver" -a $option "$tmp/own.html" $churn
+    exits 2
+    warns "not one of this program's pages"
+done
+expect grep -q 'my own' "$tmp/own.html"
+finish "a page replaces one of ours, and no other"
+
+edit explicit '    insert(block);
+    return' '    insert(block);
+    insert(block); /* again */
+    return'
+shows 'again */' 'a loop|again' $churn
+finish "a block that is listed twice"
+
+edit implicit 'block = next_block(block))' 'block = size < 300 ? next_block(block) : block)'
+shows 'size < 300' 'One op is enough.*is still running after' $churn
+finish "an endless loop"
+
+cp tests/examples/realloc-copies-too-little.c "$mine"
+shows 'memcpy(q' 'mine.c:[0-9]+ in mm_realloc copies [0-9]+ bytes. Then: realloc did not preserve' -f traces/grow.rep
+finish "a short copy"
+
+edit implicit 'if (!is_allocated(block) && size_of' 'if (!(*(uint32_t *)block & 1) && size_of'
+shows '(uint32_t *)block & 1' 'in find_fit reads the word at offset [0-9]+, (in a live payload|which mm.c has never)' $churn
+finish "a payload that is read as a tag"
+
+edit implicit 'set_tags(next_block(block), rest, 0);' 'set_tags(next_block(block), rest + 8, 0);'
+shows 'rest + 8' 'in place writes 4 bytes at offset [0-9]+, and so outside the heap' $churn
+finish "a write past the break is put down to the line that called the helper"
+
+edit implicit 'aligned(TAGS + bytes)' 'aligned(bytes)'
+shows 'aligned(bytes)' 'size = 8' $churn
+finish "a size that leaves out the tags, with the value of the variable"
+
+edit implicit 'char *start = mem_sbrk' 'if (prologue) return 0;
+    char *start = mem_sbrk'
+shows 'if (prologue) return' 'run twice.*reads the global prologue, which has kept its value' -f traces/tiny.rep
+finish "a global that mm_init does not reset"
+
+edit implicit '' 'int mm_check(void) { int errors = 0; return errors; }'
+shows 'int mm_check' 'That is in your own checker, mm_check' --check -f traces/tiny.rep
+run "$driver" -a --check --without-checker -f traces/tiny.rep
+exits 0
+prints 'the heap was sound after each of'
+finish "a faulty checker is named as the student's own, and can be left out"
+
+edit implicit '    if (!ptr) return mm_malloc(bytes);' '    if (ptr) return NULL; /* later */'
+shows 'later */' 'is the last line to run. Then: mm_realloc returned NULL' -f traces/grow.rep
+never_prints 'libc|M32'
+finish "a stub"
+
+edit implicit '#include <string.h>' '#include <stdlib.h>
+#include <string.h>' '*moved = mm_malloc(bytes)' '*moved = malloc(bytes)'
+shows '= malloc(bytes)' "gets memory from libc's allocator" -f traces/grow.rep
+finish "a block from libc"
+
+edit explicit '    coalesce(ptr);' '    *links(next_block(ptr)) = (links_t){0, 0};
+    coalesce(ptr);'
+shows '(links_t){0, 0}' '' $churn
+finish "the assignment of a struct"
+
+edit explicit 'links(block)->next = head;' '*(uint32_t *)&links(block)->next = (uint32_t)(uintptr_t)head;'
+shows '(uintptr_t)head' '' $churn
+if runs_32; then prints 'built for 32 bits, the file passes'; else prints 'reads 8 bytes of which it had written only 4'; fi
+run "$driver" -a --timeout 0.3 --gradescope $churn
+prints 'reads 8 bytes of which it had written only 4'
+finish "a file that was written for 32 bits is told so, by a try or else by what it read"
+
+edit implicit 'static char *prologue;' 'static char *prologue;
+static int old_style(a) int a; { return a; }
+#define BEGIN {
+static int odd(register int bits) BEGIN return old_style(bits); }
+static int returns_nothing(int *at) { if (*at) return (void)0, odd(1); switch (*at) { case 1: *at = 2; default:; } return 0; }' \
+    'set_tags(block, size, 1);' 'set_tags(block, size + 8 * !!returns_nothing, 1);'
+shows 'size + 8 *' '' $churn
+finish "unusual C still gets a report"
+
+edit implicit '    char *block = find_fit' '#ifdef __OPTIMIZE__
+    prologue = 0;
+#endif
+    char *block = find_fit'
+make_apart MM="$mine" MM_DEFINES="${MM_DEFINES:-} -O1" "$driver"
+run "$driver" -a -f traces/tiny.rep
+exits 1
+prints_in_order '^ERROR .*SIGSEGV.*no line of mm.c is shown: a copy of mm.c without optimization passes'
+finish "a failure that the second copy does not share gets the plain report, and the reason"
+
+edit implicit 'return 0;' '*header(next_block(prologue) + WORD) = 0; /* past */
+    return 0;'
+shows 'past */' 'In mm_init, mine.c:[0-9]+ in mm_init writes 4 bytes at offset 16, and so outside the heap' $churn
+run "$driver" --lenient -g $churn
+prints '^correct:1$'
+make_apart MM="$mine" HANDOUT=2013 "$driver"
+run "$driver" -g $churn
+prints_in_order 'warning: 1 trace passes only by luck.*mine.c:[0-9]+ in.*Perf index.*correct:1'
+make_apart MM="$mine" HANDOUT=2013 FACT_checks=strict "$driver"
+run "$driver" -g $churn
+prints '^perfidx:0$'
+finish "a write just past the break fails, but with a course it passes by luck, unless staff say not"
+
+edit implicit '    set_tags(ptr, size_of(ptr), 0);
+    coalesce(ptr);' ''
+make_apart MM="$mine" "$driver"
+run "$driver" --max-heap 1M -f traces/coalesce.rep --shrink "$tmp/small.rep"
+prints_in_order 'This is a leak.*bytes are live in a heap of'
+never_prints 'raises it'
+expect [ "$(sed -n 3p "$tmp/small.rep")" -le 12 ]
+finish "out of heap: a leak"
+
+# Each freed block is a little smaller than any later request, and is walled in by one that stays.
+awk 'BEGIN { for (i = 0; i < 400; i++) { print "a", 2 * i, 4096 + 16 * i; print "a", 2 * i + 1, 8; print "f", 2 * i } }' >"$tmp/walls.rep"
+edit implicit 'rest < MIN_BLOCK' 'rest < 999999' 'size > CHUNK ? size : CHUNK' 'size' '    coalesce(ptr);' '' 'return coalesce(block);' 'return block;' \
+    '&& size_of(block) >= size' '&& size_of(block) == size'
+printf 'a 9000 8\nf 9000\na 9000 8\nf 9000\n%.0s' $(seq 20) | cat - "$tmp/walls.rep" >"$tmp/reuse.rep"
+make_apart MM="$mine" "$driver"
+run "$driver" --max-heap 256K -f "$tmp/reuse.rep"
+prints 'fragmentation'
+never_prints 'This is a leak'
+finish "out of heap: fragmentation"
+
+edit implicit 'aligned(TAGS + bytes)' '(TAGS + bytes + 4095) & ~4095u'
+make_apart MM="$mine" "$driver"
+awk 'BEGIN { for (i = 0; i < 200; i++) { print "a", i, 40; if (i % 4 == 0) print "f", i } }' >"$tmp/small-sizes.rep"
+run "$driver" --max-heap 256K -f "$tmp/small-sizes.rep"
+prints_in_order 'freeing is not the main cause.* 40[| ]+bytes[| ]+on[| ]+average'
+never_prints 'leak|fragmentation'
+finish "out of heap: blocks far larger than their requests are not put down to freeing"
+
+edit implicit 'if ((intptr_t)block == -1) return NULL;' 'if ((int)(intptr_t)block < 0) return NULL;' \
+    '    prologue = start' '    printf("%p\n", (void *)start);
+    prologue = start'
+make_apart MM="$mine" "$driver"
+if "$driver" -a -f traces/tiny.rep | grep -q '^0x100090000010$'; then
+    shows '(int)(intptr_t)block' '' -f traces/tiny.rep
+    prints "depends on the heap's address"
+    finish "a verdict that depends on the heap's address is the same each time, and is reported"
+else
+    echo "skipped: a verdict that depends on the heap's address: the usual address cannot be had here"
+fi
+
+run "$mdriver" --shrink "$tmp/none.rep" -f traces/tiny.rep
+exits 0
+warns 'nothing to shrink'
+run "$mdriver" --shrink mm.c -f traces/tiny.rep
+exits 2
+warns 'mm.c: .*--force'
+finish "--shrink writes nothing for a valid trace, and keeps the rule for outputs"
+
+run "$mdriver" --break 3 -f traces/tiny.rep
+exits 0
+warns 'stopping before op 3 \(f 0\)'
+finish "--break does no harm without a debugger"
