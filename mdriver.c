@@ -89,7 +89,7 @@ static analysis_options_t analysis_for(const options_t *options, const results_t
             is_first && !(results->analyses[i].story &&
                           (options->score.check ? results->analyses[i].story->report != NULL
                                                 : results->traces[i].verdict != VERDICT_VALID));
-    bool is_for_script = options->only && !options->gradescope;
+    bool is_for_script = options->only && !text_is(options->only, "score") && !options->gradescope;
     return (analysis_options_t){
         .waste = explains || (options->json && !options->gradescope && !options->only),
         .steps = (explains && is_first) || (options->only && text_is(options->only, "steps")),

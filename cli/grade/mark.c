@@ -120,12 +120,14 @@ static void build_driver(void *data) {
 
 static outcome_t build_for(const marker_t *marker, const project_t *project,
                            const student_t *student) {
-    return process_run(
-        (process_t){.function = build_driver,
-                    .data = &(order_t){*project, student},
-                    .streams = STREAMS_APART,
-                    .errors_kept = PRINTED_MAX,
-                    .seconds = marker->is_hurried ? HURRIED_BUILD_SECONDS : BUILD_SECONDS});
+    return process_run((process_t){
+        .function = build_driver,
+        .data = &(order_t){*project, student},
+        .folder = student->folder, /* where the compiler looks for the lines that it quotes */
+
+        .streams = STREAMS_APART,
+        .errors_kept = PRINTED_MAX,
+        .seconds = marker->is_hurried ? HURRIED_BUILD_SECONDS : BUILD_SECONDS});
 }
 
 /* Each run has a new folder, so a file that it writes is nobody else's concern. */
@@ -243,6 +245,11 @@ void mark_all(const project_t *project, students_t *students, bool is_hurried) {
         marker.limits_memory = false; /* which maps terabytes */
     if (*settings->traces && !(settings->traces = realpath(settings->traces, NULL)))
         fatal("%s: %s", project->settings.traces, strerror(errno));
+    list_t extras = command_words(path_is_file(settings->mm_extra) ? text_quoted(settings->mm_extra)
+                                                                   : settings->mm_extra);
+    for (size_t i = 0; i < extras.count; i++)
+        extras.items[i] = path_join(realpath(".", NULL), extras.items[i]);
+    settings->mm_extra = list_quoted(&extras);
     uint64_t course = digest_course(&marker.project);
     size_t kept = 0;
     student_t *const end = students->items + students->count;

@@ -39,6 +39,10 @@ static const char *run_at(const trial_t *trial, bool at_32) {
                         facts_has(trial->facts, FACT_FOLDER) || !trial_tries_64_bits(trial) ? ""
                         : at_32 ? " (--m64, or M32=0, says that your course uses 64)"
                                 : " (--m32, or M32=1, says that your course uses 32 bits)"));
+    if (strstr(outcome.output, "\"by_luck\": true"))
+        note("warning: it passes%s only because the course checks less than we do; `malloclab why` "
+             "shows the fault",
+             size);
     for (const char *name = json_first(json_field(outcome.output, "assumed"));
          name && facts_has(trial->facts, FACT_FOLDER); name = json_next(name))
         text_add(&assumed, "%s%s", assumed ? ", " : "; assumed: ", json_text(name));

@@ -254,6 +254,8 @@ void *instrumented_copy(void *to, const void *from, size_t size) {
     bool is_of_payload = from == now.given.ptr && from;
     if (now.tally && size > sizeof(uint64_t)) now.tally->copied_bytes += size;
     if (size && size <= sizeof(uint64_t) && !is_of_payload) load(from, size, CALLER);
+    if (!size && now.journal)
+        keep_at(CALLER, (event_t){EVENT_COPY, .address = (uintptr_t)to, .value = (uintptr_t)from});
     store(to, size, from, CALLER);
     if (is_of_payload && is_watching()) check_copy_length(size);
     return memmove(to, from, size);

@@ -132,10 +132,12 @@ void rows_favour(rows_t *rows, size_t event, int weight) {
     raise_to(&rows->items[own], weight);
     if (!rows->items[own].depth) return;
     weight = weight - STEP_BACK < SOURCE_MAX ? weight - STEP_BACK : SOURCE_MAX;
-    for (size_t back = 0; back < ROWS_BACK && rows->items[first - 1].depth; back += !rows->items[first].is_in_helper)
+    for (size_t back = 0; back < ROWS_BACK && rows->items[first - 1].depth;
+         back += !rows->items[first].is_in_helper)
         raise_to(&rows->items[--first], weight - STEP_BACK);
     for (size_t i = rows->items[first].first; i <= event; i++)
-        if (rows->journal->events[i].kind == EVENT_READ) rows_favour(rows, rows->writers[i], weight);
+        if (rows->journal->events[i].kind == EVENT_READ)
+            rows_favour(rows, rows->writers[i], weight);
 }
 
 void rows_favour_op(rows_t *rows, size_t event, int weight) {
@@ -154,7 +156,10 @@ static void weigh(rows_t *rows, size_t *first_ops) {
                         : row->decides ? DECIDES
                         : row->tests   ? TESTS
                                        : 0) +
-                       (first_ops[row->line] == row->op + 1) * NEW - (!row->is_in_helper ? 0 : row->writes ? HELPER / 2 : HELPER);
+                       (first_ops[row->line] == row->op + 1) * NEW -
+                       (!row->is_in_helper ? 0
+                        : row->writes      ? HELPER / 2
+                                           : HELPER);
         if (row->depth > 1 && !rows->items[row->parent].writes) row->weight -= ONLY_LOOKS;
     }
 }
@@ -221,12 +226,18 @@ static bool enters_shown(const rows_t *rows, size_t row, size_t event) {
     size_t next = row + 1;
     while (next < rows->count && rows->items[next].first <= event)
         next++;
-    if (next == rows->count || rows->items[next].parent != row || rows->items[next].is_in_helper) return false;
+    if (next == rows->count || rows->items[next].parent != row || rows->items[next].is_in_helper)
+        return false;
     size_t shown = row + 1;
-    while (shown < rows->count && rows->items[shown].depth > rows->items[row].depth && !rows->items[shown].is_shown)
+    while (shown < rows->count && rows->items[shown].depth > rows->items[row].depth &&
+           !rows->items[shown].is_shown)
         shown++;
-    for (size_t i = event + 1; shown < rows->count && rows->items[shown].parent == row && i < rows->items[shown].first; i++)
-        if (rows->journal->events[i].kind == EVENT_ENTER && rows->journal->events[i].line == rows->items[row].line && i > rows->items[next].first) return false;
+    for (size_t i = event + 1;
+         shown < rows->count && rows->items[shown].parent == row && i < rows->items[shown].first;
+         i++)
+        if (rows->journal->events[i].kind == EVENT_ENTER &&
+            rows->journal->events[i].line == rows->items[row].line && i > rows->items[next].first)
+            return false;
     return true;
 }
 
@@ -244,12 +255,15 @@ static message_t effects_of(const rows_t *rows, scene_t *scene, size_t index) {
         const event_t *event = &events[i];
         bool is_own = event->line == row->line || event->kind >= EVENT_WRITE;
         if (rows->row_of[i] != index || (row->depth && !is_own)) continue;
-        if (i + 1 == rows->journal->count && event->kind == EVENT_WRITE) continue; /* it may have crashed */
+        if (i + 1 == rows->journal->count && event->kind == EVENT_WRITE)
+            continue; /* it may have crashed */
         if (event->kind == EVENT_ENTER && !enters_shown(rows, index, i)) continue;
-        if (event->kind == EVENT_ASSIGN && is_global(event->name)) continue; /* its write is shown */
+        if (event->kind == EVENT_ASSIGN && is_global(event->name))
+            continue; /* its write is shown */
         message_t effect = scene_event(scene, i);
         char *old = strstr(effect.text, ": "), *new = strstr(effect.text, " -> ");
-        if (old && new && rows->writers[i] == NOWHERE && strstr(effect.text, " of ")) memmove(old + 2, new + 4, strlen(new + 4) + 1);
+        if (old && new && rows->writers[i] == NOWHERE && strstr(effect.text, " of "))
+            memmove(old + 2, new + 4, strlen(new + 4) + 1);
         if (*effect.text) add_effect(&text, effect.text);
     }
     return text;
@@ -292,13 +306,14 @@ void rows_print(rows_t *rows, size_t lines, FILE *out) {
             continue;
         }
         message_t effects = effects_of(rows, scene, i), code;
-        if (row->tests && !row->writes && strchr(source_line(row->line).text, ';') &&
+        if (row->tests && !row->writes && strstr(source_line(row->line).text, " = ") &&
             text_is(effects.text, "false"))
             message_add(&effects, ", so it wrote nothing");
         size_t length = strlen(effects.text);
         const char *name = path_file_name(source_path());
         bool is_named = strlen(name) <= NAME_MAX_SHOWN;
-        fail(&code, "%*s%s%s%zu  ", 2 + (int)size_min(row->depth, 8), "", is_named ? name : "line", is_named ? ":" : " ", row->line);
+        fail(&code, "%*s%s%s%zu  ", 2 + (int)size_min(row->depth, 8), "", is_named ? name : "line",
+             is_named ? ":" : " ", row->line);
         add_code(&code, source_line(row->line).text,
                  size_max(CODE_WIDTH + 8, WIDTH - 2 - size_min(length, WIDTH - 2)));
         int room = WIDTH - 2 - (int)size_max(strlen(code.text), CODE_WIDTH - 8);

@@ -128,7 +128,7 @@ static size_t saved_bytes_max(void) {
 }
 
 void score_keep_heap(void) {
-    if (!saved_heap) return;
+    if (!saved_heap || !mem_heap_lo()) return; /* another memlib's heap is made in the child */
     memcpy(mem_heap_lo(), saved_heap->bytes, saved_heap->size);
     saved_heap->size = 0;
 }

@@ -22,8 +22,8 @@ char *path_join(const char *folder, const char *name) {
 }
 
 bool path_has_extension(const char *path, const char *extension) {
-    const char *dot = strrchr(path, '.');
-    return dot && strcasecmp(dot, extension) == 0;
+    size_t length = strlen(path), own = strlen(extension);
+    return length >= own && strcasecmp(path + length - own, extension) == 0;
 }
 
 bool path_same_file(const char *a, const char *b) {

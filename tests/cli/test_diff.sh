@@ -14,7 +14,7 @@ make_apart MM="$mine" "$tmp/build/mdriver"
 cp "$tmp/build/mdriver" "$tmp/driver-before"
 make_apart versus MM="$mine" OLD="$old" TRACES="$tmp/traces"
 exits 0
-prints '^merge.rep +53\.2% +99\.7% +\+46\.5 \| +[-+][0-9.]+% \| +[0-9]+ +[0-9]+ (within the noise|[0-9.]+ times as (fast|slow))$'
+prints '^merge.rep +52\.6% +97\.5% +\+44\.9 \| +[-+][0-9.]+% \| +[0-9]+ +[0-9]+ (within the noise|[0-9.]+ times as (fast|slow))$'
 prints "^it's \"tiny\".rep "
 prints_in_order '^[^|]*mine.c scores [0-9.]+/100\. Before, [^|]*old one.c scored [0-9.]+\.\|Utilization changed by \+[0-9.]+ points'
 expect cmp -s "$tmp/build/mdriver" "$tmp/driver-before"

@@ -214,10 +214,30 @@ cp "$mine" "$course/best.c"
     'mm.o: best.c' '$(CC) $(CFLAGS) -c best.c -o mm.o'; } >"$tmp/joined" && mv "$tmp/joined" "$course/Makefile"
 echo 'this is no object file' >"$course/mm.o"
 make_apart handin HANDOUT="$course" MM=mm.c
-prints '"[$]copy"/best.c$'
-run sh -c "$(grep '^  [c(][oc]' "$tmp/out" | grep -v compiler:)"
-prints 'a full heap gives NULL'
-finish "the printed commands use the Makefile's own names, and no old object file"
+expect [ "$(tail -n 1 "$tmp/out")" = "$tmp/build/handin/mm.c" ]
+warns "own driver was not run.*RUN_DRIVER=1"
+make_apart handin HANDOUT="$course" MM=mm.c RUN_DRIVER=1
+prints_in_order "ok: the course's own driver ran it.*a full heap gives NULL"
+expect cmp -s "$mine" "$course/best.c"
+sed 's/return 0;/puts("ERROR: the id must be a number"); return 1;/' "$course/mdriver.c" >"$tmp/joined" && mv "$tmp/joined" "$course/mdriver.c"
+make_apart handin HANDOUT="$course" MM=mm.c RUN_DRIVER=1
+exits 2
+warns 'the id must be a number'
+expect [ ! -e "$tmp/build/handin/mm.c" ]
+finish "the course's own driver is run only when asked, in a copy, by the Makefile's own names"
+
+plain library -O2 '
+#include "list.h"'
+echo 'struct list { int n; }; void list_init(struct list *list);' >"$course/include/list.h"
+printf 'release: CFLAGS += -O3 -DGRADED\nrelease: mdriver\n' >>"$course/Makefile"
+sed 's/-O2/-Og/' "$course/Makefile" >"$tmp/joined" && mv "$tmp/joined" "$course/Makefile"
+lab course --handout "$course"
+prints 'init: int mm_init'
+prints 'GRADED \(assumed\)'
+printf '#!/bin/sh\nmake -B release && ./mdriver\n' >"$course/grade"
+lab course --handout "$course"
+prints 'GRADED( *$|   )'
+finish "mm.h may include a library, and the flags are those of the target that is graded"
 
 plain unaligned
 grep -v ALIGNMENT "$course/config.h" >"$tmp/joined" && mv "$tmp/joined" "$course/config.h"
@@ -239,8 +259,6 @@ sed 's/start + used - 1;/start + used;/; s/-1, 0);/-1, 0) + 4;/' "$root/tests/co
 make_apart handin HANDOUT="$course" MM=mm.c
 exits 0
 prints "^ok: it passes the same traces on the course's own memlib.c"
-run sh -c "$(grep '^  [c(][oc]' "$tmp/out" | grep -v compiler:)"
-prints 'a full heap gives NULL'
 edit implicit "$no_team" ''
 make_apart handin HANDOUT="$course" MM="$mine"
 exits 2
@@ -249,4 +267,4 @@ warns '^On space.rep, .*not aligned'
 rm "$course/memlib.c"
 make_apart handin HANDOUT="$course" MM="$mine"
 prints "^skipped: the run on the course's own memlib.c"
-finish "the last trial is on the course's own memlib, and the printed commands run its driver"
+finish "the last trial is on the course's own memlib"

@@ -8,7 +8,7 @@ browse() { chromium --headless --no-sandbox --disable-gpu --disable-background-n
 drive() {
     { echo '<!DOCTYPE html><script>const said = [], say = text => said.push(text); onerror = text => say("ERROR " + text);</script>'
       cat "$1"
-      echo "<script>$2</script><script>document.documentElement.textContent = '\\n' + said.join('\\n') + '\\n';</script>"
+      printf '<script>%s</script><script>%s</script>\n' "$2" 'document.documentElement.textContent = "\n" + said.join("\n") + "\n";'
     } >"$tmp/driven.html"
     run browse --dump-dom "file://$tmp/driven.html"
     never_prints ERROR

@@ -51,10 +51,8 @@ run "$mdriver" --allocator buddy --blocks 6 -f "$tmp/holes.rep"
 prints_in_order 'none fits.*id 1, 20 bytes requested'
 finish "a sound allocator gets no warning, and one with no such format is not given one"
 
-edit segregated '    insert(block);
-    return' '    if (size != 5008) insert(block);
-    if (size == 6008) links(block)->next = block;
-    return'
+edit segregated '    coalesce(ptr);' '    if (size_of(ptr) != 5008) coalesce(ptr);
+    if (size_of(ptr) == 6008) links(ptr)->next = ptr;'
 make_apart MM="$mine" "$driver"
 printf 'a 0 5000\na 1 6000\na 2 4096\nf 0\n' >"$tmp/lost.rep"
 run "$driver" --blocks 4 -f "$tmp/lost.rep"

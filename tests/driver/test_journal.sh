@@ -39,11 +39,9 @@ done
 expect grep -q 'my own' "$tmp/own.html"
 finish "a page replaces one of ours, and no other"
 
-edit explicit '    insert(block);
-    return' '    insert(block);
-    insert(block); /* again */
-    return'
-shows 'again */' 'a loop|again' $churn
+edit explicit '    coalesce(ptr);' '    char *merged = coalesce(ptr);
+    if (merged != ptr) insert(merged);'
+shows 'insert(merged)' 'again: a loop.*insert\(block [0-9]+\).*insert\(block [0-9]+\)' $churn
 finish "a block that is listed twice"
 
 edit implicit 'block = next_block(block))' 'block = size < 300 ? next_block(block) : block)'

@@ -37,6 +37,7 @@ for command in plot save gen fix record; do
 
     : >empty
     echo old >old.$own
+    [ $own != html ] || cp mm.c old.html # a page is known by what it holds, and not by its name
     for file in empty old.$own mm.c; do
         writes $command $file
         exits 0

@@ -66,6 +66,16 @@ static void test_spellings(void) {
         {"a title", "A trace of mine\n1\n2\n5\n1\na 0 10\na 1 20\nr 0 100\nf 1\nf 0\n"},
         {"a title that starts with a number",
          "213 lab,,x\n1 2 5 1\na 0 10\na 1 20\nr 0 100\nf 1\nf 0\n"},
+        {"a header of two numbers", "2\n5\na 0 10\na 1 20\nr 0 100\nf 1\nf 0\n"},
+        {"valgrind's log",
+         "==7== Memcheck, a memory error detector\n--7-- realloc(0x0,10)malloc(10) = 0x50\n"
+         "hello\n--7-- free(0x0)\n--7-- calloc(4,5) = 0x90\n--8-- malloc(1) = 0x10\n"
+         "--7-- realloc(0x50,100) = 0xF0\n--7-- _ZdlPvm(0x90)\n"
+         "--7-- realloc(0xF0,0)free(0xF0)\n--7--  = 0\n"},
+        {"valgrind's log with time stamps",
+         "--00:00:00:00.5 7-- memalign(al 64, size 10) = 0x40\n"
+         "--00:00:00:00.5 7-- _Znwm(20) = 0x80\n--00:00:00:00.5 7-- realloc(0x40,100) = 0x40\n"
+         "--00:00:00:00.5 7-- free(0x80)\n--00:00:00:00.5 7-- free(0x40)\n"},
         {"a 2016 header", "3\n2\n5\n99999999999\na 0 10\na 1 20\nr 0 100\nf 1\nf 0\n"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
@@ -111,7 +121,9 @@ static void test_mistakes(void) {
         {"a 0 8\na 0 8\n", "already live (since line 1)", 2},
         {"a 0\n", "size is missing", 1},
         {"f\n", "needs an id", 1},
-        {"1\n2\na 0 8\n", "2 of its four numbers", 3},
+        {"1\n2\n3\na 0 8\n", "3 of its four numbers", 4},
+        {"==7== Memcheck\n==7== \n", "--trace-malloc=yes", 3},
+        {"==7== Memcheck\n--7-- malloc(8)hello\n", "no result", 2},
         {"a 0 8\n5\n", "unknown op", 2},
         {"mallco 0 8\nf 0\n", "unknown op 'mallco'", 1},
         {"a 0 8\nc 1 8\n", "unknown op 'c'", 2},

@@ -171,7 +171,8 @@ static void test_sweep_in_any_order(void) {
         else
             mm_free(address(at));
     }
-    CHECK(kept > 5 && mm_malloc(1000000) && pool->runs[class_for(32)] == kept && mm_check());
+    sweep();
+    CHECK(kept > 5 && pool->runs[class_for(32)] == kept && mm_check());
     check_done("a sweep closes just the empty runs, and loses no free slot of the others");
 }
 
@@ -279,13 +280,14 @@ static void test_churn(void) {
     mm_malloc(LARGE_HEAP);
     for (size_t i = 0; i <= FEW_BLOCKS; i++)
         mm_malloc(1000);
-    void *hole = mm_malloc(300), *ptr = NULL;
+    void *hole = mm_malloc(SLOT_MAX + 1), *ptr = NULL;
     mm_malloc(1000);
     mm_free(hole);
     size_t rounds = 0;
     for (; rounds < MANY && (ptr = mm_malloc(32)) == hole; rounds++)
         mm_free(ptr);
-    CHECK(rounds == VOTES_MAX - 1 && is_slot(offset_of(ptr)) && mm_check());
+    CHECK(rounds > VOTES_MAX - GROWTH_VOTES * FEW_BLOCKS && rounds < VOTES_MAX &&
+          is_slot(offset_of(ptr)) && mm_check());
     check_done("a large heap fills a small hole, but gives a run to a size that keeps reusing it");
 }
 

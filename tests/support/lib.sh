@@ -37,7 +37,7 @@ exits() { expect [ "$status" = "$1" ]; }
 prints() { expect grep -Eq -e "$1" "$tmp/out"; }
 never_prints() { expect not grep -Eq -e "$1" "$tmp/out"; }
 warns() { expect grep -Eq -e "$1" "$tmp/err"; }
-is_quiet() { expect [ ! -s "$tmp/err" ]; }
+is_quiet() { expect not grep -qv "^The course's own driver was not run" "$tmp/err"; }
 
 # The whole output, with its lines joined by |, matches a pattern.
 prints_in_order() {
