@@ -275,8 +275,10 @@ static int run_traces(options_t *options) {
     return status;
 }
 
-/* What a constructor in mm.c prints must not get in among the results, so it goes to standard
- * error. */
+/*
+ * What a constructor in mm.c prints must not get in among the results, so it goes to standard
+ * error.
+ */
 static int real_stdout = -1;
 
 static __attribute__((constructor(101))) void divert_stdout(void) {

@@ -13,7 +13,8 @@ static list_t driver_words(const project_t *project) {
     return project_command(project, link_in_scratch(&build));
 }
 
-/* Runs the driver with some options of ours, with the user's, and on the operands from `first` on.
+/*
+ * Runs the driver with some options of ours, with the user's, and on the operands from `first` on.
  */
 static int run_driver(const command_line_t *line, const char *options, size_t first) {
     project_t project = project_find(line, true);

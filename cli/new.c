@@ -1,5 +1,7 @@
-/* The text is in share/starter.txt. Each @WORD@ in it stands for something that depends on the
- * course. */
+/*
+ * The text is in share/starter.txt. Each @WORD@ in it stands for something that depends on the
+ * course.
+ */
 #include "cli/commands.h"
 
 /* A function as the course declares it, or else as most courses do. */

@@ -1,4 +1,5 @@
-/* grade.h - `malloclab grade`: from a class's submissions to marks. docs/grading.md is the manual.
+/*
+ * grade.h - `malloclab grade`: from a class's submissions to marks. docs/grading.md is the manual.
  */
 #ifndef GRADE_GRADE_H
 #define GRADE_GRADE_H

@@ -1,4 +1,5 @@
-/* A roster has a student on each line, with any fields. One field that is an id or a name will do.
+/*
+ * A roster has a student on each line, with any fields. One field that is an id or a name will do.
  */
 #include "cli/grade/grade.h"
 

@@ -16,7 +16,8 @@ typedef struct {
     size_t count, capacity;
 } search_t;
 
-/* The number in a copy's name, as in `mm (2).c` or `mm-2.c`; 0 for mm.c, and -1 for another name.
+/*
+ * The number in a copy's name, as in `mm (2).c` or `mm-2.c`; 0 for mm.c, and -1 for another name.
  */
 static int copy_number(const char *name) {
     if (strncasecmp(name, "mm", 2) != 0) return -1;
@@ -27,7 +28,8 @@ static int copy_number(const char *name) {
                                                                                        : -1;
 }
 
-/* From the weightiest on: it is somebody's work, is called mm.c, is no backup, and is a later copy.
+/*
+ * From the weightiest on: it is somebody's work, is called mm.c, is no backup, and is a later copy.
  */
 static int rank_of(const search_t *search, const source_t *source, int depth) {
     const char *folders = source->shown + strlen(source->upload->entry);
@@ -102,8 +104,10 @@ static const source_t *source_named(const search_t *search, const source_t *chos
     return found;
 }
 
-/* Copies a file, and the student's own headers that it includes, each with its source if it has
- * one. */
+/*
+ * Copies a file, and the student's own headers that it includes, each with its source if it has
+ * one.
+ */
 static void copy_with_needs(const search_t *search, const source_t *chosen, const source_t *source,
                             const char *name) {
     student_t *student = search->student;

@@ -1,6 +1,7 @@
 #include "cli/grade/grade.h"
 
-/* What our own mm.c gives. An installed tree has no such file, so make install leaves the number.
+/*
+ * What our own mm.c gives. An installed tree has no such file, so make install leaves the number.
  */
 static uint64_t own_fingerprint(const settings_t *settings) {
     char *source = textfile_read(path_join(settings->home, "mm.c"), NULL),

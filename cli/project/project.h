@@ -37,7 +37,8 @@ typedef struct {
     const char *runner; /* shell text to put before a program that was built */
 } project_t;
 
-/* The settings as they are, with a cache in a folder. Unless `may_emulate`, programs run unaided.
+/*
+ * The settings as they are, with a cache in a folder. Unless `may_emulate`, programs run unaided.
  */
 project_t project_as_given(const char *program, const list_t *given, const char *cache,
                            bool may_emulate);

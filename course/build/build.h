@@ -36,7 +36,8 @@ char *mm_source_check_call(const entity_t *checker, const char *name, const char
 /* Whether a checker with this prototype returns 0 for a sound heap. */
 bool mm_source_zero_is_sound(const signature_t *checker);
 
-/* ---- headers.c: writes an mm.h and a memlib.h, where there is no course's folder to take them
+/*
+ * ---- headers.c: writes an mm.h and a memlib.h, where there is no course's folder to take them
  * from.
  */
 
@@ -67,7 +68,8 @@ typedef struct {
     list_t sources;       /* the file with its hook table, and then any extras */
 } recipe_t;
 
-/* Compiles a source to assembly, with more flags, or returns NULL. Gives the compiler's messages.
+/*
+ * Compiles a source to assembly, with more flags, or returns NULL. Gives the compiler's messages.
  */
 char *recipe_compile(const recipe_t *recipe, const char *source, const char *flags, char **output);
 
@@ -90,8 +92,8 @@ extern const char annotate_prelude[];
 
 char *annotate_source(const char *text);
 
-/* ---- instrument.c: builds the second copy of mm.c, which lib/hooks/mm_instrumented.h
- * describes.
+/*
+ * ---- instrument.c: builds the second copy of mm.c, which lib/hooks/mm_instrumented.h describes.
  */
 
 /* Writes instrumented.o in the recipe's folder. Returns why that could not be done, or NULL. */

@@ -40,8 +40,9 @@ const token_t *token_skip(const token_t *token);
 /* The first token from this one on that is in a list and outside brackets, or else the end. */
 const token_t *token_find(const token_t *token, const char *list);
 
-/* ---- unit.c: what a preprocessed C file declares and defines. An object file cannot tell an
- * array from a scalar, nor give a function's type, and each system's has its own format.
+/*
+ * ---- unit.c: what a preprocessed C file declares and defines. An object file cannot tell an array
+ * from a scalar, nor give a function's type, and each system's has its own format.
  */
 
 typedef enum { KIND_SCALAR, KIND_FUNCTION, KIND_ARRAY, KIND_STRUCT } kind_t;
@@ -145,7 +146,8 @@ char *edits_apply(const edits_t *edits, line_map_t *map);
  */
 const token_t *live_tokens(const char *text, const list_t *commands, const char *scratch);
 
-/* ---- assembly.c: the symbols in a compiler's assembly output, for any processor and object
+/*
+ * ---- assembly.c: the symbols in a compiler's assembly output, for any processor and object
  * format.
  */
 

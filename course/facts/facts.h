@@ -136,7 +136,8 @@ bool facts_may_need_16(const facts_t *facts);
 /* The settings of mm.c that this course needs, each as NAME=VALUE. */
 list_t facts_defines(const facts_t *facts);
 
-/* ---- value.c: a fact's value as a user may type it, turned into the one spelling that a record
+/*
+ * ---- value.c: a fact's value as a user may type it, turned into the one spelling that a record
  * has.
  */
 

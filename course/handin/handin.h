@@ -7,8 +7,10 @@
 /* A line of `FILE:LINE: PROBLEM` for each of the course's rules that a file breaks. */
 char *rules_broken(const mm_source_t *mm, const facts_t *facts);
 
-/* Checks the settings' file. `result` is put in place last, so a failure, which is fatal, leaves
- * none. */
+/*
+ * Checks the settings' file. `result` is put in place last, so a failure, which is fatal, leaves
+ * none.
+ */
 void handin_write(const settings_t *settings, const facts_t *facts, const char *result);
 
 #endif

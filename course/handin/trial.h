@@ -26,8 +26,8 @@ char *adapt(const settings_t *settings, const mm_source_t *mm, const facts_t *fa
  */
 char *checkers_marked(const unit_t *unit, const char *preprocessed);
 
-/* ---- object.c: the bytes of writable data in an object file: ELF of either word size, or
- * Mach-O.
+/*
+ * ---- object.c: the bytes of writable data in an object file: ELF of either word size, or Mach-O.
  */
 
 /* Returns false if the file is in no format that this can read. */
@@ -69,7 +69,8 @@ char *trial_command(const trial_t *trial);
 /* Many courses that use the classic handout drop its -m32, so that one is tried both ways. */
 bool trial_tries_64_bits(const trial_t *trial);
 
-/* Each of these steps prints a line, or is fatal. The last moves lines, so nothing may follow it.
+/*
+ * Each of these steps prints a line, or is fatal. The last moves lines, so nothing may follow it.
  */
 void trial_compile(const trial_t *trial);
 void trial_exports(const trial_t *trial);

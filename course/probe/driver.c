@@ -63,7 +63,8 @@ static const token_t *after_step(const token_t *at, const token_t *step, const c
     return at;
 }
 
-/* The formula counts as read if the driver has those steps, and changes their results nowhere else.
+/*
+ * The formula counts as read if the driver has those steps, and changes their results nowhere else.
  */
 static origin_t formula_origin(const char *source) {
     enum { LETTERS = 26, STEPS = sizeof linear_steps / sizeof *linear_steps };

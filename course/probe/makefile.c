@@ -208,8 +208,10 @@ static list_t scripted_goals(const probe_t *probe) {
     return goals;
 }
 
-/* Plain make may be a debug build. A goal that no script names is only assumed to be the graded
- * one. */
+/*
+ * Plain make may be a debug build. A goal that no script names is only assumed to be the graded
+ * one.
+ */
 static void prefer_optimized_goal(probe_t *probe, const char *copy) {
     facts_t *facts = probe->facts;
     const char *flags = facts->values[FACT_FLAGS];

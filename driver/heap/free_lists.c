@@ -1,5 +1,7 @@
-/* A head is any global, or any word of the heap outside the user's blocks, that leads to a free
- * block. */
+/*
+ * A head is any global, or any word of the heap outside the user's blocks, that leads to a free
+ * block.
+ */
 #include "driver/heap/heap.h"
 #include "memlib.h"
 

@@ -187,7 +187,8 @@ map_block_t *block_map_set(block_map_t *map, size_t start, size_t size);
 
 void block_map_free(block_map_t *map);
 
-/* ---- tag_rules.c: the rules for one block's footer, flags and links, in a heap whose map is
+/*
+ * ---- tag_rules.c: the rules for one block's footer, flags and links, in a heap whose map is
  * right.
  */
 
@@ -386,7 +387,8 @@ growth_reason_t waste_growth_reason(const census_t *census, size_t needed);
 /* For a valid trace. `footprint` is the heap's size with any bookkeeping outside it. */
 waste_t waste_measure(const trace_t *trace, const history_t *history, size_t footprint);
 
-/* ---- exact_waste.c: replaces the estimates of waste.h with counts, where the block format is
+/*
+ * ---- exact_waste.c: replaces the estimates of waste.h with counts, where the block format is
  * known.
  */
 

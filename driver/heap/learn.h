@@ -4,8 +4,8 @@
 
 #include "driver/heap/heap.h"
 
-/* ---- snapshots.c: copies of an allocator's heap after each of some ops, to learn its format
- * from.
+/*
+ * ---- snapshots.c: copies of an allocator's heap after each of some ops, to learn its format from.
  */
 
 enum { SNAPSHOTS_MAX = 480 };

@@ -249,7 +249,8 @@ static message_t effects_of(const rows_t *rows, scene_t *scene, size_t index) {
     message_t text = {""};
     size_t end = row->last + 1, i = row->first;
     for (size_t j = index + 1; j < rows->count && rows->items[j].depth > row->depth; j++)
-        if (rows->items[j].is_shown) end = size_min(end, rows->items[j].first);
+        if (rows->items[j].is_shown && !rows->items[j].is_in_helper)
+            end = size_min(end, rows->items[j].first);
     if (end - i > EVENTS_BACK) i = end - EVENTS_BACK;
     for (; i < end; i++) {
         const event_t *event = &events[i];

@@ -67,7 +67,8 @@ static message_t when(const teller_t *teller, size_t event) {
 static message_t named(teller_t *teller, size_t event) {
     line_t line = rows_line(&teller->rows, event);
     message_t text = {"code outside the file"};
-    if (line.number) fail(&text, "%s:%zu in %s", path_file_name(source_path()), line.number, line.function);
+    if (line.number)
+        fail(&text, "%s:%zu in %s", path_file_name(source_path()), line.number, line.function);
     if (line.number && !teller->story->line.number) teller->story->line = line;
     rows_favour(&teller->rows, event, WEIGHT_NAMED);
     return text;
@@ -90,7 +91,8 @@ static void say_event(teller_t *teller, size_t event, const char *what) {
 
 /* ---- Reads that are worth a mention ---------------------------------------------------------- */
 
-/* What is odd about a read of the heap, or NULL. Correct code may make one, and ignore the value.
+/*
+ * What is odd about a read of the heap, or NULL. Correct code may make one, and ignore the value.
  */
 static const char *oddity(const teller_t *teller, scene_t *scene, size_t index) {
     enum { REWRITE_WITHIN = 12, NEAR = 4096 };
@@ -167,7 +169,8 @@ static void tell_leftover(teller_t *teller) {
          scene_place(scene, event_at(teller, read)->address).text);
     say_event(teller, read, what.text);
     size_t init = teller->rows.count;
-    while (init && (teller->rows.items[init - 1].depth || event_at(teller, teller->rows.items[init - 1].first)->size))
+    while (init && (teller->rows.items[init - 1].depth ||
+                    event_at(teller, teller->rows.items[init - 1].first)->size))
         init--;
     for (size_t i = init; i < teller->rows.count && teller->rows.items[i].depth; i++)
         if (teller->rows.items[i].depth == 1) teller->rows.items[i].weight = WEIGHT_CLOSE;
@@ -294,13 +297,15 @@ static void print_lists(const char *title, const listing_t *listing, FILE *out) 
 static void print_first_lists(const teller_t *teller, size_t event) {
     scene_t *scene = scene_start(teller->journal);
     scene_seek(scene, event);
-    list_t lists[2] = {free_lists_describe(&scene->before.listing, 5), free_lists_describe(&scene->after.listing, 5)};
+    list_t lists[2] = {free_lists_describe(&scene->before.listing, 5),
+                       free_lists_describe(&scene->after.listing, 5)};
     for (size_t i = 0; i < 2; i++) {
         size_t shown = 0;
         while (shown < lists[i].count && list_has(&lists[!i], lists[i].items[shown]))
             shown++;
         if (shown < lists[i].count || (i && shown))
-            fprintf(teller->out, "  free list %s %s: %.100s\n", i ? "after" : "before", when(teller, event).text, lists[i].items[shown % lists[i].count]);
+            fprintf(teller->out, "  free list %s %s: %.100s\n", i ? "after" : "before",
+                    when(teller, event).text, lists[i].items[shown % lists[i].count]);
     }
     list_free(&lists[0]);
     list_free(&lists[1]);
@@ -367,7 +372,9 @@ static void favour_origin(teller_t *teller, size_t event) {
     size_t number = op_of(teller, event)->size;
     for (size_t i = op_start(teller, event); number && ops[number - 1].kind != OP_ALLOC && i--;) {
         size_t earlier = op_of(teller, i)->size;
-        if (event_at(teller, i)->kind != EVENT_END || !earlier || ops[earlier - 1].slot != ops[number - 1].slot) continue;
+        if (event_at(teller, i)->kind != EVENT_END || !earlier ||
+            ops[earlier - 1].slot != ops[number - 1].slot)
+            continue;
         rows_favour(&teller->rows, latest(teller, i, EVENT_RETURN), WEIGHT_OWN_OP + 10);
         return;
     }
@@ -406,7 +413,9 @@ void story_tell(story_t *story, const char *opening) {
     if (op_start(&teller, story->event))
         rows_favour_op(&teller.rows, op_start(&teller, story->event) - 1, WEIGHT_NEAR_OP - 10);
     if (has_breach) rows_favour_op(&teller.rows, teller.last, WEIGHT_NEAR_OP - 10);
-    if (has_breach ? breach->violation.rule >= RULE_LINK_TARGET && breach->violation.rule <= RULE_LINK_BACK : journal->harm == HARM_LOOP)
+    if (has_breach
+            ? breach->violation.rule >= RULE_LINK_TARGET && breach->violation.rule <= RULE_LINK_BACK
+            : journal->harm == HARM_LOOP)
         print_first_lists(&teller, story->event);
     fputs("The lines that led there, with what each did (some are left out):\n", teller.out);
     rows_print(&teller.rows,
@@ -417,7 +426,10 @@ void story_tell(story_t *story, const char *opening) {
     size_t word =
         has_breach ? breach->violation.word : heap_offset(event_at(&teller, teller.last)->address);
     fputc('\n', teller.out);
-    print_heap(&teller, story->event, has_breach && breach->violation.related != NOWHERE ? breach->violation.related : word, has_breach ? breach->violation.block : word);
+    print_heap(&teller, story->event,
+               has_breach && breach->violation.related != NOWHERE ? breach->violation.related
+                                                                  : word,
+               has_breach ? breach->violation.block : word);
     if (has_breach) print_writes(&teller, word, story->event);
     if (journal->how.format->known)
         paragraph_write(teller.out, 0, "%s", format_text_describe(journal->how.format).text);

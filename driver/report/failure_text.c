@@ -34,7 +34,8 @@ static void write_error(const result_t *result, size_t index, bool in_full, FILE
     fprintf(out, *result->when ? " (%s)\n" : "\n", result->when);
 }
 
-/* A report is in two parts, with an empty line between. The second gives way if there is no room.
+/*
+ * A report is in two parts, with an empty line between. The second gives way if there is no room.
  */
 void failure_text_write(const results_t *results, size_t index, FILE *out) {
     enum { ERROR_LINES = 10, HINT_LINES = 4 };

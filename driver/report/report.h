@@ -55,8 +55,8 @@ const char *results_verdict_name(verdict_t verdict);
 
 void results_free(results_t *results);
 
-/* ---- score_text.c: results as text. Scripts parse the course's lines, so those keep their
- * shape.
+/*
+ * ---- score_text.c: results as text. Scripts parse the course's lines, so those keep their shape.
  */
 
 /* Prints mm.c's team record, if it has one. It must have passed team_check. */

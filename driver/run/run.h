@@ -7,7 +7,8 @@
 #include "lib/hooks/allocator.h"
 #include "lib/trace/trace.h"
 
-/* ---- course.c: the course that this driver was built for: config.h, and then the build's record.
+/*
+ * ---- course.c: the course that this driver was built for: config.h, and then the build's record.
  */
 
 typedef enum { MEAN_TOTAL, MEAN_GEOMETRIC, MEAN_HARMONIC } mean_t;
@@ -55,8 +56,8 @@ bool course_heap_address_varies(void);
 /* Starts a new heap at another of the addresses that such a course's heap may have. */
 void course_move_heap(void);
 
-/* ---- allocator.c: the one interface through which the driver sees mm.c, the baselines and
- * libc.
+/*
+ * ---- allocator.c: the one interface through which the driver sees mm.c, the baselines and libc.
  */
 
 /* The allocators that run on memlib: mm first, then the baselines. NULL past the last. */
@@ -111,8 +112,8 @@ block_t blocks_after(const blocks_t *blocks, const void *address);
 void blocks_clear(blocks_t *blocks);
 void blocks_free(blocks_t *blocks);
 
-/* ---- payload.c: the bytes that the driver stores in blocks. They depend on the block and
- * offset.
+/*
+ * ---- payload.c: the bytes that the driver stores in blocks. They depend on the block and offset.
  */
 
 /* What a block is filled with: random bytes that depend on its slot, or one byte throughout. */
@@ -179,8 +180,10 @@ typedef enum {
     SYMPTOM_TIMEOUT
 } symptom_t;
 
-/* The book's driver fills each payload with its id's low byte in one run, and leaves it in the
- * next. */
+/*
+ * The book's driver fills each payload with its id's low byte in one run, and leaves it in the
+ * next.
+ */
 typedef enum { FILL_RANDOM, FILL_WITH_ID, FILL_NOTHING } fill_t;
 
 /* Set the first seven fields and leave the rest zero. */

@@ -52,7 +52,8 @@ static usage_t usage_now(void) {
                      usage.ru_nvcsw};
 }
 
-/* The share of the time since `start` that was not spent on other programs. Sleep counts as ours.
+/*
+ * The share of the time since `start` that was not spent on other programs. Sleep counts as ours.
  */
 static double own_share(usage_t start) {
     usage_t end = usage_now();

@@ -115,8 +115,10 @@ static inline uint64_t random_skewed(random_t *random, uint64_t low, uint64_t hi
 /* Reads a word as a decimal number up to INT64_MAX. `what` names it in the message. */
 bool number_parse(const char *word, const char *what, uint64_t *value, message_t *why);
 
-/* Reads an option's value, in decimal or after 0x. It may end in K, M, G or T (1024s). Fatal if it
- * is out of range. */
+/*
+ * Reads an option's value, in decimal or after 0x. It may end in K, M, G or T (1024s). Fatal if it
+ * is out of range.
+ */
 uint64_t number_option(const char *name, const char *text, uint64_t min, uint64_t max);
 
 /* Whether a word could be meant as a number: it starts with a digit, perhaps after a sign. */
@@ -155,8 +157,8 @@ char *list_quoted(const list_t *list);
 
 void list_free(list_t *list);
 
-/* ---- text.c: strings. A function that returns `char *` returns a new string, unless it says
- * not.
+/*
+ * ---- text.c: strings. A function that returns `char *` returns a new string, unless it says not.
  */
 
 /* Appends to a string, which may start as NULL. */
@@ -193,8 +195,8 @@ char *text_quoted(const char *word);
 /* Prints a paragraph after `indent` spaces. Its later lines are indented by two more. */
 PRINTF_LIKE(3) void paragraph_write(FILE *out, int indent, const char *format, ...);
 
-/* ---- path.c: the names of files. A function that returns `char *` returns a new string: free
- * it.
+/*
+ * ---- path.c: the names of files. A function that returns `char *` returns a new string: free it.
  */
 
 /* The part of a path after its last slash. */
@@ -243,8 +245,8 @@ uint64_t textfile_digest(uint64_t sum, const char *path);
 /* A file with LF for any line end and no byte order mark. NULL if it is unreadable or no text. */
 char *textfile_read(const char *path, message_t *why);
 
-/* ---- outfile.c: output that appears whole or not at all, and never in the place of a user's
- * work.
+/*
+ * ---- outfile.c: output that appears whole or not at all, and never in the place of a user's work.
  */
 
 typedef struct {

@@ -30,7 +30,8 @@ typedef struct {
 
 extern const mm_hooks_t mm_hook_table;
 
-/* What the build knows of the course and of the file: a name and a value for each, and then NULL.
+/*
+ * What the build knows of the course and of the file: a name and a value for each, and then NULL.
  */
 extern const char *const mm_hook_record[];
 

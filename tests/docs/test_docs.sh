@@ -17,6 +17,25 @@ else
     echo "skip the worked example, which is drawn at 8-byte alignment"
 fi
 
+# An example is `$ malloclab ...` and then lines of its output. Three dots stand for what is left out.
+for page in README.md docs/*.md; do
+    [ "$ALIGNMENT" = 8 ] || break
+    sed -n '/^\$ malloclab /,/^```$/p' "$page" >"$tmp/examples"
+    while IFS= read -r shown; do
+        case $shown in
+        '$ malloclab '*)
+            # shellcheck disable=SC2086 # a command's words
+            set -- ${shown#'$ malloclab '}
+            case $1 in --*) set -- score "$@" ;; esac
+            lab "$@" </dev/null
+            ;;
+        ... | '```') ;;
+        *) expect grep -qF -e "${shown%...}" "$tmp/out" ;;
+        esac
+    done <"$tmp/examples"
+    [ ! -s "$tmp/examples" ] || finish "the examples in $page are real output"
+done
+
 for fact in $("$malloclab" course --record | sed 's/ =.*//'); do
     expect grep -q "^| [^|]*\`$fact\`" docs/handouts.md
 done

@@ -49,10 +49,10 @@ finish "the page also steps through a sound file"
 
 lab plot --mm "$mine" "$tmp/plot.html" interleave
 drive "$tmp/plot.html" '
-    const canvas = document.querySelector("canvas"), box = canvas.getBoundingClientRect();
+    const canvas = document.querySelector("canvas"), edges = canvas.getBoundingClientRect();
     const pixels = new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer);
     say("colours " + (new Set(pixels).size > 4));
-    canvas.dispatchEvent(new PointerEvent("pointermove", {clientX: box.left + box.width / 2, clientY: box.top + box.height / 2}));
+    canvas.dispatchEvent(new PointerEvent("pointermove", {clientX: edges.left + edges.width / 2, clientY: edges.top + edges.height / 2}));
     say("pointer " + document.querySelector(".pointer").innerText);'
 prints '^colours true$'
 prints '^pointer .*[oO]p [0-9]'

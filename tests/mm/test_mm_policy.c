@@ -99,8 +99,10 @@ static size_t copying_factor(size_t count, bool others_stay) {
     return moved / (count * size);
 }
 
-/* The same for a fenced-in buffer whose lower neighbours go one by one, each making just enough
- * room. */
+/*
+ * The same for a fenced-in buffer whose lower neighbours go one by one, each making just enough
+ * room.
+ */
 static size_t sliding_factor(void) {
     static void *below[MANY];
     size_t moved = 0, size = 0, step = SLOT_MAX + 2 * GRAIN;

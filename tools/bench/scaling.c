@@ -27,7 +27,8 @@ static void print_scaling_row(const char *name, uint64_t large) {
     putchar('\n');
 }
 
-/* The longest call while many small blocks are made, most are freed at random, and others follow.
+/*
+ * The longest call while many small blocks are made, most are freed at random, and others follow.
  */
 static double slowest_call(uint64_t live) {
     const pattern_t *pattern = pattern_named("survivors");
