@@ -22,7 +22,8 @@ format-check:
 	@clang-format --dry-run --Werror $(ALL_C) $(HEADERS) tests/support/check.h
 
 tidy/%: $(PAGES)
-	@clang-tidy --quiet $* -- $(OUR_FLAGS) -fno-caret-diagnostics
+	@clang-tidy --quiet $* -- $(OUR_FLAGS) -fno-caret-diagnostics \
+	    -Xclang -analyzer-config -Xclang max-nodes=25000
 
 # gcc finds more when it optimizes.
 ALL_PARTS = $(sort $(DRIVER_PARTS) $(LAB_PARTS) mm mdriver tools/bench tools/tracetool tools/record \

@@ -236,20 +236,26 @@ static const student_t *first_alike(const students_t *students, const student_t 
     return first;
 }
 
-void mark_all(const project_t *project, students_t *students, bool is_hurried) {
-    marker_t marker = {*project, is_hurried, .limits_memory = process_can_limit_memory()};
-    settings_t *settings = &marker.project.settings;
-    if (!marker.limits_memory)
+/* Each file is built and run in a folder of its own, so no path may start from the current one. */
+static void prepare(marker_t *marker) {
+    settings_t *settings = &marker->project.settings;
+    const char *traces = settings->traces;
+    if (!marker->limits_memory)
         note("this system cannot limit a program's memory, so a submission may use all of it");
     if (strstr(settings->cflags, "-fsanitize"))
-        marker.limits_memory = false; /* which maps terabytes */
+        marker->limits_memory = false; /* which maps terabytes */
     if (*settings->traces && !(settings->traces = realpath(settings->traces, NULL)))
-        fatal("%s: %s", project->settings.traces, strerror(errno));
+        fatal("%s: %s", traces, strerror(errno));
     list_t extras = command_words(path_is_file(settings->mm_extra) ? text_quoted(settings->mm_extra)
                                                                    : settings->mm_extra);
     for (size_t i = 0; i < extras.count; i++)
         extras.items[i] = path_join(realpath(".", NULL), extras.items[i]);
     settings->mm_extra = list_quoted(&extras);
+}
+
+void mark_all(const project_t *project, students_t *students, bool is_hurried) {
+    marker_t marker = {*project, is_hurried, .limits_memory = process_can_limit_memory()};
+    prepare(&marker);
     uint64_t course = digest_course(&marker.project);
     size_t kept = 0;
     student_t *const end = students->items + students->count;

@@ -68,23 +68,10 @@ static void add_absent(students_t *students, const list_t *fields, const list_t 
         (student_t){"", fields->items[name], fields->items[id], "", .late = ""};
 }
 
-void roster_apply(students_t *students, const char *path) {
-    message_t why;
-    char *text = textfile_read(path, &why);
-    if (!text) fatal("%s: %s", path, why.text);
-    list_t *rows = NULL, titles = {0};
-    size_t count = 0, capacity = 0, present = students->count;
-    for (char *line = NULL; (line = text_next_line(&text));) {
-        if (!line[strspn(line, " ,;\t")] || *line == '#') continue;
-        rows = must_grow(rows, &capacity, count + 1, sizeof *rows);
-        rows[count] = fields_of(line);
-        if (!count && !titles.count && is_titles(&rows[0]))
-            titles = rows[0];
-        else
-            count++;
-    }
-    if (!count) fatal("%s: this roster has no students", path);
-    /* Two students may have one name, so all ids are matched before any name is. */
+/* Two students may have one name, so all ids are matched before any name is. */
+static void match_rows(students_t *students, const list_t *rows, size_t count,
+                       const list_t *titles) {
+    size_t present = students->count;
     bool *is_listed = must_calloc(present + count, sizeof *is_listed),
          *has_handed_in = is_listed + present;
     for (int by_name = 0; by_name < 2; by_name++)
@@ -95,5 +82,24 @@ void roster_apply(students_t *students, const char *path) {
     for (size_t i = 0; i < present; i++)
         if (!is_listed[i]) list_add(&students->items[i].doubts, "not found on the roster");
     for (size_t row = 0; row < count; row++)
-        if (!has_handed_in[row]) add_absent(students, &rows[row], &titles);
+        if (!has_handed_in[row]) add_absent(students, &rows[row], titles);
+}
+
+void roster_apply(students_t *students, const char *path) {
+    message_t why;
+    char *text = textfile_read(path, &why);
+    if (!text) fatal("%s: %s", path, why.text);
+    list_t *rows = NULL, titles = {0};
+    size_t count = 0, capacity = 0;
+    for (char *line = NULL; (line = text_next_line(&text));) {
+        if (!line[strspn(line, " ,;\t")] || *line == '#') continue;
+        rows = must_grow(rows, &capacity, count + 1, sizeof *rows);
+        rows[count] = fields_of(line);
+        if (!count && !titles.count && is_titles(&rows[0]))
+            titles = rows[0];
+        else
+            count++;
+    }
+    if (!count) fatal("%s: this roster has no students", path);
+    match_rows(students, rows, count, &titles);
 }

@@ -55,8 +55,23 @@ const char *twins_known_name(const known_files_t *known, const char *text) {
     return NULL;
 }
 
-void twins_flag(students_t *students, const known_files_t *known) {
+static void name_twins(students_t *students, const uint64_t *fingerprints, size_t i) {
     enum { NAMED_MAX = 5 };
+    char *others = NULL;
+    size_t count = 0;
+    for (size_t j = 0; fingerprints[i] && j < students->count; j++) {
+        bool is_one_group = students->items[i].uploads == students->items[j].uploads;
+        if (fingerprints[j] == fingerprints[i] && !is_one_group && count++ < NAMED_MAX)
+            text_add(&others, "%s%s", others ? ", " : "", students->items[j].name);
+    }
+    if (count > NAMED_MAX) text_add(&others, " and %zu more", count - NAMED_MAX);
+    if (count)
+        list_take(
+            &students->items[i].doubts,
+            must_format("the same as the file of %s, but for names, comments and spacing", others));
+}
+
+void twins_flag(students_t *students, const known_files_t *known) {
     uint64_t *fingerprints = must_calloc(students->count + 1, sizeof *fingerprints);
     for (size_t i = 0; i < students->count; i++) {
         student_t *student = &students->items[i];
@@ -67,18 +82,6 @@ void twins_flag(students_t *students, const known_files_t *known) {
                       must_format("the same as %s, but for names, comments and spacing", name));
         fingerprints[i] = text && !name ? twins_fingerprint(text) : 0;
     }
-    for (size_t i = 0; i < students->count; i++) {
-        char *others = NULL;
-        size_t count = 0;
-        for (size_t j = 0; fingerprints[i] && j < students->count; j++) {
-            bool is_one_group = students->items[i].uploads == students->items[j].uploads;
-            if (fingerprints[j] == fingerprints[i] && !is_one_group && count++ < NAMED_MAX)
-                text_add(&others, "%s%s", others ? ", " : "", students->items[j].name);
-        }
-        if (count > NAMED_MAX) text_add(&others, " and %zu more", count - NAMED_MAX);
-        if (count)
-            list_take(&students->items[i].doubts,
-                      must_format("the same as the file of %s, but for names, comments and spacing",
-                                  others));
-    }
+    for (size_t i = 0; i < students->count; i++)
+        name_twins(students, fingerprints, i);
 }

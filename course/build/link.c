@@ -75,9 +75,9 @@ static uint64_t digest_sources(uint64_t sum, const char *path) {
  * a path with a space, so it runs among links to the sources.
  */
 static char *library_named(const settings_t *settings, const char *name) {
-    static const char *const inputs[] = {"Makefile", "mk",    "config.h", "memlib.h", "mm.h",
-                                         "memlib.c", "lib",   "driver",   "baselines",
-                                         "tools",    "share", "mdriver.c"};
+    static const char *const inputs[] = {"Makefile",  "mk",       "config.h", "memlib.h",
+                                         "mm.h",      "memlib.c", "lib",      "driver",
+                                         "baselines", "tools",    "share",    "mdriver.c"};
     char *installed = path_join(settings->kit, name);
     if (path_is_file(installed)) return installed;
     char *folder = cache_scratch(), *library = path_join(folder, name), *output = NULL;

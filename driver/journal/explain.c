@@ -29,7 +29,10 @@ static size_t first_fault(const journal_t *journal) {
 
 static char *opening_for(const story_t *story, size_t ops_before, bool warns) {
     const trace_t *small = &story->small;
-    char *text = must_format(warns ? "warning: %s passes, but breaks a rule of its own block format. " : "", source_path());
+    char *text = must_calloc(1, 1);
+    if (warns)
+        text_add(&text, "warning: %s passes, but breaks a rule of its own block format. ",
+                 source_path());
     if (small->op_count > OPS_LISTED) {
         if (small->op_count < ops_before)
             text_add(&text,

@@ -153,7 +153,7 @@ message_t scene_place(const scene_t *scene, uintptr_t address);
 message_t scene_word(const scene_t *scene, uintptr_t address, size_t size, uint64_t value);
 
 /* What an event did, which is "" for some. It seeks that event. */
-message_t scene_event(scene_t *scene, size_t event);
+message_t scene_event(scene_t *scene, size_t index);
 
 void scene_free(scene_t *scene);
 
@@ -164,8 +164,8 @@ typedef struct {
     size_t parent, op;  /* the rows of its caller, and of its op, which is its own parent */
     size_t line, depth;
     bool writes, tests; /* itself, or in its calls */
-    bool decides; /* a value, a result, or that a branch is taken */
-    bool is_in_helper;           /* in a short function that tests nothing, such as one for a tag */
+    bool decides;       /* a value, a result, or that a branch is taken */
+    bool is_in_helper;  /* in a short function that tests nothing, such as one for a tag */
     bool is_shown;
     int weight;
 } row_t;

@@ -251,7 +251,7 @@ int mm_hook_test(int line, int is_loop, int holds) {
 
 /* A short copy is how some allocators load a word. A long one is realloc's. */
 void *instrumented_copy(void *to, const void *from, size_t size) {
-    bool is_of_payload = from == now.given.ptr && from;
+    bool is_of_payload = now.given.size && from == now.given.ptr;
     if (now.tally && size > sizeof(uint64_t)) now.tally->copied_bytes += size;
     if (size && size <= sizeof(uint64_t) && !is_of_payload) load(from, size, CALLER);
     if (!size && now.journal)

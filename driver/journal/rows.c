@@ -87,6 +87,7 @@ rows_t rows_gather(const journal_t *journal) {
                    .writers = must_calloc(journal->count + 1, sizeof(size_t))};
     call_t calls[CALLS_MAX] = {0};
     size_t depth = 0;
+    rows.items = must_grow(NULL, &rows.capacity, 1, sizeof(row_t));
     for (size_t i = 0; i < journal->count; i++) {
         event_kind_t kind = journal->events[i].kind;
         if (kind == EVENT_OP) {
@@ -241,11 +242,21 @@ static bool enters_shown(const rows_t *rows, size_t row, size_t event) {
     return true;
 }
 
+static bool is_effect_of(const rows_t *rows, size_t row, size_t index) {
+    const event_t *event = &rows->journal->events[index];
+    if (rows->row_of[index] != row) return false;
+    if (event->kind == EVENT_WRITE)
+        return index + 1 < rows->journal->count; /* or it may have crashed */
+    if (event->kind > EVENT_WRITE) return true;
+    if (event->line != rows->items[row].line) return false;
+    if (event->kind == EVENT_ENTER) return enters_shown(rows, row, index);
+    return event->kind != EVENT_ASSIGN || !is_global(event->name); /* whose write is shown */
+}
+
 /* What a row did itself or through helpers. A loop in one line may do much, so its end is kept. */
 static message_t effects_of(const rows_t *rows, scene_t *scene, size_t index) {
     enum { EVENTS_BACK = 300 };
     const row_t *row = &rows->items[index];
-    const event_t *events = rows->journal->events;
     message_t text = {""};
     size_t end = row->last + 1, i = row->first;
     for (size_t j = index + 1; j < rows->count && rows->items[j].depth > row->depth; j++)
@@ -253,14 +264,7 @@ static message_t effects_of(const rows_t *rows, scene_t *scene, size_t index) {
             end = size_min(end, rows->items[j].first);
     if (end - i > EVENTS_BACK) i = end - EVENTS_BACK;
     for (; i < end; i++) {
-        const event_t *event = &events[i];
-        bool is_own = event->line == row->line || event->kind >= EVENT_WRITE;
-        if (rows->row_of[i] != index || (row->depth && !is_own)) continue;
-        if (i + 1 == rows->journal->count && event->kind == EVENT_WRITE)
-            continue; /* it may have crashed */
-        if (event->kind == EVENT_ENTER && !enters_shown(rows, index, i)) continue;
-        if (event->kind == EVENT_ASSIGN && is_global(event->name))
-            continue; /* its write is shown */
+        if (!is_effect_of(rows, index, i)) continue;
         message_t effect = scene_event(scene, i);
         char *old = strstr(effect.text, ": "), *new = strstr(effect.text, " -> ");
         if (old && new && rows->writers[i] == NOWHERE && strstr(effect.text, " of "))

@@ -248,6 +248,22 @@ static size_t source_of_result(const teller_t *teller, message_t *what) {
     return last_with_line(teller);
 }
 
+/* Says where the length of a copy that lost data was first worked out, in the same function. */
+static void tell_length(teller_t *teller, size_t copy) {
+    const rows_t *rows = &teller->rows;
+    for (size_t i = op_start(teller, copy); i < copy; i++) {
+        const event_t *event = event_at(teller, i);
+        if (event->kind != EVENT_ASSIGN || event->type == MM_HOOK_POINTER ||
+            event->value != event_at(teller, copy)->size ||
+            rows->items[rows->row_of[i]].parent != rows->items[rows->row_of[copy]].parent)
+            continue;
+        message_t what;
+        fail(&what, "sets %s to %" PRIu64, event->name, event->value);
+        say_event(teller, i, what.text);
+        return;
+    }
+}
+
 static void tell_end(teller_t *teller) {
     const journal_t *journal = teller->journal;
     const event_t *last = event_at(teller, teller->last);
@@ -269,6 +285,9 @@ static void tell_end(teller_t *teller) {
         if (journal->harm == HARM_OUTSIDE) rows_favour(&teller->rows, growth, WEIGHT_CLOSE);
     } else {
         event = source_of_result(teller, &what);
+        if (journal->result.symptom == SYMPTOM_NOT_PRESERVED &&
+            event_at(teller, event)->kind == EVENT_COPY)
+            tell_length(teller, event);
         if (journal->result.symptom == SYMPTOM_CRASH)
             fail(&what, "%.*s", (int)strcspn(cause, "\n"), cause);
         else
@@ -380,6 +399,17 @@ static void favour_origin(teller_t *teller, size_t event) {
     }
 }
 
+static void favour_ops(teller_t *teller, size_t event, bool has_breach) {
+    for (size_t i = 0; i < teller->rows.count; i++)
+        if (teller->rows.items[i].first <= event && teller->rows.items[i].weight < WEIGHT_ANY_OP)
+            teller->rows.items[i].weight = WEIGHT_ANY_OP;
+    favour_origin(teller, event);
+    rows_favour_op(&teller->rows, event, WEIGHT_OWN_OP);
+    if (op_start(teller, event))
+        rows_favour_op(&teller->rows, op_start(teller, event) - 1, WEIGHT_NEAR_OP - 10);
+    if (has_breach) rows_favour_op(&teller->rows, teller->last, WEIGHT_NEAR_OP - 10);
+}
+
 void story_tell(story_t *story, const char *opening) {
     const journal_t *journal = story->journal;
     const breach_t *breach = &journal->breach;
@@ -404,15 +434,7 @@ void story_tell(story_t *story, const char *opening) {
                                                   ? last_with_line(&teller)
                                                   : latest(&teller, story->event, EVENT_WRITE));
 
-    for (size_t i = 0; i < teller.rows.count; i++)
-        if (teller.rows.items[i].first <= story->event &&
-            teller.rows.items[i].weight < WEIGHT_ANY_OP)
-            teller.rows.items[i].weight = WEIGHT_ANY_OP;
-    favour_origin(&teller, story->event);
-    rows_favour_op(&teller.rows, story->event, WEIGHT_OWN_OP);
-    if (op_start(&teller, story->event))
-        rows_favour_op(&teller.rows, op_start(&teller, story->event) - 1, WEIGHT_NEAR_OP - 10);
-    if (has_breach) rows_favour_op(&teller.rows, teller.last, WEIGHT_NEAR_OP - 10);
+    favour_ops(&teller, story->event, has_breach);
     if (has_breach
             ? breach->violation.rule >= RULE_LINK_TARGET && breach->violation.rule <= RULE_LINK_BACK
             : journal->harm == HARM_LOOP)

@@ -59,7 +59,7 @@ const course_t *course_get(void) {
                                                                               : MEAN_TOTAL,
                         .speed_is_relative = is_recorded("speed_unit", "reference")};
     /* The file may have been edited since this driver was built. */
-    if (course.retry_at_32 &&
+    if (course.retry_at_32 && course.sources.count &&
         textfile_digest(0, course.sources.items[0]) != strtoull(recorded("digest"), NULL, 10))
         course.retry_at_32 = NULL;
 #ifdef DEFAULT_TRACEFILES

@@ -20,8 +20,8 @@ done
 # usage: utilizations FOLDER. Prints a name and a percentage for each trace.
 utilizations() {
     case $1 in *16) alignment=16 ;; *) alignment=8 ;; esac
-    "$malloclab" driver --mm "$work/mm.c" --alignment $alignment --traces "$1" --json --only valid \
-        --max-heap 1G | sed -n 's/.*"name": "\([^"]*\)".*"util": \([0-9.e-]*\).*/\1 \2/p'
+    "$malloclab" driver --mm "$work/mm.c" --alignment $alignment -t "$1" --json --only valid \
+        --max-heap 1G 2>/dev/null | sed -n 's/.*"name": "\([^"]*\)".*"util": \([0-9.e-]*\).*/\1 \2/p'
 }
 
 measure() {
