@@ -42,9 +42,13 @@ void failure_text_write(const results_t *results, size_t index, FILE *out) {
     const analysis_t *analysis = &results->analyses[index];
     const char *report = analysis->story ? analysis->story->report : NULL,
                *rest = report ? strstr(report, "\n\n") : NULL;
-    if (rest) fprintf(out, "%.*s\n", (int)(rest - report), report);
+    /* A heap that fills up is seldom the fault of one line, so there the hints say more. */
+    bool hints_lead = results->traces[index].verdict == VERDICT_OUT_OF_HEAP &&
+                      analysis->hints.count && !(rest && analysis->story->journal->breach.is_real);
+    if (rest && !hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
     for (size_t i = 0; i < analysis->hints.count; i++)
         paragraph_write(out, 0, "hint: %s", analysis->hints.items[i]);
+    if (rest && hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
     write_error(&results->traces[index], index, true, out);
     if (analysis->story && !report)
         paragraph_write(out, 2, "no line of mm.c is shown: %s", analysis->story->summary.text);
