@@ -65,6 +65,7 @@ uint64_t twins_fingerprint(const char *text);
 typedef struct {
     uint64_t fingerprints[3];
     const char *names[3];
+    list_t header_folders; /* the course's */
 } known_files_t;
 
 known_files_t twins_known(const project_t *project, const char *starter);

@@ -104,6 +104,13 @@ static const source_t *source_named(const search_t *search, const source_t *chos
     return found;
 }
 
+static bool is_course_header(const search_t *search, const char *name) {
+    const list_t *folders = &search->known->header_folders;
+    for (size_t i = 0; i < folders->count; i++)
+        if (path_is_file(path_join(folders->items[i], name))) return true;
+    return text_is(name, "mm.h") || text_is(name, "memlib.h") || text_is(name, "config.h");
+}
+
 /*
  * Copies a file, and the student's own headers that it includes, each with its source if it has
  * one.
@@ -118,8 +125,7 @@ static void copy_with_needs(const search_t *search, const source_t *chosen, cons
     for (const token_t *at = tokens_of(source->text, false); at->length; at++) {
         if (!token_is(at, "include") || *at[1].text != '"' || at[1].length < 4) continue;
         char *header = must_format("%.*s", at[1].length - 2, at[1].text + 1);
-        if (strchr(header, '/') || strstr(" mm.h memlib.h config.h ", must_format(" %s ", header)))
-            continue;
+        if (strchr(header, '/') || is_course_header(search, header)) continue;
         copy_with_needs(search, chosen, source_named(search, chosen, header), header);
         char *its_source = must_format("%.*sc", (int)strlen(header) - 1, header);
         if (path_is_file(path_join(student->folder, header)))

@@ -45,7 +45,8 @@ known_files_t twins_known(const project_t *project, const char *starter) {
     return (known_files_t){
         {twins_fingerprint(starter), handed_out ? twins_fingerprint(handed_out) : 0,
          own_fingerprint(&project->settings)},
-        {"the starter", "the handout's own mm.c", "the mm.c that comes with malloclab"}};
+        {"the starter", "the handout's own mm.c", "the mm.c that comes with malloclab"},
+        command_words(facts->values[FACT_INCLUDES])};
 }
 
 const char *twins_known_name(const known_files_t *known, const char *text) {

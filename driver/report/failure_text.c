@@ -119,7 +119,9 @@ char *failure_text_luck(const results_t *results) {
                                 : analysis->luck.cause.text;
         char *text = must_format(
             "%zu trace%s only by luck. On %s: %.*s", count, count > 1 ? "s pass" : " passes",
-            path_file_name(analysis->luck.path), (int)strcspn(cause, "\n"), cause);
+            course_is_secret(analysis->luck.path) ? "a secret trace"
+                                                  : path_file_name(analysis->luck.path),
+            (int)strcspn(cause, "\n"), cause);
         if (analysis->story && analysis->story->line.number && !strstr(cause, source_path()))
             text_add(&text, " See %s:%zu.", source_path(), analysis->story->line.number);
         return text;

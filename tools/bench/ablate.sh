@@ -10,7 +10,7 @@ trap 'rm -rf "$work"' EXIT
 
 # The patterns on which a mechanism may matter although it does not on real programs.
 n=0
-for pattern in drift queue survivors shrink phases interleave grow 'grow --buffers 4 --count 500' \
+for pattern in drift queue survivors 'survivors --live 1000' shrink phases interleave grow 'grow --buffers 4 --count 500' \
     'grow --small 500 --large 500 --step 500 --live 2 --count 200'; do
     n=$((n + 1))
     # shellcheck disable=SC2086 # a pattern with its options
