@@ -26,7 +26,7 @@ test-replaced: all $(filter $(BUILD)/tests/lib/% $(BUILD)/tests/baselines/%,$(UN
 unit-tests: $(UNIT_TESTS)
 	@$(RUN_TESTS) $(UNIT_TESTS)
 
-$(BUILD)/tests/mdriver: $(OBJ)/driver.o $(KIT)/driver.o $(BIN)/malloclab FORCE
+$(BUILD)/tests/mdriver: $(OBJ)/driver$(if $(filter 1,$(M32)),-32).o $(KIT)/driver.o $(BIN)/malloclab FORCE
 	$(call say,LD,$@)mkdir -p $(@D) && $(call lab,program, USE_FILE=/dev/null) $@ $<
 
 $(TEST_OBJ)/%.o: %.c mm.c $(HEADERS) tests/support/check.h

@@ -208,6 +208,15 @@ static list_t scripted_goals(const probe_t *probe) {
     return goals;
 }
 
+/* The last -O counts. */
+static bool is_optimized(const char *flags) {
+    list_t words = command_words(flags);
+    while (words.count && !text_starts(words.items[words.count - 1], "-O"))
+        words.count--;
+    return words.count && !text_is(words.items[words.count - 1], "-O0") &&
+           !text_is(words.items[words.count - 1], "-Og");
+}
+
 /*
  * Plain make may be a debug build. A goal that no script names is only assumed to be the graded
  * one.
@@ -215,17 +224,14 @@ static list_t scripted_goals(const probe_t *probe) {
 static void prefer_optimized_goal(probe_t *probe, const char *copy) {
     facts_t *facts = probe->facts;
     const char *flags = facts->values[FACT_FLAGS];
-    if (facts->origins[FACT_FLAGS] != ORIGIN_FOUND || strstr(flags, "-O2") || strstr(flags, "-O3"))
-        return;
+    if (facts->origins[FACT_FLAGS] != ORIGIN_FOUND || is_optimized(flags)) return;
     list_t goals = scripted_goals(probe);
     list_add(&goals, "release");
     for (size_t i = 0; i < goals.count; i++) {
         facts_t other = facts_empty();
         probe_t trial = {probe->settings, &other,       probe->name,
                          probe->folder,   probe->files, .scratch = probe->scratch};
-        if (!ask_make(&trial, copy, goals.items[i]) || facts_is(&other, FACT_FLAGS, flags) ||
-            !strstr(other.values[FACT_FLAGS], "-O") || strstr(other.values[FACT_FLAGS], "-O0") ||
-            strstr(other.values[FACT_FLAGS], "-Og"))
+        if (!ask_make(&trial, copy, goals.items[i]) || !is_optimized(other.values[FACT_FLAGS]))
             continue;
         facts_put(facts, FACT_DEBUG_FLAGS, ORIGIN_FOUND, flags);
         facts_put(facts, FACT_FLAGS, i + 1 < goals.count ? ORIGIN_FOUND : ORIGIN_ASSUMED,

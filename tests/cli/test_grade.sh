@@ -167,7 +167,7 @@ has_row '^lab-escape,0,.*outside its folder'
 has_row '^lab-broken,0,.*cannot be unpacked'
 finish "GitHub Classroom: the choice among files, helpers, links and archives"
 
-make_apart MM=tests/examples/realloc-copies-too-little.c "$tmp/build/mdriver"
+make_apart ALIGNMENT=8 MM=tests/examples/realloc-copies-too-little.c "$tmp/build/mdriver"
 run "$tmp/build/mdriver" --gradescope -f traces/tiny.rep -f traces/tiny-realloc.rep -f traces/grow.rep
 exits 0
 prints '^\{"score": 0, '

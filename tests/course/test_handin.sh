@@ -183,7 +183,7 @@ edit explicit 'if (!ptr) return;' '' 'if (!ptr) return mm_malloc(bytes);' 'if (!
     'if (bytes == 0 || bytes > REQUEST_MAX) return NULL;' 'if (!bytes) return (void *)8;'
 handin MM="$mine" TRACES="$tmp/one"
 exits 0
-warns "warning: $mine:$(line_of 'void mm_free'): mm_free\(NULL\) .*crashed"
+warns "warning: $mine:$(line_of 'void mm_free'): mm_free\(NULL\) should do nothing"
 for call in 'mm_realloc\(NULL, n\)' 'mm_realloc\(p, 0\) .*does not free' 'mm_malloc\(0\)' 'a full heap'; do warns "$call"; done
 finish "each broken promise of the contract is a warning that names the call"
 

@@ -162,12 +162,12 @@ edit implicit 'if ((intptr_t)block == -1) return NULL;' 'if ((int)(intptr_t)bloc
     '    prologue = start' '    printf("%p\n", (void *)start);
     prologue = start'
 make_apart MM="$mine" "$driver"
-if "$driver" -a -f traces/tiny.rep | grep -q '^0x100090000010$'; then
+if [ "$CFLAGS" = "${CFLAGS#*-fsanitize}" ] && "$driver" -a -f traces/tiny.rep | grep -q '^0x100090000010$'; then
     shows '(int)(intptr_t)block' '' -f traces/tiny.rep
     prints "depends on the heap's address"
     finish "a verdict that depends on the heap's address is the same each time, and is reported"
 else
-    echo "skipped: a verdict that depends on the heap's address: the usual address cannot be had here"
+    echo "skipped: a verdict that depends on the heap's address: the two addresses cannot be had here"
 fi
 
 run "$mdriver" --shrink "$tmp/none.rep" -f traces/tiny.rep
