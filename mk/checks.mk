@@ -43,7 +43,7 @@ portable/%:
 	done
 
 test-asan:
-	$(call apart,asan) $(SANITIZE) test
+	+ASAN_OPTIONS=allocator_may_return_null=1 $(MAKE) BUILD=build/asan BIN=build/asan USE_FILE=/dev/null $(SANITIZE) test
 
 test-tsan:
 	$(call apart,tsan) CFLAGS='-O1 -g -fsanitize=thread' unit-tests UNIT_TESTS=build/tsan/tests/baselines/test_buddy
