@@ -46,7 +46,7 @@ objects = $(patsubst %,$(OBJ)/$(1)/%.o,$(2))
 # Unless the user has chosen flags, only code that works for each op is worth the time to optimize.
 EACH_OP = driver/run driver/heap driver/journal lib/trace
 TIMED = memlib baselines/% tools/% tests/%
-QUICK = $(if $(subst -O2 -g,,$(CFLAGS)),,$(if $(filter $(TIMED),$*),,$(if $(filter $(EACH_OP),$*),-O1,-O0)) -g1)
+QUICK = $(if $(subst -O2 -g,,$(CFLAGS)),,$(if $(filter $(TIMED),$*),,$(if $(filter $(EACH_OP),$*),-Og,-O0)) -g1)
 # The book's allocators all define mm_malloc and the rest, so each gets its own name for them.
 RENAMED = $(if $(filter baselines/book/%,$*),-include baselines/baselines.h -DALIGNMENT=book_alignment \
           -Dteam=$(*F)_team $(foreach name,init malloc free realloc,-Dmm_$(name)=$(*F)_$(name)))
