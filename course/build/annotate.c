@@ -11,9 +11,13 @@ const char annotate_prelude[] =
     "#define mm_hook_log(kind, line, x) mm_hook_note(kind, line, #x, mm_hook_class(x) > 5 ? 0 : "
     "mm_hook_class(x) == 5 ? 1 : _Generic((x), int: 2, long: 2, long long: 2, short: 2, default: "
     "3), "
-    "(__SIZE_TYPE__)__builtin_choose_expr(mm_hook_class(x) > 5, 0, (x)))\n";
+    "(__SIZE_TYPE__)__builtin_choose_expr(mm_hook_class(x) > 5, 0, (x)))\n"
+    "#define mm_hook_minus(kind, line, x) ({ __auto_type mm_hook_d = (x); "
+    "long mm_hook_n = _Generic(mm_hook_d, unsigned: (int)(long)mm_hook_d, "
+    "unsigned long: (long)mm_hook_d, unsigned long long: (long)mm_hook_d, default: 0); "
+    "if (mm_hook_n < 0) mm_hook_note(kind, line, #x, 2, mm_hook_n); mm_hook_d; })\n";
 
-enum { LOG_ARGUMENT, LOG_ASSIGN, LOG_RETURN };
+enum { LOG_ARGUMENT, LOG_ASSIGN, LOG_RETURN, LOG_WRAP };
 
 static void insert_before(edits_t *edits, const token_t *token, const char *text) {
     edits_replace(edits, token->text, token->text, text);
@@ -63,6 +67,29 @@ static void annotate_simple(edits_t *edits, const token_t *first, const token_t 
     }
 }
 
+/* The token after a name with any calls, subscripts and members, or NULL if there is no name. */
+static const token_t *skip_operand(const token_t *at) {
+    if (!token_is_name(at)) return NULL;
+    for (at++; token_in(at, " ( [ ");)
+        at = token_skip(at);
+    if (token_is(at, ".")) return skip_operand(at + 1);
+    return token_is(at, "-") && token_is(at + 1, ">") ? skip_operand(at + 2) : at;
+}
+
+/* Sees to each `A - B` that is a whole operand, so that an unsigned one says when it wraps. */
+static void annotate_differences(edits_t *edits, const token_t *at, const token_t *end) {
+    for (; at < end; at++) {
+        const token_t *minus = token_in(at - 1, " ( , = ") ? skip_operand(at) : NULL;
+        const token_t *after = minus && token_is(minus, "-") ? skip_operand(minus + 1) : NULL;
+        if (!after || !token_in(after, " ) , ; < > ") || after[-1].line != at->line) continue;
+        edits_replace(edits, at->text, at->text + at->length,
+                      must_format("mm_hook_minus(%d, %ld, %s", LOG_WRAP, at->line, token_text(at)));
+        edits_replace(edits, after[-1].text, after[-1].text + after[-1].length,
+                      must_format("%s)", token_text(after - 1)));
+        at = after;
+    }
+}
+
 /* `call` is a call of the function with its own parameters, whose type is its result's; or NULL. */
 static const token_t *annotate_statement(edits_t *edits, const token_t *at, const char *call) {
     if (token_in(at, " if while for switch ") && token_is(at + 1, "(")) {
@@ -72,12 +99,15 @@ static const token_t *annotate_statement(edits_t *edits, const token_t *at, cons
             end = first <= end ? token_find(first, " ; ) ") : first;
         }
         if (!token_is(at, "switch")) annotate_test(edits, at, first, end);
+        annotate_differences(edits, first, end);
         return next;
     }
     if (token_in(at, " { } ; else do ")) return at + 1;
     if (token_is(at, "case") || token_is(at + 1, ":")) return token_skip(token_find(at, " : "));
     const token_t *end = token_find(at, " ; } ");
     if (!token_is(end, ";")) return end;
+    if (!token_in(at, " static typedef enum _Static_assert static_assert "))
+        annotate_differences(edits, at, end);
     if (!token_is(at, "return")) {
         annotate_simple(edits, at, end);
     } else if (call && end > at + 1) {

@@ -72,12 +72,16 @@ static const char *function_at(const unit_t *unit, long line) {
     return "";
 }
 
+/* Those of the file and of its own headers, but none that is static in a function. */
 static void print_globals(const unit_t *unit, FILE *out) {
-    for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++)
+    const token_t *function_end = unit->tokens;
+    for (const entity_t *entity = unit->entities; entity < unit->entities + unit->count; entity++) {
+        if (entity->kind == KIND_FUNCTION && entity->body) function_end = token_skip(entity->body);
         if (entity->kind != KIND_FUNCTION && !entity->is_type && entity->is_defined &&
-            !entity->at->header && !*function_at(unit, entity->at->line) &&
+            !entity->at->in_system && entity->at >= function_end &&
             unit_find(unit, entity->name) == entity && !text_is(entity->name, "team"))
             fprintf(out, "{\"%s\", &%s, sizeof %s},\n", entity->name, entity->name, entity->name);
+    }
 }
 
 /* The second copy's source: the file, its hook table, and a listing of its lines and globals. */

@@ -44,6 +44,13 @@ static place_t place_of(const finder_t *finder, size_t offset) {
     return is_near || format->links[0].may_leave ? PLACE_OWN : PLACE_NO_BLOCK;
 }
 
+static head_t *add_head(finder_t *finder, size_t first) {
+    finder->heads =
+        must_grow(finder->heads, &finder->head_capacity, finder->head_count + 1, sizeof(head_t));
+    finder->heads[finder->head_count].first = first;
+    return &finder->heads[finder->head_count++];
+}
+
 /* Looks for heads among some bytes. A head has the form of a link, or is a plain pointer. */
 static void find_heads(finder_t *finder, heap_t bytes, const char *name, size_t offset) {
     const format_t *format = finder->listing->format;
@@ -56,10 +63,7 @@ static void find_heads(finder_t *finder, heap_t bytes, const char *name, size_t 
                             pointer - format->header, pointer};
         for (size_t i = 0; i < 3; i++) {
             if (!is_free(finder, targets[i])) continue;
-            finder->heads = must_grow(finder->heads, &finder->head_capacity, finder->head_count + 1,
-                                      sizeof(head_t));
-            head_t *head = &finder->heads[finder->head_count++];
-            head->first = targets[i];
+            head_t *head = add_head(finder, targets[i]);
             if (name)
                 snprintf(head->name, sizeof head->name, bytes.size > 8 ? "%.30s[%zu]" : "%.30s",
                          name, at / (i ? sizeof(void *) : link->width));
@@ -86,6 +90,15 @@ static void find_all(finder_t *finder) {
         if (walk.size <= OWN_BYTES_MAX && format_says_used(format->used, heap, walk.start) &&
             !has_payload(listing, walk.start, walk.size))
             find_heads(finder, (heap_t){heap.bytes + walk.start, walk.size}, NULL, walk.start);
+    /* If nothing leads to a free block, then a pointer into the middle of one may be the head. */
+    for (const global_t *global = listing->globals; global->name && !finder->head_count; global++) {
+        heap_t bytes = {global->bytes, global->size};
+        size_t offset = (size_t)heap_word(bytes, 0, sizeof(void *)) - (uintptr_t)mem_heap_lo();
+        if (bytes.size == sizeof(void *) && offset < heap.size &&
+            place_of(finder, offset) == PLACE_NO_BLOCK)
+            snprintf(add_head(finder, offset)->name, sizeof finder->heads->name, "%.30s",
+                     global->name);
+    }
 }
 
 static size_t follow(const finder_t *finder, size_t link, size_t start) {

@@ -34,9 +34,10 @@ typedef enum {
     EVENT_END,      /* that call has returned `address` */
     EVENT_ENTER,    /* `line` calls the function that starts in line `value` */
     EVENT_LEAVE,    /* the function returns */
-    EVENT_ARGUMENT, /* these three have a `name`, a `type` and a `value` */
+    EVENT_ARGUMENT, /* these four have a `name`, a `type` and a `value` */
     EVENT_ASSIGN,
     EVENT_RETURN,
+    EVENT_WRAP, /* an unsigned difference is below 0 */
     EVENT_TEST, /* the condition of an if or a loop came out as `value` */
     EVENT_READ,
     EVENT_WRITE,

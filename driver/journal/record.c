@@ -30,8 +30,11 @@ static struct {
     size_t waiting_count;
     size_t unsettled, settled_end; /* the latest writes, whose new values are still to come */
     size_t depth;
-    int loops[DEPTH_MAX]; /* for each call, the line of the loop that it is in, or 0 */
+    int loops[DEPTH_MAX];        /* for each call, the line of the loop that it is in, or 0 */
+    uint32_t callers[DEPTH_MAX]; /* and the line of mm.c that it was last called from */
 } now;
+
+static size_t own_depth(void) { return size_min(now.depth, DEPTH_MAX - 1); }
 
 /* ---- Events ---------------------------------------------------------------------------------- */
 
@@ -55,6 +58,7 @@ static event_t *keep(event_t event) {
 static event_t *keep_at(uintptr_t pc, event_t event) {
     now.journal->last_pc = pc;
     event.line = now.is_keeping ? source_line_of(pc) : 0;
+    if (!event.line) event.line = now.callers[own_depth()];
     return keep(event);
 }
 
@@ -204,7 +208,7 @@ void instrumented_quit(void) {
     _exit(1);
 }
 
-static int *own_loop(void) { return &now.loops[size_min(now.depth, DEPTH_MAX - 1)]; }
+static int *own_loop(void) { return &now.loops[own_depth()]; }
 
 void instrumented_step(void) {
     if (now.tally) {
@@ -221,11 +225,13 @@ void instrumented_step(void) {
 void instrumented_enter(const void *function, const void *call_site) {
     int loop = *own_loop();
     uint32_t line = now.is_keeping ? source_line_of(CALLER) : 0;
+    uint32_t caller = now.is_keeping ? source_line_of((uintptr_t)call_site) : 0;
     (void)function;
+    if (!caller) caller = now.callers[own_depth()];
     now.depth++;
     *own_loop() = loop;
-    if (line)
-        keep((event_t){EVENT_ENTER, .line = source_line_of((uintptr_t)call_site), .value = line});
+    now.callers[own_depth()] = caller;
+    if (line) keep((event_t){EVENT_ENTER, .line = caller, .value = line});
 }
 
 void instrumented_leave(void) {

@@ -214,6 +214,7 @@ static bool is_global(const char *name) {
 /* A header says more than a footer, and a line may be cut short, so a header goes first. */
 static void add_effect(message_t *text, const char *effect) {
     message_t before = *text;
+    if (text_ends(effect, "wraps") && text_ends(before.text, effect)) return; /* in a macro */
     if (!*before.text)
         fail(text, "%s", effect);
     else if (text_starts(effect, "header") && text_starts(before.text, "footer"))

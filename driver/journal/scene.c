@@ -237,6 +237,7 @@ message_t scene_event(scene_t *scene, size_t index) {
     case EVENT_ENTER: return call_text(scene, index);
     case EVENT_ASSIGN: fail(&text, "%s = %s", event->name, value_text(scene, event).text); break;
     case EVENT_RETURN: fail(&text, "returns %s", value_text(scene, event).text); break;
+    case EVENT_WRAP: fail(&text, "%s wraps", event->name); break;
     case EVENT_TEST: fail(&text, event->value ? "true" : "false"); break;
     case EVENT_LIBC: fail(&text, "libc gives 0x%" PRIxPTR, event->address); break;
     case EVENT_WRITE:

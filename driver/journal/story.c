@@ -111,8 +111,12 @@ static const char *oddity(const teller_t *teller, scene_t *scene, size_t index) 
     if (heap_offset(read->address) >= scene->now.listing.heap.size) return "outside the heap";
     blocks_around(&scene->before.payloads, (const void *)read->address, &below, &above);
     block = blocks_get(&scene->before.payloads, below);
-    if (read->address - (uintptr_t)block.ptr < block.size && scene->now.op.kind == OP_REALLOC)
-        return NULL; /* to copy it */
+    if (read->address - (uintptr_t)block.ptr < block.size && scene->now.op.kind == OP_REALLOC) {
+        const row_t *row = &teller->rows.items[teller->rows.row_of[index]];
+        size_t writer = writer_of(teller, heap_offset(read->address), index);
+        bool is_users = writer == NOWHERE || writer < op_start(teller, index);
+        return is_users && row->tests && !row->writes ? "in the payload that it was given" : NULL;
+    }
     bool is_known =
         !teller->journal->how.first_op || (uint32_t)read->value == MEM_DIRT_BYTE * 0x01010101U;
     return is_known && teller->rows.writers[index] == NOWHERE &&
@@ -192,6 +196,53 @@ static bool reads_half(const teller_t *teller) {
     return false;
 }
 
+/* ---- Differences that wrap ------------------------------------------------------------------- */
+
+/* Says which line chose a block that an event's function was given, if a search in that op did. */
+static void tell_choice(teller_t *teller, size_t event) {
+    const rows_t *rows = &teller->rows;
+    size_t caller = rows->items[rows->row_of[event]].parent, given = event;
+    while (given > op_start(teller, event) &&
+           (rows->row_of[given] != caller || event_at(teller, given)->kind != EVENT_ARGUMENT ||
+            event_at(teller, given)->type != MM_HOOK_POINTER))
+        given--;
+    for (size_t i = op_start(teller, event); i < given; i++) {
+        const event_t *result = event_at(teller, i), *test = result - 1;
+        const row_t *row = &rows->items[rows->row_of[i]];
+        if (result->kind != EVENT_RETURN || result->value != event_at(teller, given)->value ||
+            result->line != row->line || !rows->items[row->parent].tests ||
+            rows->items[row->parent].writes)
+            continue;
+        bool is_accepted = test->kind == EVENT_TEST && test->value;
+        scene_t *scene = scene_start(teller->journal);
+        message_t what;
+        fail(&what, "%s%s", is_accepted ? "finds its condition true, and the function " : "",
+             scene_event(scene, i).text);
+        say_event(teller, i - is_accepted, what.text);
+        for (row_t *step = &rows->items[row->parent]; step < row; step++)
+            if (step->parent == row->parent && step->weight < WEIGHT_CLOSE)
+                step->weight = WEIGHT_CLOSE;
+        scene_free(scene);
+        return;
+    }
+}
+
+/* Mentions the first one in a call that writes. A search may well work one out and ignore it. */
+static void tell_wrap(teller_t *teller, size_t end) {
+    const rows_t *rows = &teller->rows;
+    for (size_t i = 0; i <= end; i++) {
+        const event_t *wrap = event_at(teller, i);
+        if (wrap->kind != EVENT_WRAP || !rows->items[rows->items[rows->row_of[i]].parent].writes)
+            continue;
+        message_t what;
+        fail(&what, "works out %s, which is %td. As it is unsigned, it wraps to a huge number",
+             wrap->name, (ptrdiff_t)wrap->value);
+        tell_choice(teller, i);
+        say_event(teller, i, what.text);
+        return;
+    }
+}
+
 /* ---- The fault ------------------------------------------------------------------------------- */
 
 static void tell_breach(teller_t *teller, const breach_t *breach) {
@@ -264,6 +315,16 @@ static void tell_length(teller_t *teller, size_t copy) {
     }
 }
 
+/* Says where the heap ends, if the last op has grown it. */
+static void tell_growth(teller_t *teller) {
+    size_t growth = latest(teller, teller->last, EVENT_SBRK);
+    if (growth == NOWHERE) return;
+    message_t what;
+    fail(&what, "asks mem_sbrk for %td bytes. The heap then ends at offset %" PRIu64,
+         (ptrdiff_t)event_at(teller, growth)->size, event_at(teller, growth)->value);
+    say_event(teller, growth, what.text);
+}
+
 static void tell_end(teller_t *teller) {
     const journal_t *journal = teller->journal;
     const event_t *last = event_at(teller, teller->last);
@@ -275,14 +336,13 @@ static void tell_end(teller_t *teller) {
         event = test == NOWHERE ? event : test;
         fail(&what, "is still running after far more steps than this heap could need");
     } else if (journal->harm) {
-        fail(&what, "writes %zu bytes at offset %td, ", last->size,
+        if (journal->harm == HARM_OUTSIDE && !last->value) tell_growth(teller);
+        fail(&what, "writes %zu byte%s at offset %td, ", last->size, text_plural(last->size),
              (ptrdiff_t)heap_offset(last->address));
         if (journal->harm == HARM_PAYLOAD)
             message_add(&what, "and so into the live payload of id %" PRIu64, journal->harmed_id);
         else
             message_add(&what, "and so outside the heap");
-        size_t growth = latest(teller, teller->last, EVENT_SBRK);
-        if (journal->harm == HARM_OUTSIDE) rows_favour(&teller->rows, growth, WEIGHT_CLOSE);
     } else {
         event = source_of_result(teller, &what);
         if (journal->result.symptom == SYMPTOM_NOT_PRESERVED &&
@@ -424,7 +484,10 @@ void story_tell(story_t *story, const char *opening) {
     if (*opening) paragraph_write(teller.out, 0, "%s", opening);
 
     if (journal->run > 1) tell_leftover(&teller);
-    if (!journal->how.warns && !journal->in_checker) tell_odd_read(&teller, story->event);
+    if (!journal->how.warns && !journal->in_checker) {
+        tell_wrap(&teller, story->event);
+        tell_odd_read(&teller, story->event);
+    }
     if (has_breach)
         tell_breach(&teller, breach);
     else

@@ -60,6 +60,28 @@ edit implicit 'set_tags(next_block(block), rest, 0);' 'set_tags(next_block(block
 shows 'rest + 8' 'in place writes 4 bytes at offset [0-9]+, and so outside the heap' $churn
 finish "a write past the break is put down to the line that called the helper"
 
+edit implicit '&& size_of(block) >= size' '&& size_of(block) + 64 >= size'
+shows '+ 64 >= size' 'in find_fit finds its condition true, and the function returns block [0-9]+\. In op [0-9]+, mine.c:[0-9]+ in place works out size_of\(block\) - size, which is -[0-9]+\. As it is unsigned' $churn
+finish "a difference that wraps, after the line that chose the block"
+
+edit implicit 'mem_sbrk((int)size)' 'mem_sbrk((int)size - 8)'
+shows 'size - 8' 'asks mem_sbrk for 4088 bytes. The heap then ends at offset 4104\..* outside the heap' $churn
+finish "a write past the break comes with the heap's last growth"
+
+edit implicit '    void *moved = mm_malloc(bytes);' '    if (*(uint32_t *)ptr > bytes) return ptr;
+    void *moved = mm_malloc(bytes);'
+shows '(uint32_t *)ptr > bytes' 'in mm_realloc reads the word at offset [0-9]+, in the payload that it was given' -f traces/grow.rep
+finish "realloc tests a word of the user's payload"
+
+printf '%s\n' 'static char *list_head;' 'static void scribble(char *at) { *at = 0; }' >"$tmp/own.h"
+edit explicit 'static char *head;' '#include "own.h"
+#define head list_head' '    coalesce(ptr);' '    size_t size = size_of(ptr);
+    scribble((char *)ptr + size);
+    coalesce(ptr);'
+shows 'scribble((char' "mine.c:$(line_of 'scribble((char') in mm_free writes 1 byte" $churn
+prints 'free lists: +list_head -> '
+finish "what a header's function does counts for the line that called it, and its globals are known"
+
 edit implicit 'aligned(TAGS + bytes)' 'aligned(bytes)'
 shows 'aligned(bytes)' 'size = 8' $churn
 finish "a size that leaves out the tags, with the value of the variable"
