@@ -127,6 +127,25 @@ static void test_steady_load(void) {
     check_done("a steady load keeps a steady heap at ten times the count");
 }
 
+/* A short block that slid over the hole before it would leave holes that fit nothing. */
+static void test_growing_strings(void) {
+    enum { STRINGS = 2000, APPENDS = 40 * STRINGS };
+    static void *strings[STRINGS];
+    static size_t lengths[STRINGS];
+    random_t random = {1};
+    size_t live = 0;
+    mem_reset_brk();
+    CHECK(mm_init() == 0);
+    for (size_t i = 0; i < APPENDS; i++) {
+        size_t which = (size_t)random_between(&random, 0, STRINGS - 1);
+        size_t added = (size_t)random_between(&random, 1, 16);
+        live += added;
+        strings[which] = mm_realloc(strings[which], lengths[which] += added);
+    }
+    CHECK(live > mem_heapsize() / 100 * 87);
+    check_done("many short strings that grow in any order fill 87%% of the heap");
+}
+
 static void run_family(const family_t *family) {
     random_t random = {1};
     double sum = 0, worst = 100;
@@ -160,7 +179,7 @@ int main(void) {
         {"power-law sizes", "powerlaw", mixed_sizes, FEWER_CASES, 65, 80},
         {"large blocks", "powerlaw", large_blocks, FEWER_CASES, 65, 78},
         {"a drifting cache", "drift", drifting, FEWER_CASES, 55, 68},
-        {"a drifting queue", "queue", drifting, FEWER_CASES, 65, 78},
+        {"a drifting queue", "queue", drifting, FEWER_CASES, 77, 86},
         {"few survivors", "survivors", few_survivors, FEWER_CASES, 45, 65},
         {"shrunk blocks", "shrink", shrinking, FEWER_CASES, 70, 88},
     };
@@ -169,6 +188,7 @@ int main(void) {
     for (size_t i = 0; i < sizeof families / sizeof *families; i++)
         run_family(&families[i]);
     test_steady_load();
+    test_growing_strings();
     mem_deinit();
     return check_status();
 }

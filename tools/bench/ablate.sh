@@ -11,7 +11,7 @@ trap 'rm -rf "$work"' EXIT
 # The patterns on which a mechanism may matter although it does not on real programs.
 n=0
 for pattern in drift queue survivors 'survivors --live 1000' shrink phases interleave grow 'grow --buffers 4 --count 500' \
-    'grow --small 500 --large 500 --step 500 --live 2 --count 200'; do
+    'grow --buffers 3 --count 5000 --step 16' 'grow --small 500 --large 500 --step 500 --live 2 --count 200'; do
     n=$((n + 1))
     # shellcheck disable=SC2086 # a pattern with its options
     "$malloclab" trace gen $pattern -o "$work/$n-${pattern%% *}.rep" >/dev/null
@@ -48,14 +48,15 @@ votes|s/votes < (top > LARGE_HEAP ? VOTES_LARGE : VOTES)/false/
 extra votes when no hole fits|s/GROWTH_VOTES = [0-9]*/GROWTH_VOTES = 1/
 filling small holes first|s/if (at != top && header(at) < MARK_GAP && top > LARGE_HEAP)/votes = VOTES_MAX; has_runs = false; if (at != top \&\& header(at) < MARK_GAP)/
 earlier runs in a large heap|s/LARGE_HEAP = 1 << [0-9]*/LARGE_HEAP = 1 << 30/
-runs that get longer|s/if (!pool) return RUN_MIN;/return RUN_MIN;/
-sweeping before the heap grows|s/!sweep_is_due(top + size)/true/
+runs that get longer|s/pool ? pool->runs\[class\] : 0/0/
+sweeping before the heap grows|s/sweep_is_due(top + size)/false/
 dissolving runs|s/if (has_many_idle()) dissolve_runs(SCAN_MAX);//
 opening no run while many slots are idle|s/!has_many_idle() ? at/true ? at/
 moving a slot that has shrunk|s/4 \* round_up(bytes, GRAIN) >= 3 \* slot/true/
 best fit, in place of first fit|s/if (excess == 0) return block;/if (excess < HEAP_MAX) return block;/
 starting with one list|s/FEW_BLOCKS = [0-9]*/FEW_BLOCKS = 0/
-slack when a block is copied|s/size > SLOT_MAX ? size \/ SLACK : 0/0/
+slack when a block is copied|s/round_up(size + size \/ SLACK, GRAIN)/size/
+sliding over the hole before a block|s/(is_large .. is_full)/is_full/
 the last block's reserve|s/? 2 \* burst : 0/? 0 : 0/
 sliding down|s/&& block == resized)/\&\& false)/
 END
