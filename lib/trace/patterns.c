@@ -108,16 +108,21 @@ static uint64_t size_at_step(const shape_t *shape, uint64_t step, uint64_t steps
            (uint64_t)((double)(shape->large - shape->small) * (double)step / (double)steps);
 }
 
-static void drift(const shape_t *shape, trace_t *trace) {
+static void drifting_cache(const shape_t *shape, bool falls, trace_t *trace) {
     random_t random = {shape->seed};
     bag_t live = {0};
     for (uint64_t i = 0; i < shape->count; i++) {
+        uint64_t step = falls ? shape->count - i : i;
         thin_out(&live, shape->live - 1, &random, trace);
-        bag_add(&live, allocate(trace, size_at_step(shape, i, shape->count)));
+        bag_add(&live, allocate(trace, size_at_step(shape, step, shape->count)));
     }
     thin_out(&live, 0, &random, trace);
     free(live.ids);
 }
+
+static void drift(const shape_t *shape, trace_t *trace) { drifting_cache(shape, false, trace); }
+
+static void drift_down(const shape_t *shape, trace_t *trace) { drifting_cache(shape, true, trace); }
 
 static void queue(const shape_t *shape, trace_t *trace) {
     uint64_t oldest = 0;
@@ -191,8 +196,12 @@ static const pattern_t patterns[] = {
      "a cache of LIVE blocks, whose size drifts from SMALL to LARGE over COUNT",
      {.count = 60000, .small = 8, .large = 256, .live = 2000, .seed = 1},
      drift},
+    {"drift-down",
+     "the same, from LARGE to SMALL",
+     {.count = 60000, .small = 8, .large = 256, .live = 2000, .seed = 1},
+     drift_down},
     {"queue",
-     "the same, but the oldest block is always the one to go",
+     "like drift, but the oldest block is always the one to go",
      {.count = 60000, .small = 8, .large = 256, .live = 500},
      queue},
     {"survivors",

@@ -102,6 +102,13 @@ static shape_t few_survivors(uint64_t index, random_t *random) {
     return shape;
 }
 
+/* With so many, some survivors lie side by side. */
+static shape_t more_survivors(uint64_t index, random_t *random) {
+    shape_t shape = few_survivors(index, random);
+    shape.live = random_between(random, shape.count / 10, shape.count / 4);
+    return shape;
+}
+
 static shape_t shrinking(uint64_t index, random_t *random) {
     shape_t shape = {.count = 3000 + index, .large = random_between(random, 100, 256)};
     shape.small = random_between(random, 16, shape.large);
@@ -179,8 +186,10 @@ int main(void) {
         {"power-law sizes", "powerlaw", mixed_sizes, FEWER_CASES, 65, 80},
         {"large blocks", "powerlaw", large_blocks, FEWER_CASES, 65, 78},
         {"a drifting cache", "drift", drifting, FEWER_CASES, 55, 68},
+        {"a cache that drifts down", "drift-down", drifting, FEWER_CASES, 78, 88},
         {"a drifting queue", "queue", drifting, FEWER_CASES, 77, 86},
-        {"few survivors", "survivors", few_survivors, FEWER_CASES, 45, 65},
+        {"few survivors", "survivors", few_survivors, FEWER_CASES, 70, 84},
+        {"more survivors", "survivors", more_survivors, FEWER_CASES, 68, 76},
         {"shrunk blocks", "shrink", shrinking, FEWER_CASES, 70, 88},
     };
     mem_set_limit(HEAP_LIMIT);

@@ -262,6 +262,50 @@ static void test_dissolving(void) {
     check_done("the idle slots between a few survivors go to other sizes");
 }
 
+/* Groups of 1 to 4 blocks survive, at every slot size. The heap then has to do without growing. */
+static void test_dissolving_around_neighbours(void) {
+    static unsigned char *blocks[MANY];
+    random_t random = {1};
+    for (size_t size = GRAIN; size <= SLOT_MAX; size += GRAIN) {
+        start();
+        for (size_t i = 0; i < MANY; i++)
+            blocks[i] = memset(mm_malloc(size), (int)(i % 251), size);
+        for (size_t i = 0; i < MANY; i += (size_t)random_between(&random, 1, 4)) {
+            size_t gap = (size_t)random_between(&random, 1, 4 * MARK_GAP / size);
+            for (; gap && i < MANY; gap--, i++) {
+                mm_free(blocks[i]);
+                blocks[i] = NULL;
+            }
+        }
+        size_t reused = 0;
+        mem_set_limit(mem_heapsize());
+        for (void *ptr = NULL; (ptr = mm_malloc(SLOT_MAX + 1)); reused += SLOT_MAX + 1)
+            memset(ptr, UINT8_MAX, SLOT_MAX + 1);
+        mem_set_limit(MAX_HEAP);
+        CHECK(reused > MANY * size / 2 && mm_check());
+        for (size_t i = 0; i < MANY; i++) {
+            CHECK(!blocks[i] || (blocks[i][0] == i % 251 && blocks[i][size - 1] == i % 251));
+            mm_free(blocks[i]);
+        }
+        CHECK(mm_check());
+    }
+    check_done("so do those around survivors that lie side by side");
+}
+
+static void test_larger_slot(void) {
+    static void *blocks[MANY];
+    start();
+    for (size_t i = 0; i < MANY; i++)
+        blocks[i] = mm_malloc(128);
+    for (size_t i = 0; i < MANY; i += 3)
+        mm_free(blocks[i]);
+    size_t heap_size = mem_heapsize();
+    for (size_t i = 0; i < MANY / 5; i++)
+        mm_malloc(100);
+    CHECK(mem_heapsize() == heap_size && mm_check());
+    check_done("while many slots are idle, a request takes a larger one and the heap stays");
+}
+
 static void test_sweeps_are_short(void) {
     enum { COUNT = 3 * SWEEP_MAX };
     static void *blocks[COUNT];
@@ -277,20 +321,21 @@ static void test_sweeps_are_short(void) {
     check_done("however many slots are freed, the next sweep has a bounded number to visit");
 }
 
-static void test_churn(void) {
+static void test_small_hole_in_large_heap(void) {
     start();
     mm_malloc(LARGE_HEAP);
     for (size_t i = 0; i <= FEW_BLOCKS; i++)
         mm_malloc(1000);
-    void *hole = mm_malloc(SLOT_MAX + 1), *ptr = NULL;
+    void *small = mm_malloc(SLOT_MAX + 1), *fence = mm_malloc(1000), *large = mm_malloc(MANY);
     mm_malloc(1000);
-    mm_free(hole);
-    size_t rounds = 0;
-    for (; rounds < MANY && (ptr = mm_malloc(32)) == hole; rounds++)
-        mm_free(ptr);
-    CHECK(rounds > VOTES_MAX - GROWTH_VOTES * FEW_BLOCKS && rounds < VOTES_MAX &&
-          is_slot(offset_of(ptr)) && mm_check());
-    check_done("a large heap fills a small hole, but gives a run to a size that keeps reusing it");
+    mm_free(small);
+    for (size_t i = 0; i < VOTES; i++) {
+        CHECK(fence && mm_malloc(32) == small);
+        mm_free(small);
+    }
+    mm_free(large);
+    CHECK(mm_malloc(32) == large && is_slot(offset_of(large)) && mm_check());
+    check_done("a large heap fills a small hole, unless it has a larger one for a run");
 }
 
 static void test_longest_runs(void) {
@@ -360,8 +405,10 @@ int main(void) {
     test_null_is_justified();
     test_buried_hole();
     test_dissolving();
+    test_dissolving_around_neighbours();
+    test_larger_slot();
     test_sweeps_are_short();
-    test_churn();
+    test_small_hole_in_large_heap();
     test_longest_runs();
     test_growth_steps();
     test_any_break();
