@@ -63,9 +63,13 @@ static bool save_shrunk(const options_t *options, const results_t *results, size
 /* Reads a trace, and says why if it cannot be run. */
 static bool load_trace(const options_t *options, const char *path, bool is_repeat, trace_t *trace,
                        remark_t *error) {
-    if (is_repeat) return read_trace_again(path, trace);
+    if (is_repeat) return read_trace_quietly(path, trace);
     if (verbose > 1) printf("Testing %s\n", path);
-    if (!read_trace(path, trace, error)) return false;
+    /* A student can do nothing about the oddities of the course's own traces. */
+    const char *folder = course_get()->trace_folder;
+    bool is_quiet = options->is_short && folder && text_starts(path, folder);
+    if (!(is_quiet && read_trace_quietly(path, trace)) && !read_trace(path, trace, error))
+        return false;
     if (options->score.stop_at > trace->op_count)
         note("--break: %s has only %zu ops", path, trace->op_count);
     if (trace_fits(trace, mem_get_limit(), &error->cause)) return true;
@@ -100,6 +104,14 @@ static analysis_options_t analysis_for(const options_t *options, const results_t
         .strictly_too = options->score.saves_heap && options->marks_as_course};
 }
 
+/* An endless loop is likely to be in the other traces too, and one long wait for it is enough. */
+static void shorten_timeout(options_t *options) {
+    static const double SECONDS = 0.25;
+    if (!options->has_own_timeout && !options->compare && !options->grader && !options->autolab &&
+        !options->json)
+        options->score.timeout = SECONDS;
+}
+
 /* Scores every allocator on one trace. Returns the exit status that it calls for. */
 static int run_trace(options_t *options, results_t *all_results, size_t count, size_t index) {
     const char *path = options->traces.items[index];
@@ -126,6 +138,7 @@ static int run_trace(options_t *options, results_t *all_results, size_t count, s
         status = !options->shrink || save_shrunk(options, results, index, &trace) ? EXIT_ALLOCATOR
                                                                                   : EXIT_USAGE;
         options->shrink = NULL;
+        if (results->traces[index].symptom == SYMPTOM_TIMEOUT) shorten_timeout(options);
     }
     score_keep_heap();
     trace_free(&trace);
@@ -182,12 +195,14 @@ static void print_short(const options_t *options, const results_t *results) {
     if (totals.errors || !options->score.check) short_text_answer(results);
     if (options->score.check) short_text_soundness(results);
     score_text_luck(results, stdout);
-    if (!totals.errors) short_text_broken_rules(stdout);
-    for (size_t i = 0; i < results->count; i++) {
+    if (!totals.errors) short_text_warnings(stdout);
+    for (size_t i = 0, failures = 0; i < results->count; i++) {
         failure_text_print_warning(results, i);
-        if (is_failure(options, results, i)) failure_text_print(results, i, NULL, &options->score);
+        if (is_failure(options, results, i) && !failures++)
+            failure_text_print(results, i, NULL, &options->score);
     }
-    if (totals.errors) short_text_broken_rules(stdout);
+    short_text_other_failures(results);
+    if (totals.errors) short_text_warnings(stdout);
     if (totals.errors || options->score.check) return;
     if (options->why)
         print_gains(options, results);
@@ -231,7 +246,7 @@ static void introduce(options_t *options, bool is_terse) {
              "payloads still apply");
     if (options->score.check && !is_terse && options->allocator == allocator_at(0))
         failure_text_print_format(options->allocator, &options->score);
-    if (!options->is_short) short_text_broken_rules(stderr);
+    if (!options->is_short) short_text_warnings(stderr);
     char *folder = traces_choose(options);
     if (folder && !is_terse) printf("Using default tracefiles in %s\n", folder);
     free(folder);

@@ -41,6 +41,7 @@ static const flag_row_t flags[] = {
     {"--timeout", "SECONDS", NULL, TAKES_RUN, "fail a trace after this long without progress"},
     {"--lenient", "", NULL, TAKES_RUN, "use a heap like that of the book's driver"},
     {"--allocator", "NAME", NULL, TAKES_RUN, "use a textbook allocator, such as best-fit"},
+    {"--warnings", "", "WARNINGS=1", TAKES_RUN, "print all of the compiler's warnings"},
     {"--traces", "FOLDER", "TRACES=", TAKES_TRACES, "use these traces, and not the course's"},
     {"--mm", "FILE", "MM=", TAKES_FILE, "use this allocator, and not mm.c"},
     {"--with", "'A.c B.c'", "MM_EXTRA=", TAKES_FILE, "further sources that it needs"},

@@ -60,6 +60,7 @@ static void build_and_count(size_t index, void *data) {
     build.file = version->file;
     build.name = version->name;
     build.find_broken_rules = NULL;
+    build.is_brief = true;
     build_objects(&build);
     link_program(&build, NULL, version->driver);
     outfile_text(must_format("%s.json", version->driver), results_of(diff, version, "steps"));

@@ -8,8 +8,9 @@ static int run_words(const list_t *words, const char *const *variables) {
         .status;
 }
 
-static list_t driver_words(const project_t *project) {
+static list_t driver_words(const project_t *project, bool is_brief) {
     build_t build = project_build(project);
+    build.is_brief = is_brief;
     return project_command(project, link_in_scratch(&build));
 }
 
@@ -18,7 +19,7 @@ static list_t driver_words(const project_t *project) {
  */
 static int run_driver(const command_line_t *line, const char *options, size_t first) {
     project_t project = project_find(line, true);
-    list_t words = driver_words(&project), own = command_words(options);
+    list_t words = driver_words(&project, true), own = command_words(options);
     list_add(&words, "--short");
     list_extend(&words, &own);
     list_extend(&words, &line->options);
@@ -48,7 +49,7 @@ int driver_show(const command_line_t *line) {
 
 int driver_classic(const command_line_t *line) {
     project_t project = project_find(line, true);
-    list_t words = driver_words(&project);
+    list_t words = driver_words(&project, false);
     list_extend(&words, &line->operands);
     return run_words(&words, NULL);
 }
@@ -63,7 +64,7 @@ int driver_debug(const command_line_t *line) {
         fatal("a debugger cannot follow a program under %s; add --m64", project.runner);
     project.settings.mm_defines = must_format("-O0 -g %s", project.settings.mm_defines);
     list_t words = command_words(has_gdb ? "gdb -q -ex run --args" : "lldb -o run --"),
-           driver = driver_words(&project), own = command_words("--short -a --no-fork -f");
+           driver = driver_words(&project, true), own = command_words("--short -a --no-fork -f");
     list_extend(&words, &driver);
     list_extend(&words, &line->options);
     list_extend(&words, &own);

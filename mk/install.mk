@@ -7,7 +7,7 @@ TREE = $(call quoted,$(DESTDIR)$(PREFIX))
 # The library for 32 bits goes in too, if this compiler can make such programs.
 install: $(OBJ)/malloclab $(BIN)/malloclab $(OBJ)/driver.o $(KIT)/flags $(if $(LINUX),$(OBJ)/librecord.so $(OBJ)/preload.o)
 	@! echo 'int main(void) { return 0; }' | $(CC) -m32 -include errno.h -x c -o $(OBJ)/try-32 - 2>/dev/null || \
-	    $(MAKE) -j4 $(OBJ)/driver-32.o
+	    $(MAKE) $(OBJ)/driver-32.o
 	@rm -rf $(TREE)/lib/malloclab $(TREE)/share/malloclab $(TREE)/bin/malloclab
 	@umask 022 && mkdir -p $(TREE)/bin $(TREE)/lib/malloclab $(TREE)/share/man/man1 \
 	    $(TREE)/share/malloclab/mk $(TREE)/share/malloclab/docs

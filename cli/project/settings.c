@@ -80,6 +80,7 @@ settings_t settings_from(const char *program, const list_t *given) {
                            .chosen_compiler = value_in(given, "CC"),
                            .chosen_flags = value_in(given, "CFLAGS"),
                            .run_driver = value_in(given, "RUN_DRIVER"),
+                           .warnings = value_in(given, "WARNINGS"),
                            .emulator = value_in(given, "RUN"),
                            .team = {settings_find(given, "TEAM"), settings_find(given, "NAME"),
                                     settings_find(given, "ID"), settings_find(given, "NAME2"),

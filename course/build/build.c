@@ -13,6 +13,11 @@ static char *product_path(const build_t *build, size_t product) {
     return path_join(build->recipe.folder, product_names[product]);
 }
 
+/* What the compiler said of the plain copy. */
+static char *warnings_path(const build_t *build) {
+    return path_join(build->recipe.folder, "warnings.txt");
+}
+
 /* ---- The recipe ------------------------------------------------------------------------------ */
 
 /* The flags of a ready-made record are only a guess at a course's, and are kept for the hand-in. */
@@ -133,18 +138,18 @@ static void compile_plain(const build_t *build) {
     const recipe_t *recipe = &build->recipe;
     const char *memlib_flags = build->facts->values[FACT_MEMLIB_FLAGS];
     list_t assemblies = {0};
-    char *output = NULL;
+    char *output = NULL, *warnings = must_format("%s", "");
     for (size_t i = 0; i < recipe->sources.count; i++) {
         const char *source = recipe->sources.items[i];
         bool is_memlib = facts_is(build->facts, FACT_MEMLIB, source);
         char *assembly = recipe_compile(
             recipe, source, is_memlib ? toolchain_flags(recipe->compiler, memlib_flags, false) : "",
             &output);
-        if (*output) progress_hide();
-        fputs(output, stderr);
-        if (!assembly) fatal("%s does not compile", i ? source : build->name);
+        if (!assembly) fatal("%s does not compile:\n%s", i ? source : build->name, output);
+        text_add(&warnings, "%s", output);
         list_take(&assemblies, assembly);
     }
+    outfile_text(warnings_path(build), warnings);
     symbols_hide(&assemblies, "mm_", "_in_mm");
     if (!recipe_assemble(recipe, &assemblies, "plain", &output))
         fatal("%s does not assemble: %s", build->name, output);
@@ -172,9 +177,11 @@ void build_objects(build_t *build) {
     mm_source_t mm = write_recipe(build);
     uint64_t key = key_of(build, &mm),
              keys[PRODUCTS] = {key, key + 1, text_digest(key, facts_text(build->facts))};
-    bool is_new[PRODUCTS], has_work = false;
+    bool is_new[PRODUCTS], has_work = false,
+                           has_warnings = cache_get_file(key + PRODUCTS, warnings_path(build));
     for (size_t i = 0; i < PRODUCTS; i++) {
-        is_new[i] = is_wanted(build, i) && !cache_get_file(keys[i], product_path(build, i));
+        is_new[i] = is_wanted(build, i) &&
+                    !(has_warnings && cache_get_file(keys[i], product_path(build, i)));
         has_work = has_work || is_new[i];
     }
     if (has_work &&
@@ -188,6 +195,12 @@ void build_objects(build_t *build) {
         if (is_kept && is_new[i]) cache_put_file(keys[i], path);
         if (i != MAKE_RULES && path_is_file(path)) list_add(&build->objects, path);
     }
+    if (is_kept) cache_put_file(key + PRODUCTS, warnings_path(build));
+    const char *warnings = textfile_read(warnings_path(build), NULL);
+    if (warnings && (*build->settings->warnings || (is_new[MAKE_PLAIN] && !build->is_brief)))
+        fputs(warnings, stderr);
+    else if (build->is_brief)
+        build->warnings = warnings;
     build->no_copy = is_wanted(build, MAKE_INSTRUMENTED)
                          ? textfile_read(path_join(build->recipe.folder, "no-copy.txt"), NULL)
                          : "none was asked for";

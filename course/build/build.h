@@ -111,6 +111,7 @@ typedef struct {
     bool is_shared;        /* for a shared library, which needs no second copy */
     bool is_plain;         /* with no second copy */
     bool is_passing;       /* not worth a place in the cache */
+    bool is_brief;         /* the driver sums up the compiler's warnings, after its answer */
     bool on_course_memlib; /* with the course's memlib.c, in the place of ours */
     /* Gives a line for each of the course's rules that the file breaks. May be NULL. */
     char *(*find_broken_rules)(const mm_source_t *mm, const facts_t *facts);
@@ -118,7 +119,8 @@ typedef struct {
     /* What build_objects finds. */
     recipe_t recipe;
     list_t extras, objects;
-    const char *no_copy; /* why there is no second copy, or NULL */
+    const char *no_copy;  /* why there is no second copy, or NULL */
+    const char *warnings; /* the compiler's, if it is brief */
     char *broken_rules;
 } build_t;
 

@@ -49,6 +49,10 @@ static char *record_code(const build_t *build) {
     char *rules = build->broken_rules ? must_format("%s", build->broken_rules) : NULL;
     for (char *line = NULL; (line = text_next_line(&rules));)
         add_pair(&code, "broken_rule", line);
+    char *warnings = build->warnings ? must_format("%s", build->warnings) : NULL;
+    for (char *line = NULL; (line = text_next_line(&warnings));)
+        if (strstr(line, ": warning: "))
+            add_pair(&code, "warning", text_replaced(line, ": warning: ", ": "));
     add_pair(&code, "handout", has_course ? settings->handout : NULL);
     add_pair(&code, "bundled", path_join(settings->home, "traces"));
     text_add(&code, "    0};\n");

@@ -14,6 +14,7 @@ typedef struct {
     const char *mm, *mm_extra, *mm_defines, *handout, *traces, *alignment, *m32;
     const char *chosen_compiler, *chosen_flags; /* these win over the course's */
     const char *run_driver;                     /* "1" if a hand-in may run the course's driver */
+    const char *warnings;                       /* "1" to print all of the compiler's */
     const char *emulator;                       /* for programs that this machine cannot run */
     const char *again;            /* a command that tries a file and a trace at 32 bits, or NULL */
     list_t facts;                 /* each is name=value */

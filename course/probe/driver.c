@@ -116,7 +116,8 @@ static void take_sources(probe_t *probe) {
     }
     if (unusual)
         probe_refuse(probe, must_format("this is another assignment: its driver reaches into the "
-                                        "allocator, through `%s` in mm.h",
+                                        "allocator, through `%s` in mm.h. To score the file by the "
+                                        "classic rules all the same, give `classic` as the handout",
                                         unusual));
     facts_put(probe->facts, FACT_HELPERS, ORIGIN_FOUND, list_quoted(&helpers));
 }

@@ -18,6 +18,7 @@ typedef struct {
     size_t blocks_after;
     int verbosity; /* 1 for -v, 2 for -V */
     bool all, libc, grader, skip_team, json, compare, shell, force, explain, details, has_own_limit;
+    bool has_own_timeout;
     bool is_short, why;   /* the layouts of `malloclab` and of `malloclab why` */
     bool marks_as_course; /* only the course's checks can fail a trace */
     const char *only;     /* what one of our own programs wants of the JSON, or NULL for all */

@@ -46,7 +46,8 @@ static const char usage[] =
     "Exit status: 0 if all traces are valid, 1 if the allocator failed, 2 for bad usage or a\n"
     "trace that cannot be run.\n";
 
-enum { DEFAULT_TIMEOUT = 10 };
+/* Seconds for one op. The second is for malloclab, where somebody waits for the answer. */
+enum { DEFAULT_TIMEOUT = 10, SHORT_TIMEOUT = 2 };
 
 /* Seconds of timing for each trace. --compare has many allocators to get through, some slow. */
 static const double TIMING_BUDGET = 0.5, SHORT_TIMING_BUDGET = 0.15, COMPARE_TIMING_BUDGET = 0.05;
@@ -140,7 +141,10 @@ static void take_option(options_t *options, int option, const char *value) {
         options->has_own_limit = true;
         break;
     case OPT_CHECK: options->score.check = true; break;
-    case OPT_TIMEOUT: options->score.timeout = parse_seconds(value); break;
+    case OPT_TIMEOUT:
+        options->score.timeout = parse_seconds(value);
+        options->has_own_timeout = true;
+        break;
     case OPT_NO_FORK: options->score.no_fork = true; break;
     case OPT_PLOT: options->plot = value; break;
     case OPT_JSON: options->json = true; break;
@@ -223,6 +227,8 @@ options_t options_parse(int argc, char **argv) {
         note("a debugger is attached, so the allocator runs in this process, as with --no-fork");
         options.score.no_fork = true;
     }
+    if (options.is_short && !options.compare && !options.has_own_timeout)
+        options.score.timeout = SHORT_TIMEOUT;
     if (options.pool) mem_set_limit(options.pool);
     options.json = options.json || options.gradescope;
     if (options.json) options.verbosity = 0;

@@ -94,11 +94,14 @@ void short_text_answer(const results_t *results);
 /* Each trace's figures, in columns. */
 void short_text_table(const results_t *results);
 
+/* Names the traces that failed after the first, in one line. */
+void short_text_other_failures(const results_t *results);
+
 /* Says so if every trace has passed --check. */
 void short_text_soundness(const results_t *results);
 
-/* Warns of the first few of the course's rules that the file breaks. */
-void short_text_broken_rules(FILE *out);
+/* Warns of the first few course rules that the file breaks, and of what the compiler said. */
+void short_text_warnings(FILE *out);
 
 /* ---- failure_text.c: a failed trace as text: the evidence, the symptom, and what to do next. */
 

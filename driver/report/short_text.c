@@ -2,7 +2,7 @@
 
 #include "lib/hooks/mm_hooks.h"
 
-enum { ROWS_MAX = 12, COLUMNS_MAX = 3, NAME_WIDTH = 21, RULES_SHOWN = 3, LINE_MAX_WIDTH = 120 };
+enum { ROWS_MAX = 12, COLUMNS_MAX = 3, NAME_WIDTH = 21, WARNING_LINES = 3, LINE_MAX_WIDTH = 120 };
 
 static const char *subject_of(const results_t *results) {
     return results->allocator == allocator_at(0) ? mm_hook_table.mm_hook_source
@@ -116,6 +116,21 @@ void short_text_table(const results_t *results) {
            results->count - shown);
 }
 
+void short_text_other_failures(const results_t *results) {
+    enum { NAMED_MAX = 4 };
+    message_t line = {"It also fails"};
+    size_t count = 0;
+    for (const result_t *result = results->traces; result < results->traces + results->count;
+         result++) {
+        if (result->verdict == VERDICT_VALID || result->verdict == VERDICT_BAD_TRACE) continue;
+        if (count && count <= NAMED_MAX)
+            message_add(&line, "%s %s", count > 1 ? "," : "", path_file_name(result->path));
+        count++;
+    }
+    if (count > NAMED_MAX + 1) message_add(&line, " and %zu more", count - NAMED_MAX - 1);
+    if (count > 1) printf("%s. `malloclab why TRACE` reports on any one.\n", line.text);
+}
+
 void short_text_soundness(const results_t *results) {
     size_t ops = 0;
     for (size_t i = 0; i < results->count; i++) {
@@ -133,11 +148,12 @@ void short_text_soundness(const results_t *results) {
         printf("the %zu ops of %zu traces.\n", ops, results->count);
 }
 
-void short_text_broken_rules(FILE *out) {
-    const list_t *rules = &course_get()->broken_rules;
-    for (size_t i = 0; i < size_min(rules->count, RULES_SHOWN); i++) {
+void short_text_warnings(FILE *out) {
+    const list_t *rules = &course_get()->broken_rules, *warnings = &course_get()->warnings;
+    size_t room = WARNING_LINES - (warnings->count != 0);
+    for (size_t i = 0; i < size_min(rules->count, room); i++) {
         message_t line;
-        if (i + 1 == RULES_SHOWN && rules->count > RULES_SHOWN)
+        if (i + 1 == room && rules->count > room)
             fail(&line,
                  "warning: the course's rules are broken in %zu more places, which the "
                  "hand-in lists",
@@ -146,4 +162,9 @@ void short_text_broken_rules(FILE *out) {
             fail(&line, "warning, a course rule: %s", rules->items[i]);
         print_fitted(line.text, out);
     }
+    if (!warnings->count) return;
+    message_t line;
+    fail(&line, "warning, from the compiler (1 of %zu; --warnings prints all): %s", warnings->count,
+         warnings->items[0]);
+    fprintf(out, strlen(line.text) > LINE_MAX_WIDTH ? "%.117s...\n" : "%s\n", line.text);
 }

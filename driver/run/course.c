@@ -48,6 +48,7 @@ const course_t *course_get(void) {
                         .retry_at_32 = recorded("retry_at_32"),
                         .is_strict = !is_recorded("checks", "course"),
                         .broken_rules = all_recorded("broken_rule"),
+                        .warnings = all_recorded("warning"),
                         .scale = number_or("scale", 100),
                         .util_weight = number_or("util_weight", UTIL_WEIGHT),
                         .util_min = number_or("util_min", 0),

@@ -28,6 +28,7 @@ typedef struct {
     const char *mark;        /* an expression, or NULL if the index is the mark */
     const char *retry_at_32; /* a command that runs the trace after it on a 32-bit build, or NULL */
     bool is_strict;          /* whether our own checks decide the mark, and not only the course's */
+    list_t warnings;         /* the compiler's, if the build has not printed them */
     list_t broken_rules;     /* each is FILE:LINE: PROBLEM */
 
     double scale; /* the index for full marks */

@@ -272,7 +272,7 @@ static bool read_path(const char *path, trace_t *trace, remarks_t *remarks) {
     return ok;
 }
 
-bool read_trace_again(const char *path, trace_t *trace) {
+bool read_trace_quietly(const char *path, trace_t *trace) {
     struct stat status;
     *trace = (trace_t){0};
     return stat(path, &status) == 0 && S_ISREG(status.st_mode) &&

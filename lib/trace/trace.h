@@ -119,8 +119,8 @@ bool read_stream(FILE *file, trace_t *trace, remarks_t *remarks);
 /* The same from a path, printing the error or warnings as `path:line: cause` on standard error. */
 bool read_trace(const char *path, trace_t *trace, remark_t *error);
 
-/* The same without a word, for a file that has been read before. A pipe cannot be. */
-bool read_trace_again(const char *path, trace_t *trace);
+/* The same without a word. It refuses a pipe, which could not be read again. */
+bool read_trace_quietly(const char *path, trace_t *trace);
 
 /* Prints `path:line: cause` on standard error. */
 void remark_print(const char *path, const remark_t *remark);

@@ -56,6 +56,25 @@ prints "^warning.*mine.c:$(line_of 'int a[2]'): 'a' is a global"
 rm notes/*.rep
 finish "it stays short with many traces, and warns of a broken rule with its line"
 
+edit explicit '' 'static int unused_a, unused_b;'
+for time in built cached; do
+    lab score --mm "$mine" tiny
+    prints_in_order "^[^|]*scores.*warning, from the compiler \(1 of 2; --warnings prints all\)"
+    expect [ ! -s "$tmp/err" ]
+done
+lab score --mm "$mine" --warnings tiny
+warns 'unused_a'
+warns 'unused_b'
+finish "the compiler's warnings take one line after the answer, whether the file is built or $time"
+
+edit implicit 'void mm_free(void *ptr) {' 'void mm_free(void *ptr) { for (volatile int i = 1; i;) continue;'
+lab score --mm "$mine" --traces "$tmp/few" -l
+exits 1
+prints_in_order 'timed out after 2 s.*timed out after 0.25 s'
+lab score --mm "$mine" --traces "$tmp/few" --timeout 0.1
+prints_in_order 'fails 2 of 2.*timed out after 0.1 s.*It also fails tiny[-a-z]*.rep\. '
+finish "an endless loop costs one long wait, and the other traces that fail share a line"
+
 # usage: team_is NAME
 team_is() { lab driver -f tiny && prints "^Team Name:$1\$"; }
 echo '#define NAME "first"' >name.h
