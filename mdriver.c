@@ -85,6 +85,11 @@ static bool marks_as_course(const options_t *options) {
            !options->why && !options->shrink && !options->page;
 }
 
+/* Whether malloclab's layout is used, in which the answer comes before all else. */
+static bool answers_first(const options_t *options) {
+    return options->is_short && !options->json && !options->compare && !options->libc;
+}
+
 static analysis_options_t analysis_for(const options_t *options, const results_t *results,
                                        size_t index) {
     bool is_first = true, explains = options->explain || options->why;
@@ -95,13 +100,16 @@ static analysis_options_t analysis_for(const options_t *options, const results_t
                                                 : results->traces[i].verdict != VERDICT_VALID));
     bool is_for_script = options->only && !text_is(options->only, "score") && !options->gradescope;
     return (analysis_options_t){
-        .waste = explains || (options->json && !options->gradescope && !options->only),
+        .waste = (explains && !options->score.is_untimed) ||
+                 (options->json && !options->gradescope && !options->only),
         .steps = (explains && is_first) || (options->only && text_is(options->only, "steps")),
         .picture = options->plot,
         .story = !is_for_script && (is_first || options->json || options->plot),
         .shrinks = is_first,
         .first_ops = options->page && index == 0,
-        .strictly_too = options->score.saves_heap && options->marks_as_course};
+        .strictly_too = options->score.saves_heap && options->marks_as_course &&
+                        index >= options->strict_passes &&
+                        !(answers_first(options) && options->score.is_untimed)};
 }
 
 /* An endless loop is likely to be in the other traces too, and one long wait for it is enough. */
@@ -121,7 +129,7 @@ static int run_trace(options_t *options, results_t *all_results, size_t count, s
     trace_t trace = {0};
     remark_t error = {0, {"it could not be read again"}};
     bool usable = load_trace(options, path, is_repeat, &trace, &error),
-         prints = !options->json && !options->is_short && !is_trial;
+         prints = !options->json && !answers_first(options) && !is_trial;
     int status = usable ? EXIT_SUCCESS : EXIT_USAGE;
     for (results_t *results = all_results; results < all_results + count; results++) {
         analysis_options_t wanted = analysis_for(options, results, index);
@@ -134,11 +142,16 @@ static int run_trace(options_t *options, results_t *all_results, size_t count, s
                    : score_bad_trace(path, error.line, &error.cause);
         if (prints) failure_text_print_warning(results, index);
         if (!is_failure(options, results, index)) continue;
-        if (prints) failure_text_print(results, index, options->program, &options->score);
+        if (prints)
+            failure_text_print(results, index, options->is_short ? NULL : options->program,
+                               &options->score);
         status = !options->shrink || save_shrunk(options, results, index, &trace) ? EXIT_ALLOCATOR
                                                                                   : EXIT_USAGE;
         options->shrink = NULL;
         if (results->traces[index].symptom == SYMPTOM_TIMEOUT) shorten_timeout(options);
+        /* The score is now 0, and no speed will be shown. */
+        if (!is_trial && answers_first(options) && !course_get()->mark)
+            options->score.is_untimed = true;
     }
     score_keep_heap();
     trace_free(&trace);
@@ -151,6 +164,7 @@ static int run_all(options_t *options, results_t *all_results, size_t count) {
     for (size_t i = 0; i < options->traces.count; i++) {
         int outcome = run_trace(options, all_results, count, i);
         if (outcome == EXIT_ALLOCATOR && options->marks_as_course && !options->score.lenient) {
+            options->strict_passes = i;
             options->score.lenient = options->score.saves_heap = true;
             options->score.trusts_payloads =
                 !course_get()->has_weights; /* later drivers check them */
@@ -204,7 +218,7 @@ static void print_short(const options_t *options, const results_t *results) {
     short_text_other_failures(results);
     if (totals.errors) short_text_warnings(stdout);
     if (totals.errors || options->score.check) return;
-    if (options->why)
+    if (options->why || options->explain)
         print_gains(options, results);
     else if (verbose)
         score_text_table(results, stdout);
@@ -246,7 +260,8 @@ static void introduce(options_t *options, bool is_terse) {
              "payloads still apply");
     if (options->score.check && !is_terse && options->allocator == allocator_at(0))
         failure_text_print_format(options->allocator, &options->score);
-    if (!options->is_short) short_text_warnings(stderr);
+    if (!answers_first(options) && !(options->is_short && options->json))
+        short_text_warnings(stderr);
     char *folder = traces_choose(options);
     if (folder && !is_terse) printf("Using default tracefiles in %s\n", folder);
     free(folder);
@@ -278,7 +293,7 @@ static int run_traces(options_t *options) {
 
     if (options->json)
         print_json(options, all_results, count);
-    else if (options->is_short && !options->compare && !options->libc && !options->explain)
+    else if (answers_first(options))
         print_short(options, all_results);
     else
         print_text(options, all_results, count);

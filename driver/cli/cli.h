@@ -21,6 +21,7 @@ typedef struct {
     bool has_own_timeout;
     bool is_short, why;   /* the layouts of `malloclab` and of `malloclab why` */
     bool marks_as_course; /* only the course's checks can fail a trace */
+    size_t strict_passes; /* how many traces, from the first on, have passed ours as well */
     const char *only;     /* what one of our own programs wants of the JSON, or NULL for all */
     score_options_t score;
 } options_t;

@@ -99,7 +99,10 @@ story_t *explain_failure(const trace_t *trace, const result_t *result,
     recording_t how = {.format = learn_format(allocator_at(0), trace, options)};
     double start = clock_now();
     journal_t *seen = journal_record(trace, &again, how);
-    double budget = SHRINK_TIME + SHRINK_TRIES * (clock_now() - start);
+    /* It takes many ops to fill a heap, so more time would not make that trace a short one. */
+    double budget = SHRINK_TIME + (result->verdict == VERDICT_OUT_OF_HEAP && !seen->breach.is_real
+                                       ? 0
+                                       : SHRINK_TRIES * (clock_now() - start));
     if (!seen->harm && seen->result.symptom == SYMPTOM_TIMEOUT)
         fail(&story->summary, "the copy of mm.c that reports its lines took more than %.0f s",
              again.time_limit);
