@@ -1,6 +1,4 @@
-/*
- * A roster has a student on each line, with any fields. One field that is an id or a name will do.
- */
+/* A roster has a student on each line, with any fields. An id or a name among them will do. */
 #include "cli/grade/grade.h"
 
 static list_t fields_of(const char *line) {
@@ -31,41 +29,68 @@ static bool is_same_name(const char *a, const char *b) {
     }
 }
 
+/* The first name may come before the last or after it, and may have a field of its own. */
+static bool has_name(char *const *field, const char *name) {
+    for (const char *gap = *field; (gap = strpbrk(gap, " ,")); gap++)
+        if (is_same_name(must_format("%s%.*s", gap, (int)(gap - *field), *field), name))
+            return true;
+    return is_same_name(*field, name) ||
+           (field[1] && (is_same_name(must_format("%s%s", field[0], field[1]), name) ||
+                         is_same_name(must_format("%s%s", field[1], field[0]), name)));
+}
+
 static bool matches(const student_t *student, const list_t *fields, bool by_name) {
     for (char *const *field = fields->items; *field; field++)
-        if (by_name ? is_same_name(*field, student->name)
+        if (by_name ? has_name(field, student->name)
                     : **field &&
                           (!strcasecmp(*field, student->id) || !strcasecmp(*field, student->email)))
             return true;
     return false;
 }
 
-/* The first column whose title holds a word or is it, or else the count of titles. */
-static size_t column_of(const list_t *titles, const char *word, const char *other) {
-    size_t column = 0;
-    while (column < titles->count && !strcasestr(titles->items[column], word) &&
-           strcasecmp(titles->items[column], other) != 0)
-        column++;
-    return column;
+/* The first column whose title has one of some words, or else SIZE_MAX. */
+static size_t column_of(const list_t *titles, const char *words) {
+    for (size_t column = 0; column < titles->count; column++) {
+        char *title = must_format("%s", titles->items[column]);
+        for (char *word = strtok(title, " _-"); word; word = strtok(NULL, " _-"))
+            if (strcasestr(words, must_format(" %s ", word))) return column;
+    }
+    return SIZE_MAX;
 }
 
+static const char name_words[] = " name student surname firstname lastname ",
+                  id_words[] = " id sid uid netid userid identifier email username login ";
+
+/* No title has a digit, and an id or an email mostly does. */
 static bool is_titles(const list_t *fields) {
-    for (char *const *field = fields->items; *field; field++)
-        if (strcasestr(" name id sid email student username login ", must_format(" %s ", *field)) ||
-            strcasestr(*field, " id") || strcasestr(*field, " name"))
-            return true;
-    return false;
+    return !strpbrk(fields->items[0], "0123456789@") &&
+           (column_of(fields, name_words) != SIZE_MAX || column_of(fields, id_words) != SIZE_MAX);
 }
 
 static void add_absent(students_t *students, const list_t *fields, const list_t *titles) {
-    size_t name = column_of(titles, "name", "student"), id = column_of(titles, "id", "email");
-    if (name >= size_min(titles->count, fields->count))
+    size_t name = column_of(titles, " name firstname lastname "), id = column_of(titles, id_words);
+    if (name == SIZE_MAX) name = column_of(titles, name_words);
+    if (name >= fields->count)
         name = titles->count ? 0 : fields->count > 1 && strpbrk(fields->items[0], "0123456789@");
-    if (id >= size_min(titles->count, fields->count)) id = fields->count > 1 && !name;
+    if (id >= fields->count) id = fields->count > 1 && !name;
+    bool is_in_two = name + 1 < size_min(titles->count, fields->count) &&
+                     column_of(&(list_t){titles->items + name + 1, 1, 1},
+                               " first last given family surname firstname lastname ") == 0;
     students->items =
         must_grow(students->items, &students->capacity, students->count + 1, sizeof(student_t));
     students->items[students->count++] =
-        (student_t){"", fields->items[name], fields->items[id], "", .late = ""};
+        (student_t){"",
+                    is_in_two ? must_format("%s %s", fields->items[name], fields->items[name + 1])
+                              : fields->items[name],
+                    fields->items[id], "", .late = ""};
+}
+
+/* A heading above the titles fills only one field. */
+static size_t count_filled(const list_t *fields) {
+    size_t count = 0;
+    for (char *const *field = fields->items; *field; field++)
+        count += **field != '\0';
+    return count;
 }
 
 /* Two students may have one name, so all ids are matched before any name is. */
@@ -91,14 +116,17 @@ void roster_apply(students_t *students, const char *path) {
     if (!text) fatal("%s: %s", path, why.text);
     list_t *rows = NULL, titles = {0};
     size_t count = 0, capacity = 0;
+    bool has_students = false;
     for (char *line = NULL; (line = text_next_line(&text));) {
         if (!line[strspn(line, " ,;\t")] || *line == '#') continue;
         rows = must_grow(rows, &capacity, count + 1, sizeof *rows);
         rows[count] = fields_of(line);
-        if (!count && !titles.count && is_titles(&rows[0]))
-            titles = rows[0];
-        else
-            count++;
+        bool are_titles = !titles.count && !has_students && is_titles(&rows[count]) &&
+                          (!count || count_filled(&rows[count]) > 1);
+        has_students = has_students || (!are_titles && count_filled(&rows[count]) > 1);
+        if (are_titles) titles = rows[count];
+        /* Canvas's gradebook has a line of this kind below its titles. */
+        if (!text_is(rows[count].items[0], "Points Possible")) count = are_titles ? 0 : count + 1;
     }
     if (!count) fatal("%s: this roster has no students", path);
     match_rows(students, rows, count, &titles);

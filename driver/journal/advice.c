@@ -88,8 +88,10 @@ static bool passes_at_32(const char *path) {
     return has_passed;
 }
 
-static char *about_word_size(const result_t *result, const story_t *story, bool tries) {
-    if (tries && story->may_be_32 && course_get()->retry_at_32 && passes_at_32(result->path))
+static char *about_word_size(const result_t *result, story_t *story, bool tries) {
+    story->passes_at_32 =
+        tries && story->may_be_32 && course_get()->retry_at_32 && passes_at_32(result->path);
+    if (story->passes_at_32)
         return must_format("built for 32 bits, the file passes this trace. Here a pointer and a "
                            "size_t have 8 bytes, and there 4. "
                            "If your course uses 32 bits, add --m32, or use `make M32=1`");
@@ -101,7 +103,7 @@ static char *about_word_size(const result_t *result, const story_t *story, bool 
 }
 
 list_t advice_for(const trace_t *trace, const result_t *result, const history_t *history,
-                  const story_t *story, const score_options_t *options, bool compiles) {
+                  story_t *story, const score_options_t *options, bool compiles) {
     list_t hints = {0};
     bool in_op = result->stage == STAGE_OPS && !result->in_second_run;
     char *full = result->verdict == VERDICT_OUT_OF_HEAP && in_op && history

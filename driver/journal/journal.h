@@ -205,6 +205,7 @@ typedef struct {
     size_t event;      /* that the summary is about */
     bool reads_half;   /* whether 8 bytes were read where mm.c had written a word of 4 */
     bool may_be_32;    /* whether the file uses the heap as one written for 32 bits might */
+    bool passes_at_32; /* whether advice_for has seen it pass the trace when it is built so */
     bool is_cut;       /* whether a valid trace has more ops than `small` */
     trace_t small;     /* the trace that the report is about */
     journal_t *journal;
@@ -232,7 +233,7 @@ void explain_free(story_t *story);
 
 /* `history` may be NULL. Only if it `compiles` is the file tried at 32 bits. */
 list_t advice_for(const trace_t *trace, const result_t *result, const history_t *history,
-                  const story_t *story, const score_options_t *options, bool compiles);
+                  story_t *story, const score_options_t *options, bool compiles);
 
 /*
  * ---- steps.c: counts the work that mm.c does on a trace.

@@ -89,6 +89,13 @@ static void say_event(teller_t *teller, size_t event, const char *what) {
     say(teller, "In %s, %s %s.", when(teller, event).text, named(teller, event).text, what);
 }
 
+/* The same for what is not wrong in itself, and so cannot be the summary. */
+static void say_background(teller_t *teller, size_t event, const char *what) {
+    message_t summary = teller->story->summary;
+    say_event(teller, event, what);
+    teller->story->summary = summary;
+}
+
 /* ---- Reads that are worth a mention ---------------------------------------------------------- */
 
 /*
@@ -218,7 +225,7 @@ static void tell_choice(teller_t *teller, size_t event) {
         message_t what;
         fail(&what, "%s%s", is_accepted ? "finds its condition true, and the function " : "",
              scene_event(scene, i).text);
-        say_event(teller, i - is_accepted, what.text);
+        say_background(teller, i - is_accepted, what.text);
         for (row_t *step = &rows->items[row->parent]; step < row; step++)
             if (step->parent == row->parent && step->weight < WEIGHT_CLOSE)
                 step->weight = WEIGHT_CLOSE;
@@ -310,7 +317,7 @@ static void tell_length(teller_t *teller, size_t copy) {
             continue;
         message_t what;
         fail(&what, "sets %s to %" PRIu64, event->name, event->value);
-        say_event(teller, i, what.text);
+        say_background(teller, i, what.text);
         return;
     }
 }
@@ -322,7 +329,7 @@ static void tell_growth(teller_t *teller) {
     message_t what;
     fail(&what, "asks mem_sbrk for %td bytes. The heap then ends at offset %" PRIu64,
          (ptrdiff_t)event_at(teller, growth)->size, event_at(teller, growth)->value);
-    say_event(teller, growth, what.text);
+    say_background(teller, growth, what.text);
 }
 
 static void tell_end(teller_t *teller) {

@@ -42,9 +42,10 @@ void failure_text_write(const results_t *results, size_t index, FILE *out) {
     const analysis_t *analysis = &results->analyses[index];
     const char *report = analysis->story ? analysis->story->report : NULL,
                *rest = report ? strstr(report, "\n\n") : NULL;
-    /* A heap that fills up is seldom the fault of one line, so there the hints say more. */
-    bool hints_lead = results->traces[index].verdict == VERDICT_OUT_OF_HEAP &&
-                      analysis->hints.count && !(rest && analysis->story->journal->breach.is_real);
+    /* Neither a heap that fills up nor the wrong word size is the fault of one line. */
+    bool hints_lead = rest && (analysis->story->passes_at_32 ||
+                               (results->traces[index].verdict == VERDICT_OUT_OF_HEAP &&
+                                !analysis->story->journal->breach.is_real));
     if (rest && !hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
     for (size_t i = 0; i < analysis->hints.count; i++)
         paragraph_write(out, 0, "hint: %s", analysis->hints.items[i]);

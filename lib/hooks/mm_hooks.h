@@ -6,7 +6,8 @@
 #ifndef HOOKS_MM_HOOKS_H
 #define HOOKS_MM_HOOKS_H
 
-#include <stddef.h>
+/* A file that has been preprocessed already could not include <stddef.h> a second time. */
+typedef __SIZE_TYPE__ size_t;
 
 typedef struct {
     const char *mm_hook_source; /* the file's path, as the user gave it */

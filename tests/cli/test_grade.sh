@@ -119,6 +119,18 @@ has_row '^Jane Doe,15,.*,moodle-7,'
 expect [ -f "$tmp/marks-reports/Jane Doe (2).txt" ]
 finish "Moodle, as an archive with one more folder, and two students of one name"
 
+rm "$down"/all/*_8_*
+for roster in 'First name,Last name,ID number\nJane,Doe,5\nAli,Idris,6' 'Ali Idris,6\n"Doe, Jane",5' \
+    '\357\273\277Section B;;\r\nStudent ID;Name\r\n5;Doe Jane\r\n6;Ali Idris\r' \
+    'Student,ID\n    Points Possible,\nJane Doe,5\nAli Idris,6'; do
+    printf "$roster\n" >"$tmp/roster.csv"
+    grade "$down" --roster "$tmp/roster.csv"
+    rows 2
+    has_row '^Jane Doe,15,.*,$'
+    has_row '^Ali Idris,0,0,,,,nothing was handed in,6,'
+done
+finish "a roster's names match in either order and from two columns, and its headings are no students"
+
 down=$tmp/blackboard
 put 'Malloc Lab_jd1_attempt_2031-01-02-10-00-00_mm.c' "$old" && put 'Malloc Lab_jd1_attempt_2031-01-03-09-00-00_mm.c'
 put 'Malloc Lab_jd1_attempt_2031-01-03-09-00-00.txt' 'Name: Jane Doe (jd1)'

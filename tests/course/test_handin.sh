@@ -195,7 +195,9 @@ finish "tries mm_calloc where the course has it"
 walk='static int sane(void) { for (char *b = prologue; size_of(b); b = next_block(b)) if (size_of(b) < 8) return 0; return 1; }
 static int loud;
 void mm_free(void *ptr) {'
-edit implicit 'void mm_free(void *ptr) {' "$walk if (!sane()) puts(\"broken\"); (void)loud;"
+edit implicit 'void mm_free(void *ptr) {' "$walk if (!sane()) puts(\"broken\"); (void)loud;" \
+    '#include <string.h>' '#include <stddef.h>
+#include <string.h>'
 handin MM="$mine" TRACES="$tmp/one"
 warns "warning: $mine:$(line_of 'int sane'): sane looks like a heap checker"
 edit implicit 'void mm_free(void *ptr) {' "$walk if (loud) sane();"

@@ -146,7 +146,7 @@ run "$driver" --lenient -g $churn
 prints '^correct:1$'
 make_apart MM="$mine" HANDOUT=2013 "$driver"
 run "$driver" -g $churn
-prints_in_order 'warning: 1 trace passes only by luck.*mine.c:[0-9]+ in.*Perf index.*correct:1'
+prints_in_order 'warning: 1 trace passes only by luck.*mine.c:[0-9]+ in.*writes[| ]+4[| ]+bytes.*Perf index.*correct:1'
 make_apart MM="$mine" HANDOUT=2013 FACT_checks=strict "$driver"
 run "$driver" -g $churn
 prints '^perfidx:0$'
