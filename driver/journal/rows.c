@@ -148,19 +148,31 @@ void rows_favour_op(rows_t *rows, size_t event, int weight) {
         raise_to(&rows->items[i], weight);
 }
 
-/* A line counts for more if it does something, and if no earlier op ran it without a fault. */
+/* Whether a row calls a function that has rows of its own. */
+static bool makes_call(const rows_t *rows, const row_t *row) {
+    return row + 1 < rows->items + rows->count && row[1].depth > row->depth && !row[1].is_in_helper;
+}
+
+/* Whether a row is in a free or a realloc. A mistake there often shows only in a later op. */
+static bool is_given_block(const rows_t *rows, const row_t *row) {
+    size_t number = rows->journal->events[rows->items[row->op].first].size;
+    return number && rows->journal->trace->ops[number - 1].kind != OP_ALLOC;
+}
+
+/*
+ * A line counts for more if it does something, and if no earlier op ran it without a fault. The
+ * numbers are those under which `make bench-reports` shows most.
+ */
 static void weigh(rows_t *rows, size_t *first_ops) {
-    enum { WRITES = 7, DECIDES = 8, TESTS = 4, NEW = 14, HELPER = 40, ONLY_LOOKS = 6 };
+    enum { WRITES = 7, DECIDES = 8, TESTS = 4, NEW = 14, CALLS = 30, GIVEN_BLOCK = 30 };
+    enum { HELPER = 40, ONLY_LOOKS = 21 };
     for (row_t *row = rows->items; row < rows->items + rows->count; row++) {
         if (!first_ops[row->line]) first_ops[row->line] = row->op + 1;
-        row->weight += (row->writes    ? WRITES
-                        : row->decides ? DECIDES
-                        : row->tests   ? TESTS
-                                       : 0) +
-                       (first_ops[row->line] == row->op + 1) * NEW -
-                       (!row->is_in_helper ? 0
-                        : row->writes      ? HELPER / 2
-                                           : HELPER);
+        row->weight += row->writes ? WRITES : row->decides ? DECIDES : row->tests ? TESTS : 0;
+        if (first_ops[row->line] == row->op + 1) row->weight += NEW;
+        if (row->writes && makes_call(rows, row)) row->weight += CALLS;
+        if (is_given_block(rows, row)) row->weight += GIVEN_BLOCK;
+        if (row->is_in_helper) row->weight -= row->writes ? HELPER / 2 : HELPER;
         if (row->depth > 1 && !rows->items[row->parent].writes) row->weight -= ONLY_LOOKS;
     }
 }
@@ -176,7 +188,7 @@ static size_t cost_of(const rows_t *rows, const row_t *row) {
 }
 
 static void choose(rows_t *rows, size_t lines) {
-    enum { REPEAT = 60, PER_LINE = 3 };
+    enum { REPEAT = 60, PER_LINE = 5 };
     size_t line_count = 1;
     while (source_line(line_count).number)
         line_count++;

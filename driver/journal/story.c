@@ -7,7 +7,8 @@ enum { SCREEN = 28, ROWS_MIN = 12, LISTS_SHOWN = 4, WRITES_SHOWN = 6 };
 /* How much a row has to do with the fault. */
 enum {
     WEIGHT_NAMED = 150,
-    WEIGHT_CLOSE = 90,
+    WEIGHT_CLOSE = 105,
+    WEIGHT_BREACH_OP = 75,
     WEIGHT_OWN_OP = 60,
     WEIGHT_NEAR_OP = 36,
     WEIGHT_ANY_OP = 14
@@ -273,7 +274,7 @@ static void tell_breach(teller_t *teller, const breach_t *breach) {
     }
     rows_favour(&teller->rows, related, WEIGHT_CLOSE);
     for (size_t i = 0; i < 2 && writer != NOWHERE; i++, writer = teller->rows.writers[writer])
-        rows_favour(&teller->rows, writer, writer > start ? WEIGHT_NAMED : WEIGHT_OWN_OP);
+        rows_favour(&teller->rows, writer, writer > start ? WEIGHT_NAMED : WEIGHT_BREACH_OP);
 }
 
 /* Whatever ran last is still in the call that failed, or has just left it. */
@@ -461,7 +462,7 @@ static void favour_origin(teller_t *teller, size_t event) {
         if (event_at(teller, i)->kind != EVENT_END || !earlier ||
             ops[earlier - 1].slot != ops[number - 1].slot)
             continue;
-        rows_favour(&teller->rows, latest(teller, i, EVENT_RETURN), WEIGHT_OWN_OP + 10);
+        rows_favour(&teller->rows, latest(teller, i, EVENT_RETURN), WEIGHT_BREACH_OP + 10);
         return;
     }
 }
@@ -471,7 +472,7 @@ static void favour_ops(teller_t *teller, size_t event, bool has_breach) {
         if (teller->rows.items[i].first <= event && teller->rows.items[i].weight < WEIGHT_ANY_OP)
             teller->rows.items[i].weight = WEIGHT_ANY_OP;
     favour_origin(teller, event);
-    rows_favour_op(&teller->rows, event, WEIGHT_OWN_OP);
+    rows_favour_op(&teller->rows, event, has_breach ? WEIGHT_BREACH_OP : WEIGHT_OWN_OP);
     if (op_start(teller, event))
         rows_favour_op(&teller->rows, op_start(teller, event) - 1, WEIGHT_NEAR_OP - 10);
     if (has_breach) rows_favour_op(&teller->rows, teller->last, WEIGHT_NEAR_OP - 10);
