@@ -2,7 +2,8 @@
 # `make test-pages`: drives both pages in Chromium. With SHOTS=FOLDER it leaves screenshots there.
 . tests/support/lib.sh
 command -v chromium >/dev/null || { echo 'skip the pages, as chromium is not installed' && exit; }
-browse() { chromium --headless --no-sandbox --disable-gpu --disable-background-networking --user-data-dir="$tmp/browser" "$@" 2>/dev/null; }
+[ "$(id -u)" = 0 ] && as_root=--no-sandbox # without which Chromium does not start for root
+browse() { chromium --headless ${as_root:-} --disable-gpu --disable-background-networking --user-data-dir="$tmp/browser" "$@" 2>/dev/null; }
 
 # usage: drive PAGE SCRIPT. Runs the script after the page's own. Each say(TEXT) prints a line.
 drive() {
