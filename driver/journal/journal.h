@@ -165,7 +165,8 @@ typedef struct {
     size_t parent, op;  /* the rows of its caller, and of its op, which is its own parent */
     size_t line, depth;
     bool writes, tests; /* itself, or in its calls */
-    bool decides;       /* a value, a result, or that a branch is taken */
+    bool decides;       /* a value or a result */
+    bool takes_branch;  /* its own condition is true */
     bool is_in_helper;  /* in a short function that tests nothing, such as one for a tag */
     bool is_shown;
     int weight;

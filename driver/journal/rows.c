@@ -51,7 +51,7 @@ static void note_event(rows_t *rows, size_t index, call_t *call) {
     }
     rows->row_of[index] = call->row;
     rows->items[call->row].decides |= event->kind == EVENT_ASSIGN || event->kind == EVENT_RETURN;
-    rows->items[call->row].decides |= event->kind == EVENT_TEST && event->value;
+    rows->items[call->row].takes_branch |= event->kind == EVENT_TEST && event->value;
     call->is_plain = call->is_plain && event->kind != EVENT_TEST && event->kind != EVENT_SBRK;
     for (row_t *row = &rows->items[call->row];; row = &rows->items[row->parent]) {
         row->last = index;
@@ -165,11 +165,17 @@ static bool is_given_block(const rows_t *rows, const row_t *row) {
  */
 static void weigh(rows_t *rows, size_t *first_ops) {
     enum { WRITES = 7, DECIDES = 8, TESTS = 4, NEW = 14, CALLS = 30, GIVEN_BLOCK = 30 };
-    enum { HELPER = 40, ONLY_LOOKS = 21 };
+    enum { BRANCH = 30, HELPER = 40, ONLY_LOOKS = 21 };
     for (row_t *row = rows->items; row < rows->items + rows->count; row++) {
         if (!first_ops[row->line]) first_ops[row->line] = row->op + 1;
-        row->weight += row->writes ? WRITES : row->decides ? DECIDES : row->tests ? TESTS : 0;
-        if (first_ops[row->line] == row->op + 1) row->weight += NEW;
+        row->weight += row->writes                         ? WRITES
+                       : row->decides || row->takes_branch ? DECIDES
+                       : row->tests                        ? TESTS
+                                                           : 0;
+        if (first_ops[row->line] == row->op + 1)
+            row->weight += NEW;
+        else if (row->takes_branch && !row->writes && rows->items[row->parent].writes)
+            row->weight += BRANCH;
         if (row->writes && makes_call(rows, row)) row->weight += CALLS;
         if (is_given_block(rows, row)) row->weight += GIVEN_BLOCK;
         if (row->is_in_helper) row->weight -= row->writes ? HELPER / 2 : HELPER;
