@@ -26,8 +26,9 @@ static void build(void) {
     big_block();
     first = big_block();
     big_block();
+    /* A slot in use that began with 0 would look just like the last of the ready slots. */
     for (size_t i = 0; i < SLOTS; i++)
-        slots[i] = mm_malloc(SLOT);
+        slots[i] = memset(mm_malloc(SLOT), UINT8_MAX, SLOT);
     CHECK(is_slot(offset_of(slots[SLOTS / 2])));
     record = address(run_end(offset_of(slots[SLOTS / 2])));
     run = offset_of(record) - record->span;
