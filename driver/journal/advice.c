@@ -45,10 +45,10 @@ static char *about_full_heap(const trace_t *trace, const history_t *history) {
                            "mm_malloc looks? Does the search reach that block, and accept it?",
                            facts, releases, reuses);
     else if (largest > wanted + wanted / 8 + 64)
-        hint = must_format(
-            "%s, and %zu bytes in a row hold no payload. Are free neighbours merged? Does each "
-            "free block stay on a list? Is the block that the search finds used?",
-            facts, largest);
+        hint = must_format("%s, and %zu bytes in a row hold no payload. Are free neighbours "
+                           "merged, to prevent fragmentation? Does each free block stay on a list? "
+                           "Is the block that the search finds used?",
+                           facts, largest);
     else
         hint = must_format("%s. This is fragmentation: freed memory is used again, but the largest "
                            "hole has about %zu bytes. "
