@@ -163,23 +163,25 @@ static bool is_given_block(const rows_t *rows, const row_t *row) {
  * A line counts for more if it does something, and if no earlier op ran it without a fault. The
  * numbers are those under which `make bench-reports` shows most.
  */
-static void weigh(rows_t *rows, size_t *first_ops) {
+static int own_weight(const rows_t *rows, const row_t *row, bool is_new) {
     enum { WRITES = 7, DECIDES = 8, TESTS = 4, NEW = 14, CALLS = 30, GIVEN_BLOCK = 30 };
     enum { BRANCH = 30, HELPER = 40, ONLY_LOOKS = 21 };
+    bool caller_writes = rows->items[row->parent].writes;
+    int weight = row->tests ? TESTS : 0;
+    if (row->decides || row->takes_branch) weight = DECIDES;
+    if (row->writes) weight = WRITES + (makes_call(rows, row) ? CALLS : 0);
+    if (is_new) weight += NEW;
+    if (!is_new && row->takes_branch && !row->writes && caller_writes) weight += BRANCH;
+    if (is_given_block(rows, row)) weight += GIVEN_BLOCK;
+    if (row->is_in_helper) weight -= row->writes ? HELPER / 2 : HELPER;
+    if (row->depth > 1 && !caller_writes) weight -= ONLY_LOOKS;
+    return weight;
+}
+
+static void weigh(rows_t *rows, size_t *first_ops) {
     for (row_t *row = rows->items; row < rows->items + rows->count; row++) {
         if (!first_ops[row->line]) first_ops[row->line] = row->op + 1;
-        row->weight += row->writes                         ? WRITES
-                       : row->decides || row->takes_branch ? DECIDES
-                       : row->tests                        ? TESTS
-                                                           : 0;
-        if (first_ops[row->line] == row->op + 1)
-            row->weight += NEW;
-        else if (row->takes_branch && !row->writes && rows->items[row->parent].writes)
-            row->weight += BRANCH;
-        if (row->writes && makes_call(rows, row)) row->weight += CALLS;
-        if (is_given_block(rows, row)) row->weight += GIVEN_BLOCK;
-        if (row->is_in_helper) row->weight -= row->writes ? HELPER / 2 : HELPER;
-        if (row->depth > 1 && !rows->items[row->parent].writes) row->weight -= ONLY_LOOKS;
+        row->weight += own_weight(rows, row, first_ops[row->line] == row->op + 1);
     }
 }
 
