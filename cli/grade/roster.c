@@ -48,13 +48,17 @@ static bool matches(const student_t *student, const list_t *fields, bool by_name
     return false;
 }
 
-/* The first column whose title has one of some words, or else SIZE_MAX. */
+/* Whether a title has one of some words, each of which stands between spaces. */
+static bool has_word(const char *title, const char *words) {
+    for (char *word = strtok(must_format("%s", title), " _-"); word; word = strtok(NULL, " _-"))
+        if (strcasestr(words, must_format(" %s ", word))) return true;
+    return false;
+}
+
+/* The first column whose title has one, or else SIZE_MAX. */
 static size_t column_of(const list_t *titles, const char *words) {
-    for (size_t column = 0; column < titles->count; column++) {
-        char *title = must_format("%s", titles->items[column]);
-        for (char *word = strtok(title, " _-"); word; word = strtok(NULL, " _-"))
-            if (strcasestr(words, must_format(" %s ", word))) return column;
-    }
+    for (size_t column = 0; column < titles->count; column++)
+        if (has_word(titles->items[column], words)) return column;
     return SIZE_MAX;
 }
 
@@ -73,9 +77,9 @@ static void add_absent(students_t *students, const list_t *fields, const list_t 
     if (name >= fields->count)
         name = titles->count ? 0 : fields->count > 1 && strpbrk(fields->items[0], "0123456789@");
     if (id >= fields->count) id = fields->count > 1 && !name;
-    bool is_in_two = name + 1 < size_min(titles->count, fields->count) &&
-                     column_of(&(list_t){titles->items + name + 1, 1, 1},
-                               " first last given family surname firstname lastname ") == 0;
+    bool is_in_two =
+        name + 1 < size_min(titles->count, fields->count) &&
+        has_word(titles->items[name + 1], " first last given family surname firstname lastname ");
     students->items =
         must_grow(students->items, &students->capacity, students->count + 1, sizeof(student_t));
     students->items[students->count++] =
@@ -121,9 +125,10 @@ void roster_apply(students_t *students, const char *path) {
         if (!line[strspn(line, " ,;\t")] || *line == '#') continue;
         rows = must_grow(rows, &capacity, count + 1, sizeof *rows);
         rows[count] = fields_of(line);
-        bool are_titles = !titles.count && !has_students && is_titles(&rows[count]) &&
-                          (!count || count_filled(&rows[count]) > 1);
-        has_students = has_students || (!are_titles && count_filled(&rows[count]) > 1);
+        bool has_several = count_filled(&rows[count]) > 1;
+        bool are_titles =
+            !titles.count && !has_students && is_titles(&rows[count]) && (!count || has_several);
+        has_students = has_students || (!are_titles && has_several);
         if (are_titles) titles = rows[count];
         /* Canvas's gradebook has a line of this kind below its titles. */
         if (!text_is(rows[count].items[0], "Points Possible")) count = are_titles ? 0 : count + 1;
