@@ -65,8 +65,11 @@ static size_t column_of(const list_t *titles, const char *words) {
 static const char name_words[] = " name student surname firstname lastname ",
                   id_words[] = " id sid uid netid userid identifier email username login ";
 
-/* No title has a digit, and an id or an email mostly does. */
+/* A student's row may have a title's word too, as a role. But no title is a number or an email. */
 static bool is_titles(const list_t *fields) {
+    for (char *const *field = fields->items; *field; field++)
+        if (strchr(*field, '@') || (**field && !(*field)[strspn(*field, "0123456789")]))
+            return false;
     return !strpbrk(fields->items[0], "0123456789@") &&
            (column_of(fields, name_words) != SIZE_MAX || column_of(fields, id_words) != SIZE_MAX);
 }

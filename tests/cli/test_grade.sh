@@ -122,7 +122,7 @@ finish "Moodle, as an archive with one more folder, and two students of one name
 rm "$down"/all/*_8_*
 for roster in 'First name,Last name,ID number\nJane,Doe,5\nAli,Idris,6' 'Ali Idris,6\n"Doe, Jane",5' \
     '\357\273\277Section B;;\r\nStudent ID;Name\r\n5;Doe Jane\r\n6;Ali Idris\r' \
-    'Student,ID\n    Points Possible,\nJane Doe,5\nAli Idris,6'; do
+    'Ali Idris,6,Student\nJane Doe,5,Student' 'Student,ID\n    Points Possible,\nJane Doe,5\nAli Idris,6'; do
     printf "$roster\n" >"$tmp/roster.csv"
     grade "$down" --roster "$tmp/roster.csv"
     rows 2
