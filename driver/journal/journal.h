@@ -67,7 +67,7 @@ typedef enum { HARM_NONE, HARM_PAYLOAD, HARM_OUTSIDE, HARM_LOOP } harm_t;
 
 /* The steps of one line, or of a loop and all that it calls. */
 typedef struct {
-    uint64_t steps, runs[OP_FREE + 1]; /* the latter by the kind of op */
+    uint64_t steps, runs[OP_KINDS]; /* the latter by the kind of op */
 } line_count_t;
 
 typedef struct {
@@ -243,7 +243,7 @@ list_t advice_for(const trace_t *trace, const result_t *result, const history_t 
  * every run, and on every machine with the same compiler.
  */
 
-enum { STEPS_KINDS = OP_FREE + 1, STEPS_HOT_LINES = 3 };
+enum { STEPS_HOT_LINES = 3 };
 
 /* The ops of one kind. */
 typedef struct {
@@ -261,9 +261,8 @@ typedef struct {
 typedef struct {
     size_t ops; /* that were counted; a slow allocator is stopped before the trace's end */
     uint64_t total;
-    call_steps_t kinds[STEPS_KINDS];
-    call_steps_t by_fullness[2]
-                            [STEPS_KINDS]; /* with under half of the most live blocks, and more */
+    call_steps_t kinds[OP_KINDS];
+    call_steps_t by_fullness[2][OP_KINDS]; /* with under half of the most live blocks, and more */
     size_t half_of_blocks;
     uint64_t copied_bytes;           /* by realloc, with memcpy or memmove */
     hot_line_t hot[STEPS_HOT_LINES]; /* the hottest first; a line number of 0 ends them */

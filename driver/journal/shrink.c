@@ -249,8 +249,13 @@ static ops_t ops_of(shrinker_t *shrinker, const trace_t *trace) {
     uint64_t *blocks = must_calloc(trace->ids.count, sizeof *blocks); /* id + 1 while it is live */
     for (size_t i = 0; i < ops.count; i++) {
         op_t op = trace->ops[i];
-        if (op.kind == OP_ALLOC || (op.kind == OP_REALLOC && !blocks[op.slot]))
-            blocks[op.slot] = ++shrinker->id_count;
+        switch ((op_kind_t)op.kind) {
+        case OP_ALLOC: blocks[op.slot] = ++shrinker->id_count; break;
+        case OP_REALLOC:
+            if (!blocks[op.slot]) blocks[op.slot] = ++shrinker->id_count;
+            break;
+        case OP_FREE: break;
+        }
         ops.items[i] =
             (request_t){(op_kind_t)op.kind, blocks[op.slot] - 1, op.size}; /* 0 gives the null id */
         if (op.kind == OP_FREE) blocks[op.slot] = 0;

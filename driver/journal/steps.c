@@ -68,7 +68,7 @@ static void find_hot_lines(const counter_t *counter, steps_t *steps) {
         hot_line_t *line = &lines[number];
         if (count->steps) *line = (hot_line_t){source_line(number), .steps = count->steps};
         if (count->steps) line->line.text += strspn(line->line.text, " \t");
-        for (op_kind_t kind = 0; kind <= OP_FREE; kind++) {
+        for (op_kind_t kind = 0; (int)kind < OP_KINDS; kind++) {
             if (count->runs[kind] <= line->most_runs) continue;
             line->most_runs = count->runs[kind];
             line->main_kind = kind;

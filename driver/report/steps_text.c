@@ -6,9 +6,6 @@ enum {
     DETAILED_TRACES = 3  /* the slowest ones */
 };
 
-static const char *const calls[STEPS_KINDS] = {
-    [OP_ALLOC] = "malloc", [OP_REALLOC] = "realloc", [OP_FREE] = "free"};
-
 static double per_call(uint64_t count, call_steps_t kind) {
     return kind.calls ? (double)count / (double)kind.calls : 0;
 }
@@ -22,7 +19,12 @@ work_t steps_text_main_work(const steps_t *steps) {
     if (steps->copied_bytes / BYTES_PER_STEP > steps->total) return WORK_COPYING;
     if (rounds_per_call(steps) < LONG_LOOP || 2 * steps->kinds[kind].steps < steps->total)
         return WORK_SPREAD;
-    return kind == OP_ALLOC ? WORK_MALLOC_LOOP : kind == OP_FREE ? WORK_FREE_LOOP : WORK_COPYING;
+    switch (kind) {
+    case OP_ALLOC: return WORK_MALLOC_LOOP;
+    case OP_REALLOC: return WORK_COPYING;
+    case OP_FREE: return WORK_FREE_LOOP;
+    }
+    abort();
 }
 
 static void print_loop(const steps_t *steps) {
@@ -30,7 +32,7 @@ static void print_loop(const steps_t *steps) {
     call_steps_t few = steps->by_fullness[0][kind], many = steps->by_fullness[1][kind];
     message_t text;
     fail(&text, "Line %zu runs about %.0f times in each call of %s", steps->hot[0].line.number,
-         rounds_per_call(steps), calls[kind]);
+         rounds_per_call(steps), trace_call_name(kind));
     if (kind != OP_REALLOC && 2 * steps->kinds[kind].heap_reads >= steps->hot[0].most_runs)
         message_add(&text,
                     ", and reads the heap as it goes. So it seems to be a search that visits about "
@@ -62,8 +64,8 @@ static void print_details(const result_t *result, const steps_t *steps) {
 }
 
 static void print_row(const result_t *result, const steps_t *steps) {
-    static const op_kind_t columns[STEPS_KINDS] = {OP_ALLOC, OP_FREE, OP_REALLOC};
-    for (size_t i = 0; i < STEPS_KINDS; i++) {
+    static const op_kind_t columns[OP_KINDS] = {OP_ALLOC, OP_FREE, OP_REALLOC};
+    for (size_t i = 0; i < OP_KINDS; i++) {
         call_steps_t kind = steps->kinds[columns[i]];
         printf(kind.calls ? "%9.1f" : "        -", per_call(kind.steps, kind));
     }

@@ -160,10 +160,12 @@ step_t replay_start(replay_t *replay) {
 
 void *replay_call(const allocator_t *allocator, op_t op, void *old) {
     if (op.size != (size_t)op.size) return NULL; /* more than a 32-bit program can ask for */
-    if (op.kind == OP_ALLOC) return allocator->malloc((size_t)op.size);
-    if (op.kind == OP_REALLOC) return allocator->realloc(old, (size_t)op.size);
-    allocator->free(old);
-    return NULL;
+    switch ((op_kind_t)op.kind) {
+    case OP_ALLOC: return allocator->malloc((size_t)op.size);
+    case OP_REALLOC: return allocator->realloc(old, (size_t)op.size);
+    case OP_FREE: allocator->free(old); return NULL;
+    }
+    abort();
 }
 
 /* Validates the block that an op returned, and puts it in the place of the slot's old one. */
@@ -202,7 +204,7 @@ step_t replay_step(replay_t *replay, op_t op) {
     if (replay->thorough && !audit_after_op(replay)) return STEP_BROKEN;
     if (!refused) return STEP_OK;
     fail(set_symptom(replay, SYMPTOM_REFUSAL), "%s_%s returned NULL for %" PRIu64 " bytes",
-         replay->allocator->name, op.kind == OP_ALLOC ? "malloc" : "realloc", op.size);
+         replay->allocator->name, trace_call_name((op_kind_t)op.kind), op.size);
     return STEP_NO_MEMORY;
 }
 

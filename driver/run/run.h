@@ -258,15 +258,34 @@ ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t 
 
 /* ---- timing.c: how long an allocator takes over a trace. */
 
+/* How often this process has left the processor: by itself, and because it was made to. */
+typedef struct {
+    long sleeps, interruptions;
+} switches_t;
+
+/* All that timing asks of the system. A test supplies its own. */
+typedef struct {
+    double (*wall)(void), (*processor)(void); /* seconds */
+    switches_t (*switches)(void);
+} clocks_t;
+
+extern const clocks_t timing_system_clocks;
+
+typedef struct {
+    double seconds;
+    bool is_clean; /* if not, the seconds may include some of another program's */
+} timing_t;
+
 /* One sample: the mean seconds of as many replays, each with its init, as fill a millisecond. */
 double timing_sample(const allocator_t *allocator, const trace_t *trace);
 
 /*
  * The best of several samples. Noise only adds time, and the first samples warm the caches. It
- * stops early once `budget` seconds are spent, and counts each sample in `*heartbeat`.
+ * stops early once `budget` seconds are spent, and counts each sample in `*heartbeat`. The result
+ * is clean if any sample was.
  */
-double timing_best(const allocator_t *allocator, const trace_t *trace, double budget,
-                   volatile size_t *heartbeat);
+timing_t timing_best(const allocator_t *allocator, const trace_t *trace, const clocks_t *clocks,
+                     double budget, volatile size_t *heartbeat);
 
 /* ---- score.c: validates and times one allocator on one trace. */
 

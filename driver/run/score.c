@@ -22,12 +22,11 @@ typedef struct {
 } job_t;
 
 static void prepare_stop(const job_t *job, replay_t *replay, size_t number) {
-    static const char *const calls[] = {
-        [OP_ALLOC] = "malloc", [OP_REALLOC] = "realloc", [OP_FREE] = "free"};
     replay->stop_next = job->options->stops && job->options->stop_at == number;
     if (!replay->stop_next) return;
     const char *name = job->allocator->name,
-               *call = number ? calls[job->trace->ops[number - 1].kind] : "init";
+               *call =
+                   number ? trace_call_name((op_kind_t)job->trace->ops[number - 1].kind) : "init";
     note("stopping before op %zu (%s) of the %s run. In gdb, `tbreak %s_%s` and `continue` lead "
          "into the call",
          number, number ? score_position(job->trace, number).op.text : "init",
@@ -151,11 +150,13 @@ static void validate_and_time(job_t *job) {
     if (!job->options->no_fork) isolate_mute(); /* so that a debugging printf costs little */
     if (job->options->is_unchecked)
         timing_sample(job->allocator, job->trace); /* to warm the heap */
-    job->seconds = timing_best(job->allocator, job->trace, job->options->timing_budget,
-                               &job->progress.heartbeat);
+    job->seconds = timing_best(job->allocator, job->trace, &timing_system_clocks,
+                               job->options->timing_budget, &job->progress.heartbeat)
+                       .seconds;
     if (course_get()->speed_is_relative && !(job->trace->ignored_for & IGNORED_FOR_THROUGHPUT))
-        job->libc_seconds = timing_best(allocator_libc(), job->trace, job->options->timing_budget,
-                                        &job->progress.heartbeat);
+        job->libc_seconds = timing_best(allocator_libc(), job->trace, &timing_system_clocks,
+                                        job->options->timing_budget, &job->progress.heartbeat)
+                                .seconds;
 }
 
 static void do_job(void *data) {

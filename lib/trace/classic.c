@@ -47,9 +47,14 @@ static id_pool_t new_id_pool(const trace_t *plain, const bool *resized) {
     size_t total = 0, live = 0, most_live = 0;
     for (const op_t *op = plain->ops; op < plain->ops + plain->op_count; op++) {
         if (!resized[op->slot]) continue;
-        total += op->kind == OP_ALLOC;
-        live += op->kind == OP_ALLOC;
-        live -= op->kind == OP_FREE;
+        switch ((op_kind_t)op->kind) {
+        case OP_ALLOC:
+            total++;
+            live++;
+            break;
+        case OP_REALLOC: break;
+        case OP_FREE: live--; break;
+        }
         if (live > most_live) most_live = live;
     }
     uint64_t needed = total <= safe_ids_below(plain->ids.count) ? total : most_live;

@@ -26,14 +26,25 @@ static bool is_one_of(const char *word, const char *const *names) {
     return *names != NULL;
 }
 
+/* The words for a kind of op, with its letter first. A NULL ends them. */
+static const char *const *words_for(op_kind_t kind) {
+    static const char *const allocate[] = {"a", "alloc", "malloc", NULL},
+                             *const resize[] = {"r", "realloc", NULL},
+                             *const release[] = {"f", "free", NULL};
+    switch (kind) {
+    case OP_ALLOC: return allocate;
+    case OP_REALLOC: return resize;
+    case OP_FREE: return release;
+    }
+    abort();
+}
+
 bool read_op_kind(const char *word, op_kind_t *kind) {
-    static const char *const names[][4] = {[OP_ALLOC] = {"a", "alloc", "malloc"},
-                                           [OP_REALLOC] = {"r", "realloc"},
-                                           [OP_FREE] = {"f", "free"}};
-    for (op_kind_t each = OP_ALLOC; each <= OP_FREE; each++) {
-        if ((*word | ' ') != *names[each][0] && (*word | ' ') != 'm') continue; /* for speed */
+    for (op_kind_t each = 0; (int)each < OP_KINDS; each++) {
+        const char *const *names = words_for(each);
+        if ((*word | ' ') != **names && (*word | ' ') != 'm') continue; /* for speed */
         *kind = each;
-        if (is_one_of(word, names[each])) return true;
+        if (is_one_of(word, names)) return true;
     }
     return false;
 }

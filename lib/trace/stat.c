@@ -37,7 +37,7 @@ static void print_histogram(const trace_t *trace) {
 }
 
 void stat_print(const trace_t *trace) {
-    size_t kinds[OP_FREE + 1] = {0};
+    size_t kinds[OP_KINDS] = {0};
     for (size_t i = 0; i < trace->op_count; i++)
         kinds[trace->ops[i].kind]++;
     printf("ops: %zu (%zu malloc, %zu realloc, %zu free)\n", trace->op_count, kinds[OP_ALLOC],

@@ -10,6 +10,35 @@ static uint32_t slot_for(trace_t *trace, uint64_t id) {
     return slot;
 }
 
+/* Whether a slot's state lets a request come next. */
+static bool may_follow(const slot_t *slot, request_t request, message_t *why) {
+    switch (request.kind) {
+    case OP_ALLOC:
+        return slot->state != SLOT_LIVE ||
+               fail(why, "id %" PRIu64 " is already live (since line %" PRIu32 ")", request.id,
+                    slot->line);
+    case OP_REALLOC: return true;
+    case OP_FREE:
+        if (slot->state != SLOT_DEAD || request.id == TRACE_NULL_ID) return true;
+        fail(why, "free of id %" PRIu64 ", which is not live: ", request.id);
+        if (slot->line)
+            message_add(why, "it was freed on line %" PRIu32, slot->line);
+        else
+            message_add(why, "it was never allocated");
+        return false;
+    }
+    abort();
+}
+
+static slot_state_t state_after(op_t op) {
+    switch ((op_kind_t)op.kind) {
+    case OP_ALLOC: return SLOT_LIVE;
+    case OP_REALLOC: return op.size ? SLOT_LIVE : SLOT_EMPTIED;
+    case OP_FREE: return SLOT_DEAD;
+    }
+    abort();
+}
+
 bool trace_admit(trace_t *trace, request_t request, uint32_t line, op_t *op, message_t *why) {
     if (trace->op_count == TRACE_OPS_MAX)
         return fail(why, "a trace can have at most %d ops", TRACE_OPS_MAX);
@@ -18,18 +47,7 @@ bool trace_admit(trace_t *trace, request_t request, uint32_t line, op_t *op, mes
                  .line = line & 0x3fffffffU,
                  .kind = request.kind & 3U};
     const slot_t *slot = &trace->slots[op->slot];
-
-    if (request.kind == OP_ALLOC && slot->state == SLOT_LIVE)
-        return fail(why, "id %" PRIu64 " is already live (since line %" PRIu32 ")", request.id,
-                    slot->line);
-    if (request.kind == OP_FREE && slot->state == SLOT_DEAD && request.id != TRACE_NULL_ID) {
-        fail(why, "free of id %" PRIu64 ", which is not live: ", request.id);
-        if (slot->line)
-            message_add(why, "it was freed on line %" PRIu32, slot->line);
-        else
-            message_add(why, "it was never allocated");
-        return false;
-    }
+    if (!may_follow(slot, request, why)) return false;
     if (op->size > UINT64_MAX - (trace->live_bytes - slot->size))
         return fail(why, "the live blocks add up to more bytes than 64 bits can count");
     return true;
@@ -45,8 +63,7 @@ void trace_push(trace_t *trace, op_t op) {
         trace->peak_bytes = trace->live_bytes;
         trace->peak_line = op.line;
     }
-    *slot = (slot_t){op.size, op.line, op.kind == OP_FREE ? SLOT_DEAD : SLOT_LIVE};
-    if (op.kind == OP_REALLOC && op.size == 0) slot->state = SLOT_EMPTIED;
+    *slot = (slot_t){op.size, op.line, state_after(op)};
 }
 
 void trace_add(trace_t *trace, op_kind_t kind, uint64_t id, uint64_t size) {
@@ -73,12 +90,27 @@ void trace_free(trace_t *trace) {
 op_text_t trace_op_text(const trace_t *trace, op_t op) {
     uint64_t id = trace->ids.keys[op.slot];
     op_text_t line = {"f -1"};
-    if (op.kind != OP_FREE)
-        snprintf(line.text, sizeof line.text, "%c %" PRIu64 " %" PRIu64,
-                 op.kind == OP_ALLOC ? 'a' : 'r', id, op.size);
-    else if (id != TRACE_NULL_ID)
-        snprintf(line.text, sizeof line.text, "f %" PRIu64, id);
+    switch ((op_kind_t)op.kind) {
+    case OP_ALLOC:
+        snprintf(line.text, sizeof line.text, "a %" PRIu64 " %" PRIu64, id, op.size);
+        break;
+    case OP_REALLOC:
+        snprintf(line.text, sizeof line.text, "r %" PRIu64 " %" PRIu64, id, op.size);
+        break;
+    case OP_FREE:
+        if (id != TRACE_NULL_ID) snprintf(line.text, sizeof line.text, "f %" PRIu64, id);
+        break;
+    }
     return line;
+}
+
+const char *trace_call_name(op_kind_t kind) {
+    switch (kind) {
+    case OP_ALLOC: return "malloc";
+    case OP_REALLOC: return "realloc";
+    case OP_FREE: return "free";
+    }
+    abort();
 }
 
 uint64_t trace_id_range(const trace_t *trace) {

@@ -31,7 +31,10 @@ enum { TRACE_OPS_MAX = 60000000, TRACE_LINES_MAX = 1000000000, TRACE_HEADER_LINE
 
 #define TRACE_NULL_ID UINT64_MAX /* the id in `f -1`, which is free(NULL) */
 
+/* Code that acts on each kind does so in a switch with no default, so a new one gives warnings. */
 typedef enum { OP_ALLOC, OP_REALLOC, OP_FREE } op_kind_t;
+
+enum { OP_KINDS = OP_FREE + 1 };
 
 enum { IGNORED_FOR_UTILIZATION = 1, IGNORED_FOR_THROUGHPUT = 2 };
 
@@ -91,6 +94,9 @@ typedef struct {
     char text[48];
 } op_text_t;
 op_text_t trace_op_text(const trace_t *trace, op_t op);
+
+/* The function that an op calls, such as "malloc". */
+const char *trace_call_name(op_kind_t kind);
 
 /* One more than the highest id, as a header gives it. */
 uint64_t trace_id_range(const trace_t *trace);
