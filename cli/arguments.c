@@ -15,14 +15,15 @@ static const flag_row_t flags[] = {
     {"--shrink", "FILE.rep", NULL, TAKES_WHY, "save the few ops that show the first failure"},
     {"--page", "FILE.html", NULL, TAKES_WHY,
      "write a page that steps through the failure, or a trace's start"},
-    {"--without-checker", "", NULL, TAKES_CHECK | TAKES_SHELL, "leave your own checker out"},
+    {"--without-checker", "", NULL, TAKES_CHECK | TAKES_AUDIT, "leave your own checker out"},
     {"--pool", "BYTES", NULL, TAKES_SHELL, "give the allocator a heap of a fixed size"},
-    {"--check", "", NULL, TAKES_SHELL, "check the heap after every op"},
+    {"--check", "", NULL, TAKES_AUDIT, "check the heap after every op"},
     {"-o", "FILE", NULL, TAKES_HANDIN, "write this file, and not handin/mm.c"},
     {"--run-driver", "", "RUN_DRIVER=1", TAKES_HANDIN,
      "run the course's own driver too, without asking; some submit results"},
     {"--csv", "FILE", NULL, TAKES_GRADE, "write the marks here, and not to marks.csv"},
     {"--roster", "FILE", NULL, TAKES_GRADE, "give a row to each student in this table, too"},
+    {"--afresh", "", NULL, TAKES_GRADE, "run and time every file again, and use no earlier result"},
     {"--gradescope", "", NULL, TAKES_GRADE,
      "mark one submission, and print Gradescope's results.json"},
     {"--autolab", "PROBLEM", NULL, TAKES_GRADE,
@@ -40,6 +41,8 @@ static const flag_row_t flags[] = {
     {"--max-heap", "SIZE", NULL, TAKES_RUN, "the heap's limit, such as 100M"},
     {"--timeout", "SECONDS", NULL, TAKES_RUN, "fail a trace after this long without progress"},
     {"--lenient", "", NULL, TAKES_RUN, "use a heap like that of the book's driver"},
+    {"--strict", "", NULL, TAKES_RUN, "let our checks decide the mark, and not the course's"},
+    {"--show-output", "", NULL, TAKES_RUN, "show all that the allocator prints"},
     {"--allocator", "NAME", NULL, TAKES_RUN, "use a textbook allocator, such as best-fit"},
     {"--warnings", "", "WARNINGS=1", TAKES_RUN, "print all of the compiler's warnings"},
     {"--traces", "FOLDER", "TRACES=", TAKES_TRACES, "use these traces, and not the course's"},
@@ -95,6 +98,8 @@ static size_t take_flag(command_line_t *line, const flag_row_t *row, char *const
     if (equals && !*row->value) fatal("%s takes no value", row->flag);
     if (!value || (text_is(row->flag, "--fact") && !strchr(value, '=')))
         fatal("%s needs a value, as in %s %s", row->flag, row->flag, row->value);
+    if (row->sets & (TAKES_FILE | TAKES_COURSE) && (*value || !*row->value))
+        text_add(&line->typed, *value ? " %s %s" : " %s", row->flag, text_quoted(value));
     if (row->setting)
         list_take(&line->settings, must_format("%s%s", row->setting, value));
     else

@@ -21,7 +21,8 @@ enum {
     TAKES_FORCE = 1 << 10,
     TAKES_GRADE = 1 << 11,
     TAKES_RECORD = 1 << 12,
-    TAKES_REST = 1 << 13 /* from the first word that is none of its options on, all are operands */
+    TAKES_AUDIT = 1 << 13,
+    TAKES_REST = 1 << 14 /* from the first word that is none of its options on, all are operands */
 };
 
 /* Fatal on an option that is not in one of the sets. --help is in all of them. */
@@ -46,6 +47,9 @@ int driver_build(const command_line_t *line);
 int driver_preload(const command_line_t *line);
 
 /* ---- One file each. make.c does for the Makefile's targets what main.c does for the user. */
+
+/* The project as it was: `old` is another file, or a git revision. Fatal if it is neither. */
+project_t revision_open(const project_t *project, const char *old);
 
 int diff_run(const project_t *project, const char *old);
 void course_new(const command_line_t *line, const char *name);

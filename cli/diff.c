@@ -4,66 +4,47 @@ enum { OLD, NEW, VERSIONS, ROUNDS = 5, ROUNDS_MIN = 3 };
 static const double NOISE = 1.05, TIMING_SECONDS = 15; /* slow files get fewer rounds */
 
 typedef struct {
-    const char *file, *name, *driver;
-    const char *counted, *timed[ROUNDS]; /* the driver's results */
+    project_t project;
+    const char *name, *driver;
+    scorecard_t judged;        /* the run that gives its score, and counts its steps */
+    scorecard_t timed[ROUNDS]; /* further timings, which tell a change in speed from noise */
 } version_t;
 
 typedef struct {
-    const project_t *project;
     version_t versions[VERSIONS];
     size_t rounds;
 } diff_t;
 
 /* ---- Running --------------------------------------------------------------------------------- */
 
-/* The file may include headers of its own, which may have changed too. */
-static char *copy_from_git(const char *file, const char *commit) {
-    char *git = must_format("git -C %s", text_quoted(path_folder(file))), *folder = cache_scratch(),
-         *names = NULL;
-    if (*commit == '-' ||
-        !command_run(NULL, "%s rev-parse -q --verify %s^{commit}", git, text_quoted(commit)))
-        fatal("%s is neither a file nor a revision of a git repository that holds %s", commit,
-              file);
-    command_run(&names, "%s -c core.quotePath=false ls-tree --name-only %s", git,
-                text_quoted(commit));
-    for (const char *name = NULL; (name = text_next_line(&names));)
-        if (text_ends(name, ".h") || text_is(name, path_file_name(file)))
-            command_run(NULL, "%s show %s >%s", git,
-                        text_quoted(must_format("%s:./%s", commit, name)),
-                        text_quoted(path_join(folder, name)));
-    char *copy = path_join(folder, path_file_name(file));
-    if (!path_is_file(copy)) fatal("the revision %s has no %s", commit, file);
-    return copy;
-}
-
-static char *results_of(const diff_t *diff, const version_t *version, const char *part) {
-    list_t words = project_command(diff->project, version->driver),
-           own = command_words("--short -a --json --only");
-    list_extend(&words, &own);
-    list_add(&words, part);
-    for (const char *trace = json_first(json_field(version->counted, "traces")); trace;
-         trace = json_next(trace))
-        if (!json_field(trace, "error"))
-            list_take(&words, must_format("-f%s", json_text(json_field(trace, "path"))));
-    if (version->counted && text_is(words.items[words.count - 1], part)) return NULL;
-    outcome_t outcome = process_run(
-        (process_t){.words = words.items, .streams = STREAMS_APART, .errors_kept = 1 << 12});
-    if (!json_field(outcome.output, "totals"))
-        fatal("the driver gave no result:\n%s", outcome.errors);
-    return outcome.output;
-}
-
-static void build_and_count(size_t index, void *data) {
-    const diff_t *diff = data;
-    const version_t *version = &diff->versions[index];
-    build_t build = project_build(diff->project);
-    build.file = version->file;
+static void build_version(size_t index, void *data) {
+    const version_t *version = &((const diff_t *)data)->versions[index];
+    build_t build = project_build(&version->project);
     build.name = version->name;
-    build.find_broken_rules = NULL;
     build.is_brief = true;
     build_objects(&build);
     link_program(&build, NULL, version->driver);
-    outfile_text(must_format("%s.json", version->driver), results_of(diff, version, "steps"));
+}
+
+static scorecard_t run_version(const version_t *version, const char *part, const list_t *traces) {
+    list_t words = project_command(&version->project, version->driver),
+           own = command_words(must_format("--short -a --json --only %s", part));
+    list_extend(&words, &own);
+    list_extend(&words, traces);
+    outcome_t outcome = process_run(
+        (process_t){.words = words.items, .streams = STREAMS_APART, .errors_kept = 1 << 12});
+    scorecard_t card = scorecard_read(outcome.output);
+    if (!card.is_complete) fatal("the driver gave no result:\n%s", outcome.errors);
+    return card;
+}
+
+/* Timing checks nothing, so it keeps to the traces that are valid. */
+static scorecard_t time_version(const version_t *version) {
+    list_t traces = {0};
+    for (size_t i = 0; i < version->judged.count; i++)
+        if (version->judged.traces[i].verdict == VERDICT_VALID)
+            list_take(&traces, must_format("-f%s", version->judged.traces[i].path));
+    return traces.count ? run_version(version, "time", &traces) : (scorecard_t){0};
 }
 
 /* The two take turns, so that a noisy moment falls on both. */
@@ -75,24 +56,12 @@ static void time_both(diff_t *diff) {
         progress_say("timing both, round %zu of %d", diff->rounds + 1, ROUNDS);
         for (size_t i = 0; i < VERSIONS; i++) {
             version_t *version = &diff->versions[(i + diff->rounds) % VERSIONS];
-            version->timed[diff->rounds] = results_of(diff, version, "time");
+            version->timed[diff->rounds] = time_version(version);
         }
     }
 }
 
 /* ---- The figures ----------------------------------------------------------------------------- */
-
-/* A trace's part of some results or, for no path, their totals. */
-static const char *part_of(const char *results, const char *path) {
-    const char *trace = json_first(json_field(results, "traces"));
-    while (path && trace && !text_is(json_text(json_field(trace, "path")), path))
-        trace = json_next(trace);
-    return path ? trace : json_field(results, "totals");
-}
-
-static double figure(const char *part, const char *key) {
-    return json_number(json_field(part, key));
-}
 
 typedef struct {
     bool is_valid, is_cut; /* the latter if its steps were not counted to the end */
@@ -103,20 +72,24 @@ static int by_value(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+/* Those of one trace or, for no path, of all. */
 static figures_t figures_of(const diff_t *diff, const version_t *version, const char *path) {
-    const char *part = part_of(version->counted, path);
+    const scorecard_t *judged = &version->judged;
     double speeds[ROUNDS];
     for (size_t i = 0; i < diff->rounds; i++)
-        speeds[i] = figure(part_of(version->timed[i], path), "kops");
+        speeds[i] = path ? scorecard_trace(&version->timed[i], path).kops : version->timed[i].kops;
     qsort(speeds, diff->rounds, sizeof *speeds, by_value);
-    figures_t figures = {path ? !json_field(part, "error") : figure(part, "errors") == 0,
-                         .util = 100 * figure(part, "util"), .least = speeds[0],
+    figures_t figures = {!judged->errors, .util = judged->utilization, .least = speeds[0],
                          .middle = speeds[diff->rounds / 2], .most = speeds[diff->rounds - 1]};
-    for (const char *trace = json_first(json_field(version->counted, "traces")); trace;
-         trace = json_next(trace)) {
-        if (path && trace != part) continue;
-        figures.steps += figure(trace, "steps");
-        figures.is_cut = figures.is_cut || figure(trace, "steps_ops") < figure(trace, "ops");
+    if (path) {
+        figures.is_valid = scorecard_trace(judged, path).verdict == VERDICT_VALID;
+        figures.util = scorecard_trace(judged, path).utilization;
+    }
+    for (const trace_score_t *trace = judged->traces; trace < judged->traces + judged->count;
+         trace++) {
+        if (path && !text_is(trace->path, path)) continue;
+        figures.steps += trace->steps;
+        figures.is_cut = figures.is_cut || trace->counted_ops < trace->ops;
     }
     return figures;
 }
@@ -128,16 +101,6 @@ static const char *speed_change(figures_t old, figures_t new) {
     if ((!is_faster && !is_slower) || old.least <= 0 || new.least <= 0) return "within the noise";
     double ratio = is_faster ? new.middle / old.middle : old.middle / new.middle;
     return must_format("%.*f times as %s", ratio < 10 ? 2 : 0, ratio, is_faster ? "fast" : "slow");
-}
-
-static double score_of(const diff_t *diff, const version_t *version) {
-    double scores[ROUNDS];
-    if (!figures_of(diff, version, NULL).is_valid) return 0;
-    for (size_t i = 0; i < diff->rounds; i++)
-        scores[i] =
-            figure(version->counted, "util_points") + figure(version->timed[i], "thru_points");
-    qsort(scores, diff->rounds, sizeof *scores, by_value);
-    return scores[diff->rounds / 2];
 }
 
 /* ---- The table ------------------------------------------------------------------------------- */
@@ -165,45 +128,64 @@ static void print_diff_row(const diff_t *diff, const char *path) {
            both ? speed_change(old, new) : "-");
 }
 
+/* The index has a decimal, as a small change is lost when it is rounded to the mark. */
+static char *score_text(const scorecard_t *card) {
+    return *card->mark_rule ? must_format("%g", card->mark) : must_format("%.1f", card->index);
+}
+
+static const char *failure_text(const scorecard_t *card) {
+    if (!card->errors) return "";
+    return *card->mark_rule ? ", and fails a trace" : ", as it fails a trace";
+}
+
+static void print_caveats(const diff_t *diff) {
+    const version_t *new = &diff->versions[NEW];
+    const scorecard_t *card = &new->judged;
+    for (const trace_score_t *trace = card->traces; trace < card->traces + card->count; trace++)
+        if (trace->verdict == VERDICT_BAD_TRACE)
+            printf("The scores are partial. They leave out %s: %s.\n", trace->name, trace->cause);
+    if (card->is_strict && !*new->project.settings.handout) puts(SCORECARD_NO_HANDOUT);
+    if (card->lucky)
+        printf("warning: %zu trace%s only by luck. `malloclab why` reports the fault.\n",
+               card->lucky, card->lucky > 1 ? "s pass" : " passes");
+    if (card->is_disturbed || diff->versions[OLD].judged.is_disturbed)
+        printf("warning: %s.\n", SCORECARD_DISTURBED);
+}
+
 static void print_diff(const diff_t *diff) {
     const version_t *old = &diff->versions[OLD], *new = &diff->versions[NEW];
     figures_t before = figures_of(diff, old, NULL), after = figures_of(diff, new, NULL);
-    printf("%s scores %.1f/%g%s. Before, %s scored %.1f%s.\n", new->name, score_of(diff, new),
-           figure(new->counted, "scale"), if_valid(after, "", ", as it fails a trace"), old->name,
-           score_of(diff, old), if_valid(before, "", ", as it fails a trace"));
+    printf("%s scores %s/%g%s. Before, %s scored %s%s.\n", new->name, score_text(&new->judged),
+           new->judged.scale, failure_text(&new->judged), old->name, score_text(&old->judged),
+           failure_text(&old->judged));
     if (before.is_valid && after.is_valid)
         printf("Utilization changed by %+.1f points, and the speed is %s.\n",
                after.util - before.util, speed_change(before, after));
+    print_caveats(diff);
     printf(DIFF_ROW, "", "util", "util", "", "steps", "Kops", "Kops", "");
     printf(DIFF_ROW, "trace", "before", "now", "change", "change", "before", "now", "change");
-    for (const char *trace = json_first(json_field(new->counted, "traces")); trace;
-         trace = json_next(trace)) {
-        const char *path = json_text(json_field(trace, "path"));
-        if (text_is(json_text(json_field(trace, "verdict")), "bad trace"))
-            note("%s could not be run: %s", path,
-                 json_text(json_field(json_field(trace, "error"), "message")));
-        else
-            print_diff_row(diff, path);
-    }
+    for (size_t i = 0; i < new->judged.count; i++)
+        if (new->judged.traces[i].verdict != VERDICT_BAD_TRACE)
+            print_diff_row(diff, new->judged.traces[i].path);
     print_diff_row(diff, NULL);
 }
 
 int diff_run(const project_t *project, const char *old) {
     const char *file = project->settings.mm, *folder = cache_scratch();
     if (!path_is_file(file)) fatal("%s: no such file", file);
-    bool is_file = path_is_file(old);
     diff_t diff = {
-        project,
-        {{is_file ? old : copy_from_git(file, old),
-          is_file ? old : must_format("%s at %s", file, old), .driver = path_join(folder, "old")},
-         {file, file, .driver = path_join(folder, "new")}},
-        0};
-    progress_say("building and checking both");
-    if (!process_batch((batch_t){VERSIONS, VERSIONS, build_and_count, NULL, &diff}))
+        .versions = {[OLD] = {revision_open(project, old),
+                              path_is_file(old) ? old : must_format("%s at %s", file, old),
+                              .driver = path_join(folder, "old")},
+                     [NEW] = {*project, file, .driver = path_join(folder, "new")}}};
+    progress_say("building both");
+    if (!process_batch((batch_t){VERSIONS, VERSIONS, build_version, NULL, &diff}))
         return EXIT_USAGE;
-    for (version_t *version = diff.versions; version < diff.versions + VERSIONS; version++)
-        version->counted = textfile_read(must_format("%s.json", version->driver), NULL);
+    for (version_t *version = diff.versions; version < diff.versions + VERSIONS; version++) {
+        progress_say("scoring %s", version->name);
+        version->judged = run_version(version, "steps", &(list_t){0});
+    }
     time_both(&diff);
     print_diff(&diff);
-    return EXIT_SUCCESS;
+    return diff.versions[NEW].judged.errors ? EXIT_ALLOCATOR : EXIT_SUCCESS;
 }

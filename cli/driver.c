@@ -21,6 +21,7 @@ static int run_driver(const command_line_t *line, const char *options, size_t fi
     project_t project = project_find(line, true);
     list_t words = driver_words(&project, true), own = command_words(options);
     list_add(&words, "--short");
+    if (line->typed) list_take(&words, must_format("--typed=%s", line->typed));
     list_extend(&words, &own);
     list_extend(&words, &line->options);
     for (size_t i = first; i < line->operands.count; i++) {
@@ -66,6 +67,7 @@ int driver_debug(const command_line_t *line) {
     list_t words = command_words(has_gdb ? "gdb -q -ex run --args" : "lldb -o run --"),
            driver = driver_words(&project, true), own = command_words("--short -a --no-fork -f");
     list_extend(&words, &driver);
+    if (line->typed) list_take(&words, must_format("--typed=%s", line->typed));
     list_extend(&words, &line->options);
     list_extend(&words, &own);
     list_add(&words, line->operands.items[0]);

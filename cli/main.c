@@ -55,11 +55,13 @@ static int do_trace(const command_line_t *line) {
 
 static int do_grade(const command_line_t *line) {
     project_t project = project_find(line, false);
-    return grade_run(&project, &(grade_options_t){
-                                   line->operands.items[0], option_or(line, "--csv", "marks.csv"),
-                                   option_or(line, "--roster", NULL),
-                                   option_or(line, "--gradescope", NULL) != NULL,
-                                   option_or(line, "--autolab", NULL), new_starter_text(&project)});
+    return grade_run(&project, &(grade_options_t){line->operands.items[0],
+                                                  option_or(line, "--csv", "marks.csv"),
+                                                  option_or(line, "--roster", NULL),
+                                                  option_or(line, "--gradescope", NULL) != NULL,
+                                                  option_or(line, "--autolab", NULL),
+                                                  option_or(line, "--afresh", NULL) != NULL,
+                                                  new_starter_text(&project)});
 }
 
 static int do_course(const command_line_t *line) {
@@ -119,7 +121,7 @@ static const command_t commands[] = {
     {"score", "[TRACE...]", "the score; a trace is a path, or a short name such as `binary`",
      driver_score, RUNS | TAKES_SCORE, 0, ANY},
     {"why", "[TRACE...]", "the first failure in full; if there is none, the three largest gains",
-     driver_why, RUNS | TAKES_WHY | TAKES_FORCE, 0, ANY},
+     driver_why, RUNS | TAKES_WHY | TAKES_AUDIT | TAKES_FORCE, 0, ANY},
     {"check", "[TRACE...]", "check the heap after every op", driver_check, RUNS | TAKES_CHECK, 0,
      ANY},
     {"show", "TRACE OP", "the blocks and the free lists after that op", driver_show, RUNS, 2, 2},
@@ -140,11 +142,11 @@ static const command_t commands[] = {
     {"plot", "FILE.html [TRACE...]", "draw the heap over time", driver_plot, RUNS | TAKES_FORCE, 1,
      ANY},
     {"shell", "", "type ops by hand, and see what the allocator does with each", driver_shell,
-     BUILDS | TAKES_RUN | TAKES_SHELL | TAKES_FORCE, 0, 0},
+     BUILDS | TAKES_RUN | TAKES_SHELL | TAKES_AUDIT | TAKES_FORCE, 0, 0},
     {"compare", "[TRACE...]", "the score beside those of the textbook allocators", driver_compare,
      RUNS | TAKES_SCORE, 0, ANY},
     {"debug", "TRACE [OP]", "run gdb or lldb, which stops before that op, or else at a crash",
-     driver_debug, RUNS, 1, 2},
+     driver_debug, RUNS | TAKES_AUDIT, 1, 2},
     {"run", "PROGRAM...", "run a real program on the allocator (Linux)", driver_preload,
      BUILDS | TAKES_REST, 1, ANY},
     {"driver", "[OPTION...]", "run mdriver with its own options, for the course's score lines",

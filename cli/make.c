@@ -46,16 +46,18 @@ static void make_program(const make_call_t *call, bool is_shared) {
     outfile_text(note_path(call, "HANDOUT"), project.settings.handout);
 }
 
-/* For a driver whose file has failed. The operands are a cache, that file and a trace. */
+/* For a driver whose file has failed. The operands are a cache, that file and options for a run. */
 static int try_at_32(make_call_t *call) {
     list_add(&call->typed, "M32=1");
     project_t project = project_as_given(call->program, &call->typed,
                                          *call->operands[0] ? call->operands[0] : NULL, true);
     build_t build = {&project.settings, &project.facts, call->operands[1], .at_32 = true,
                      .is_plain = true};
-    return !command_run(NULL, "%s %s -a --json --only valid --lenient --timeout 1 -f %s",
-                        project.runner, text_quoted(link_in_scratch(&build)),
-                        text_quoted(call->operands[2]));
+    list_t words = command_words(must_format("%s %s -a --json --only valid --timeout 1",
+                                             project.runner, text_quoted(link_in_scratch(&build))));
+    for (char *const *option = call->operands + 2; *option; option++)
+        list_add(&words, *option);
+    return process_run((process_t){.words = words.items}).status;
 }
 
 /* A setting as ./mdriver was last built with it, unless the command line says what is meant. */
@@ -153,10 +155,12 @@ int make_run(const command_line_t *line) {
         return diff_run(&project, typed_or(&call, "OLD", NULL));
     } else if (text_is(goal, "grade") && typed_or(&call, "FROM", NULL)) {
         project_t project = project_of(&call, true);
-        return grade_run(&project, &(grade_options_t){typed_or(&call, "FROM", NULL),
-                                                      typed_or(&call, "CSV", "marks.csv"),
-                                                      typed_or(&call, "ROSTER", NULL),
-                                                      .starter = new_starter_text(&project)});
+        return grade_run(
+            &project,
+            &(grade_options_t){typed_or(&call, "FROM", NULL), typed_or(&call, "CSV", "marks.csv"),
+                               typed_or(&call, "ROSTER", NULL),
+                               .is_afresh = text_is(typed_or(&call, "AFRESH", "0"), "1"),
+                               .starter = new_starter_text(&project)});
     } else {
         fatal("%s",
               text_is(goal, "grade")

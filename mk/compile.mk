@@ -16,7 +16,7 @@ LINUX := $(filter Linux,$(shell uname -s))
 
 # ---- Settings. They reach malloclab in one variable, so that no shell ever parses a user's text.
 
-TYPED = MM HANDOUT ALIGNMENT TRACES CC CFLAGS RUN OLD FROM CSV ROSTER TEAM NAME ID NAME2 ID2 RUN_DRIVER
+TYPED = MM HANDOUT ALIGNMENT TRACES CC CFLAGS RUN OLD FROM CSV ROSTER TEAM NAME ID NAME2 ID2 RUN_DRIVER AFRESH
 FROM_ANYWHERE = M32 MM_EXTRA MM_DEFINES $(filter FACT_%,$(.VARIABLES))
 GIVEN := $(foreach name,$(TYPED),$(if $(filter command line,$(origin $(name))),$(name))) \
          $(foreach name,$(FROM_ANYWHERE),$(if $(filter undefined,$(origin $(name))),,$(name)))
@@ -36,11 +36,12 @@ HEADERS = $(wildcard *.h lib/*/*.h baselines/*.h driver/*/*.h course/*/*.h cli/*
 PAGES = $(patsubst share/pages/%,$(OBJ)/%.inc,$(wildcard share/pages/*))
 
 # A folder's files are compiled as one, which takes a third of the time. A baseline stands alone.
-DRIVER_PARTS = driver/run driver/heap driver/journal driver/report driver/cli lib/base lib/trace memlib \
+DRIVER_PARTS = driver/run driver/heap driver/journal driver/analysis driver/report driver/cli \
+               lib/base lib/trace lib/scorecard memlib \
                $(basename $(wildcard baselines/*.c baselines/book/*.c))
 TRACE_PARTS = cli/trace lib/base lib/trace
 LAB_PARTS = cli cli/project cli/grade course/csource course/facts course/probe course/build \
-            course/handin lib/process $(TRACE_PARTS)
+            course/handin lib/process lib/scorecard $(TRACE_PARTS)
 objects = $(patsubst %,$(OBJ)/$(1)/%.o,$(2))
 
 # Unless the user has chosen flags, only code that works for each op is worth the time to optimize.

@@ -8,10 +8,6 @@ static bool is_table(FILE *file) {
 /* Staff may have corrected marks by hand, so an older table is kept. */
 static const outfile_kind_t table_kind = {"a table of marks", ".csv", is_table, true};
 
-static const char *extra_field(const student_t *student, const char *key) {
-    return json_field(json_field(student->results, "extra_data"), key);
-}
-
 static char *joined(const list_t *texts) {
     char *text = must_format("%s", "");
     for (size_t i = 0; i < texts->count; i++)
@@ -21,9 +17,8 @@ static char *joined(const list_t *texts) {
 
 static char *rules_of(const student_t *student) {
     list_t rules = {0};
-    for (const char *rule = json_first(extra_field(student, "rules_broken")); rule;
-         rule = json_next(rule)) {
-        char *text = json_text(rule);
+    for (size_t i = 0; i < student->result.rules_broken.count; i++) {
+        char *text = student->result.rules_broken.items[i];
         list_take(&rules, text_starts(text, "mm.c:")
                               ? must_format("line %s",
                                             text + strlen("mm.c:") + (text[strlen("mm.c:")] == ' '))
@@ -47,16 +42,14 @@ static void print_table(const void *data, FILE *out) {
           out);
     for (const student_t *student = students->items; student < students->items + students->count;
          student++) {
-        double valid = json_number(extra_field(student, "valid_traces")),
-               kops = json_number(extra_field(student, "kops"));
+        const scorecard_t *result = &student->result;
         print_cell(student->name, ',', out);
-        fprintf(out, "%g,%.0f,", json_number(json_field(student->results, "score")), valid);
-        fprintf(out, valid > 0 ? "%.2f," : ",", json_number(extra_field(student, "utilization")));
-        fprintf(out, kops > 0 ? "%.0f," : ",", kops);
-        const char *const cells[] = {
-            rules_of(student), json_text(extra_field(student, "first_error")),
-            student->id,       student->file ? student->file : "",
-            student->late,     json_text(extra_field(student, "luck"))};
+        fprintf(out, "%g,%zu,", result->mark, result->valid);
+        fprintf(out, result->valid ? "%.2f," : ",", result->utilization);
+        fprintf(out, result->kops > 0 ? "%.0f," : ",", result->kops);
+        const char *const cells[] = {rules_of(student), result->first_error,
+                                     student->id,       student->file ? student->file : "",
+                                     student->late,     result->luck};
         for (size_t i = 0; i < sizeof cells / sizeof *cells; i++)
             print_cell(cells[i], ',', out);
         print_cell(joined(&student->doubts), '\n', out);
@@ -64,18 +57,15 @@ static void print_table(const void *data, FILE *out) {
 }
 
 static char *report_on(const student_t *student) {
-    char *report = must_format("Submission: %s\nIndex: %g\n", student->name,
-                               json_number(json_field(student->results, "score")));
+    const scorecard_t *result = &student->result;
+    char *report = must_format("Submission: %s\nIndex: %g\n", student->name, result->mark);
     if (student->file) text_add(&report, "File: %s\n", student->file);
     if (student->doubts.count) text_add(&report, "Doubt: %s\n", joined(&student->doubts));
-    text_add(&report, "%s", json_text(json_field(student->results, "output")));
-    for (const char *test = json_first(json_field(student->results, "tests")); test;
-         test = json_next(test))
-        text_add(&report, "\n== %s\n%s", json_text(json_field(test, "name")),
-                 json_text(json_field(test, "output")));
-    char *printed = json_text(extra_field(student, "printed"));
-    if (*printed)
-        text_add(&report, "\nThe start of what it and the driver printed:\n%s\n", printed);
+    text_add(&report, "%s", result->summary);
+    for (size_t i = 0; i < result->count; i++)
+        text_add(&report, "\n== %s\n%s", result->traces[i].name, result->traces[i].report);
+    if (*result->printed)
+        text_add(&report, "\nThe start of what it and the driver printed:\n%s\n", result->printed);
     return report;
 }
 
@@ -102,14 +92,12 @@ static bool write_reports(const students_t *students, const char *folder) {
 
 /* A trace that cannot be read is the staff's to mend, and would change every mark. */
 static void insist_on_traces(const students_t *students) {
-    for (const student_t *student = students->items; student < students->items + students->count;
-         student++)
-        for (const char *test = json_first(json_field(student->results, "tests")); test;
-             test = json_next(test))
-            if (json_number(json_field(test, "max_score")) == 0)
-                fatal("no marks were written, because of %s. %s",
-                      json_text(json_field(test, "name")),
-                      strtok(json_text(json_field(test, "output")), "\n"));
+    for (size_t i = 0; i < students->count; i++) {
+        const trace_score_t *bad = scorecard_first(&students->items[i].result, VERDICT_BAD_TRACE);
+        if (bad)
+            fatal("no marks were written, because of %s, which cannot be run: %s", bad->name,
+                  bad->cause);
+    }
 }
 
 static int grade_class(const project_t *project, const grade_options_t *options,
@@ -124,16 +112,16 @@ static int grade_class(const project_t *project, const grade_options_t *options,
     for (size_t i = 0; i < students.count; i++)
         submission_choose(&students.items[i], known);
     twins_flag(&students, known);
-    mark_all(project, &students, false);
+    mark_all(project, &students, (marking_t){.is_afresh = options->is_afresh});
     insist_on_traces(&students);
 
     size_t failed = 0, doubtful = 0, lucky = 0;
+    bool is_strict = false;
     for (student_t *student = students.items; student < students.items + students.count;
          student++) {
-        if (extra_field(student, "doubt"))
-            list_take(&student->doubts, json_text(extra_field(student, "doubt")));
-        failed += extra_field(student, "first_error") != NULL;
-        lucky += extra_field(student, "luck") != NULL;
+        is_strict = is_strict || student->result.is_strict;
+        failed += student->result.errors != 0;
+        lucky += student->result.lucky != 0;
         doubtful += student->doubts.count != 0;
     }
     message_t why;
@@ -145,6 +133,7 @@ static int grade_class(const project_t *project, const grade_options_t *options,
                     options->csv);
     path_make_folder(reports);
     bool is_well = write_reports(&students, reports);
+    if (is_strict && !*project->settings.handout) puts(SCORECARD_NO_HANDOUT);
     printf("Wrote %s, and a report for each row in %s.\n", options->csv, reports);
     if (lucky) printf("%zu passed only by luck, as the column stricter_checks says.\n", lucky);
     printf("Of %zu students, %zu are marked, %zu failed, and %zu are doubtful.\n", students.count,
@@ -158,20 +147,17 @@ int grade_run(const project_t *project, const grade_options_t *options) {
     student_t student = download_single(options->download);
     students_t alone = {&student, 1, 1};
     submission_choose(&student, &known);
-    mark_all(project, &alone, true);
+    mark_all(project, &alone, (marking_t){.is_hurried = true, .is_afresh = options->is_afresh});
     insist_on_traces(&alone);
+    const scorecard_t *result = &student.result;
     if (options->gradescope) {
-        fputs(student.results, stdout);
+        autograders_gradescope(result, stdout);
         return EXIT_SUCCESS;
     }
-    bool has_failed = extra_field(&student, "first_error");
-    printf("%s\n", json_text(json_field(student.results, "output")));
-    for (const char *test = json_first(json_field(student.results, "tests")); test && has_failed;
-         test = json_next(test))
-        if (!json_field(test, "visibility") && json_number(json_field(test, "score")) == 0)
-            puts(json_text(json_field(test, "output")));
-    json_write_autolab(options->autolab, json_number(json_field(student.results, "score")),
-                       has_failed ? 0 : json_number(extra_field(&student, "utilization")),
-                       has_failed ? 0 : json_number(extra_field(&student, "kops")), stdout);
+    puts(result->summary);
+    for (const trace_score_t *trace = result->traces; trace < result->traces + result->count;
+         trace++)
+        if (trace->verdict != VERDICT_VALID && !trace->is_secret) puts(trace->report);
+    autograders_autolab(result, options->autolab, stdout);
     return EXIT_SUCCESS;
 }

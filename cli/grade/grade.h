@@ -38,8 +38,9 @@ typedef struct {
     const char *folder;  /* a scratch folder with that file as mm.c, and with those that it needs */
     list_t extras, doubts;
 
-    uint64_t digest;     /* of all that its mark depends on */
-    const char *results; /* as Gradescope's results.json, or NULL if it is not marked yet */
+    uint64_t digest;   /* of all that its mark depends on */
+    const char *entry; /* what mark.c keeps in the cache, or NULL if it is not marked yet */
+    scorecard_t result;
 } student_t;
 
 typedef struct {
@@ -82,8 +83,13 @@ void submission_choose(student_t *student, const known_files_t *known);
 
 /* ---- mark.c: builds and runs the chosen files, and keeps each result in the cache. */
 
-/* Gives every student their results. `is_hurried` keeps one student within an autograder's time. */
-void mark_all(const project_t *project, students_t *students, bool is_hurried);
+typedef struct {
+    bool is_hurried; /* keep one student within an autograder's time */
+    bool is_afresh;  /* use no result from the cache */
+} marking_t;
+
+/* Gives every student their result, and any doubts about it. */
+void mark_all(const project_t *project, students_t *students, marking_t marking);
 
 /* ---- grade.c: the table and the reports, or an autograder's result. */
 
@@ -91,6 +97,7 @@ typedef struct {
     const char *download, *csv, *roster;
     bool gradescope;     /* these two are for one student, whose result is printed */
     const char *autolab; /* the problem's name */
+    bool is_afresh;
     const char *starter; /* the text of `malloclab new` */
 } grade_options_t;
 

@@ -1,4 +1,3 @@
-/* A result is the driver's results.json for Gradescope, so every kind of output has one source. */
 #include "cli/grade/grade.h"
 
 enum {
@@ -60,29 +59,26 @@ static uint64_t digest_course(const project_t *project) {
 
 /* ---- One file -------------------------------------------------------------------------------- */
 
-/* Adds a field to a result's extra_data, which comes last in it. */
-static char *with_extra(const char *results, const char *key, const char *value) {
+/* What is kept of one file: the driver's JSON, what else the driver printed, and a doubt. */
+static char *entry_of(const char *json, const char *printed, const char *doubt) {
     char *text = NULL;
     size_t size = 0;
     FILE *out = text_stream(&text, &size);
-    fwrite(results, 1, (size_t)(strrchr(results, '}') - 1 - results), out);
-    json_write_text(key, value, out);
-    fputs("}}\n", out);
+    fprintf(out, "{\"result\": %s", json);
+    json_write_text("printed", printed, out);
+    json_write_text("doubt", doubt, out);
+    fputs("}\n", out);
     fclose(out);
     return text;
 }
 
-/* The result for a file on which the driver gave none. */
-static char *refusal(const char *reason, const char *details) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *out = text_stream(&text, &size);
-    fputs("{\"score\": 0, \"output_format\": \"text\"", out);
-    json_write_text("output", must_format("%s\n%s", reason, details), out);
-    fputs(", \"tests\": [], \"extra_data\": {\"valid_traces\": 0}}", out);
-    fclose(out);
-    return with_extra(text, "first_error", reason);
+static scorecard_t result_in(const char *entry) {
+    scorecard_t result = scorecard_read(json_field(entry, "result"));
+    result.printed = must_format("%s%s", result.printed, json_text(json_field(entry, "printed")));
+    return result;
 }
+
+static char *doubt_in(const char *entry) { return json_text(json_field(entry, "doubt")); }
 
 static const char *first_error_in(char *messages) {
     const char *line = NULL, *last = "it took too long";
@@ -152,24 +148,19 @@ static outcome_t run_once(const marker_t *marker, const project_t *project,
     return outcome;
 }
 
-/* A file that has run out of time gets a second try, with more of it. */
-static char *run_driver(const marker_t *marker, const student_t *student, const char *options) {
-    outcome_t ran = run_once(marker, &marker->project, student,
-                             must_format("-a --gradescope --timeout 2 %s", options));
-    if (ran.is_late || strstr(ran.output, "timed out after"))
-        ran = run_once(marker, &marker->project, student,
-                       must_format("-a --gradescope --timeout 5 %s", options));
-    if (!json_field(json_field(ran.output, "extra_data"), "rules_broken"))
-        return refusal(
-            ran.is_late
-                ? "it took too long, twice"
-                : must_format("the driver ended with status %d, and gave no result", ran.status),
-            ran.errors);
-    return with_extra(ran.output, "printed", ran.errors);
-}
-
-static const char *extra_of(const char *results, const char *key) {
-    return json_field(json_field(results, "extra_data"), key);
+/* A file that has run out of time gets a second try, with more of it. The output is a result. */
+static outcome_t run_driver(const marker_t *marker, const student_t *student, const char *part) {
+    const char *options = must_format("-a --json --reports --only %s --timeout", part);
+    outcome_t ran = run_once(marker, &marker->project, student, must_format("%s 2", options));
+    scorecard_t result = scorecard_read(ran.output);
+    if (ran.is_late || scorecard_first(&result, VERDICT_OUT_OF_TIME))
+        ran = run_once(marker, &marker->project, student, must_format("%s 5", options));
+    if (scorecard_read(ran.output).is_complete) return ran;
+    const char *reason =
+        ran.is_late
+            ? "it took too long, twice"
+            : must_format("the driver ended with status %d, and gave no result", ran.status);
+    return (outcome_t){.output = scorecard_refusal(reason, ran.errors)};
 }
 
 static bool passes_at_other_size(const marker_t *marker, const student_t *student) {
@@ -180,24 +171,28 @@ static bool passes_at_other_size(const marker_t *marker, const student_t *studen
     return run_once(marker, &other, student, "-a --json --only valid --timeout 1").status == 0;
 }
 
-/* Leaves its result beside the driver. One that has no error is still to be timed. */
+static char *checked_entry(const marker_t *marker, const student_t *student) {
+    outcome_t built = build_for(marker, &marker->project, student);
+    if (built.is_late && !marker->is_hurried) built = build_for(marker, &marker->project, student);
+    if (built.status) {
+        char *messages = text_replaced(built.errors, must_format("%s/", student->folder), ""),
+             *reason =
+                 must_format("it does not build: %s", first_error_in(must_format("%s", messages)));
+        return entry_of(scorecard_refusal(reason, messages), NULL, NULL);
+    }
+    outcome_t ran = run_driver(marker, student, marker->is_hurried ? "score" : "valid");
+    const char *doubt = NULL;
+    if (!marker->is_hurried && scorecard_read(ran.output).errors &&
+        passes_at_other_size(marker, student))
+        doubt = marker->project.at_32 ? "it passes at 64 bits" : "it passes at 32 bits";
+    return entry_of(ran.output, ran.errors, doubt);
+}
+
+/* Leaves its entry beside the driver. Unless we are in a hurry, that has no speeds yet. */
 static void check_one(size_t index, void *data) {
     const marker_t *marker = data;
     const student_t *student = marker->batch[index];
-    outcome_t built = build_for(marker, &marker->project, student);
-    if (built.is_late && !marker->is_hurried) built = build_for(marker, &marker->project, student);
-    char *messages = text_replaced(built.errors, must_format("%s/", student->folder), "");
-    char *results = built.status
-                        ? refusal(must_format("it does not build: %s",
-                                              first_error_in(must_format("%s", messages))),
-                                  messages)
-                        : run_driver(marker, student, marker->is_hurried ? "" : "--only valid");
-    if (!built.status && !marker->is_hurried && extra_of(results, "first_error") &&
-        passes_at_other_size(marker, student))
-        results =
-            with_extra(results, "doubt",
-                       marker->project.at_32 ? "it passes at 64 bits" : "it passes at 32 bits");
-    outfile_text(path_join(student->folder, "results.json"), results);
+    outfile_text(path_join(student->folder, "results.json"), checked_entry(marker, student));
 }
 
 /* ---- The class ------------------------------------------------------------------------------- */
@@ -209,20 +204,16 @@ static void mark_batch(marker_t *marker) {
         fatal("the grading itself has failed; the same command goes on from here");
     for (size_t i = 0; i < marker->count; i++) {
         student_t *student = marker->batch[i];
-        const char *checked = student->results =
-            textfile_read(path_join(student->folder, "results.json"), NULL);
-        bool counts_speed =
-            !extra_of(checked, "first_error") || facts_has(&marker->project.facts, FACT_MARK);
-        if (!marker->is_hurried && counts_speed &&
-            json_number(extra_of(checked, "valid_traces")) > 0) {
-            student->results = run_driver(marker, student, "");
-            if (extra_of(checked, "doubt"))
-                student->results =
-                    with_extra(student->results, "doubt", json_text(extra_of(checked, "doubt")));
+        student->entry = textfile_read(path_join(student->folder, "results.json"), NULL);
+        scorecard_t result = result_in(student->entry);
+        if (!marker->is_hurried && result.valid && (!result.errors || *result.mark_rule)) {
+            outcome_t timed = run_driver(marker, student, "score");
+            student->entry = entry_of(timed.output, timed.errors, doubt_in(student->entry));
+            result = result_in(student->entry);
         }
-        /* A failure to build or to finish may be the machine's, so it is not kept. */
-        if (json_first(json_field(student->results, "tests")))
-            cache_put(student->digest, student->results, strlen(student->results));
+        /* A failure to build, to finish or to be timed may be the machine's, so it is not kept. */
+        if (result.count && !result.is_disturbed)
+            cache_put(student->digest, student->entry, strlen(student->entry));
         unlink(driver_of(student, true));
         unlink(driver_of(student, false));
     }
@@ -253,30 +244,41 @@ static void prepare(marker_t *marker) {
     settings->mm_extra = list_quoted(&extras);
 }
 
-void mark_all(const project_t *project, students_t *students, bool is_hurried) {
-    marker_t marker = {*project, is_hurried, .limits_memory = process_can_limit_memory()};
+static void take_result(student_t *student) {
+    student->result = result_in(student->entry);
+    if (*doubt_in(student->entry)) list_add(&student->doubts, doubt_in(student->entry));
+    if (student->result.is_disturbed) list_add(&student->doubts, SCORECARD_DISTURBED);
+}
+
+void mark_all(const project_t *project, students_t *students, marking_t marking) {
+    marker_t marker = {*project, marking.is_hurried, .limits_memory = process_can_limit_memory()};
     prepare(&marker);
     uint64_t course = digest_course(&marker.project);
     size_t kept = 0;
     student_t *const end = students->items + students->count;
     for (student_t *student = students->items; student < end; student++) {
         student->digest = student->file ? digest_folder(course, student->folder, "") : 0;
-        student->results =
-            student->file ? cache_get(student->digest, NULL) : refusal(student->absence, "");
-        kept += student->file && student->results;
+        if (!student->file)
+            student->entry = entry_of(scorecard_refusal(student->absence, ""), NULL, NULL);
+        else if (!marking.is_afresh)
+            student->entry = cache_get(student->digest, NULL);
+        kept += student->file && student->entry;
     }
     if (kept)
-        note("%zu of %zu were marked before, on the same inputs, and keep those results", kept,
-             students->count);
+        note("%zu of %zu were marked before, on the same inputs, and keep those results; --afresh "
+             "times them again",
+             kept, students->count);
     for (student_t *student = students->items; student < end; student++) {
-        if (!student->results && first_alike(students, student) == student)
+        if (!student->entry && first_alike(students, student) == student)
             marker.batch[marker.count++] = student;
         if (!marker.count || (marker.count < BATCH && student + 1 < end)) continue;
         progress_say("marking");
         mark_batch(&marker);
-        if (!is_hurried)
+        if (!marking.is_hurried)
             note("marked %zu of %zu", (size_t)(student + 1 - students->items), students->count);
     }
-    for (student_t *student = students->items; student < end; student++)
-        if (!student->results) student->results = first_alike(students, student)->results;
+    for (student_t *student = students->items; student < end; student++) {
+        if (!student->entry) student->entry = first_alike(students, student)->entry;
+        take_result(student);
+    }
 }

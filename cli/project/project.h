@@ -11,6 +11,7 @@ typedef struct {
     list_t settings; /* each is NAME=value, under the name that make has for it; the last counts */
     list_t options;  /* any others, each as one word: --name or --name=value */
     list_t operands;
+    char *typed; /* the flags for the file and the course, as shell text to repeat; or NULL */
 } command_line_t;
 
 /* ---- settings.c: lists of NAME=value, and the files that hold them. */

@@ -53,7 +53,7 @@ static char *record_code(const build_t *build) {
     for (char *line = NULL; (line = text_next_line(&warnings));)
         if (strstr(line, ": warning: "))
             add_pair(&code, "warning", text_replaced(line, ": warning: ", ": "));
-    add_pair(&code, "handout", has_course ? settings->handout : NULL);
+    add_pair(&code, "handout", settings->handout);
     add_pair(&code, "bundled", path_join(settings->home, "traces"));
     text_add(&code, "    0};\n");
     if (build->no_copy)

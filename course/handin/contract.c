@@ -18,8 +18,8 @@ static const struct {
                 {"a full heap", "should make mm_malloc return NULL", "a 99 8388500\n",
                  "--max-heap 8M", FACT_MALLOC}};
 
-static outcome_t run_ops(const trial_t *trial, const char *driver, const char *ops,
-                         const char *options) {
+static scorecard_t run_ops(const trial_t *trial, const char *driver, const char *ops,
+                           const char *options, char **printed) {
     enum { BLOCKS = 12 };
     char *path = must_format("%s.contract.rep", trial->file),
          *text = must_format("a 97 100\n%s", ops);
@@ -30,29 +30,29 @@ static outcome_t run_ops(const trial_t *trial, const char *driver, const char *o
         text_add(&text, is_live[id] ? "a %d %d\n" : "f %d\n", id, 1 + i * 37 % 500);
     }
     outfile_text(path, text);
-    return trial_json(driver, must_format("-a --only valid %s -f %s", options, text_quoted(path)));
-}
-
-static const char *field_of(outcome_t outcome, const char *key) {
-    return json_field(json_first(json_field(outcome.output, "traces")), key);
+    return trial_score(driver, must_format("-a --only valid %s -f %s", options, text_quoted(path)),
+                       printed);
 }
 
 /* What went wrong, or NULL. */
-static const char *problem_in(outcome_t outcome) {
-    char *message = json_text(json_field(field_of(outcome, "error"), "message"));
-    return !outcome.status ? NULL : *message ? strtok(message, "\n") : "the driver gave no result";
+static const char *problem_in(const scorecard_t *card) {
+    if (!card->count) return "the driver gave no result";
+    const char *cause = card->traces->cause;
+    return card->valid ? NULL : must_format("%.*s", (int)strcspn(cause, "\n"), cause);
 }
 
 static const char *try_promise(const trial_t *trial, const char *driver, size_t index) {
     const char *ops = promises[index].ops, *options = promises[index].options;
-    outcome_t outcome = run_ops(trial, driver, ops, options);
-    if (strstr(options, "--max-heap") &&
-        text_is(json_text(field_of(outcome, "verdict")), "out of heap"))
-        return NULL;
-    if (outcome.status || !strstr(ops, "r 99 0\n")) return problem_in(outcome);
-    outcome_t freeing = run_ops(trial, driver, text_replaced(ops, "r 99 0\n", "f 99\n"), "");
-    return json_number(field_of(outcome, "heap_bytes")) >
-                   2 * json_number(field_of(freeing, "heap_bytes"))
+    scorecard_t card = run_ops(trial, driver, ops, options, NULL);
+    if (strstr(options, "--max-heap") && scorecard_first(&card, VERDICT_OUT_OF_HEAP)) return NULL;
+    /* If the call has returned NULL, then to free that is another promise, which has its own try.
+     */
+    if (card.count && card.traces->pointer_is_null && strstr(ops, "f 99\n"))
+        card = run_ops(trial, driver, text_replaced(ops, "f 99\n", ""), options, NULL);
+    if (!card.valid || !strstr(ops, "r 99 0\n")) return problem_in(&card);
+    scorecard_t freeing =
+        run_ops(trial, driver, text_replaced(ops, "r 99 0\n", "f 99\n"), "", NULL);
+    return freeing.valid && card.traces->heap_bytes > 2 * freeing.traces->heap_bytes
                ? "it does not free the block"
                : NULL;
 }
@@ -93,7 +93,7 @@ static void warn_of_checkers(const trial_t *trial) {
         return;
     }
     list_t seen = {0};
-    output = run_ops(trial, driver, "", "").errors;
+    run_ops(trial, driver, "", "--show-output", &output);
     for (char *line = NULL, *name = NULL; (line = text_next_line(&output)) && output;) {
         if (!text_starts(line, lead) || list_has(&seen, line)) continue;
         list_add(&seen, line);
@@ -106,14 +106,14 @@ static void warn_of_checkers(const trial_t *trial) {
 }
 
 void contract_try(const trial_t *trial, const char *driver) {
-    outcome_t ordinary = run_ops(trial, driver, "", "");
-    if (problem_in(ordinary)) {
+    scorecard_t ordinary = run_ops(trial, driver, "", "", NULL);
+    if (problem_in(&ordinary)) {
         note("warning: on %d ordinary calls of mm_malloc and mm_free: %s", ORDINARY_OPS,
-             problem_in(ordinary));
+             problem_in(&ordinary));
         puts("skipped: calls such as mm_realloc(NULL, n), as ordinary calls already fail");
         return;
     }
-    if (*ordinary.errors)
+    if (*ordinary.printed)
         note("warning: %s prints while it runs, which costs throughput", trial->mm->path);
     try_promises(trial, driver);
     warn_of_checkers(trial);

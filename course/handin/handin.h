@@ -3,6 +3,7 @@
 #define HANDIN_HANDIN_H
 
 #include "course/build/build.h"
+#include "lib/scorecard/scorecard.h"
 
 /* A line of `FILE:LINE: PROBLEM` for each of the course's rules that a file breaks. */
 char *rules_broken(const mm_source_t *mm, const facts_t *facts);

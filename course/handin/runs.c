@@ -1,57 +1,73 @@
 #include "course/handin/trial.h"
 
-static char *with_traces(const trial_t *trial, const char *options) {
+/* Runs the traces. It is fatal, with `refusal` as the reason, if the file fails any. */
+static scorecard_t score_or_refuse(const trial_t *trial, const char *driver, const char *options,
+                                   const char *refusal) {
     const char *traces = trial->settings->traces;
-    return must_format("%s%s%s", options, *traces ? " -t " : "",
-                       *traces ? text_quoted(traces) : "");
+    char *printed = NULL;
+    if (*traces) options = must_format("%s -t %s", options, text_quoted(traces));
+    scorecard_t card = trial_score(driver, options, &printed);
+    if (!card.is_complete) trial_refuse(trial, printed, "the driver gave no result");
+    if (*card.refusal) trial_refuse(trial, must_format("%s", card.refusal), refusal);
+    for (const trace_score_t *trace = card.traces; trace < card.traces + card.count; trace++)
+        if (trace->verdict != VERDICT_VALID && !trace->is_missing)
+            trial_refuse(trial,
+                         must_format("%sOn %s, line %zu: %s", trace->blame, trace->name,
+                                     trace->line, trace->cause),
+                         trace->verdict == VERDICT_BAD_TRACE ? "a trace cannot be run" : refusal);
+    return card;
 }
 
-/* The first failure in a driver's results, or NULL. */
-static char *failure_in(outcome_t outcome) {
-    const char *refusal = json_field(outcome.output, "error");
-    if (refusal) return must_format("%s\n", json_text(refusal));
-    for (const char *trace = json_first(json_field(outcome.output, "traces")); trace;
-         trace = json_next(trace)) {
-        const char *error = json_field(trace, "error");
-        if (error)
-            return must_format("%sOn %s, line %.0f: %s\n",
-                               json_text(json_field(json_field(error, "blame"), "report")),
-                               json_text(json_field(trace, "name")),
-                               json_number(json_field(error, "line")),
-                               json_text(json_field(error, "message")));
+static void print_passed(const trial_t *trial, const scorecard_t *card, bool at_32) {
+    bool is_partial = card->valid < card->count;
+    printf("ok: it passes the traces%s%s", is_partial ? " that are here" : "",
+           at_32 ? " at 32 bits" : "");
+    if (at_32 && *trial->runner) {
+        printf(", under %s\n", trial->runner);
+        return;
     }
-    return outcome.status ? outcome.errors : NULL;
+    printf(", with %s of %g/%g",
+           is_partial         ? "a partial score"
+           : *card->mark_rule ? "a mark"
+                              : "an index",
+           card->mark, card->scale);
+    for (size_t i = 0; i < card->assumed.count && facts_has(trial->facts, FACT_FOLDER); i++)
+        printf("%s%s", i ? ", " : "; assumed: ", card->assumed.items[i]);
+    putchar('\n');
 }
 
-static const char *run_at(const trial_t *trial, bool at_32) {
+static void print_missing(const scorecard_t *card) {
+    list_t names = {0};
+    for (size_t i = 0; i < card->count; i++)
+        if (card->traces[i].is_missing) list_add(&names, card->traces[i].name);
+    if (names.count)
+        printf("skipped: %zu of the %zu graded traces, which %s missing: %s\n", names.count,
+               card->count, names.count > 1 ? "are" : "is", list_quoted(&names));
+}
+
+/* `is_last` if no run at another word size follows. */
+static const char *run_at(const trial_t *trial, bool at_32, bool is_last) {
     const char *size = at_32 ? " at 32 bits" : "";
     char *messages = NULL, *driver = trial_driver(trial, (build_t){.at_32 = at_32}, &messages);
     if (!driver)
         trial_refuse(trial, messages,
                      "it does not link with a driver, and a course takes this one file alone");
+    const char *advice = facts_has(trial->facts, FACT_FOLDER) || !trial_tries_64_bits(trial) ? ""
+                         : at_32 ? " (--m64, or M32=0, says that your course uses 64)"
+                                 : " (--m32, or M32=1, says that your course uses 32 bits)";
     progress_say("running the traces%s", size);
-    outcome_t outcome = trial_json(driver, with_traces(trial, "--only score"));
-    char *failure = failure_in(outcome), *assumed = NULL;
-    if (failure)
-        trial_refuse(
-            trial, failure,
-            must_format("the driver does not accept it%s%s", size,
-                        facts_has(trial->facts, FACT_FOLDER) || !trial_tries_64_bits(trial) ? ""
-                        : at_32 ? " (--m64, or M32=0, says that your course uses 64)"
-                                : " (--m32, or M32=1, says that your course uses 32 bits)"));
-    if (strstr(outcome.output, "\"by_luck\": true"))
-        note("warning: it passes%s only because the course checks less than we do; `malloclab why` "
+    scorecard_t card =
+        score_or_refuse(trial, driver, "--only score",
+                        must_format("the driver does not accept it%s%s", size, advice));
+    print_passed(trial, &card, at_32);
+    if (card.lucky)
+        note("warning: it passes%s only by luck, as the course checks less than we do; `malloclab "
+             "why%s` "
              "shows the fault",
-             size);
-    for (const char *name = json_first(json_field(outcome.output, "assumed"));
-         name && facts_has(trial->facts, FACT_FOLDER); name = json_next(name))
-        text_add(&assumed, "%s%s", assumed ? ", " : "; assumed: ", json_text(name));
-    if (at_32 && *trial->runner)
-        printf("ok: it passes the traces at 32 bits, under %s\n", trial->runner);
-    else
-        printf("ok: it passes the traces%s, with an index of %.0f/%g%s\n", size,
-               json_number(json_field(outcome.output, "index")),
-               json_number(json_field(outcome.output, "scale")), assumed ? assumed : "");
+             size, at_32 && trial_tries_64_bits(trial) ? " --m32" : "");
+    if (card.is_disturbed) note("warning: %s", SCORECARD_DISTURBED);
+    if (is_last && card.is_strict && !*trial->settings->handout) puts(SCORECARD_NO_HANDOUT);
+    if (is_last) print_missing(&card);
     return driver;
 }
 
@@ -60,7 +76,9 @@ static void try_giant_blocks(const trial_t *trial, const char *driver) {
     char *trace = must_format("%s.rep", trial->file);
     outfile_text(trace,
                  "a 0 5000000000\na 1 24\nf 0\na 2 9000000000\na 3 4000000000\nf 1\nf 2\nf 3\n");
-    if (command_run(NULL, "%s --only valid --max-heap 64G -f %s", driver, text_quoted(trace)))
+    if (trial_score(driver, must_format("--only valid --max-heap 64G -f %s", text_quoted(trace)),
+                    NULL)
+            .valid)
         puts("ok: it serves blocks over 4 GiB");
     else
         note("warning: it failed here on blocks over 4 GiB, which the course's emulated run asks "
@@ -70,9 +88,10 @@ static void try_giant_blocks(const trial_t *trial, const char *driver) {
 
 const char *runs_on_our_memlib(const trial_t *trial) {
     const facts_t *facts = trial->facts;
-    const char *driver = trial_tries_64_bits(trial) || !trial->runner ? run_at(trial, false) : NULL;
+    const char *driver =
+        trial_tries_64_bits(trial) || !trial->runner ? run_at(trial, false, !trial->runner) : NULL;
     if (driver && facts_is(facts, FACT_EMULATED, "yes")) try_giant_blocks(trial, driver);
-    if (trial->runner) driver = run_at(trial, true);
+    if (trial->runner) driver = run_at(trial, true, true);
     if (!facts_has(facts, FACT_FOLDER))
         puts("No course's folder was read, so its formula, flags and limits were assumed.");
     else if (!facts_has(facts, FACT_TRACE_FOLDER) && !*trial->settings->traces)
@@ -97,10 +116,8 @@ void runs_on_course_memlib(const trial_t *trial) {
         return;
     }
     progress_say("running the traces on the course's memlib.c");
-    char *failure = failure_in(trial_json(driver, with_traces(trial, "-a --only valid")));
-    if (failure)
-        trial_refuse(trial, failure,
-                     must_format("%s passes on our memlib, but fails on the course's own, %s",
-                                 trial->mm->path, memlib));
+    score_or_refuse(trial, driver, "-a --only valid",
+                    must_format("%s passes on our memlib, but fails on the course's own, %s",
+                                trial->mm->path, memlib));
     puts("ok: it passes the same traces on the course's own memlib.c and headers");
 }

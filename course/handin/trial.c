@@ -120,12 +120,13 @@ char *trial_driver(const trial_t *trial, build_t build, char **messages) {
                                         text_quoted(outcome.output));
 }
 
-outcome_t trial_json(const char *driver, const char *options) {
+scorecard_t trial_score(const char *driver, const char *options, char **printed) {
     enum { PRINTED_MAX = 1 << 16 };
-    char *command = must_format("exec %s --json %s", driver, options);
-    return process_run((process_t){.words = (char *[]){"/bin/sh", "-c", command, NULL},
-                                   .streams = STREAMS_APART,
-                                   .errors_kept = PRINTED_MAX});
+    list_t words = command_words(must_format("%s --json %s", driver, options));
+    outcome_t outcome = process_run(
+        (process_t){.words = words.items, .streams = STREAMS_APART, .errors_kept = PRINTED_MAX});
+    if (printed) *printed = outcome.errors;
+    return scorecard_read(outcome.output);
 }
 
 void trial_format(const trial_t *trial) {

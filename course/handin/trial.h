@@ -82,8 +82,8 @@ void trial_format(const trial_t *trial);
  */
 char *trial_driver(const trial_t *trial, build_t build, char **messages);
 
-/* Runs one with some more options. The output is its JSON. */
-outcome_t trial_json(const char *driver, const char *options);
+/* Runs one with some more options. All that it prints beside its result goes in `*printed`. */
+scorecard_t trial_score(const char *driver, const char *options, char **printed);
 
 /* ---- runs.c: runs the course's traces on the finished file. */
 

@@ -4,35 +4,91 @@
 
 #include "driver/report/report.h"
 
-/* ---- options.c: mdriver's command line. */
+/* ---- flags.c: the command line, word by word. */
 
+/* The part of a run that one of our own programs wants. */
+typedef enum {
+    ONLY_ALL,   /* no --only was given */
+    ONLY_VALID, /* the verdicts and the utilization */
+    ONLY_TIME,  /* the speeds, unchecked */
+    ONLY_SCORE,
+    ONLY_STEPS /* the score and the steps */
+} only_t;
+
+/* Each field is one flag, or is zero if that was not given. Only options.c reads them. */
 typedef struct {
-    const char *program, *folder, *plot, *page, *shrink, *autolab;
+    const char *folder, *plot, *page, *shrink, *autolab, *settings;
     list_t traces;
-    list_t inputs; /* the files that no output may replace */
-    FILE *out;     /* standard output, which --json keeps to itself */
     const allocator_t *allocator;
-    size_t pool;
-    bool gradescope; /* the JSON is Gradescope's; this sets `json` and `grader` too */
-    bool blocks;     /* list the heap after op number `blocks_after` */
-    size_t blocks_after;
-    int verbosity; /* 1 for -v, 2 for -V */
-    bool all, libc, grader, skip_team, json, compare, shell, force, explain, details, has_own_limit;
-    bool has_own_timeout;
-    bool is_short, why;   /* the layouts of `malloclab` and of `malloclab why` */
-    bool marks_as_course; /* only the course's checks can fail a trace */
-    size_t strict_passes; /* how many traces, from the first on, have passed ours as well */
-    const char *only;     /* what one of our own programs wants of the JSON, or NULL for all */
-    score_options_t score;
-} options_t;
+    size_t max_heap, pool, break_at, blocks_after;
+    double timeout;
+    int verbosity;
+    only_t only;
+    bool has_timeout, has_break, has_blocks;
+    bool all, libc, grader, skip_team, force, show_output;
+    bool check, without_checker, lenient, strict, no_fork;
+    bool json, gradescope, compare, shell, is_short;
+    bool why, explain, details, reports;
+} flags_t;
 
-/* Fatal on bad usage. It passes a heap limit on to memlib. */
-options_t options_parse(int argc, char **argv);
+/* Fatal on bad usage. */
+flags_t flags_parse(int argc, char **argv);
 
 /* ---- traces.c: which traces a command line is about. */
 
-/* Leaves their paths in `options->traces`. Returns their folder, unless they were named. */
-char *traces_choose(options_t *options);
+/* Adds their paths. Returns their folder, unless they were named. Free it. */
+char *traces_choose(const flags_t *flags, const char *program, list_t *paths);
+
+/* ---- options.c: what those flags mean for each step of the run. */
+
+/* What the user has asked for. */
+typedef enum {
+    TASK_CLASSIC, /* the score, as the course's driver prints it */
+    TASK_ANSWER,  /* the same as malloclab prints it */
+    TASK_COMPARE,
+    TASK_JSON,
+    TASK_GRADESCOPE,
+    TASK_BLOCKS,
+    TASK_SHELL
+} task_t;
+
+typedef struct {
+    const allocator_t *allocator;
+    judging_t judging;
+} entrant_t;
+
+typedef struct {
+    task_t task;
+    entrant_t *entrants; /* the main allocator first */
+    size_t entrant_count;
+    list_t traces;
+    char *trace_folder; /* or NULL, if the traces were named */
+    bool are_traces_chosen, checks_team;
+    explaining_t explaining;
+    printing_t printing;
+    bool with_reports; /* in the JSON */
+    bool is_for_malloclab;
+    bool names_checker; /* say which of mm.c's functions --check calls */
+
+    FILE *out;     /* standard output, which JSON keeps to itself */
+    list_t inputs; /* the files that no output may replace */
+    outfile_t plot, page, shrunk;
+    bool force;
+
+    size_t break_at;
+    size_t blocks_after; /* the op after which the heap is listed */
+    bool lists_all;
+    size_t pool; /* for the shell */
+} options_t;
+
+/* Fatal on bad usage, or on an output that may not be written. It gives memlib the heap's limit. */
+const options_t *options_parse(int argc, char **argv);
+
+/* ---- inputs.c: reads the traces. */
+
+/* Says on standard error what is wrong with any of them. */
+inputs_t inputs_read(const options_t *options);
+void inputs_free(inputs_t *inputs);
 
 /* ---- list_blocks.c: mdriver --blocks: the heap after one op of a trace, block by block. */
 

@@ -35,11 +35,11 @@ static void print_heap(void *data, const replay_t *replay, size_t number, step_t
                          &replay->blocks,
                          lister->old_at == NOWHERE ? at : lister->old_at,
                          at == NOWHERE ? lister->old_at : at,
-                         lister->options->all ? SIZE_MAX : CONTEXT,
+                         lister->options->lists_all ? SIZE_MAX : CONTEXT,
                          lister->globals};
     if (format_text_print_blocks(&listing, out))
         fputs("Only the part around this op is listed. Add --all for the whole heap.\n", out);
-    free_lists_print(&listing, lister->options->all ? SIZE_MAX : 2 * CONTEXT, out);
+    free_lists_print(&listing, lister->options->lists_all ? SIZE_MAX : 2 * CONTEXT, out);
     fflush(out);
 }
 
@@ -58,13 +58,15 @@ int list_blocks_run(const options_t *options) {
     if (!read_trace(path, &trace, NULL)) return EXIT_USAGE;
     if (options->blocks_after > trace.op_count)
         fatal("--blocks %zu: %s has only %zu ops", options->blocks_after, path, trace.op_count);
-    lister_t lister = {options, learn_format(options->allocator, &trace, &options->score), NULL,
-                       dup(STDOUT_FILENO), NOWHERE};
+    lister_t lister = {options,
+                       learn_format(options->entrants->allocator, &trace, &options->explaining.run),
+                       NULL, dup(STDOUT_FILENO), NOWHERE};
     const allocator_t *allocator =
-        list_blocks_allocator(options->allocator, lister.format, &lister.globals);
+        list_blocks_allocator(options->entrants->allocator, lister.format, &lister.globals);
     puts(format_text_describe(lister.format).text);
-    score_options_t observing = score_options_to_observe(&options->score, print_heap, &lister);
-    observing.no_fork = options->score.no_fork;
+    score_options_t observing =
+        score_options_to_observe(&options->explaining.run, print_heap, &lister);
+    observing.no_fork = options->explaining.run.no_fork;
     trace_t first_ops = trace;
     first_ops.op_count = options->blocks_after;
     result_t result = score_trace(allocator, &first_ops, NULL, &observing, NULL);

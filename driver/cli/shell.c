@@ -307,23 +307,22 @@ static void read_commands(void *data) {
 }
 
 int shell_run(const options_t *all_options) {
-    const allocator_t *allocator = all_options->allocator;
-    const score_options_t *options = &all_options->score;
+    const allocator_t *allocator = all_options->entrants->allocator;
+    const score_options_t *options = &all_options->explaining.run;
     size_t pool_bytes = all_options->pool;
     shell_t *shell = isolate_share(sizeof *shell);
     shell->options = all_options;
     if (!allocator->dump) shell->format = learn_format(allocator, NULL, options);
     allocator = list_blocks_allocator(allocator, shell->format, &shell->globals);
-    mem_set_lenient(options->lenient);
     pool_t fixed = {pool_bytes, allocator->natural_alignment};
     shell->replay = (replay_t){.allocator = allocator,
                                .trace = &shell->trace,
                                .pool = pool_bytes ? fixed : allocator_scoring_pool(),
-                               .thorough = options->check,
-                               .skips_checker = options->skips_checker,
-                               .fill = options->lenient ? FILL_WITH_ID : FILL_RANDOM};
-    watch_t watch = {
-        .progress = &shell->progress, .timeout = options->timeout, .no_fork = options->no_fork};
+                               .checks = options->checks};
+    watch_t watch = {.progress = &shell->progress,
+                     .timeout = options->timeout,
+                     .output = OUTPUT_SHOWN,
+                     .no_fork = options->no_fork};
     if (isolate_run(read_commands, shell, watch, &shell->replay.why) != ENDED_WELL)
         stop_broken(shell);
     int status = shell->status;

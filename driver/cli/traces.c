@@ -5,7 +5,8 @@
 /* A handout's list is for its own traces. config.h's is for any folder. */
 static bool list_applies(const course_t *course, const char *folder) {
     if (!course->traces.count) return false;
-    if (!course->handout || folder == course->trace_folder) return true;
+    if (!course->handout || text_is(course->handout, "classic") || folder == course->trace_folder)
+        return true;
     char *first = path_join(folder, course->traces.items[0]);
     bool is_there = access(first, F_OK) == 0;
     free(first);
@@ -13,14 +14,14 @@ static bool list_applies(const course_t *course, const char *folder) {
 }
 
 /* A word that is no file may be the short name of one of the course's traces, or of ours. */
-static void find_named(options_t *options, const char *const folders[3]) {
+static void find_named(list_t *paths, bool must_exist, const char *const folders[3]) {
     const char *const *graded = (const char *const *)course_get()->traces.items;
-    for (char **name = options->traces.items; *name; name++) {
+    for (char **name = paths->items; *name; name++) {
         char *path = NULL;
         for (size_t i = 0; i < 3 && !path && (access(*name, F_OK) != 0 || path_is_folder(*name));
              i++)
             path = catalog_find(*name, folders[i], graded);
-        if (!path && options->is_short && !strchr(*name, '/') && access(*name, F_OK) != 0)
+        if (!path && must_exist && !strchr(*name, '/') && access(*name, F_OK) != 0)
             fatal("there is no trace '%s', here or in %s", *name,
                   folders[0]   ? folders[0]
                   : folders[1] ? folders[1]
@@ -30,24 +31,25 @@ static void find_named(options_t *options, const char *const folders[3]) {
     }
 }
 
-char *traces_choose(options_t *options) {
+char *traces_choose(const flags_t *flags, const char *program, list_t *paths) {
     const course_t *course = course_get();
-    char *beside = options->is_short ? NULL : path_bundled(options->program, TRACEDIR),
-         *chosen = NULL;
+    char *beside = flags->is_short ? NULL : path_bundled(program, TRACEDIR), *chosen = NULL;
     const char *bundled = beside && path_is_folder(beside) ? beside : course->bundled_folder,
-               *folder = options->folder        ? options->folder
+               *folder = flags->folder          ? flags->folder
                          : course->trace_folder ? course->trace_folder
                                                 : bundled;
-    if (options->traces.count) {
-        find_named(options, (const char *[]){options->folder, course->trace_folder, bundled});
+    if (flags->traces.count) {
+        list_extend(paths, &flags->traces);
+        find_named(paths, flags->is_short,
+                   (const char *[]){flags->folder, course->trace_folder, bundled});
     } else {
-        if (folder == bundled && course->folder && !options->is_short)
+        if (folder == bundled && course->folder && !flags->is_short)
             note("the handout's folder lacks the course's traces, so the bundled ones stand in; "
                  "-t DIR says where they are");
-        if (!options->all && list_applies(course, folder))
-            catalog_add_names(&options->traces, folder, (const char *const *)course->traces.items);
+        if (!flags->all && list_applies(course, folder))
+            catalog_add_names(paths, folder, (const char *const *)course->traces.items);
         else
-            catalog_add_folder(&options->traces, folder, options->all);
+            catalog_add_folder(paths, folder, flags->all);
         chosen = must_format("%s", folder);
     }
     free(beside);

@@ -98,7 +98,7 @@ const format_t *learn_format(const allocator_t *allocator, const trace_t *trace,
             runs[variant] = run_gently(allocator, variant, *options);
         /* Many bugs do no harm on a heap of zeros whose payloads are left alone. */
         runs[GENTLE_VARIANTS] =
-            run_gently(allocator, 0, (score_options_t){.lenient = true, .fills_nothing = true});
+            run_gently(allocator, 0, (score_options_t){.checks.level = LEVEL_NO_FILL});
         if (trace) runs[GENTLE_VARIANTS + 1] = snapshots_take(allocator, trace, *options);
     }
     learned->format = learn_from(runs);

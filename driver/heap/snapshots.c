@@ -87,12 +87,11 @@ series_t *snapshots_take(const allocator_t *allocator, const trace_t *trace,
                          score_options_t options) {
     series_t *series = isolate_share(sizeof *series + STORE_BYTES);
     score_options_t observing = score_options_to_observe(&options, take_one, series);
-    observing.fills_nothing = options.fills_nothing;
     observing.timeout = TIMEOUT;
     trace_t first_ops = *trace;
     if (first_ops.op_count >= SNAPSHOTS_MAX) first_ops.op_count = SNAPSHOTS_MAX - 1;
     verdict_t verdict = score_trace(allocator, &first_ops, NULL, &observing, NULL).verdict;
-    series->is_harmless = verdict == VERDICT_VALID && !options.fills_nothing;
+    series->is_harmless = verdict == VERDICT_VALID && options.checks.level != LEVEL_NO_FILL;
     return series;
 }
 

@@ -14,13 +14,10 @@ enum {
     PAGE_OPS = 100
 };
 
-static score_options_t options_for_copy(const score_options_t *options, double seconds) {
-    return (score_options_t){.check = options->check,
-                             .skips_checker = options->skips_checker,
-                             .lenient = options->lenient,
-                             .trusts_payloads = options->trusts_payloads,
-                             .is_experiment = true,
-                             .time_limit = PATIENCE + SLOWDOWN * seconds};
+/* `seconds` is how long the ordinary copy took. */
+static score_options_t options_for_copy(checks_t checks, plan_t plan, double seconds) {
+    return (score_options_t){
+        .checks = checks, .plan = plan, .time_limit = PATIENCE + SLOWDOWN * seconds};
 }
 
 static size_t first_fault(const journal_t *journal) {
@@ -89,13 +86,10 @@ static bool can_record(story_t *story, const score_options_t *options) {
 }
 
 story_t *explain_failure(const trace_t *trace, const result_t *result,
-                         const score_options_t *options, double seconds, bool shrinks) {
+                         const score_options_t *options, bool shrinks) {
     story_t *story = must_calloc(1, sizeof *story);
     if (!can_record(story, options)) return story;
-    score_options_t again = options_for_copy(
-        options, result->symptom == SYMPTOM_TIMEOUT ? seconds - options->timeout : seconds);
-    /* Timing is the first run on what an earlier one left in the heap, as the course's are. */
-    again.lenient = again.lenient || result->stage == STAGE_TIMING;
+    score_options_t again = options_for_copy(result->checks, PLAN_TWO_RUNS, result->elapsed);
     recording_t how = {.format = learn_format(allocator_at(0), trace, options)};
     double start = clock_now();
     journal_t *seen = journal_record(trace, &again, how);
@@ -125,9 +119,8 @@ story_t *explain_warning(const trace_t *trace, const score_options_t *options, d
                          bool shrinks) {
     story_t *story = must_calloc(1, sizeof *story);
     if (!can_record(story, options)) return story;
-    score_options_t again = options_for_copy(options, seconds);
-    again.check = false;
-    again.runs_once = true;
+    score_options_t again =
+        options_for_copy((checks_t){.level = options->checks.level}, PLAN_ONE_RUN, seconds);
     journal_t *seen = journal_record(
         trace, &again, (recording_t){learn_format(allocator_at(0), trace, options), .warns = true});
     if (journal_has_failed(seen))
@@ -142,9 +135,8 @@ story_t *explain_warning(const trace_t *trace, const score_options_t *options, d
 story_t *explain_first_ops(const trace_t *trace, const score_options_t *options) {
     story_t *story = must_calloc(1, sizeof *story);
     if (!can_record(story, options)) return story;
-    score_options_t again = options_for_copy(options, 0);
-    again.check = false;
-    again.runs_once = true;
+    score_options_t again =
+        options_for_copy((checks_t){.level = options->checks.level}, PLAN_ONE_RUN, 0);
     for (const op_t *op = trace->ops; op < trace->ops + size_min(trace->op_count, PAGE_OPS); op++)
         trace_add(&story->small, (op_kind_t)op->kind, trace->ids.keys[op->slot], op->size);
     story->is_cut = trace->op_count > PAGE_OPS;

@@ -206,7 +206,7 @@ typedef struct {
     size_t event;      /* that the summary is about */
     bool reads_half;   /* whether 8 bytes were read where mm.c had written a word of 4 */
     bool may_be_32;    /* whether the file uses the heap as one written for 32 bits might */
-    bool passes_at_32; /* whether advice_for has seen it pass the trace when it is built so */
+    bool passes_at_32; /* whether it has been seen to pass the trace when it is built so */
     bool is_cut;       /* whether a valid trace has more ops than `small` */
     trace_t small;     /* the trace that the report is about */
     journal_t *journal;
@@ -217,9 +217,9 @@ void story_tell(story_t *story, const char *opening);
 
 /* ---- explain.c: from a trace to its story. Free it with explain_free. */
 
-/* `result` is the failure of the ordinary copy, which took `seconds` to get there. */
+/* `result` is the failure of the ordinary copy. The second copy runs under the same checks. */
 story_t *explain_failure(const trace_t *trace, const result_t *result,
-                         const score_options_t *options, double seconds, bool shrinks);
+                         const score_options_t *options, bool shrinks);
 
 /* For a valid trace: the first rule that mm.c breaks, or why none could be checked, or neither. */
 story_t *explain_warning(const trace_t *trace, const score_options_t *options, double seconds,
@@ -229,12 +229,6 @@ story_t *explain_warning(const trace_t *trace, const score_options_t *options, d
 story_t *explain_first_ops(const trace_t *trace, const score_options_t *options);
 
 void explain_free(story_t *story);
-
-/* ---- advice.c: what else is known of a failure, from other runs and from the heap's growth. */
-
-/* `history` may be NULL. Only if it `compiles` is the file tried at 32 bits. */
-list_t advice_for(const trace_t *trace, const result_t *result, const history_t *history,
-                  story_t *story, const score_options_t *options, bool compiles);
 
 /*
  * ---- steps.c: counts the work that mm.c does on a trace.

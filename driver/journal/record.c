@@ -423,7 +423,7 @@ journal_t *journal_record(const trace_t *trace, const score_options_t *options, 
     source_line_of(0); /* sorts the lines once, and not in each child */
     now.journal = journal;
     now.tally = how.tally;
-    now.is_lenient = options->lenient;
+    now.is_lenient = options->checks.level != LEVEL_STRICT;
     now.heap_reach = NEAR_HEAP + mem_get_limit() + mem_pagesize();
     now.rules.format = how.format && how.format->known ? how.format : NULL;
     journal->result = score_trace(&watched, trace, NULL, options, NULL);

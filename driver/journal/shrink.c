@@ -280,13 +280,13 @@ trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const r
                            .needs_failure = true,
                            .mends_resizes = true,
                            .deadline = clock_now() + seconds};
-    shrinker.options.is_experiment = true;
+    bool needs_one_run = !failure->in_second_run && failure->stage != STAGE_TIMING;
+    shrinker.options.plan = needs_one_run ? PLAN_ONE_RUN : PLAN_TWO_RUNS;
     shrinker.options.timeout = TRY_TIMEOUT;
-    shrinker.options.runs_once = !failure->in_second_run && failure->stage != STAGE_TIMING;
     shrinker.peak_max =
         trace->peak_bytes > mem_get_limit() / 3 ? trace->peak_bytes : mem_get_limit() / 3;
     trace_t first_ops = *trace, small = {0};
-    if (shrinker.options.runs_once) first_ops.op_count = size_max(failure->failed_at.number, 1);
+    if (needs_one_run) first_ops.op_count = size_max(failure->failed_at.number, 1);
     shrinker.best = ops_of(&shrinker, &first_ops);
     if (seconds > 0) {
         /* The failure may need realloc of NULL. */

@@ -1,27 +1,8 @@
 #include "driver/report/report.h"
 
-#include "driver/heap/heap.h"
-#include "memlib.h"
+enum { REPORT_LINES = 70, FIRST_SCREEN = 30, PRINTED_LINES = 5 };
 
-enum { REPORT_LINES = 70, FIRST_SCREEN = 30 };
-
-static void print_quoted(const char *word) {
-    char *quoted = text_quoted(word);
-    fputs(quoted, stdout);
-    free(quoted);
-}
-
-/* The options that the failure depends on. */
-static void print_options(const results_t *results, const score_options_t *options,
-                          bool is_classic) {
-    printf("%s%s", options->check && is_classic ? " --check" : "",
-           options->lenient && !options->trusts_payloads ? " --lenient" : "");
-    if (results->allocator != allocator_at(0)) printf(" --allocator %s", results->allocator->name);
-    if (mem_get_limit() != course_heap_limit()) printf(" --max-heap %zu", mem_get_limit());
-    if (is_classic || text_is(path_file_name(source_path()), "mm.c")) return;
-    printf(" --mm ");
-    print_quoted(source_path());
-}
+/* ---- The report ------------------------------------------------------------------------------ */
 
 static void write_error(const result_t *result, size_t index, bool in_full, FILE *out) {
     const position_t *at = &result->failed_at;
@@ -34,6 +15,47 @@ static void write_error(const result_t *result, size_t index, bool in_full, FILE
     fprintf(out, *result->when ? " (%s)\n" : "\n", result->when);
 }
 
+static bool is_same_fault(const result_t *a, const result_t *b) {
+    return a->symptom == b->symptom && a->calls == b->calls;
+}
+
+/* Says so if the fault to report is not the one that has decided the trace's verdict. */
+static void write_whose_fault(const result_t *verdict, const result_t *fault, FILE *out) {
+    const char *name = path_file_name(fault->path);
+    if (verdict->verdict == VERDICT_VALID)
+        paragraph_write(
+            out, 0,
+            "Only our own checks see this fault, on %s. The course's checks pass that trace.",
+            name);
+    else if (!is_same_fault(verdict, fault))
+        paragraph_write(out, 0,
+                        "The course's checks fail %s at line %" PRIu32
+                        ": %.*s. This report is about "
+                        "the first fault that our stricter checks see, which may be another.",
+                        name, verdict->failed_at.line, (int)strcspn(verdict->cause.text, "\n"),
+                        verdict->cause.text);
+}
+
+/* Returns how many lines it wrote. */
+static size_t write_last_lines(const message_t *printed, FILE *out) {
+    const char *first = printed->text, *end = first + strlen(first);
+    bool is_cut = (size_t)(end - first) + 1 == sizeof printed->text;
+    while (end > first && isspace((unsigned char)end[-1]))
+        end--;
+    if (end == first) return 0;
+    const char *start = end;
+    size_t lines = 1;
+    while (start > first && (start[-1] != '\n' || lines++ < PRINTED_LINES))
+        start--;
+    fputs("What the allocator printed last, before that (--show-output shows it all):\n", out);
+    for (lines = 1; start < end; lines++) {
+        size_t length = size_min(strcspn(start, "\n"), (size_t)(end - start));
+        fprintf(out, "  | %s%.*s\n", is_cut && start == first ? "..." : "", (int)length, start);
+        start += length + 1;
+    }
+    return lines;
+}
+
 /*
  * A report is in two parts, with an empty line between. The second gives way if there is no room.
  */
@@ -43,64 +65,99 @@ void failure_text_write(const results_t *results, size_t index, FILE *out) {
     const char *report = analysis->story ? analysis->story->report : NULL,
                *rest = report ? strstr(report, "\n\n") : NULL;
     /* Neither a heap that fills up nor the wrong word size is the fault of one line. */
-    bool hints_lead = rest && (analysis->story->passes_at_32 ||
-                               (results->traces[index].verdict == VERDICT_OUT_OF_HEAP &&
-                                !analysis->story->journal->breach.is_real));
+    bool hints_lead =
+        rest && (analysis->story->passes_at_32 || (analysis->fault.verdict == VERDICT_OUT_OF_HEAP &&
+                                                   !analysis->story->journal->breach.is_real));
+    write_whose_fault(&results->judged->traces[index], &analysis->fault, out);
     if (rest && !hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
     for (size_t i = 0; i < analysis->hints.count; i++)
         paragraph_write(out, 0, "hint: %s", analysis->hints.items[i]);
     if (rest && hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
-    write_error(&results->traces[index], index, true, out);
+    write_error(&analysis->fault, index, true, out);
     if (analysis->story && !report)
         paragraph_write(out, 2, "no line of mm.c is shown: %s", analysis->story->summary.text);
-    for (size_t line = FIRST_SCREEN + ERROR_LINES + HINT_LINES * analysis->hints.count;
-         rest && *++rest && line < REPORT_LINES; line++) {
+    size_t line = FIRST_SCREEN + ERROR_LINES + HINT_LINES * analysis->hints.count +
+                  write_last_lines(&analysis->last_lines, out);
+    for (; rest && *++rest && line < REPORT_LINES; line++) {
         fprintf(out, "%.*s\n", (int)strcspn(rest, "\n"), rest);
         rest = strchr(rest, '\n');
     }
 }
 
-void failure_text_print(const results_t *results, size_t index, const char *program,
-                        const score_options_t *options) {
-    const result_t *result = &results->traces[index];
-    const story_t *story = results->analyses[index].story;
-    for (const result_t *earlier = results->traces; earlier < result; earlier++) {
-        if (earlier->verdict == VERDICT_VALID || earlier->verdict == VERDICT_BAD_TRACE) continue;
-        write_error(result, index, false, stdout);
-        return;
-    }
-    failure_text_write(results, index, stdout);
-    size_t op = story && story->report ? story->op : result->failed_at.number;
-    if (story && story->report) {
-        printf("To step through it: ");
-        print_quoted(program ? program : "malloclab");
-        printf(program ? " -a --page fault.html" : " why --page fault.html");
-        print_options(results, options, program);
-        printf(program ? " -f " : " ");
-        print_quoted(result->path);
-        putchar('\n');
-    }
-    printf(program ? "To run it in gdb, or with valgrind in place of `gdb --args`:\n    gdb --args "
-                   : "To run it in a debugger: ");
-    print_quoted(program ? program : "malloclab");
-    printf(program ? " --no-fork" : " debug");
-    if (program && result->stage != STAGE_TIMING) printf(" --break %zu", op);
-    printf(program ? " -a" : "");
-    print_options(results, options, program);
-    printf(program ? " -f " : " ");
-    print_quoted(result->path);
-    printf(program || result->stage == STAGE_TIMING ? "\n" : " %zu\n", op);
+void failure_text_print_line(const results_t *results, size_t index) {
+    const result_t *verdict = &results->judged->traces[index];
+    write_error(verdict->verdict == VERDICT_VALID ? &results->analyses[index].fault : verdict,
+                index, false, stdout);
 }
 
+/* ---- The commands that show more ------------------------------------------------------------- */
+
+/* Each text is ready for a shell. */
+typedef struct {
+    char *options, *page_options, *trace;
+    bool has_page, has_op;
+    size_t op;
+} repeat_t;
+
+static void print_malloclab_commands(const repeat_t *repeat, const char *settings) {
+    if (repeat->has_page)
+        printf("To step through it: malloclab why --page fault.html%s%s %s\n", settings,
+               repeat->page_options, repeat->trace);
+    printf("To run it in a debugger: malloclab debug%s%s %s", settings, repeat->options,
+           repeat->trace);
+    printf(repeat->has_op ? " %zu\n" : "\n", repeat->op);
+}
+
+static void print_mdriver_commands(const repeat_t *repeat, const char *program) {
+    char *quoted = text_quoted(program);
+    if (repeat->has_page)
+        printf("To step through it: %s -a --page fault.html%s -f %s\n", quoted,
+               repeat->page_options, repeat->trace);
+    printf("To run it in gdb, or with valgrind in place of `gdb --args`:\n"
+           "    gdb --args %s --no-fork",
+           quoted);
+    if (repeat->has_op) printf(" --break %zu", repeat->op);
+    printf(" -a%s -f %s\n", repeat->options, repeat->trace);
+    free(quoted);
+}
+
+void failure_text_print(const results_t *results, const printing_t *printing) {
+    const allocator_t *allocator = results->judged->allocator;
+    const analysis_t *analysis = &results->analyses[results->main];
+    const result_t *fault = &analysis->fault;
+    bool has_report = analysis->story && analysis->story->report;
+    failure_text_write(results, results->main, stdout);
+    if (analysis->needs_leftover) return; /* a command for this trace alone would pass */
+
+    repeat_t repeat = {.options =
+                           must_format("%s", judge_options_for(course_get(), fault->checks).text),
+                       .trace = text_quoted(fault->path),
+                       .has_page = has_report,
+                       .has_op = fault->stage != STAGE_TIMING,
+                       .op = has_report ? analysis->story->op : fault->failed_at.number};
+    if (allocator != allocator_at(0)) text_add(&repeat.options, " --allocator %s", allocator->name);
+    /* A page is about what our checks find in any case, and that run keeps the course's mark. */
+    repeat.page_options = text_replaced(repeat.options, " --strict", "");
+    if (printing->settings)
+        print_malloclab_commands(&repeat, printing->settings);
+    else
+        print_mdriver_commands(&repeat, printing->program);
+    free(repeat.options);
+    free(repeat.page_options);
+    free(repeat.trace);
+}
+
+/* ---- Broken rules ---------------------------------------------------------------------------- */
+
 void failure_text_print_warning(const results_t *results, size_t index) {
-    const result_t *result = &results->traces[index];
+    const result_t *result = &results->judged->traces[index];
     const analysis_t *analysis = &results->analyses[index];
-    const char *warning = analysis_warning(result, analysis);
-    if (analysis_unchecked(result, analysis))
+    const char *warning = analysis_warning(analysis);
+    if (analysis_unchecked(analysis))
         printf("%s: skipped: the check of the blocks: %s\n", result->path,
-               analysis_unchecked(result, analysis));
+               analysis_unchecked(analysis));
     for (size_t i = 0; warning && i < index; i++) {
-        if (!analysis_warning(&results->traces[i], &results->analyses[i])) continue;
+        if (!analysis_warning(&results->analyses[i])) continue;
         printf("%s breaks a rule too, in op %zu, near line %zu.\n", result->path,
                analysis->story->op, analysis->story->line.number);
         return;
@@ -110,28 +167,7 @@ void failure_text_print_warning(const results_t *results, size_t index) {
                warning, result->path);
 }
 
-char *failure_text_luck(const results_t *results) {
-    size_t count = results_totals(results).lucky;
-    for (size_t i = 0; i < results->count; i++) {
-        const analysis_t *analysis = &results->analyses[i];
-        if (!results->traces[i].is_lucky) continue;
-        const char *cause = analysis->story && analysis->story->report
-                                ? analysis->story->summary.text
-                                : analysis->luck.cause.text;
-        char *text = must_format(
-            "%zu trace%s only by luck. On %s: %.*s", count, count > 1 ? "s pass" : " passes",
-            course_is_secret(analysis->luck.path) ? "a secret trace"
-                                                  : path_file_name(analysis->luck.path),
-            (int)strcspn(cause, "\n"), cause);
-        if (analysis->story && analysis->story->line.number && !strstr(cause, source_path()))
-            text_add(&text, " See %s:%zu.", source_path(), analysis->story->line.number);
-        return text;
-    }
-    return NULL;
-}
-
-void failure_text_print_format(const allocator_t *allocator, const score_options_t *options) {
-    const format_t *format = learn_format(allocator, NULL, options);
+void failure_text_print_format(const format_t *format) {
     puts(format_text_describe(format).text);
     for (rule_t rule = 0; format->known && rule < RULES; rule++)
         if (!violation_counts(format, rule))

@@ -77,8 +77,8 @@ static size_t saving(const waste_t *waste, technique_t technique) {
 /* The points for utilization if a technique did away with all the waste that it bears on. */
 static double points_with(const results_t *results, technique_t technique) {
     double sum = 0, count = 0;
-    for (size_t i = 0; i < results->count; i++) {
-        const result_t *result = &results->traces[i];
+    for (size_t i = 0; i < results->judged->count; i++) {
+        const result_t *result = &results->judged->traces[i];
         if (!results->analyses[i].waste.known || result->ignored_for & IGNORED_FOR_UTILIZATION)
             continue;
         size_t heap = result->heap_size -
@@ -86,11 +86,11 @@ static double points_with(const results_t *results, technique_t technique) {
         sum += heap ? (double)result->peak_bytes / (double)heap : 0;
         count++;
     }
-    return count > 0 ? formula_util_points(sum / count) : 0;
+    return count > 0 ? formula_util_points(course_get(), sum / count) : 0;
 }
 
 static bool is_all_counted(const results_t *results) {
-    for (size_t i = 0; i < results->count; i++)
+    for (size_t i = 0; i < results->judged->count; i++)
         if (results->analyses[i].waste.known && !results->analyses[i].waste.at_peak.is_exact)
             return false;
     return true;
@@ -100,10 +100,10 @@ static bool is_all_counted(const results_t *results) {
 static work_t main_work(const results_t *results) {
     double seconds[WORKS] = {0};
     work_t most = WORK_SPREAD;
-    for (size_t i = 0; i < results->count; i++) {
+    for (size_t i = 0; i < results->judged->count; i++) {
         work_t work = steps_text_main_work(&results->analyses[i].steps);
-        if (!(results->traces[i].ignored_for & IGNORED_FOR_THROUGHPUT))
-            seconds[work] += results->traces[i].seconds;
+        if (!(results->judged->traces[i].ignored_for & IGNORED_FOR_THROUGHPUT))
+            seconds[work] += results->judged->traces[i].seconds;
         if (seconds[work] > seconds[most]) most = work;
     }
     return most;
@@ -113,8 +113,8 @@ static work_t main_work(const results_t *results) {
 static void print_evidence(const results_t *results, technique_t technique) {
     size_t best = 0;
     double most = -1;
-    for (size_t i = 0; i < results->count; i++) {
-        const result_t *result = &results->traces[i];
+    for (size_t i = 0; i < results->judged->count; i++) {
+        const result_t *result = &results->judged->traces[i];
         const waste_t *waste = &results->analyses[i].waste;
         unsigned part = technique == GO_FASTER ? IGNORED_FOR_THROUGHPUT : IGNORED_FOR_UTILIZATION;
         if (!waste->known || result->ignored_for & part) continue;
@@ -124,13 +124,13 @@ static void print_evidence(const results_t *results, technique_t technique) {
         if (share > most) best = i;
         if (share > most) most = share;
     }
-    const result_t *result = &results->traces[best];
+    const result_t *result = &results->judged->traces[best];
     const waste_t *waste = &results->analyses[best].waste;
     const steps_t *steps = &results->analyses[best].steps;
     message_t text;
     if (technique == GO_FASTER) {
         fail(&text, "takes %.0f%% of the time",
-             100 * result->seconds / results_totals(results).seconds);
+             100 * result->seconds / results->judged->totals.seconds);
         if (steps->hot[0].steps)
             message_add(&text, ", and %.0f%% of its steps are in %s:%zu",
                         100 * (double)steps->hot[0].steps / (double)steps->total, source_path(),
@@ -149,7 +149,7 @@ void gains_text_print(const results_t *results) {
     double gains[TECHNIQUES];
     for (technique_t each = 0; each < TECHNIQUES; each++)
         gains[each] = points_with(results, each) - points_with(results, TECHNIQUES);
-    gains[GO_FASTER] = formula_thru_points_lost(results_totals(results));
+    gains[GO_FASTER] = formula_thru_points_lost(course_get(), &results->judged->totals);
     for (int rank = 1; rank <= 3; rank++) {
         technique_t best = 0;
         for (technique_t each = 0; each < TECHNIQUES; each++)

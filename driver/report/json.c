@@ -19,30 +19,35 @@ static void print_waste(const waste_t *waste, FILE *out) {
                 cause + 1 < WASTE_CAUSES ? ", " : "}");
 }
 
-static void print_list(const char *key, const list_t *list, FILE *out) {
-    fprintf(out, ", \"%s\": [", key);
-    for (size_t i = 0; i < list->count; i++) {
-        fputs(i ? ", " : "", out);
-        json_write_string(list->items[i], 0, out);
-    }
-    fputc(']', out);
-}
-
-static void print_analysis(const analysis_t *analysis, FILE *out) {
+/* `result` is a failure. The analysis may be about an earlier fault of the same trace. */
+static void print_fault(const char *key, const result_t *result, const analysis_t *analysis,
+                        FILE *out) {
     const story_t *story = analysis->story;
-    bool has_line = story && story->line.number;
-    print_list("hints", &analysis->hints, out);
-    fputs(has_line ? ", \"blame\": {" : ", \"blame\": null", out);
-    if (!has_line) return;
-    fprintf(out, "\"line\": %zu, \"op_number\": %zu", story->line.number, story->op);
+    print_position(key, &result->failed_at, out);
+    json_write_text("message", result->cause.text, out);
+    json_write_text("when", result->when, out);
+    json_write_flag("pointer_is_null", result->pointer_is_null, out);
+    json_write_text("printed", *analysis->last_lines.text ? analysis->last_lines.text : NULL, out);
+    json_write_list("hints", &analysis->hints, out);
+    if (!story || !story->line.number) {
+        fputs(", \"blame\": null}", out);
+        return;
+    }
+    fprintf(out, ", \"blame\": {\"line\": %zu, \"op_number\": %zu", story->line.number, story->op);
     json_write_text("file", source_path(), out);
     json_write_text("function", story->line.function, out);
     json_write_text("text", story->line.text + strspn(story->line.text, " \t"), out);
     json_write_text("message", story->summary.text, out);
     json_write_text("report", story->report, out);
-    fputc('}', out);
+    fputs("}}", out);
 }
 
+static void print_and_free(const char *key, char *text, FILE *out) {
+    json_write_text(key, text, out);
+    free(text);
+}
+
+/* Leaves the object open. */
 static void print_result(const result_t *result, const analysis_t *analysis, size_t index,
                          FILE *out) {
     bool valid = result->verdict == VERDICT_VALID, read = result->ops != 0;
@@ -53,7 +58,7 @@ static void print_result(const result_t *result, const analysis_t *analysis, siz
     json_write_flag("valid", valid, out);
     json_write_flag("counts_for_util", !(result->ignored_for & IGNORED_FOR_UTILIZATION), out);
     json_write_flag("counts_for_thru", !(result->ignored_for & IGNORED_FOR_THROUGHPUT), out);
-    json_write_text("verdict", results_verdict_name(result->verdict), out);
+    json_write_text("verdict", verdict_name(result->verdict), out);
     json_write_number("ops", (double)result->ops, read, out);
     json_write_number("peak_bytes", (double)result->peak_bytes, read, out);
     json_write_number("heap_bytes", (double)result->heap_size, has_heap, out);
@@ -66,8 +71,7 @@ static void print_result(const result_t *result, const analysis_t *analysis, siz
     json_write_number("steps", (double)analysis->steps.total, analysis->steps.ops != 0, out);
     json_write_number("steps_ops", (double)analysis->steps.ops, analysis->steps.ops != 0, out);
     fputs(", \"warnings\": [", out);
-    if (analysis_warning(result, analysis))
-        json_write_string(analysis_warning(result, analysis), 0, out);
+    if (analysis_warning(analysis)) json_write_string(analysis_warning(analysis), 0, out);
     fputc(']', out);
     json_write_flag("by_luck", result->is_lucky, out);
     if (has_heap) {
@@ -76,67 +80,86 @@ static void print_result(const result_t *result, const analysis_t *analysis, siz
     } else {
         fputs(", \"last_growth\": null", out);
     }
-    if (valid) {
-        fputs(", \"error\": null}", out);
-    } else {
-        print_position("error", &result->failed_at, out);
-        json_write_text("message", result->cause.text, out);
-        json_write_text("when", result->when, out);
-        print_analysis(analysis, out);
-        fputs("}}", out);
-    }
+    if (valid)
+        fputs(", \"error\": null", out);
+    else
+        print_fault("error", result, analysis, out);
+    if (valid && analysis_has_fault(analysis))
+        print_fault("fault", &analysis->fault, analysis, out);
+    else
+        fputs(", \"fault\": null", out);
+    json_write_flag("missing", result->is_missing, out);
+    json_write_flag("secret", course_is_secret(result->path), out);
+    json_write_flag("disturbed", result->is_disturbed, out);
 }
 
 /* Leaves the object open. */
-static void print_results(const results_t *results, FILE *out) {
-    totals_t totals = results_totals(results);
-    bool has_heap = results->allocator->init != NULL;
+static void print_results(const results_t *results, bool with_reports, FILE *out) {
+    totals_t totals = results->judged->totals;
+    bool has_heap = results->judged->allocator->init != NULL;
     fputs("{\"allocator\": ", out);
-    json_write_string(results->allocator->name, 0, out);
+    json_write_string(results->judged->allocator->name, 0, out);
     fputs(", \"traces\": [", out);
-    for (size_t i = 0; i < results->count; i++)
-        print_result(&results->traces[i], &results->analyses[i], i, out);
+    for (size_t i = 0; i < results->judged->count; i++) {
+        print_result(&results->judged->traces[i], &results->analyses[i], i, out);
+        if (with_reports) print_and_free("report", graded_text_report(results, i), out);
+        fputc('}', out);
+    }
     fprintf(out, "],\n \"totals\": {\"correct\": %zu, \"errors\": %zu, \"bad_traces\": %zu",
             totals.valid, totals.errors, totals.bad_traces);
     json_write_number("util", totals.utilization, totals.valid && has_heap, out);
     json_write_number("ops", totals.ops, true, out);
     json_write_number("secs", totals.seconds, true, out);
     json_write_number("kops", totals.throughput / 1e3, totals.valid != 0, out);
-    fputc('}', out);
+    fprintf(out, ", \"lucky\": %zu, \"disturbed\": %zu}", totals.lucky, totals.disturbed);
     json_write_number("util_points", totals.util_points, has_heap, out);
     json_write_number("thru_points", totals.thru_points, has_heap, out);
     json_write_number("index", totals.index, has_heap, out);
+    json_write_number("mark", totals.mark, has_heap, out);
 }
 
-void json_results(const results_t *all_results, size_t count, FILE *out) {
-    print_results(&all_results[0], out);
+void json_results(const results_t *all_results, size_t count, bool with_reports, FILE *out) {
+    static const char *const levels[] = {
+        [LEVEL_STRICT] = "strict", [LEVEL_LENIENT] = "lenient", [LEVEL_BOOK] = "book"};
+    const course_t *course = course_get();
+    const judgement_t *judged = all_results->judged;
+    const char *printed = analysis_printed(all_results);
+    print_results(all_results, with_reports, out);
     json_write_text(
-        "source", all_results[0].allocator == allocator_at(0) ? mm_hook_table.mm_hook_source : NULL,
-        out);
-    json_write_text("handout", course_get()->folder, out);
-    list_t assumed = {0};
-    results_assumed(all_results, &assumed);
-    print_list("assumed", &assumed, out);
-    list_free(&assumed);
-
-    json_write_number("scale", course_get()->scale, true, out);
-    json_write_text("error", all_results->refusal, out);
-    json_write_flag("thru_is_estimate", course_get()->speed_is_relative, out);
-    fprintf(out, ",\n \"alignment\": %zu, \"max_heap\": %zu, \"others\": [",
-            course_get()->alignment, mem_get_limit());
+        "source", judged->allocator == allocator_at(0) ? mm_hook_table.mm_hook_source : NULL, out);
+    json_write_text("handout", course->folder, out);
+    json_write_list("assumed", &judged->assumed, out);
+    json_write_number("scale", course->scale, true, out);
+    json_write_text("error", judged->refusal, out);
+    json_write_flag("thru_is_estimate", course->speed_is_relative, out);
+    json_write_flag("partial", judged->totals.bad_traces != 0, out);
+    json_write_text("checks", levels[judged->checks.level], out);
+    json_write_text("mark_rule", course->mark, out);
+    json_write_text("printed", *printed ? printed : NULL, out);
+    if (with_reports) {
+        print_and_free("summary", graded_text_summary(all_results), out);
+        print_and_free("first_error", graded_text_first_error(all_results), out);
+        print_and_free("luck", caveats_luck_text(all_results), out);
+    }
+    fprintf(out, ",\n \"alignment\": %zu, \"max_heap\": %zu, \"others\": [", course->alignment,
+            mem_get_limit());
     for (size_t i = 1; i < count; i++) {
         fputs(i > 1 ? ",\n " : "\n ", out);
-        print_results(&all_results[i], out);
+        print_results(&all_results[i], false, out);
         fputc('}', out);
     }
     fputc(']', out);
-    print_list("rules_broken", &course_get()->broken_rules, out);
+    json_write_list("rules_broken", &course->broken_rules, out);
     fputs("}\n", out);
 }
 
-void json_autolab(const results_t *results, const char *problem, FILE *out) {
-    totals_t totals = results_totals(results);
-    bool scored = !totals.errors;
-    json_write_autolab(problem, totals.mark, scored ? 100 * totals.utilization : 0,
-                       scored ? totals.throughput / 1e3 : 0, out);
+scorecard_t json_scorecard(const results_t *results) {
+    char *json = NULL;
+    size_t size = 0;
+    FILE *out = text_stream(&json, &size);
+    json_results(results, 1, true, out);
+    fclose(out);
+    scorecard_t card = scorecard_read(json);
+    free(json);
+    return card;
 }

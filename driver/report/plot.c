@@ -86,10 +86,10 @@ static void print_plot(const void *data, FILE *out) {
     const plot_t *plot = data;
     size_t room = PAGE_BLOCKS_MAX;
     fputs("{\"report\": ", out);
-    json_results(plot->all_results, plot->count, out);
+    json_results(plot->all_results, plot->count, false, out);
     fputs(", \"pictures\": [", out);
     for (size_t i = 0; i < plot->count; i++) {
-        for (size_t j = 0; j < plot->all_results[i].count; j++) {
+        for (size_t j = 0; j < plot->all_results[i].judged->count; j++) {
             fputs(i || j ? ",\n" : "\n", out);
             print_picture(&plot->all_results[i].analyses[j], &room, out);
         }

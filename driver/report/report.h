@@ -1,59 +1,31 @@
-/* report.h - results as text, JSON and pages. */
+/* report.h - results as text, JSON and pages. Nothing here runs an allocator. */
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
-#include "driver/journal/journal.h"
+#include "driver/analysis/analysis.h"
 
-/* ---- analysis.c: scores an allocator on a trace, and finds out what else was asked for. */
-
+/* What the text includes. */
 typedef struct {
-    bool waste, picture, steps;
-    bool story, shrinks; /* for a failure, or a warning */
-    bool first_ops;      /* a story for a valid trace too */
-    bool strictly_too;   /* the options are a course's, and ours are to be tried as well */
-} analysis_options_t;
+    const char *program;  /* how mdriver was called */
+    const char *settings; /* the flags for the file and course that malloclab was given, or NULL */
+    const char *autolab;  /* the name of the problem, or NULL */
+    int verbosity;        /* 1 for -v, 2 for -V */
+    bool has_libc;        /* whether the last results are libc's */
+    bool for_grader;      /* the two lines of -g */
+    bool audits;          /* say how --check went */
+    bool gains, details;
+} printing_t;
 
-/* All zeros is none. */
-typedef struct {
-    story_t *story; /* of a failure of mm.c, of its luck, or of a rule that --check saw it break */
-    list_t hints;
-    result_t luck; /* how a trace fails our checks, if its result says that it is lucky */
-    waste_t waste;
-    steps_t steps;
-    picture_t *picture;
-    free_spans_t *free_spans; /* for a picture that has each block, if the format is known */
-} analysis_t;
+/* ---- layout.c: the order of the text, for each of the three ways to print it. */
 
-result_t analysis_score(const allocator_t *allocator, const trace_t *trace, const char *path,
-                        const score_options_t *options, analysis_options_t wanted,
-                        analysis_t *analysis);
+/* As the course's driver prints it. */
+void layout_classic(const results_t *all_results, size_t count, const printing_t *printing);
 
-/* For a valid trace: the report on a rule that it broke, and why none was checked. Or NULL. */
-const char *analysis_warning(const result_t *result, const analysis_t *analysis);
-const char *analysis_unchecked(const result_t *result, const analysis_t *analysis);
+/* One row for each allocator. */
+void layout_comparison(const results_t *all_results, size_t count, const printing_t *printing);
 
-void analysis_free(analysis_t *analysis);
-
-/* ---- results.c: one allocator's results on all traces. */
-
-typedef struct {
-    const allocator_t *allocator;
-    bool has_own_traces, has_own_limit; /* whether the user chose these, in place of the course's */
-    result_t *traces;
-    analysis_t *analyses; /* one for each result */
-    size_t count;
-    const char *refusal; /* why the allocator was not run at all, or NULL */
-} results_t;
-
-totals_t results_totals(const results_t *results);
-
-/* Adds the name of each fact that the score rests on, but that was only assumed. */
-void results_assumed(const results_t *results, list_t *names);
-
-/* A verdict in a word or three. */
-const char *results_verdict_name(verdict_t verdict);
-
-void results_free(results_t *results);
+/* As malloclab prints it, with the answer first. */
+void layout_answer(const results_t *results, const printing_t *printing);
 
 /*
  * ---- score_text.c: results as text. Scripts parse the course's lines, so those keep their shape.
@@ -69,61 +41,83 @@ void score_text_subject(const allocator_t *allocator);
 void score_text_checker(const allocator_t *allocator);
 
 /* The table with a row for each trace. */
-void score_text_table(const results_t *results, FILE *out);
+void score_text_table(const judgement_t *judged, FILE *out);
 
 /* One line that sets an allocator's throughput beside libc's, on the traces that both ran. */
-void score_text_against_libc(const results_t *results, const results_t *libc);
-
-/* Warns if any trace is valid only by luck. */
-void score_text_luck(const results_t *results, FILE *out);
+void score_text_against_libc(const judgement_t *judged, const judgement_t *libc);
 
 /* The performance index, or the number of errors. */
-void score_text_index(const results_t *results, FILE *out);
+void score_text_index(const judgement_t *judged, FILE *out);
 
 /* The two lines of -g. */
-void score_text_for_grader(const results_t *results);
+void score_text_for_grader(const judgement_t *judged);
 
 /* The table of --compare, with a row for each allocator. */
 void score_text_comparison(const results_t *all_results, size_t count);
 
+/* ---- caveats.c: what a reader must know to trust a score. Each prints nothing if all is well. */
+
+/* Which checks have decided the mark, if those are not the course's; or NULL. */
+const char *caveats_checks(checks_t checks);
+
+/* Names the traces that could not be run. */
+void caveats_partial(const judgement_t *judged, FILE *out);
+
+/* Says that other programs may have lowered the speed. */
+void caveats_timing(const judgement_t *judged, FILE *out);
+
+/* How the first trace that is valid only by luck fails our checks, or NULL. Free it. */
+char *caveats_luck_text(const results_t *results);
+void caveats_luck(const results_t *results, FILE *out);
+
+/* Says that the allocator printed, and that this was kept apart. */
+void caveats_printing(const results_t *results, FILE *out);
+
+/* Warns of the first few course rules that the file breaks, and of what the build said. */
+void caveats_build(FILE *out);
+
 /* ---- short_text.c: results in a few lines, with the answer first. */
 
 /* The score or the failures in one line, and which course and traces that is about. */
-void short_text_answer(const results_t *results);
+void short_text_answer(const judgement_t *judged);
 
 /* Each trace's figures, in columns. */
-void short_text_table(const results_t *results);
+void short_text_table(const judgement_t *judged);
 
-/* Names the traces that failed after the first, in one line. */
+/* Names the other traces that fail as the main one does, in one line. */
 void short_text_other_failures(const results_t *results);
 
 /* Says so if every trace has passed --check. */
 void short_text_soundness(const results_t *results);
 
-/* Warns of the first few course rules that the file breaks, and of what the compiler said. */
-void short_text_warnings(FILE *out);
+/* ---- failure_text.c: a fault as text: the evidence, the symptom, and what to do next. */
 
-/* ---- failure_text.c: a failed trace as text: the evidence, the symptom, and what to do next. */
-
-/* The first failure gets its report, and the others a line. `program` is NULL for malloclab. */
-void failure_text_print(const results_t *results, size_t index, const char *program,
-                        const score_options_t *options);
-
-/* The report in full, for a reader who sees it alone and cannot run commands. */
+/* The report in full, for a reader who cannot run commands. */
 void failure_text_write(const results_t *results, size_t index, FILE *out);
+
+/* The main fault in full, and the commands that show more of it. */
+void failure_text_print(const results_t *results, const printing_t *printing);
+
+/* Any other fault, in a line. */
+void failure_text_print_line(const results_t *results, size_t index);
 
 /* Prints the first warning of --check in full, and any later one in a line. */
 void failure_text_print_warning(const results_t *results, size_t index);
 
-/* How the first trace that is valid only by luck fails our checks, or NULL. Free it. */
-char *failure_text_luck(const results_t *results);
-
 /* Prints the block format that --check goes by, and the rules that it leaves out. */
-void failure_text_print_format(const allocator_t *allocator, const score_options_t *options);
+void failure_text_print_format(const format_t *format);
+
+/* ---- graded_text.c: what a student reads when a grader has run the driver. Free each. */
+
+char *graded_text_summary(const results_t *results);
+char *graded_text_report(const results_t *results, size_t index);
+
+/* The first failure in one line, or NULL. */
+char *graded_text_first_error(const results_t *results);
 
 /* ---- waste_text.c: the part of --details that says where the memory went. */
 
-void waste_text_print(const results_t *results, const format_t *format);
+void waste_text_print(const results_t *results);
 
 /* ---- steps_text.c: the part of --details that says where the time went. */
 
@@ -141,15 +135,15 @@ void gains_text_print(const results_t *results);
 /* ---- json.c: results as JSON. docs/mdriver.md lists the fields. */
 
 /* Prints one object: the first results, and the others in its field "others". */
-void json_results(const results_t *all_results, size_t count, FILE *out);
+void json_results(const results_t *all_results, size_t count, bool with_reports, FILE *out);
 
-/* Prints the line that Autolab reads, with the index as the score for `problem`. */
-void json_autolab(const results_t *results, const char *problem, FILE *out);
+/* The results with their reports, as any other program would read them. */
+scorecard_t json_scorecard(const results_t *results);
 
-/* ---- gradescope.c: results as the results.json that Gradescope reads. */
+/* ---- shrunk.c: the short trace that the main fault's report is about, as a file. */
 
-/* The score is the index. Each trace is a test, and its output is that trace's report. */
-void gradescope_print(const results_t *results, FILE *out);
+/* Says how it went. It is no failure if there is no fault. */
+bool shrunk_write(const outfile_t *output, const results_t *results);
 
 /* ---- page.c: self-contained HTML pages, from the files in share/pages. */
 

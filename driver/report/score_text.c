@@ -21,7 +21,9 @@ void score_text_subject(const allocator_t *allocator) {
 }
 
 void score_text_checker(const allocator_t *allocator) {
-    if (!allocator->check && allocator->checker)
+    if (!allocator->check && allocator->checker && course_get()->left_out)
+        note("--check does not call %s, which was left out of the build", allocator->checker);
+    else if (!allocator->check && allocator->checker)
         note("--check cannot read the checker %s: it must take at most two numbers or strings, and "
              "return a number or nothing. It is not called",
              allocator->checker);
@@ -33,10 +35,10 @@ void score_text_checker(const allocator_t *allocator) {
 }
 
 /* Prints util, ops, secs and Kops. Returns the width. */
-static int print_figures(const results_t *results, double utilization, double ops, double seconds,
+static int print_figures(const judgement_t *judged, double utilization, double ops, double seconds,
                          double throughput, FILE *out) {
-    int width = results->allocator->init ? fprintf(out, "%5.0f%%", 100 * utilization)
-                                         : fprintf(out, "%6s", "-");
+    int width = judged->allocator->init ? fprintf(out, "%5.0f%%", 100 * utilization)
+                                        : fprintf(out, "%6s", "-");
     int decimals = seconds < 1e-6 ? 9 : 6; /* a tiny trace must not seem to take no time */
     return width + fprintf(out, " %7.0f %9.*f %5.0f", ops, decimals, seconds, throughput / 1e3);
 }
@@ -50,41 +52,41 @@ static void end_row(int width, const char *name, unsigned ignored_for, FILE *out
             counts[ignored_for]);
 }
 
-void score_text_table(const results_t *results, FILE *out) {
-    fprintf(out, "\nResults for %s malloc:\n", results->allocator->name);
+void score_text_table(const judgement_t *judged, FILE *out) {
+    fprintf(out, "\nResults for %s malloc:\n", judged->allocator->name);
     end_row(fprintf(out, "trace  valid  util     ops      secs  Kops"), "name", 0, out);
-    for (size_t i = 0; i < results->count; i++) {
-        const result_t *result = &results->traces[i];
+    for (size_t i = 0; i < judged->count; i++) {
+        const result_t *result = &judged->traces[i];
         if (result->verdict == VERDICT_BAD_TRACE) continue;
         bool valid = result->verdict == VERDICT_VALID;
         int width = fprintf(out, "%2zu%10s", i, valid ? "yes" : "no");
-        width += valid ? print_figures(results, formula_utilization(result), (double)result->ops,
+        width += valid ? print_figures(judged, formula_utilization(result), (double)result->ops,
                                        result->seconds, (double)result->ops / result->seconds, out)
                        : print_no_figures(out);
         end_row(width,
                 course_is_secret(result->path) ? "a secret trace" : path_file_name(result->path),
                 result->ignored_for, out);
     }
-    totals_t totals = results_totals(results);
+    totals_t totals = judged->totals;
     fprintf(out, "%-12s", "Total");
     if (totals.valid && !totals.errors)
-        print_figures(results, totals.utilization, totals.ops, totals.seconds, totals.throughput,
+        print_figures(judged, totals.utilization, totals.ops, totals.seconds, totals.throughput,
                       out);
     else
         print_no_figures(out);
     fprintf(out, "\n\n");
 }
 
-void score_text_against_libc(const results_t *results, const results_t *libc) {
+void score_text_against_libc(const judgement_t *judged, const judgement_t *libc) {
     double seconds = 0, libc_seconds = 0;
-    for (size_t i = 0; i < results->count; i++) {
-        if (results->traces[i].verdict != VERDICT_VALID) continue;
+    for (size_t i = 0; i < judged->count; i++) {
+        if (judged->traces[i].verdict != VERDICT_VALID) continue;
         if (libc->traces[i].verdict != VERDICT_VALID) continue;
-        seconds += results->traces[i].seconds;
+        seconds += judged->traces[i].seconds;
         libc_seconds += libc->traces[i].seconds;
     }
     if (seconds > 0)
-        printf("%s has %.2f times the throughput of libc\n", results->allocator->name,
+        printf("%s has %.2f times the throughput of libc\n", judged->allocator->name,
                libc_seconds / seconds);
 }
 
@@ -92,7 +94,7 @@ void score_text_against_libc(const results_t *results, const results_t *libc) {
  * One line, however long, so that it is found beside the score. Once a trace has failed there is no
  * index, so what goes into the formula no longer matters.
  */
-static void print_assumed(const results_t *results, bool has_failed, FILE *out) {
+static void print_assumed(const judgement_t *judged, bool has_failed, FILE *out) {
     enum { ABOUT_FORMULA = 4 }; /* so many of the phrases, from the first on */
     static const char *const phrases[][3] = {
         {"formula", "the formula", "linear"},
@@ -105,11 +107,9 @@ static void print_assumed(const results_t *results, bool has_failed, FILE *out) 
         {"alignment", "the alignment", "16"},
         {"compiler", "that another compiler will do", "cc"},
         {"word_size", "that 64 bits will do for its 32", "64"}};
-    list_t names = {0};
     message_t what = {""}, how = {""};
-    results_assumed(results, &names);
     for (size_t i = has_failed ? ABOUT_FORMULA : 0; i < sizeof phrases / sizeof *phrases; i++) {
-        if (!list_has(&names, phrases[i][0])) continue;
+        if (!list_has(&judged->assumed, phrases[i][0])) continue;
         message_add(&what, "%s%s", *what.text ? ", " : "", phrases[i][1]);
         message_add(&how, " FACT_%s=%s", phrases[i][0], phrases[i][2]);
     }
@@ -118,23 +118,11 @@ static void print_assumed(const results_t *results, bool has_failed, FILE *out) 
                 "This was assumed, not read from the course: %s. To set or confirm it: make%s "
                 "(docs/handouts.md)\n",
                 what.text, how.text);
-    list_free(&names);
 }
 
-void score_text_luck(const results_t *results, FILE *out) {
-    char *luck = failure_text_luck(results);
-    if (luck)
-        paragraph_write(out, 0,
-                        "warning: %s The course's driver does not notice that. `malloclab why` "
-                        "reports it in full.",
-                        luck);
-    free(luck);
-}
-
-void score_text_index(const results_t *results, FILE *out) {
-    totals_t totals = results_totals(results);
-    score_text_luck(results, out);
-    if (totals.valid || totals.errors) print_assumed(results, totals.errors != 0, out);
+void score_text_index(const judgement_t *judged, FILE *out) {
+    totals_t totals = judged->totals;
+    if (totals.valid || totals.errors) print_assumed(judged, totals.errors != 0, out);
     if (totals.errors)
         fprintf(out, "Terminated with %zu errors\n", totals.errors);
     else if (totals.valid)
@@ -152,18 +140,18 @@ void score_text_index(const results_t *results, FILE *out) {
             totals.util_points, totals.reference / 1e3);
 }
 
-void score_text_for_grader(const results_t *results) {
-    totals_t totals = results_totals(results);
+void score_text_for_grader(const judgement_t *judged) {
+    totals_t totals = judged->totals;
     printf("correct:%zu\nperfidx:%g\n", totals.valid, totals.mark);
 }
 
 /* Lists the traces that ended with a verdict, if any did. */
-static void print_failures(const results_t *results, verdict_t verdict) {
+static void print_failures(const judgement_t *judged, verdict_t verdict) {
     bool first = true;
-    for (size_t i = 0; i < results->count; i++) {
-        if (results->traces[i].verdict != verdict) continue;
-        if (first) printf("  %s:", results_verdict_name(verdict));
-        printf(" %s", path_file_name(results->traces[i].path));
+    for (size_t i = 0; i < judged->count; i++) {
+        if (judged->traces[i].verdict != verdict) continue;
+        if (first) printf("  %s:", verdict_name(verdict));
+        printf(" %s", path_file_name(judged->traces[i].path));
         first = false;
     }
 }
@@ -172,21 +160,23 @@ void score_text_comparison(const results_t *all_results, size_t count) {
     bool partial = false;
     printf("%-12s %7s %7s %9s %6s\n", "allocator", "valid", "util", "Kops", "index");
     for (const results_t *results = all_results; results < all_results + count; results++) {
-        totals_t totals = results_totals(results);
-        bool has_heap = totals.valid && results->allocator->init;
-        printf("%-12s %4zu/%-2zu", results->allocator->name, totals.valid,
+        totals_t totals = results->judged->totals;
+        bool has_heap = totals.valid && results->judged->allocator->init;
+        printf("%-12s %4zu/%-2zu", results->judged->allocator->name, totals.valid,
                totals.valid + totals.errors);
         printf(has_heap ? " %6.1f%%" : "       -", 100 * totals.utilization);
         printf(totals.valid ? " %9.0f" : "         -", totals.throughput / 1e3);
-        printf(has_heap && !totals.errors ? " %6.0f" : "      -", totals.index);
-        print_failures(results, VERDICT_OUT_OF_HEAP);
-        print_failures(results, VERDICT_OUT_OF_TIME);
-        print_failures(results, VERDICT_BROKEN);
+        printf(has_heap && (!totals.errors || course_get()->mark) ? " %6g" : "      -",
+               totals.mark);
+        print_failures(results->judged, VERDICT_OUT_OF_HEAP);
+        print_failures(results->judged, VERDICT_OUT_OF_TIME);
+        print_failures(results->judged, VERDICT_BROKEN);
         putchar('\n');
         partial = partial || (totals.valid && totals.errors);
     }
     printf("\nThese keep records outside the heap, as an mm.c may not:");
     for (size_t i = 0; i < count; i++)
-        if (all_results[i].allocator->bookkeeping) printf(" %s", all_results[i].allocator->name);
+        if (all_results[i].judged->allocator->bookkeeping)
+            printf(" %s", all_results[i].judged->allocator->name);
     puts(partial ? "\nA row's figures cover only the traces that its allocator finished." : "");
 }

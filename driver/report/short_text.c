@@ -2,90 +2,115 @@
 
 #include "lib/hooks/mm_hooks.h"
 
-enum { ROWS_MAX = 12, COLUMNS_MAX = 3, NAME_WIDTH = 21, WARNING_LINES = 3, LINE_MAX_WIDTH = 120 };
+enum { ROWS_MAX = 11, COLUMNS_MAX = 3, NAME_WIDTH = 21, LINE_MAX_WIDTH = 120 };
 
-static const char *subject_of(const results_t *results) {
-    return results->allocator == allocator_at(0) ? mm_hook_table.mm_hook_source
-                                                 : results->allocator->name;
+static const char *subject_of(const judgement_t *judged) {
+    return judged->allocator == allocator_at(0) ? mm_hook_table.mm_hook_source
+                                                : judged->allocator->name;
 }
 
-/* Prints a line, of which the middle is left out if it is too long. */
-static void print_fitted(const char *line, FILE *out) {
-    enum { HALF = LINE_MAX_WIDTH / 2 - 2 };
-    if (strlen(line) <= LINE_MAX_WIDTH)
-        fprintf(out, "%s\n", line);
-    else
-        fprintf(out, "%.*s...%s\n", HALF, line, line + strlen(line) - HALF);
+/* Prints a line with a path in it. If that is too long, the path loses its first folders. */
+static void print_with_path(const char *before, const char *path, const char *after) {
+    static const char dots[] = "...";
+    size_t room = LINE_MAX_WIDTH - size_min(strlen(before) + strlen(after), LINE_MAX_WIDTH);
+    const char *shown = path;
+    while (strlen(shown) + (shown > path ? strlen(dots) : 0) > room && *shown &&
+           strchr(shown + 1, '/'))
+        shown = strchr(shown + 1, '/');
+    printf("%s%s%s%s\n", before, shown > path ? dots : "", shown, after);
 }
 
-/* The mark for a figure that rests on any of some facts, if that one was assumed. */
-static const char *mark_for(const list_t *assumed, const char *facts) {
-    for (size_t i = 0; i < assumed->count; i++)
-        if (strstr(facts, assumed->items[i])) return "*";
+/* The star for a figure that rests on any of some facts, if that one was assumed. */
+static const char *star_for(const judgement_t *judged, const char *facts) {
+    for (size_t i = 0; i < judged->assumed.count; i++)
+        if (strstr(facts, judged->assumed.items[i])) return "*";
     return "";
 }
 
-static void print_course(const results_t *results, size_t count) {
+static message_t traces_phrase(const judgement_t *judged) {
     const course_t *course = course_get();
-    const char *handout = course->handout;
-    bool are_ours = !results->has_own_traces && !course->trace_folder;
-    message_t line;
-    if (!handout)
-        fail(&line, "With no handout, that is by the classic rules");
-    else if (course->folder && path_same_file(course->folder, "."))
-        fail(&line, "That is by the handout in this folder");
-    else
-        fail(&line, "That is by the %s %s", course->folder ? "handout in" : "record", handout);
-    if (results->count == 1 && results->has_own_traces)
-        message_add(&line, ", on %s alone.", path_file_name(results->traces[0].path));
-    else
-        message_add(&line, ", on %s %zu trace%s%s.",
-                    results->has_own_traces ? "your choice of"
-                    : are_ours              ? "our"
-                                            : "its",
-                    count, text_plural(count),
-                    are_ours && course->folder ? ", as it lacks its own" : "");
-    print_fitted(line.text, stdout);
+    size_t count = judged->count, run = count - judged->totals.bad_traces;
+    bool are_chosen = judged->inputs->are_chosen, are_ours = !are_chosen && !course->trace_folder;
+    message_t phrase = {", on "};
+    if (count == 1 && are_chosen) {
+        message_add(&phrase, "%s alone.", path_file_name(judged->traces[0].path));
+        return phrase;
+    }
+    if (run < count) message_add(&phrase, "%zu of ", run);
+    message_add(&phrase, "%s %zu trace%s%s.",
+                are_chosen ? "your choice of"
+                : are_ours ? "our"
+                           : "its",
+                count, text_plural(count),
+                are_ours && course->folder ? ", as it lacks its own" : "");
+    return phrase;
 }
 
-void short_text_answer(const results_t *results) {
+static void print_course(const judgement_t *judged) {
     const course_t *course = course_get();
-    totals_t totals = results_totals(results);
-    size_t count = totals.valid + totals.errors;
-    list_t assumed = {0};
-    message_t line;
-    results_assumed(results, &assumed);
-    if (course->mark)
-        fail(&line,
-             "%s gets a mark of %g/%g: %zu of %zu traces are valid, with utilization of %.1f%% and "
-             "%.0f Kops.",
-             subject_of(results), totals.mark, course->scale, totals.valid, count,
-             100 * totals.utilization, totals.throughput / 1e3);
-    else if (totals.errors)
-        fail(&line, "%s fails %zu of %zu trace%s%s, and scores %.0f/%g.", subject_of(results),
-             totals.errors, count, text_plural(count),
-             mark_for(&assumed, "traces heap_limit alignment word_size flags compiler"),
-             totals.index, course->scale);
-    else
-        fail(&line,
-             "%s scores %.0f/%g%s: %.1f points for utilization of %.1f%%%s, and %.1f for %.0f "
-             "Kops%s.",
-             subject_of(results), totals.index, course->scale,
-             mark_for(&assumed, "formula scale util_weight"), totals.util_points,
-             100 * totals.utilization, mark_for(&assumed, "traces heap_limit alignment word_size"),
-             totals.thru_points, totals.throughput / 1e3,
-             course->speed_is_relative ? "*" : mark_for(&assumed, "speed_max flags compiler"));
-    print_fitted(line.text, stdout);
-    if (!totals.errors) print_course(results, count);
-    if (strchr(line.text + strlen(subject_of(results)), '*')) {
-        fail(&line, "* assumed: %s", course->speed_is_relative ? "the reference's speed" : "");
-        for (size_t i = 0; i < assumed.count; i++)
-            message_add(&line, "%s%s", i || course->speed_is_relative ? ", " : "",
-                        assumed.items[i]);
-        message_add(&line, " (see `malloclab course`)");
-        print_fitted(line.text, stdout);
+    message_t traces = traces_phrase(judged);
+    if (!course->handout) {
+        printf("With no handout, that is by the classic rules%s%s\n", traces.text,
+               judged->checks.level == LEVEL_STRICT ? " Our strict checks count." : "");
+        return;
     }
-    list_free(&assumed);
+    if (course->folder && path_same_file(course->folder, "."))
+        printf("That is by the handout in this folder%s\n", traces.text);
+    else
+        print_with_path(course->folder ? "That is by the handout in " : "That is by the record ",
+                        course->handout, traces.text);
+    if (caveats_checks(judged->checks)) puts(caveats_checks(judged->checks));
+}
+
+static bool fails_own_checker(const judgement_t *judged) {
+    for (size_t i = 0; i < judged->count; i++)
+        if (judged->traces[i].symptom == SYMPTOM_CHECKER) return true;
+    return false;
+}
+
+/* All of the first line that follows the file's name. */
+static message_t answer_phrase(const judgement_t *judged) {
+    const course_t *course = course_get();
+    const totals_t *totals = &judged->totals;
+    const char *partial = totals->bad_traces ? " (partial)" : "";
+    size_t count = totals->valid + totals->errors;
+    message_t line;
+    if (fails_own_checker(judged)) /* no score counts that, so this run has none to state */
+        fail(&line, " fails %zu of %zu trace%s when its own checker is called after each op.",
+             totals->errors, count, text_plural(count));
+    else if (course->mark)
+        fail(&line,
+             " gets a mark of %g/%g%s: %zu of %zu traces are valid, with utilization of %.1f%% and "
+             "%.0f Kops.",
+             totals->mark, course->scale, partial, totals->valid, count, 100 * totals->utilization,
+             totals->throughput / 1e3);
+    else if (totals->errors)
+        fail(&line, " fails %zu of %zu trace%s%s, and scores %g/%g.", totals->errors, count,
+             text_plural(count),
+             star_for(judged, "traces heap_limit alignment word_size flags compiler"), totals->mark,
+             course->scale);
+    else
+        fail(
+            &line,
+            " scores %g/%g%s%s: %.1f points for utilization of %.1f%%%s, and %.1f for %.0f Kops%s.",
+            totals->mark, course->scale, star_for(judged, "formula scale util_weight"), partial,
+            totals->util_points, 100 * totals->utilization,
+            star_for(judged, "traces heap_limit alignment word_size"), totals->thru_points,
+            totals->throughput / 1e3,
+            course->speed_is_relative ? "*" : star_for(judged, "speed_max flags compiler"));
+    return line;
+}
+
+void short_text_answer(const judgement_t *judged) {
+    bool is_relative = course_get()->speed_is_relative;
+    message_t answer = answer_phrase(judged), assumed;
+    print_with_path("", subject_of(judged), answer.text);
+    print_course(judged);
+    if (!strchr(answer.text, '*')) return;
+    fail(&assumed, "%s", is_relative ? "the reference's speed" : "");
+    for (size_t i = 0; i < judged->assumed.count; i++)
+        message_add(&assumed, "%s%s", i || is_relative ? ", " : "", judged->assumed.items[i]);
+    paragraph_write(stdout, 0, "* assumed: %s (see `malloclab course`)", assumed.text);
 }
 
 static void print_cell(const result_t *result, bool is_first) {
@@ -102,69 +127,53 @@ static void print_cell(const result_t *result, bool is_first) {
         printf("       -");
 }
 
-void short_text_table(const results_t *results) {
-    size_t shown = size_min(results->count, ROWS_MAX * COLUMNS_MAX),
+void short_text_table(const judgement_t *judged) {
+    size_t shown = size_min(judged->count, ROWS_MAX * COLUMNS_MAX),
            columns = (shown + ROWS_MAX - 1) / ROWS_MAX, rows = (shown + columns - 1) / columns;
     for (size_t column = 0; column < columns; column++)
         printf("%s%-*s %6s %7s", column ? " | " : "", NAME_WIDTH, "trace", "util", "Kops");
     for (size_t row = 0; row < rows; row++) {
         putchar('\n');
         for (size_t i = row; i < shown; i += rows)
-            print_cell(&results->traces[i], i == row);
+            print_cell(&judged->traces[i], i == row);
     }
-    printf(shown < results->count ? "\nand %zu more, which -v lists too\n" : "\n",
-           results->count - shown);
+    printf(shown < judged->count ? "\nand %zu more, which -v lists too\n" : "\n",
+           judged->count - shown);
 }
 
 void short_text_other_failures(const results_t *results) {
     enum { NAMED_MAX = 4 };
-    message_t line = {"It also fails"};
+    const judgement_t *judged = results->judged;
+    bool counts = judged->totals.errors != 0;
+    message_t names = {""};
     size_t count = 0;
-    for (const result_t *result = results->traces; result < results->traces + results->count;
-         result++) {
-        if (result->verdict == VERDICT_VALID || result->verdict == VERDICT_BAD_TRACE) continue;
-        if (count && count <= NAMED_MAX)
-            message_add(&line, "%s %s", count > 1 ? "," : "", path_file_name(result->path));
-        count++;
+    for (size_t i = 0; i < judged->count; i++) {
+        bool fails = counts ? verdict_is_failure(judged->traces[i].verdict)
+                            : analysis_has_fault(&results->analyses[i]);
+        if (fails && i != results->main && count++ < NAMED_MAX)
+            message_add(&names, "%s %s", count > 1 ? "," : "",
+                        path_file_name(judged->traces[i].path));
     }
-    if (count > NAMED_MAX + 1) message_add(&line, " and %zu more", count - NAMED_MAX - 1);
-    if (count > 1) printf("%s. `malloclab why TRACE` reports on any one.\n", line.text);
+    if (count > NAMED_MAX) message_add(&names, " and %zu more", count - NAMED_MAX);
+    if (count)
+        printf("%s%s. `malloclab why TRACE` reports on any one.\n",
+               counts ? "It also fails" : "Our checks also see a fault on", names.text);
 }
 
 void short_text_soundness(const results_t *results) {
+    const judgement_t *judged = results->judged;
     size_t ops = 0;
-    for (size_t i = 0; i < results->count; i++) {
+    for (size_t i = 0; i < judged->count; i++) {
         const analysis_t *analysis = &results->analyses[i];
-        if (results->traces[i].verdict != VERDICT_VALID ||
-            analysis_warning(&results->traces[i], analysis) ||
-            analysis_unchecked(&results->traces[i], analysis))
+        if (analysis_has_fault(analysis) || analysis_warning(analysis) ||
+            analysis_unchecked(analysis))
             return;
-        ops += results->traces[i].ops;
+        ops += judged->traces[i].verdict == VERDICT_VALID ? judged->traces[i].ops : 0;
     }
-    printf("With %s, the heap was sound after each of ", subject_of(results));
-    if (results->count == 1)
-        printf("%s's %zu ops.\n", path_file_name(results->traces[0].path), ops);
+    printf("With %s, the heap was sound after each of ", subject_of(judged));
+    if (judged->count == 1)
+        printf("%s's %zu ops.\n", path_file_name(judged->traces[0].path), ops);
     else
-        printf("the %zu ops of %zu traces.\n", ops, results->count);
-}
-
-void short_text_warnings(FILE *out) {
-    const list_t *rules = &course_get()->broken_rules, *warnings = &course_get()->warnings;
-    size_t room = WARNING_LINES - (warnings->count != 0);
-    for (size_t i = 0; i < size_min(rules->count, room); i++) {
-        message_t line;
-        if (i + 1 == room && rules->count > room)
-            fail(&line,
-                 "warning: the course's rules are broken in %zu more places, which the "
-                 "hand-in lists",
-                 rules->count - i);
-        else
-            fail(&line, "warning, a course rule: %s", rules->items[i]);
-        print_fitted(line.text, out);
-    }
-    if (!warnings->count) return;
-    message_t line;
-    fail(&line, "warning, from the compiler (1 of %zu; --warnings prints all): %s", warnings->count,
-         warnings->items[0]);
-    fprintf(out, strlen(line.text) > LINE_MAX_WIDTH ? "%.117s...\n" : "%s\n", line.text);
+        printf("the %zu ops of %zu trace%s.\n", ops, judged->totals.valid,
+               text_plural(judged->totals.valid));
 }

@@ -84,13 +84,13 @@ static uint64_t work_of(const steps_t *steps) {
 static size_t rank_of(const results_t *results, size_t index) {
     uint64_t own = work_of(&results->analyses[index].steps);
     size_t rank = 0;
-    for (size_t i = 0; i < results->count; i++)
+    for (size_t i = 0; i < results->judged->count; i++)
         rank += work_of(&results->analyses[i].steps) + (i < index) > own;
     return rank;
 }
 
 void steps_text_print(const results_t *results) {
-    if (results->allocator != allocator_at(0)) return;
+    if (results->judged->allocator != allocator_at(0)) return;
     puts("Where the time went, for mm:");
     if (source_missing()) {
         printf("skipped: there is no second copy of mm.c to count its steps: %s\n\n",
@@ -100,16 +100,16 @@ void steps_text_print(const results_t *results) {
     puts("A step is a stretch of code with no branch in it, run once. These are the steps per "
          "call:\n\n"
          "   malloc     free  realloc    all steps  trace");
-    for (size_t i = 0; i < results->count; i++) {
+    for (size_t i = 0; i < results->judged->count; i++) {
         if (results->analyses[i].steps.ops)
-            print_row(&results->traces[i], &results->analyses[i].steps);
-        else if (results->traces[i].verdict == VERDICT_VALID)
+            print_row(&results->judged->traces[i], &results->analyses[i].steps);
+        else if (results->judged->traces[i].verdict == VERDICT_VALID)
             printf("%40s  %s (skipped: its steps could not be counted)\n", "",
-                   path_file_name(results->traces[i].path));
+                   path_file_name(results->judged->traces[i].path));
     }
     for (size_t rank = 0; rank < DETAILED_TRACES; rank++)
-        for (size_t i = 0; i < results->count; i++)
+        for (size_t i = 0; i < results->judged->count; i++)
             if (results->analyses[i].steps.total && rank_of(results, i) == rank)
-                print_details(&results->traces[i], &results->analyses[i].steps);
+                print_details(&results->judged->traces[i], &results->analyses[i].steps);
     putchar('\n');
 }

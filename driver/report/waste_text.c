@@ -101,10 +101,10 @@ static void print_trace(const result_t *result, const waste_t *waste) {
     putchar('\n');
 }
 
-void waste_text_print(const results_t *results, const format_t *format) {
-    printf("\nWhere the memory went, for %s:\n%s\n\n", results->allocator->name,
-           format_text_describe(format).text);
-    for (size_t i = 0; i < results->count; i++)
-        if (results->analyses[i].waste.known && results->traces[i].heap_size)
-            print_trace(&results->traces[i], &results->analyses[i].waste);
+void waste_text_print(const results_t *results) {
+    printf("\nWhere the memory went, for %s:\n%s\n\n", results->judged->allocator->name,
+           format_text_describe(results->format).text);
+    for (size_t i = 0; i < results->judged->count; i++)
+        if (results->analyses[i].waste.known && results->judged->traces[i].heap_size)
+            print_trace(&results->judged->traces[i], &results->analyses[i].waste);
 }

@@ -49,6 +49,7 @@ const course_t *course_get(void) {
                         .is_strict = !is_recorded("checks", "course"),
                         .broken_rules = all_recorded("broken_rule"),
                         .warnings = all_recorded("warning"),
+                        .left_out = recorded("left_out"),
                         .scale = number_or("scale", 100),
                         .util_weight = number_or("util_weight", UTIL_WEIGHT),
                         .util_min = number_or("util_min", 0),
@@ -102,8 +103,8 @@ void course_set_up_memlib(void) {
 
 bool course_heap_address_varies(void) { return (uintptr_t)mem_heap_lo() == USUAL_ADDRESS; }
 
-void course_move_heap(void) {
+void course_place_heap(bool elsewhere) {
     mem_deinit();
-    imitate(OTHER_ADDRESS);
+    imitate(elsewhere ? OTHER_ADDRESS : USUAL_ADDRESS);
     mem_init();
 }

@@ -23,8 +23,7 @@ static void add_speed(speeds_t *speeds, double ops, double seconds) {
     speeds->inverses += seconds / ops;
 }
 
-static double mean_speed(const speeds_t *speeds) {
-    mean_t mean = course_get()->speed_mean;
+static double mean_speed(const speeds_t *speeds, mean_t mean) {
     if (speeds->count == 0) return 0;
     if (mean == MEAN_GEOMETRIC) return exp(speeds->logs / speeds->count);
     return mean == MEAN_HARMONIC ? speeds->count / speeds->inverses : speeds->ops / speeds->seconds;
@@ -34,26 +33,23 @@ static double share_of_marks(double value, double min, double max) {
     return value <= min ? 0 : value >= max ? 1 : (value - min) / (max - min);
 }
 
-double formula_util_points(double utilization) {
-    const course_t *course = course_get();
+double formula_util_points(const course_t *course, double utilization) {
     return course->scale * course->util_weight *
            share_of_marks(utilization, course->util_min, course->util_max);
 }
 
-static double thru_points(const totals_t *totals) {
-    const course_t *course = course_get();
+static double thru_points(const course_t *course, const totals_t *totals) {
     double unit = course->speed_is_relative ? totals->reference : 1;
     return course->scale * (1 - course->util_weight) *
            share_of_marks(totals->throughput, unit * course->speed_min, unit * course->speed_max);
 }
 
-double formula_thru_points_lost(totals_t totals) {
-    const course_t *course = course_get();
-    return totals.seconds > 0 ? course->scale * (1 - course->util_weight) - thru_points(&totals)
-                              : 0;
+double formula_thru_points_lost(const course_t *course, const totals_t *totals) {
+    if (totals->seconds <= 0) return 0;
+    return course->scale * (1 - course->util_weight) - thru_points(course, totals);
 }
 
-totals_t formula_totals(const result_t *results, size_t count) {
+totals_t formula_totals(const course_t *course, const result_t *results, size_t count) {
     totals_t totals = {0};
     speeds_t speeds = {0}, libc_speeds = {0};
     double utilizations = 0;
@@ -67,6 +63,7 @@ totals_t formula_totals(const result_t *results, size_t count) {
             utilizations++;
         }
         if (!(result->ignored_for & IGNORED_FOR_THROUGHPUT)) {
+            totals.disturbed += result->is_disturbed;
             add_speed(&speeds, (double)result->ops, result->seconds);
             add_speed(&libc_speeds, (double)result->ops, result->libc_seconds);
         }
@@ -75,11 +72,11 @@ totals_t formula_totals(const result_t *results, size_t count) {
     if (utilizations > 0) totals.utilization /= utilizations;
     totals.ops = speeds.ops;
     totals.seconds = speeds.seconds;
-    totals.throughput = mean_speed(&speeds);
-    totals.reference = REFERENCE_SHARE * mean_speed(&libc_speeds);
+    totals.throughput = mean_speed(&speeds, course->speed_mean);
+    totals.reference = REFERENCE_SHARE * mean_speed(&libc_speeds, course->speed_mean);
     if (totals.valid && !totals.errors) {
-        totals.util_points = formula_util_points(totals.utilization);
-        totals.thru_points = thru_points(&totals);
+        totals.util_points = formula_util_points(course, totals.utilization);
+        totals.thru_points = thru_points(course, &totals);
     }
     totals.index = totals.util_points + totals.thru_points;
     totals.mark = rint(totals.index);
@@ -88,10 +85,10 @@ totals_t formula_totals(const result_t *results, size_t count) {
                             totals.throughput / 1e3,
                             (double)totals.valid,
                             (double)(totals.valid + totals.errors),
-                            (double)course_get()->broken_rules.count,
+                            (double)course->broken_rules.count,
                             (double)totals.lucky};
     message_t why;
-    if (course_get()->mark && expression_mark(course_get()->mark, inputs, &totals.mark, &why))
+    if (course->mark && expression_mark(course->mark, inputs, &totals.mark, &why))
         totals.index = totals.mark;
     return totals;
 }

@@ -1,6 +1,5 @@
 #include "driver/run/run.h"
 
-#include <fcntl.h>
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
@@ -19,6 +18,9 @@ enum { POLL_MS = 50, STACK_MAX = 8 << 20, HANDLER_STACK = 128 << 10 };
 /* A child may be waiting for its turn, so the clock may run this many times as long as a limit. */
 enum { CLOCK_FACTOR = 12 };
 
+/* Timing pays for what an allocator prints and validation does not, so it may take far longer. */
+enum { PRINTING_FACTOR = 100 };
+
 /* What the child leaves behind. */
 typedef struct {
     bool returned;
@@ -29,6 +31,7 @@ typedef struct {
 } child_exit_t;
 
 static volatile child_exit_t *child_exit;
+static int to_supervisor = -1; /* in a child, its end of the pipe */
 
 void *isolate_share(size_t bytes) {
     void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
@@ -85,23 +88,17 @@ static void count_ticks(void) {
     setitimer(ITIMER_PROF, &(struct itimerval){tick, tick}, NULL);
 }
 
-void isolate_mute(void) {
-    static char buffers[2][1 << 16];
-    static bool is_mute;
-    if (is_mute) return;
-    is_mute = true;
-    fflush(NULL);
-    dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-    dup2(STDOUT_FILENO, STDERR_FILENO);
-    setvbuf(stdout, buffers[0], _IOFBF, sizeof *buffers);
-    setvbuf(stderr, buffers[1], _IOFBF, sizeof *buffers);
-}
+void isolate_listen(void) { output_send(to_supervisor); }
 
-static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
+static _Noreturn void be_child(void (*work)(void *), void *data, output_t output, int pipe_end) {
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* an endless loop must not outlive the driver */
 #endif
-    if (mute) isolate_mute();
+    to_supervisor = pipe_end;
+    if (output == OUTPUT_START)
+        isolate_listen();
+    else if (output != OUTPUT_SHOWN)
+        output_refuse();
     catch_faults();
     count_ticks();
     work(data);
@@ -112,15 +109,38 @@ static _Noreturn void be_child(void (*work)(void *), void *data, bool mute) {
 
 /* ---- The supervisor -------------------------------------------------------------------------- */
 
+/* Keeps the start or the end of what comes down the pipe. Returns false once that is closed. */
+static bool take_output(int pipe_end, watch_t watch) {
+    char bytes[1 << 14];
+    ssize_t length = read(pipe_end, bytes, sizeof bytes);
+    if (length <= 0) return length < 0 && errno == EINTR;
+
+    char *kept = watch.printed->text;
+    size_t room = sizeof watch.printed->text - 1, old = strlen(kept);
+    size_t taken = size_min((size_t)length, watch.output == OUTPUT_END ? room : room - old);
+    const char *from = watch.output == OUTPUT_END ? bytes + length - taken : bytes;
+    size_t staying = size_min(old, room - taken);
+    memmove(kept, kept + old - staying, staying);
+    for (size_t i = 0; i < taken; i++) {
+        bool is_control = iscntrl((unsigned char)from[i]) && from[i] != '\n';
+        kept[staying + i] = (char)(is_control ? ' ' : from[i]);
+    }
+    kept[staying + taken] = '\0';
+    watch.progress->is_heard = staying + taken == room || strchr(kept + strspn(kept, " \n"), '\n');
+    return true;
+}
+
 /* Waits until the child closes its pipe by ending. Returns false if its time runs out first. */
 static bool supervise(int pipe_end, watch_t watch, message_t *why) {
-    struct pollfd hangup = {.fd = pipe_end, .events = POLLIN};
+    struct pollfd child = {.fd = pipe_end, .events = POLLIN};
     size_t heartbeat = watch.progress->heartbeat;
     stopwatch_t clock = {clock_now(), 0};
     double last_beat = 0, clock_at_beat = 0;
     bool in_time = true;
     if (watch.label) progress_say("running %s", path_file_name(watch.label));
-    while (in_time && poll(&hangup, 1, POLL_MS) <= 0) {
+    while (in_time) {
+        bool has_news = poll(&child, 1, POLL_MS) > 0;
+        if (has_news && !take_output(pipe_end, watch)) break;
         double on_clock = stopwatch_read(&clock),
                elapsed = (double)child_exit->ticks * POLL_MS / 1000;
         if (watch.progress->heartbeat != heartbeat) {
@@ -130,7 +150,9 @@ static bool supervise(int pipe_end, watch_t watch, message_t *why) {
         heartbeat = watch.progress->heartbeat;
         double silence = fmax(elapsed - last_beat, (on_clock - clock_at_beat) / CLOCK_FACTOR);
         elapsed = fmax(elapsed, on_clock / CLOCK_FACTOR);
-        if (watch.timeout > 0 && silence > watch.timeout + watch.progress->patience)
+        double patience = watch.progress->patience;
+        if (watch.progress->is_heard) patience *= PRINTING_FACTOR;
+        if (watch.timeout > 0 && silence > watch.timeout + patience)
             in_time = fail(why,
                            "timed out after %g s without progress: an endless loop? "
                            "(see --timeout)",
@@ -138,7 +160,8 @@ static bool supervise(int pipe_end, watch_t watch, message_t *why) {
         if (watch.time_limit > 0 && elapsed > watch.time_limit)
             in_time =
                 fail(why, "timed out: it needs more than %g s (see --timeout)", watch.time_limit);
-        if (watch.total) progress_show((double)watch.progress->done / (double)watch.total);
+        if (watch.total && !has_news)
+            progress_show((double)watch.progress->done / (double)watch.total);
     }
     progress_hide();
     return in_time;
@@ -190,8 +213,9 @@ ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t 
     fflush(NULL);
     int ends[2], status = 0;
     pid_t child = pipe(ends) == 0 ? fork() : -1;
-    if (child < 0) fatal("cannot start a process: %s (--no-fork needs none)", strerror(errno));
-    if (child == 0) be_child(work, data, watch.mute);
+    if (child < 0)
+        fatal("cannot start a process: %s (--no-fork --strict needs none)", strerror(errno));
+    if (child == 0) be_child(work, data, watch.output, ends[1]);
 
     close(ends[1]);
     bool in_time = supervise(ends[0], watch, why);

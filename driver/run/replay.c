@@ -73,14 +73,15 @@ static ends_t ends_of(block_t block) {
 }
 
 static payload_t payload_of(const replay_t *replay, uint32_t slot) {
-    return (payload_t){slot, replay->fill == FILL_RANDOM ? PAYLOAD_RANDOM
-                                                         : (uint8_t)replay->trace->ids.keys[slot]};
+    return (payload_t){slot, replay->checks.level == LEVEL_STRICT
+                                 ? PAYLOAD_RANDOM
+                                 : (uint8_t)replay->trace->ids.keys[slot]};
 }
 
 /* Checks that the first `size` bytes of a block are at `ptr`, as they were filled. */
 static bool check_bytes(replay_t *replay, uint32_t slot, block_t block, const unsigned char *ptr,
                         size_t size, symptom_t symptom) {
-    if (!size || replay->fill == FILL_NOTHING) return true;
+    if (!size || replay->checks.level == LEVEL_NO_FILL) return true;
     payload_t payload = payload_of(replay, slot);
     ends_t ends = ends_of(block);
     size_t head = ends.head < size ? ends.head : size,
@@ -98,7 +99,7 @@ static bool check_bytes(replay_t *replay, uint32_t slot, block_t block, const un
 
 static bool check_payload(replay_t *replay, uint32_t slot) {
     block_t block = blocks_get(&replay->blocks, slot);
-    return replay->trusts_payloads ||
+    return replay->checks.level == LEVEL_BOOK ||
            check_bytes(replay, slot, block, block.ptr, block.size, SYMPTOM_PAYLOAD_CHANGED);
 }
 
@@ -113,7 +114,7 @@ bool replay_check_payloads(replay_t *replay) {
 
 static bool run_checker(replay_t *replay) {
     const allocator_t *allocator = replay->allocator;
-    if (!allocator->check || replay->skips_checker || allocator->check()) return true;
+    if (!allocator->check || replay->checks.skips_checker || allocator->check()) return true;
     return fail(set_symptom(replay, SYMPTOM_CHECKER), "%s%s found the heap inconsistent",
                 allocator->checker ? allocator->checker : allocator->name,
                 allocator->checker ? "" : "_check");
@@ -148,13 +149,14 @@ static bool check_no_stray_write(replay_t *replay) {
 step_t replay_start(replay_t *replay) {
     blocks_clear(&replay->blocks);
     replay->live_bytes = replay->live_count = replay->audit_credit = 0;
+    mem_set_lenient(replay->checks.level != LEVEL_STRICT);
     mem_reset_guarded();
     if (replay->stop_next) debugger_stop();
     if (!replay->allocator->init(replay->pool)) {
         fail(set_symptom(replay, SYMPTOM_REFUSAL), "%s_init failed", replay->allocator->name);
         return STEP_NO_MEMORY;
     }
-    bool ok = check_no_stray_write(replay) && (!replay->thorough || replay_audit(replay));
+    bool ok = check_no_stray_write(replay) && (!replay->checks.audits || replay_audit(replay));
     return ok ? STEP_OK : STEP_BROKEN;
 }
 
@@ -181,7 +183,7 @@ static bool accept(replay_t *replay, op_t op, block_t block) {
         if (replay->allocator->gives_zeros && op.kind == OP_ALLOC &&
             payload_first_change(block.ptr, (payload_t){0, 0}, 0, ends.head) < ends.head)
             return fail(set_symptom(replay, SYMPTOM_NOT_PRESERVED), "the block is not all zeros");
-        if (replay->fill != FILL_NOTHING) {
+        if (replay->checks.level != LEVEL_NO_FILL) {
             payload_fill(block.ptr, payload_of(replay, op.slot), filled < kept ? filled : kept,
                          ends.head);
             payload_fill(block.ptr, payload_of(replay, op.slot), ends.tail, block.size);
@@ -201,7 +203,7 @@ step_t replay_step(replay_t *replay, op_t op) {
     bool refused = op.size && !block.ptr;
     if (!check_no_stray_write(replay)) return STEP_BROKEN;
     if (!(refused ? check_payload(replay, op.slot) : accept(replay, op, block))) return STEP_BROKEN;
-    if (replay->thorough && !audit_after_op(replay)) return STEP_BROKEN;
+    if (replay->checks.audits && !audit_after_op(replay)) return STEP_BROKEN;
     if (!refused) return STEP_OK;
     fail(set_symptom(replay, SYMPTOM_REFUSAL), "%s_%s returned NULL for %" PRIu64 " bytes",
          replay->allocator->name, trace_call_name((op_kind_t)op.kind), op.size);

@@ -1,10 +1,11 @@
-/* run.h - runs an allocator on a trace: replay, isolation, timing and the formula. */
+/* run.h - all that decides a mark: replay, isolation, timing, the formula and the judge. */
 #ifndef RUN_RUN_H
 #define RUN_RUN_H
 
 #include <signal.h>
 
 #include "lib/hooks/allocator.h"
+#include "lib/scorecard/scorecard.h"
 #include "lib/trace/trace.h"
 
 /*
@@ -21,15 +22,17 @@ typedef struct {
     bool sbrk_fails_with_null, sbrk_is_costly;
     const char *trace_folder, *bundled_folder; /* the first is NULL if the course has none */
     list_t traces;                             /* their names; none for all */
-    bool has_weights;        /* whether a trace's header says what it counts for */
-    list_t assumed;          /* the names of the facts that were assumed */
-    list_t sources;          /* the absolute paths of the allocator's files */
-    list_t secret_traces;    /* the names of those that students do not get */
-    const char *mark;        /* an expression, or NULL if the index is the mark */
-    const char *retry_at_32; /* a command that runs the trace after it on a 32-bit build, or NULL */
-    bool is_strict;          /* whether our own checks decide the mark, and not only the course's */
-    list_t warnings;         /* the compiler's, if the build has not printed them */
-    list_t broken_rules;     /* each is FILE:LINE: PROBLEM */
+    bool has_weights;     /* whether a trace's header says what it counts for */
+    list_t assumed;       /* the names of the facts that were assumed */
+    list_t sources;       /* the absolute paths of the allocator's files */
+    list_t secret_traces; /* the names of those that students do not get */
+    const char *mark;     /* an expression, or NULL if the index is the mark */
+    const char
+        *retry_at_32; /* a command that runs a 32-bit build with the options after it, or NULL */
+    bool is_strict;   /* whether our own checks decide the mark, and not only the course's */
+    list_t warnings;  /* the compiler's, if the build has not printed them */
+    const char *left_out; /* a warning about a part of the file that does not link, or NULL */
+    list_t broken_rules;  /* each is FILE:LINE: PROBLEM */
 
     double scale; /* the index for full marks */
     /* Each part of the index rises from nothing at its minimum to full marks at its maximum. */
@@ -54,8 +57,28 @@ void course_set_up_memlib(void);
 /* Whether the course's heap has another address in each run, where ours always has the same. */
 bool course_heap_address_varies(void);
 
-/* Starts a new heap at another of the addresses that such a course's heap may have. */
-void course_move_heap(void);
+/* Starts a new heap, at the usual address or at another that such a course's heap may have. */
+void course_place_heap(bool elsewhere);
+
+/* ---- leftover.c: the bytes that earlier traces left. The book's driver has one heap for all. */
+
+typedef struct {
+    size_t size;
+    unsigned char bytes[];
+} leftover_t;
+
+/* An empty one in shared memory, with room for any heap, so that a child can fill it. */
+leftover_t *leftover_share(void);
+void leftover_unshare(leftover_t *shared);
+
+/* Takes in the heap as it is now. */
+void leftover_save(leftover_t *shared);
+
+/* A copy that has no room to spare, or NULL for an empty one. Free it. */
+leftover_t *leftover_copy(const leftover_t *leftover);
+
+/* Starts a new heap that holds these bytes, and zeros after them. NULL stands for none. */
+void leftover_restore(const leftover_t *leftover);
 
 /*
  * ---- allocator.c: the one interface through which the driver sees mm.c, the baselines and libc.
@@ -181,20 +204,28 @@ typedef enum {
     SYMPTOM_TIMEOUT
 } symptom_t;
 
-/*
- * The book's driver fills each payload with its id's low byte in one run, and leaves it in the
- * next.
- */
-typedef enum { FILL_RANDOM, FILL_WITH_ID, FILL_NOTHING } fill_t;
+/* Each level finds fewer faults than the one before it. */
+typedef enum {
+    LEVEL_STRICT,  /* ours: each run has a guarded heap of dirt, and payloads of random bytes */
+    LEVEL_LENIENT, /* the heap is unguarded and never cleared, and a payload is filled with its id
+                    */
+    LEVEL_BOOK,    /* as in the book's driver, a payload is checked only after a realloc, too */
+    LEVEL_NO_FILL  /* payloads are left as the allocator returns them */
+} level_t;
 
-/* Set the first seven fields and leave the rest zero. */
+/* Which faults fail a run. */
+typedef struct {
+    level_t level;
+    bool audits;        /* after every op, check every payload and call the allocator's checker */
+    bool skips_checker; /* leave that checker out */
+} checks_t;
+
+/* Set the first four fields and leave the rest zero. */
 typedef struct {
     const allocator_t *allocator;
     const trace_t *trace; /* it may grow between steps */
     pool_t pool;
-    bool thorough; /* audit after every op */
-    fill_t fill;
-    bool skips_checker, trusts_payloads; /* as in score_options_t */
+    checks_t checks;
 
     uint64_t live_bytes, live_count, audit_credit;
     blocks_t blocks;
@@ -203,7 +234,8 @@ typedef struct {
     message_t why; /* when something is not STEP_OK */
 } replay_t;
 
-/* Starts the allocator on a dirty, guarded heap. A replay can be started again. */
+/* Starts the allocator on the kind of heap that the checks call for. A replay can be started again.
+ */
 step_t replay_start(replay_t *replay);
 
 step_t replay_step(replay_t *replay, op_t op);
@@ -225,6 +257,20 @@ size_t replay_footprint(const allocator_t *allocator);
 
 void replay_free(replay_t *replay);
 
+/* ---- output.c: steers what the allocator prints, on standard output and standard error alike. */
+
+/* From now on printf fails at once, before it formats anything, so printing takes no time. */
+void output_refuse(void);
+
+/* From now on it is discarded, but costs as much as if it went to a file. */
+void output_discard(void);
+
+/* From now on it goes to a file descriptor, with no buffer that a crash could lose. */
+void output_send(int descriptor);
+
+/* Call this first in main. Until then standard output goes to standard error. */
+void output_begin(void);
+
 /* ---- isolate.c: runs an allocator in a child process, and explains how that died if it did. */
 
 /* What the work tells its supervisor. It must be in shared memory. */
@@ -232,7 +278,16 @@ typedef struct {
     volatile size_t heartbeat; /* changes whenever the work gets somewhere */
     volatile size_t done;      /* out of watch_t's `total` */
     volatile double patience;  /* seconds that it may take beyond the timeout, for now */
+    volatile bool is_heard;    /* the supervisor's answer: it has a line of the child's output */
 } progress_t;
+
+/* What becomes of all that a child prints. */
+typedef enum {
+    OUTPUT_DROPPED,
+    OUTPUT_SHOWN,
+    OUTPUT_START, /* the supervisor keeps its start */
+    OUTPUT_END    /* it keeps the end of what is printed after isolate_listen */
+} output_t;
 
 typedef struct {
     progress_t *progress;
@@ -240,8 +295,9 @@ typedef struct {
     double time_limit; /* such seconds in all; 0 for no limit */
     const char *label; /* shown with a percentage on a terminal, if the work takes long */
     size_t total;
-    bool mute;    /* discard all that the child prints */
-    bool no_fork; /* just call the work, unwatched, so that a debugger sees it */
+    output_t output;
+    message_t *printed; /* for what is kept of it */
+    bool no_fork;       /* just call the work, unwatched, so that a debugger sees it */
 } watch_t;
 
 typedef enum { ENDED_WELL, ENDED_FAULT, ENDED_QUIT, ENDED_LATE } ending_t;
@@ -250,8 +306,8 @@ typedef enum { ENDED_WELL, ENDED_FAULT, ENDED_QUIT, ENDED_LATE } ending_t;
 void *isolate_share(size_t bytes);
 void isolate_unshare(void *memory, size_t bytes);
 
-/* Discards all that this process prints from now on, and makes printing cheap. */
-void isolate_mute(void);
+/* For a child: sends what it prints from now on to the supervisor. */
+void isolate_listen(void);
 
 /* Calls `work(data)` in a child. Unless it returns in time, says why not. */
 ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t *why);
@@ -304,33 +360,22 @@ typedef struct {
 /* Looks at the heap, in the child, after op `number` has returned. Op 0 is init. */
 typedef void observer_t(void *data, const replay_t *replay, size_t number, step_t step);
 
+/* A course starts an allocator many times in one process, so it has to pass a second run too. */
+typedef enum { PLAN_ONE_RUN, PLAN_TWO_RUNS, PLAN_TWO_RUNS_AND_TIMING, PLAN_TIMING } plan_t;
+
+/* All zeros is one silent run under our strict checks, with no limit on its time. */
 typedef struct {
-    bool check;           /* audit after every op */
-    bool lenient;         /* use a heap like that of the book's driver: see mem_set_lenient */
-    bool skips_checker;   /* leave the allocator's own out of the audit */
-    bool trusts_payloads; /* check them only after a realloc, as the book's driver does */
-    bool is_graded;  /* a script reads the results, so most of what the allocator prints goes */
-    bool saves_heap; /* for score_keep_heap */
-    bool no_fork;    /* stay in this process, for a debugger */
-    bool stops;      /* stop that debugger before op number `stop_at`, where 0 is init */
-    size_t stop_at;
-    bool is_experiment;            /* only validate, and discard what the allocator prints */
-    bool is_untimed, is_unchecked; /* leave out the timing, or all else */
-    bool runs_once;                /* leave out the second run */
-    bool fills_nothing;            /* leave payloads as the allocator returns them */
-    bool moves_heap;     /* to another address, to see whether the verdict depends on it */
-    observer_t *observe; /* or NULL */
+    checks_t checks;
+    plan_t plan;
+    output_t output;
+    size_t calls_unheard;  /* with OUTPUT_END: how many of the first calls are not listened to */
+    bool no_fork;          /* stay in this process, for a debugger */
+    const size_t *stop_at; /* the op before which it stops, where 0 is init; or NULL */
+    leftover_t *leftover;  /* in shared memory: takes in the heap that valid runs leave; or NULL */
+    observer_t *observe;   /* or NULL */
     void *observer_data;
     double timeout, time_limit, timing_budget; /* seconds; the first two may be 0 for none */
 } score_options_t;
-
-typedef enum {
-    VERDICT_VALID,
-    VERDICT_BROKEN,
-    VERDICT_OUT_OF_HEAP,
-    VERDICT_OUT_OF_TIME,
-    VERDICT_BAD_TRACE /* unreadable, or too large for any allocator: nothing was run */
-} verdict_t;
 
 typedef enum { STAGE_INIT, STAGE_OPS, STAGE_END, STAGE_TIMING } stage_t;
 
@@ -349,15 +394,23 @@ typedef struct {
     size_t heap_size;     /* with bookkeeping; 0 for libc, whose heap we cannot see */
     unsigned ignored_for; /* as in trace_t, if the course has weights */
 
+    checks_t checks;   /* those that it passed, or that found its fault */
+    double elapsed;    /* the seconds that all this took, but for the wait for a timeout */
+    message_t printed; /* what was kept of the allocator's output */
+
     /* For a valid trace. */
     bool is_lucky;                /* it passes only because the course checks less than we do */
     double seconds, libc_seconds; /* the latter only where the formula needs a reference */
+    bool is_disturbed;            /* no timing of it was clean */
     position_t last_growth;       /* the op that set the heap's final size */
 
     /* For any other. */
     symptom_t symptom;
     stage_t stage;
     bool in_second_run;
+    bool is_missing;      /* the course grades this trace, but its file is not there */
+    bool pointer_is_null; /* the op that failed frees or resizes NULL */
+    size_t calls;         /* to the allocator, in both runs, with the one that failed */
     position_t failed_at;
     const char *when; /* "" during an op of the first run */
     message_t cause;
@@ -366,21 +419,15 @@ typedef struct {
 /* An op by its number. 0 gives the first one's line, and no op. */
 position_t score_position(const trace_t *trace, size_t number);
 
-/* The result for a trace that could not be run. */
-result_t score_bad_trace(const char *path, uint32_t line, const message_t *cause);
-
 history_t *score_new_history(const trace_t *trace);
 void score_free_history(history_t *history, const trace_t *trace);
-
-/*
- * The book's driver has one heap for all traces. Each of ours runs in a child, so this brings back
- * the bytes that the last run with `saves_heap` left, for the runs to come.
- */
-void score_keep_heap(void);
 
 /* The options for one more run on the same kind of heap, which only looks at it with `observe`. */
 score_options_t score_options_to_observe(const score_options_t *options, observer_t *observe,
                                          void *data);
+
+/* The options for a silent run that repeats a result, under the checks that gave it. */
+score_options_t score_options_to_repeat(const result_t *result, double timeout);
 
 /* `history` may be NULL. */
 result_t score_trace(const allocator_t *allocator, const trace_t *trace, const char *path,
@@ -391,6 +438,7 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
 /* The figures are over the valid traces that count for them. */
 typedef struct {
     size_t valid, errors, bad_traces, lucky;
+    size_t disturbed;                /* of the traces that count for throughput */
     double utilization;              /* the unweighted mean, from 0 to 1 */
     double ops, seconds, throughput; /* the last is by the course's kind of mean */
     double reference;                /* the throughput that stands in for a reference allocator's */
@@ -401,13 +449,13 @@ typedef struct {
 /* The peak of the live bytes over the final heap size. */
 double formula_utilization(const result_t *result);
 
-totals_t formula_totals(const result_t *results, size_t count);
+totals_t formula_totals(const course_t *course, const result_t *results, size_t count);
 
 /* The points for a mean utilization. */
-double formula_util_points(double utilization);
+double formula_util_points(const course_t *course, double utilization);
 
 /* The points that the throughput of the valid traces falls short by. */
-double formula_thru_points_lost(totals_t totals);
+double formula_thru_points_lost(const course_t *course, const totals_t *totals);
 
 /* ---- team.c: mm.c's team record, and the course's rules for it. */
 
@@ -415,5 +463,59 @@ enum { TEAM_NAME, TEAM_NAME1, TEAM_ID1, TEAM_NAME2, TEAM_ID2, TEAM_FIELDS };
 
 /* What is wrong with the record, or NULL. A file need not have one. */
 const char *team_check(bool no_fork);
+
+/* ---- judge.c: gives each trace its verdict, and the allocator its mark. Nothing else does. */
+
+typedef struct {
+    const char *path;
+    trace_t trace;
+    remark_t error; /* why it cannot be run; its cause is empty if it can */
+    bool is_missing;
+} input_t;
+
+typedef struct {
+    input_t *items;
+    size_t count;
+    bool are_chosen; /* by the user, in the place of the course's */
+} inputs_t;
+
+typedef struct {
+    score_options_t run;                /* for each trace. Its checks are the ones that count */
+    bool looks_for_luck;                /* run each valid trace under our strict checks too */
+    bool has_own_limit;                 /* the user has chosen the heap's limit */
+    void (*announce)(const char *path); /* is called before each trace, or is NULL */
+
+    /* Where one failure makes the mark 0, these save time on the traces after it. */
+    plan_t later_plan;
+    double later_timeout;
+} judging_t;
+
+typedef struct {
+    const allocator_t *allocator;
+    const inputs_t *inputs;
+    const char *refusal; /* why the allocator was not run at all, or NULL */
+    checks_t checks;
+    size_t count;
+    result_t *traces;
+    result_t *strictly;     /* for each lucky trace, how it fails our strict checks */
+    leftover_t **leftovers; /* for each that failed, what the heap held before it, or NULL */
+    list_t assumed;         /* the facts that the mark rests on, but that were only assumed */
+    totals_t totals;
+} judgement_t;
+
+/* The checks that decide a mark: the course's or, if there is no course, those asked for. */
+checks_t judge_checks(const course_t *course, checks_t asked);
+
+/* The driver's options that make it look for faults as these checks do, each after a space. */
+message_t judge_options_for(const course_t *course, checks_t checks);
+
+judgement_t judge(const course_t *course, const allocator_t *allocator, const inputs_t *inputs,
+                  const judging_t *judging);
+
+/* A mark of 0, for an allocator that may not be run. */
+judgement_t judge_refusal(const course_t *course, const allocator_t *allocator,
+                          const inputs_t *inputs, const judging_t *judging, const char *reason);
+
+void judge_free(judgement_t *judgement);
 
 #endif

@@ -1,9 +1,10 @@
 #include "driver/run/run.h"
 
+#include <math.h>
+
 #include "memlib.h"
 
 enum { SECOND_RUN_OPS = 200000 }; /* leftover state shows early, so a long trace is cut short */
-enum { OPS_HEARD = 20 };          /* of a graded run, whose output is kept */
 
 /* The work on one trace. It is in shared memory, so it tells where a dead child had got to. */
 typedef struct {
@@ -12,17 +13,18 @@ typedef struct {
     const score_options_t *options;
     progress_t progress; /* `done` is the index of the op that is running */
     volatile stage_t stage;
-    volatile bool second_run;
+    volatile bool second_run, pointer_is_null;
+    bool is_muted;
     verdict_t verdict;
     symptom_t symptom;
     message_t cause;
     size_t heap_size, last_growth; /* the latter counts from 1, with 0 for init */
-    double seconds, libc_seconds;
+    timing_t own, libc;
     history_t *history;
 } job_t;
 
 static void prepare_stop(const job_t *job, replay_t *replay, size_t number) {
-    replay->stop_next = job->options->stops && job->options->stop_at == number;
+    replay->stop_next = job->options->stop_at && *job->options->stop_at == number;
     if (!replay->stop_next) return;
     const char *name = job->allocator->name,
                *call =
@@ -31,6 +33,19 @@ static void prepare_stop(const job_t *job, replay_t *replay, size_t number) {
          "into the call",
          number, number ? score_position(job->trace, number).op.text : "init",
          job->second_run ? "second" : "first", name, call);
+}
+
+/* Printing is slow, so the allocator is heard only for as long as that is wanted. */
+static void prepare_call(job_t *job, replay_t *replay, size_t number) {
+    const score_options_t *options = job->options;
+    if (options->output == OUTPUT_END && job->progress.heartbeat == options->calls_unheard)
+        isolate_listen();
+    if (options->output == OUTPUT_START && job->progress.is_heard && !job->is_muted) {
+        output_refuse();
+        job->is_muted = true;
+    }
+    job->progress.heartbeat++;
+    prepare_stop(job, replay, number);
 }
 
 static step_t observed(const job_t *job, const replay_t *replay, size_t number, step_t step) {
@@ -42,9 +57,8 @@ static step_t observed(const job_t *job, const replay_t *replay, size_t number, 
 static step_t run_op(job_t *job, replay_t *replay, size_t index) {
     op_t op = job->trace->ops[index];
     job->progress.done = index;
-    job->progress.heartbeat++;
-    if (job->options->is_graded && index == OPS_HEARD) isolate_mute();
-    prepare_stop(job, replay, index + 1);
+    job->pointer_is_null = op.kind != OP_ALLOC && !blocks_get(&replay->blocks, op.slot).ptr;
+    prepare_call(job, replay, index + 1);
     step_t step = observed(job, replay, index + 1, replay_step(replay, op));
     if (job->second_run || step != STEP_OK) return step;
     size_t footprint = replay_footprint(job->allocator);
@@ -75,7 +89,7 @@ static void describe_full_heap(job_t *job, const replay_t *replay) {
 static bool validate(job_t *job, replay_t *replay, size_t count) {
     job->stage = STAGE_INIT;
     job->progress.done = 0;
-    prepare_stop(job, replay, 0);
+    prepare_call(job, replay, 0);
     step_t step = observed(job, replay, 0, replay_start(replay));
     if (!job->second_run) job->heap_size = replay_footprint(job->allocator);
     if (!job->second_run && job->history) job->history->initial_size = mem_heapsize();
@@ -95,74 +109,47 @@ static bool validate(job_t *job, replay_t *replay, size_t count) {
     return false;
 }
 
-/* A course starts an allocator many times in one process, so it has to pass a second run too. */
-static bool validate_twice(job_t *job) {
+static bool validate_as_planned(job_t *job) {
     size_t ops = job->trace->op_count;
     replay_t replay = {.allocator = job->allocator,
                        .trace = job->trace,
                        .pool = allocator_scoring_pool(),
-                       .thorough = job->options->check,
-                       .fill = job->options->lenient ? FILL_WITH_ID : FILL_RANDOM,
-                       .skips_checker = job->options->skips_checker,
-                       .trusts_payloads = job->options->trusts_payloads};
-    if (job->options->fills_nothing) replay.fill = FILL_NOTHING;
+                       .checks = job->options->checks};
     bool ok = validate(job, &replay, ops);
-    if (ok && !job->options->runs_once) {
+    if (ok && job->options->plan != PLAN_ONE_RUN) {
         job->second_run = true;
-        if (job->options->lenient) replay.fill = FILL_NOTHING;
-        ok = validate(job, &replay, ops < SECOND_RUN_OPS ? ops : SECOND_RUN_OPS);
+        /* The book's driver fills payloads in its first run, and leaves them alone in the next. */
+        if (replay.checks.level != LEVEL_STRICT) replay.checks.level = LEVEL_NO_FILL;
+        ok = validate(job, &replay, size_min(ops, SECOND_RUN_OPS));
     }
     replay_free(&replay);
+    if (ok && job->options->leftover) leftover_save(job->options->leftover);
     return ok;
 }
 
-/* The bytes that a child left in the heap. They are in shared memory. */
-static struct {
-    size_t size;
-    unsigned char bytes[];
-} * saved_heap;
-
-static size_t saved_bytes_max(void) {
-    return mem_get_limit() < MEM_THOROUGH_BYTES ? mem_get_limit() : MEM_THOROUGH_BYTES;
-}
-
-void score_keep_heap(void) {
-    if (!saved_heap || !mem_heap_lo()) return; /* another memlib's heap is made in the child */
-    memcpy(mem_heap_lo(), saved_heap->bytes, saved_heap->size);
-    saved_heap->size = 0;
-}
-
-static void save_heap(void) {
-    size_t size = mem_heapsize() + mem_pagesize(); /* with any write just past the break */
-    saved_heap->size = size < saved_bytes_max() ? size : saved_bytes_max();
-    memcpy(saved_heap->bytes, mem_heap_lo(), saved_heap->size);
-}
-
-static void validate_and_time(job_t *job) {
-    double start = clock_now();
-    if (job->options->moves_heap) course_move_heap();
-    mem_set_lenient(job->options->lenient);
-    if (job->allocator->init && !job->options->is_unchecked && !validate_twice(job)) return;
-    if (job->options->is_experiment || job->options->is_untimed) return;
-    /* A timed replay has no heartbeat, but it cannot fairly take much longer than validation. */
-    job->progress.patience = 2 * (clock_now() - start);
-    job->stage = STAGE_TIMING;
-    if (!job->options->no_fork) isolate_mute(); /* so that a debugging printf costs little */
-    if (job->options->is_unchecked)
-        timing_sample(job->allocator, job->trace); /* to warm the heap */
-    job->seconds = timing_best(job->allocator, job->trace, &timing_system_clocks,
-                               job->options->timing_budget, &job->progress.heartbeat)
-                       .seconds;
-    if (course_get()->speed_is_relative && !(job->trace->ignored_for & IGNORED_FOR_THROUGHPUT))
-        job->libc_seconds = timing_best(allocator_libc(), job->trace, &timing_system_clocks,
-                                        job->options->timing_budget, &job->progress.heartbeat)
-                                .seconds;
+/* A heap that no run has used yet would make the first sample pay for its pages. */
+static timing_t time_allocator(job_t *job, const allocator_t *allocator, bool is_warm) {
+    if (!is_warm) timing_sample(allocator, job->trace);
+    return timing_best(allocator, job->trace, &timing_system_clocks, job->options->timing_budget,
+                       &job->progress.heartbeat);
 }
 
 static void do_job(void *data) {
     job_t *job = data;
-    validate_and_time(job);
-    if (job->options->saves_heap && job->allocator->init) save_heap();
+    plan_t plan = job->options->plan;
+    bool validates = job->allocator->init && plan != PLAN_TIMING;
+    double start = clock_now();
+    if (validates && !validate_as_planned(job)) return;
+    if (plan == PLAN_ONE_RUN || plan == PLAN_TWO_RUNS) return;
+
+    /* A timed replay has no heartbeat, but it cannot fairly take much longer than validation. */
+    job->progress.patience = 2 * (clock_now() - start);
+    job->stage = STAGE_TIMING;
+    if (!job->options->no_fork) output_discard();
+    job->own = time_allocator(job, job->allocator, validates);
+    job->libc.is_clean = true;
+    if (course_get()->speed_is_relative && !(job->trace->ignored_for & IGNORED_FOR_THROUGHPUT))
+        job->libc = time_allocator(job, allocator_libc(), false);
 }
 
 position_t score_position(const trace_t *trace, size_t number) {
@@ -176,6 +163,11 @@ static void locate_failure(const job_t *job, result_t *result) {
     result->in_second_run = job->second_run;
     bool has_op = job->stage == STAGE_OPS || job->stage == STAGE_END;
     result->failed_at = score_position(job->trace, has_op ? job->progress.done + 1 : 0);
+    result->calls = job->progress.heartbeat;
+    result->pointer_is_null = job->stage == STAGE_OPS && job->pointer_is_null;
+    /* Timing runs unguarded, on what the run before it left in the heap. */
+    if (job->stage == STAGE_TIMING && result->checks.level == LEVEL_STRICT)
+        result->checks = (checks_t){.level = LEVEL_LENIENT};
     if (job->stage == STAGE_TIMING)
         result->when = "while being timed, after it had passed validation";
     else if (job->second_run)
@@ -184,14 +176,6 @@ static void locate_failure(const job_t *job, result_t *result) {
         result->when = "in mm_init, before the first op";
     else if (job->stage == STAGE_END)
         result->when = "found after the last op";
-}
-
-result_t score_bad_trace(const char *path, uint32_t line, const message_t *cause) {
-    return (result_t){.path = path,
-                      .verdict = VERDICT_BAD_TRACE,
-                      .failed_at.line = line,
-                      .when = "",
-                      .cause = *cause};
 }
 
 static size_t history_bytes(const trace_t *trace) {
@@ -206,36 +190,39 @@ void score_free_history(history_t *history, const trace_t *trace) {
 
 score_options_t score_options_to_observe(const score_options_t *options, observer_t *observe,
                                          void *data) {
-    return (score_options_t){.lenient = options->lenient,
-                             .trusts_payloads = options->trusts_payloads,
-                             .is_experiment = true,
-                             .runs_once = true,
+    return (score_options_t){.checks.level = options->checks.level,
                              .observe = observe,
                              .observer_data = data,
                              .timeout = options->timeout};
+}
+
+score_options_t score_options_to_repeat(const result_t *result, double timeout) {
+    return (score_options_t){.checks = result->checks, .plan = PLAN_TWO_RUNS, .timeout = timeout};
 }
 
 result_t score_trace(const allocator_t *allocator, const trace_t *trace, const char *path,
                      const score_options_t *options, history_t *history) {
     static const symptom_t symptoms[] = {
         [ENDED_FAULT] = SYMPTOM_CRASH, [ENDED_QUIT] = SYMPTOM_QUIT, [ENDED_LATE] = SYMPTOM_TIMEOUT};
-    if (options->saves_heap && !saved_heap)
-        saved_heap = isolate_share(sizeof *saved_heap + saved_bytes_max());
     job_t *job = isolate_share(sizeof *job);
     *job = (job_t){.allocator = allocator, .trace = trace, .options = options, .history = history};
+    result_t result = {.path = path,
+                       .ops = trace->op_count,
+                       .peak_bytes = trace->peak_bytes,
+                       .checks = options->checks,
+                       .when = "",
+                       .ignored_for = course_get()->has_weights ? trace->ignored_for : 0};
     watch_t watch = {.progress = &job->progress,
                      .timeout = options->timeout,
                      .time_limit = options->time_limit,
                      .label = path,
                      .total = trace->op_count,
-                     .mute = options->is_experiment,
+                     .output = options->output,
+                     .printed = &result.printed,
                      .no_fork = options->no_fork};
-    result_t result = {.path = path,
-                       .ops = trace->op_count,
-                       .peak_bytes = trace->peak_bytes,
-                       .when = "",
-                       .ignored_for = course_get()->has_weights ? trace->ignored_for : 0};
+    double start = clock_now();
     ending_t ending = isolate_run(do_job, job, watch, &result.cause);
+    result.elapsed = fmax(0, clock_now() - start - (ending == ENDED_LATE ? options->timeout : 0));
     if (ending == ENDED_WELL) {
         result.verdict = job->verdict;
         result.symptom = job->symptom;
@@ -246,8 +233,9 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
     }
     result.heap_size = job->heap_size;
     if (result.verdict == VERDICT_VALID) {
-        result.seconds = job->seconds;
-        result.libc_seconds = job->libc_seconds;
+        result.seconds = job->own.seconds;
+        result.libc_seconds = job->libc.seconds;
+        result.is_disturbed = result.seconds > 0 && !(job->own.is_clean && job->libc.is_clean);
         result.last_growth = score_position(trace, job->last_growth);
     } else {
         locate_failure(job, &result);

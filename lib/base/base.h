@@ -307,10 +307,7 @@ void json_write_string(const char *text, unsigned char shunned, FILE *out);
 void json_write_text(const char *key, const char *text, FILE *out);
 void json_write_flag(const char *key, bool value, FILE *out);
 void json_write_number(const char *key, double value, bool known, FILE *out);
-
-/* Prints the line that Autolab reads, with a mark as the score for `problem`. */
-void json_write_autolab(const char *problem, double mark, double utilization, double kops,
-                        FILE *out);
+void json_write_list(const char *key, const list_t *list, FILE *out);
 
 /*
  * A value is known by the place in the text where it starts. Each of these takes NULL for a value

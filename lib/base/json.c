@@ -49,6 +49,15 @@ void json_write_number(const char *key, double value, bool known, FILE *out) {
     fprintf(out, known ? ", \"%s\": %.17g" : ", \"%s\": null", key, value);
 }
 
+void json_write_list(const char *key, const list_t *list, FILE *out) {
+    fprintf(out, ", \"%s\": [", key);
+    for (size_t i = 0; i < list->count; i++) {
+        fputs(i ? ", " : "", out);
+        json_write_string(list->items[i], 0, out);
+    }
+    fputc(']', out);
+}
+
 /* ---- Reading --------------------------------------------------------------------------------- */
 
 static const char *after_blanks(const char *at) { return at + strspn(at, " \t\r\n"); }
@@ -110,11 +119,4 @@ char *json_text(const char *value) {
         }
     }
     return text;
-}
-
-void json_write_autolab(const char *problem, double mark, double utilization, double kops,
-                        FILE *out) {
-    fputs("{\"scores\": {", out);
-    json_write_string(problem, ':', out); /* Autolab rewrites each `word:`, even inside a string */
-    fprintf(out, ": %g}, \"scoreboard\": [%g, %.1f, %.0f]}\n", mark, mark, utilization, kops);
 }

@@ -1,6 +1,6 @@
 #include "lib/base/base.h"
 
-enum { WIDTH = 100, TEXT_MAX = 1024 };
+enum { WIDTH = 100 };
 
 /* A command in backquotes is one word, so that it can be copied. */
 static int word_length(const char *text) {
@@ -12,10 +12,10 @@ static int word_length(const char *text) {
 }
 
 void paragraph_write(FILE *out, int indent, const char *format, ...) {
-    char text[TEXT_MAX];
+    char *text = NULL;
     va_list args;
     va_start(args, format);
-    vsnprintf(text, sizeof text, format, args);
+    if (vasprintf(&text, format, args) < 0) fatal("out of memory");
     va_end(args);
     int column = fprintf(out, "%*s", indent, "");
     for (const char *word = text; *word; word += strspn(word, " ")) {
@@ -28,4 +28,5 @@ void paragraph_write(FILE *out, int indent, const char *format, ...) {
         word += length;
     }
     fputc('\n', out);
+    free(text);
 }

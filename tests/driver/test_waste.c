@@ -5,11 +5,18 @@
 #include "memlib.h"
 #include "tests/support/check.h"
 
-static result_t look_into(const char *name, const trace_t *trace, analysis_t *analysis) {
-    score_options_t options = {.is_experiment = true};
-    *analysis = (analysis_t){0};
-    return analysis_score(allocator_named(name), trace, "", &options,
-                          (analysis_options_t){.waste = true, .picture = true}, analysis);
+/* Judges an allocator on one trace, and explains it. Each call frees the last one's results. */
+static const results_t *look_into(const char *name, const trace_t *trace) {
+    static input_t input = {.path = ""};
+    static inputs_t inputs = {&input, 1, true};
+    static judgement_t judged;
+    static results_t results;
+    if (results.judged) analysis_free(&results);
+    judge_free(&judged);
+    input.trace = *trace;
+    judged = judge(course_get(), allocator_named(name), &inputs, &(judging_t){0});
+    results = analysis_explain(&judged, &(explaining_t){.waste = true, .picture = true});
+    return &results;
 }
 
 /* Each column's shades add up to its live bytes, and one column is the peak. */
@@ -31,11 +38,12 @@ static void check_picture(const picture_t *picture, uint64_t peak) {
 static void test_sums(const allocator_t *allocator) {
     for (size_t i = 0; pattern_at(i); i++) {
         trace_t trace = {0};
-        analysis_t analysis;
         shape_t shape = pattern_at(i)->defaults;
         shape.count = 300;
         pattern_at(i)->generate(&shape, &trace);
-        result_t result = look_into(allocator->name, &trace, &analysis);
+        const results_t *results = look_into(allocator->name, &trace);
+        result_t result = results->judged->traces[0];
+        analysis_t analysis = results->analyses[0];
         size_t sum = 0;
         for (waste_cause_t cause = 0; cause < WASTE_CAUSES; cause++) {
             CHECK(analysis.waste.parts[cause] <= result.heap_size);
@@ -43,7 +51,6 @@ static void test_sums(const allocator_t *allocator) {
         }
         if (CHECK(result.verdict == VERDICT_VALID && sum == result.heap_size - result.peak_bytes))
             check_picture(analysis.picture, result.peak_bytes);
-        analysis_free(&analysis);
         trace_free(&trace);
     }
     check_done("%s: the causes add up to the waste, and the picture to the live bytes",
@@ -54,7 +61,6 @@ static void test_sums(const allocator_t *allocator) {
 static void test_near_misses(void) {
     enum { PAIRS = 100, SMALL = 61, MIDDLE = 448, LARGE = 512 };
     trace_t trace = {0};
-    analysis_t analysis;
     for (uint64_t i = 0; i < 2 * PAIRS; i++)
         trace_add(&trace, OP_ALLOC, i, i % 2 ? SMALL : MIDDLE);
     for (uint64_t i = 0; i < 2 * PAIRS; i += 2)
@@ -64,14 +70,12 @@ static void test_near_misses(void) {
     trace_add(&trace, OP_FREE, 0, 0);
     trace_add(&trace, OP_FREE, 4, 0);
     trace_add(&trace, OP_ALLOC, 0, 2 * LARGE);
-    look_into("first-fit", &trace, &analysis);
-    const waste_t *waste = &analysis.waste;
+    const waste_t *waste = &look_into("first-fit", &trace)->analyses->waste;
     CHECK(waste->parts[WASTE_ALIGNMENT] == 3 * PAIRS &&
           waste->parts[WASTE_HOLES] == PAIRS * MIDDLE);
     CHECK(waste->parts[WASTE_LATE_GROWTH] == 2 * LARGE && waste->parts[WASTE_UNUSED_END] == 0);
     CHECK(waste->growths[0].least == LARGE && waste->growths[0].count == PAIRS);
     CHECK(waste->growths[0].largest_hole == MIDDLE && waste->growths[0].reason == GROWTH_NEAR_MISS);
-    analysis_free(&analysis);
     trace_free(&trace);
     check_done("finds padding, holes a little too small, and growth after the peak");
 }

@@ -51,7 +51,8 @@ static uint64_t draw_size(random_t *random, uint64_t seed, size_t step) {
 /* Returns how many requests were refused. */
 static size_t run_random_ops(const allocator_t *allocator, pool_t pool, uint64_t seed) {
     trace_t trace = {0};
-    replay_t replay = {.allocator = allocator, .trace = &trace, .pool = pool, .thorough = true};
+    replay_t replay = {
+        .allocator = allocator, .trace = &trace, .pool = pool, .checks.audits = true};
     random_t random = {seed};
     size_t refusals = 0;
     step_t step = replay_start(&replay);

@@ -18,19 +18,21 @@ lib/base
 lib/hooks
 lib/process      lib/base
 lib/trace        lib/base
+lib/scorecard    lib/base
 baselines/book   mm.h memlib.h
 baselines        lib/hooks baselines/book
-driver/run       lib/trace lib/hooks memlib.h config.h
+driver/run       lib/trace lib/scorecard lib/hooks memlib.h config.h
 driver/heap      driver/run
 driver/journal   driver/heap
-driver/report    driver/journal
+driver/analysis  driver/journal
+driver/report    driver/analysis
 driver/cli       driver/report
 mdriver.c        driver/cli
 course/csource   lib/process
 course/facts     course/csource
 course/probe     course/facts
 course/build     course/facts
-course/handin    course/build
+course/handin    course/build lib/scorecard
 cli/project      course/probe course/handin
 cli/trace        lib/trace lib/hooks config.h
 cli/grade        cli/project lib/trace

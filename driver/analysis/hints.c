@@ -1,4 +1,5 @@
-#include "driver/journal/journal.h"
+#include "driver/analysis/analysis.h"
+
 #include "memlib.h"
 
 enum {
@@ -65,19 +66,36 @@ static char *about_checker(void) {
                        mm_hook_table.mm_hook_checker, mm_hook_table.mm_hook_reading);
 }
 
-static bool passes(const trace_t *trace, score_options_t options) {
-    static const double TIMEOUT =
-        0.5; /* a hang on another heap too should not cost a second wait */
-    options.is_experiment = true;
-    options.timeout = TIMEOUT;
-    return score_trace(allocator_at(0), trace, NULL, &options, NULL).verdict == VERDICT_VALID;
+/* Only a full heap needs the history, and a long trace's takes much memory. */
+static char *about_heap_that_fills(const trace_t *trace, const result_t *fault, double timeout) {
+    history_t *history = score_new_history(trace);
+    score_options_t again = score_options_to_repeat(fault, timeout);
+    bool fills_again =
+        score_trace(allocator_at(0), trace, NULL, &again, history).verdict == VERDICT_OUT_OF_HEAP &&
+        history->count < trace->op_count;
+    char *hint = fills_again ? about_full_heap(trace, history) : NULL;
+    score_free_history(history, trace);
+    return hint;
 }
 
-/* The build has left a command that makes the same file for 32 bits, and runs a trace on it. */
-static bool passes_at_32(const char *path) {
-    char *quoted = text_quoted(path),
-         *command = must_format("{ %s %s; } >/dev/null 2>&1 </dev/null", course_get()->retry_at_32,
-                                quoted);
+/* ---- Retries. Each changes one thing, and keeps the checks that found the fault. --------------
+ */
+
+static bool passes_elsewhere(const trace_t *trace, const result_t *fault) {
+    static const double TIMEOUT = 0.5; /* a hang there should not cost a long wait */
+    score_options_t again = score_options_to_repeat(fault, TIMEOUT);
+    course_place_heap(true);
+    verdict_t verdict = score_trace(allocator_at(0), trace, NULL, &again, NULL).verdict;
+    course_place_heap(false);
+    return verdict == VERDICT_VALID;
+}
+
+/* The build has left a command that makes the same file for 32 bits, and runs its driver. */
+static bool passes_at_32(const result_t *fault) {
+    const course_t *course = course_get();
+    char *quoted = text_quoted(fault->path),
+         *command = must_format("{ %s -f %s%s; } >/dev/null 2>&1 </dev/null", course->retry_at_32,
+                                quoted, judge_options_for(course, fault->checks).text);
     progress_say("trying the file at 32 bits");
     progress_show(-1);
     fflush(NULL);
@@ -90,7 +108,7 @@ static bool passes_at_32(const char *path) {
 
 static char *about_word_size(const result_t *result, story_t *story, bool tries) {
     story->passes_at_32 =
-        tries && story->may_be_32 && course_get()->retry_at_32 && passes_at_32(result->path);
+        tries && story->may_be_32 && course_get()->retry_at_32 && passes_at_32(result);
     if (story->passes_at_32)
         return must_format("built for 32 bits, the file passes this trace. Here a pointer and a "
                            "size_t have 8 bytes, and there 4. "
@@ -102,12 +120,17 @@ static char *about_word_size(const result_t *result, story_t *story, bool tries)
         "was written for 32 bits, as the classic handout is, add --m32, or use `make M32=1`");
 }
 
-list_t advice_for(const trace_t *trace, const result_t *result, const history_t *history,
-                  story_t *story, const score_options_t *options, bool compiles) {
+list_t hints_for(const trace_t *trace, analysis_t *analysis, const score_options_t *options,
+                 bool compiles) {
+    const result_t *result = &analysis->fault;
     list_t hints = {0};
     bool in_op = result->stage == STAGE_OPS && !result->in_second_run;
-    char *full = result->verdict == VERDICT_OUT_OF_HEAP && in_op && history
-                     ? about_full_heap(trace, history)
+    /* A retry starts on a new heap and is not timed, so it could miss these faults for that alone.
+     */
+    bool can_retry =
+        !options->no_fork && !analysis->needs_leftover && result->stage != STAGE_TIMING;
+    char *full = result->verdict == VERDICT_OUT_OF_HEAP && in_op && !options->no_fork
+                     ? about_heap_that_fills(trace, result, options->timeout)
                      : NULL;
     if (full) list_take(&hints, full);
     if (result->symptom == SYMPTOM_CHECKER && result->stage == STAGE_INIT && !result->in_second_run)
@@ -119,11 +142,14 @@ list_t advice_for(const trace_t *trace, const result_t *result, const history_t 
     if (result->symptom == SYMPTOM_REFUSAL && in_op && mm_hook_table.mm_hook_lacks_realloc &&
         trace->ops[result->failed_at.number - 1].kind == OP_REALLOC)
         list_add(&hints, "this trace uses realloc, and the file has no mm_realloc");
-    char *word_size = about_word_size(result, story, compiles);
+    if (analysis->needs_leftover)
+        list_add(&hints, "this trace passes when it is run alone. The course's driver has one heap "
+                         "for all traces, and this one fails on the bytes that earlier ones left "
+                         "there. Look for a word that is read before it is written");
+    char *word_size = about_word_size(result, analysis->story, compiles && can_retry);
     if (word_size) list_take(&hints, word_size);
-    if (!options->no_fork && !options->lenient && course_heap_address_varies() &&
-        result->stage != STAGE_TIMING && result->symptom != SYMPTOM_TIMEOUT &&
-        passes(trace, (score_options_t){.check = options->check, .moves_heap = true}))
+    if (can_retry && course_heap_address_varies() && result->symptom != SYMPTOM_TIMEOUT &&
+        passes_elsewhere(trace, result))
         list_add(
             &hints,
             "the verdict depends on the heap's address: this trace passes when the low 32 bits "

@@ -1,0 +1,188 @@
+#include "driver/analysis/analysis.h"
+
+static const double SHRINK_SECONDS = 5; /* for a failure that has no story */
+
+bool analysis_has_fault(const analysis_t *analysis) {
+    return verdict_is_failure(analysis->fault.verdict);
+}
+
+const char *analysis_warning(const analysis_t *analysis) {
+    return !analysis_has_fault(analysis) && analysis->story ? analysis->story->report : NULL;
+}
+
+const char *analysis_unchecked(const analysis_t *analysis) {
+    const story_t *story = analysis->story;
+    bool is_skipped =
+        !analysis_has_fault(analysis) && story && !story->report && *story->summary.text;
+    return is_skipped ? story->summary.text : NULL;
+}
+
+const char *analysis_printed(const results_t *results) {
+    for (size_t i = 0; i < results->judged->count; i++) {
+        const message_t *judged = &results->judged->traces[i].printed,
+                        *sought = &results->analyses[i].fault.printed;
+        if (*judged->text) return judged->text;
+        if (*sought->text && !results->judged->traces[i].is_lucky) return sought->text;
+    }
+    return "";
+}
+
+const story_t *analysis_main_story(const results_t *results) {
+    if (results->main != NOWHERE) return results->analyses[results->main].story;
+    for (size_t i = 0; i < results->judged->count; i++)
+        if (results->analyses[i].story && *results->analyses[i].story->summary.text)
+            return results->analyses[i].story;
+    return results->judged->count ? results->analyses[0].story : NULL;
+}
+
+/* A heap is easiest to read under the strictest checks that the trace passes. */
+static score_options_t options_to_look(const result_t *result, const explaining_t *explaining) {
+    score_options_t options = {.checks = explaining->run.checks,
+                               .no_fork = explaining->run.no_fork,
+                               .timeout = explaining->run.timeout};
+    if (result->is_lucky || result->verdict != VERDICT_VALID) options.checks = result->checks;
+    return options;
+}
+
+/* ---- Where the memory and the time went ------------------------------------------------------ */
+
+static void look_at_heap(const judgement_t *judged, size_t index, const explaining_t *explaining,
+                         analysis_t *analysis) {
+    const allocator_t *allocator = judged->allocator;
+    const result_t *result = &judged->traces[index];
+    const trace_t *trace = &judged->inputs->items[index].trace;
+    if (result->verdict != VERDICT_VALID && !explaining->picture) return;
+    score_options_t options = options_to_look(result, explaining),
+                    once = score_options_to_observe(&options, NULL, NULL);
+    history_t *history = score_new_history(trace);
+    once.no_fork = options.no_fork;
+    once.time_limit = explaining->run.time_limit;
+    result_t again = score_trace(allocator, trace, result->path, &once, history);
+    const format_t *format = learn_format(allocator, trace, &options);
+
+    if (explaining->picture) analysis->picture = picture_draw(trace, history);
+    if (analysis->picture && analysis->picture->lifetime_count && format->known)
+        analysis->free_spans =
+            free_spans_record(allocator, format, trace, history->count, &options);
+    /* An allocator that does not repeat itself has no waste that adds up to the judged figure. */
+    if (result->verdict == VERDICT_VALID && again.verdict == VERDICT_VALID &&
+        again.heap_size == result->heap_size) {
+        analysis->waste = waste_measure(trace, history, result->heap_size);
+        exact_waste_count(allocator, format, trace, history, &options, &analysis->waste);
+    }
+    score_free_history(history, trace);
+}
+
+static void count_steps(const judgement_t *judged, size_t index, const explaining_t *explaining,
+                        analysis_t *analysis) {
+    const result_t *result = &judged->traces[index];
+    score_options_t options = options_to_look(result, explaining);
+    if (result->verdict == VERDICT_VALID && judged->allocator == allocator_at(0))
+        analysis->steps = steps_count(&judged->inputs->items[index].trace, &options);
+}
+
+/* ---- Faults ---------------------------------------------------------------------------------- */
+
+static void report_fault(const trace_t *trace, const explaining_t *explaining, bool is_main,
+                         analysis_t *analysis) {
+    const result_t *fault = &analysis->fault;
+    score_options_t options = score_options_to_repeat(fault, explaining->run.timeout);
+    options.no_fork = explaining->run.no_fork;
+    analysis->story = explain_failure(trace, fault, &options, is_main);
+    analysis->last_lines = fault_last_lines(trace, fault, options.timeout);
+    analysis->hints = hints_for(trace, analysis, &options, is_main && explaining->tries_32_bits);
+}
+
+/* The short trace that a fault's report is about, or else one that fails in the same way. */
+static trace_t shrunk_form(const allocator_t *allocator, const trace_t *trace,
+                           const analysis_t *analysis) {
+    const story_t *story = analysis->story;
+    score_options_t options = score_options_to_repeat(&analysis->fault, 0);
+    if (story && story->report)
+        return shrink_trace(allocator, &story->small, &story->journal->result, NULL, &options, 0);
+    return shrink_trace(allocator, trace, &analysis->fault, NULL, &options, SHRINK_SECONDS);
+}
+
+/* ---- The whole ------------------------------------------------------------------------------- */
+
+static size_t first_failure(const judgement_t *judged) {
+    for (size_t i = 0; i < judged->count; i++)
+        if (verdict_is_failure(judged->traces[i].verdict)) return i;
+    return NOWHERE;
+}
+
+/* Whether any trace so far has a report, on a fault or on a broken rule. */
+static bool has_report(const results_t *results) {
+    for (size_t i = 0; i < results->judged->count; i++) {
+        const analysis_t *analysis = &results->analyses[i];
+        if (analysis->story && (analysis_has_fault(analysis) || analysis->story->report))
+            return true;
+    }
+    return false;
+}
+
+/* For a trace of mm.c that has no fault to report. */
+static void look_at_sound_trace(results_t *results, size_t index, const explaining_t *explaining) {
+    const trace_t *trace = &results->judged->inputs->items[index].trace;
+    analysis_t *analysis = &results->analyses[index];
+    if (explaining->run.checks.audits)
+        analysis->story =
+            explain_warning(trace, &explaining->run, analysis->fault.elapsed, !has_report(results));
+    else if (explaining->first_ops && index == 0)
+        analysis->story = explain_first_ops(trace, &explaining->run);
+}
+
+static void look_for_fault(results_t *results, size_t index, const explaining_t *explaining) {
+    const judgement_t *judged = results->judged;
+    const trace_t *trace = &judged->inputs->items[index].trace;
+    analysis_t *analysis = &results->analyses[index];
+    bool tells = explaining->reports != REPORTS_NONE && judged->allocator == allocator_at(0);
+    if (judged->traces[index].verdict != VERDICT_VALID && index != results->main &&
+        explaining->reports != REPORTS_ALL) {
+        analysis->fault = judged->traces[index];
+        return;
+    }
+    fault_find(judged, index, explaining, analysis);
+    if (!analysis_has_fault(analysis)) {
+        if (tells) look_at_sound_trace(results, index, explaining);
+        return;
+    }
+    if (results->main == NOWHERE && explaining->seeks_faults) results->main = index;
+    bool is_main = index == results->main;
+    if (tells && (is_main || explaining->reports == REPORTS_ALL || !has_report(results)))
+        report_fault(trace, explaining, is_main, analysis);
+    if (is_main && explaining->shrinks)
+        results->shrunk = shrunk_form(judged->allocator, trace, analysis);
+}
+
+results_t analysis_explain(const judgement_t *judged, const explaining_t *explaining) {
+    results_t results = {judged, must_calloc(judged->count, sizeof(analysis_t)),
+                         .main = first_failure(judged)};
+    if (!judged->allocator->init || judged->refusal) return results;
+    for (size_t i = 0; i < judged->count; i++)
+        if (judged->traces[i].verdict != VERDICT_BAD_TRACE) look_for_fault(&results, i, explaining);
+
+    leftover_restore(NULL);
+    bool is_over = explaining->stops_at_fault && results.main != NOWHERE;
+    for (size_t i = 0; i < judged->count; i++) {
+        if (judged->traces[i].verdict == VERDICT_BAD_TRACE) continue;
+        if (explaining->picture || (explaining->waste && !is_over))
+            look_at_heap(judged, i, explaining, &results.analyses[i]);
+        if (explaining->steps && !is_over) count_steps(judged, i, explaining, &results.analyses[i]);
+    }
+    if (explaining->waste || explaining->run.checks.audits)
+        results.format = learn_format(judged->allocator, NULL, &explaining->run);
+    return results;
+}
+
+void analysis_free(results_t *results) {
+    for (size_t i = 0; i < results->judged->count; i++) {
+        analysis_t *analysis = &results->analyses[i];
+        explain_free(analysis->story);
+        list_free(&analysis->hints);
+        free(analysis->picture);
+        free(analysis->free_spans);
+    }
+    free(results->analyses);
+    trace_free(&results->shrunk);
+}

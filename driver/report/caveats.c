@@ -1,0 +1,114 @@
+#include "driver/report/report.h"
+
+enum { WARNING_LINES = 3, NAMES_MAX = 12, QUOTED_MAX = 60, UNBROKEN_MAX = 120 };
+
+const char *caveats_checks(checks_t checks) {
+    const course_t *course = course_get();
+    if (course->handout || !course->is_strict) {
+        checks_t own = judge_checks(course, (checks_t){0});
+        if (checks.level == own.level) return NULL;
+        return checks.level == LEVEL_STRICT
+                   ? "With --strict, our checks count, and not the course's."
+                   : "With --lenient, the checks are weaker than the course's.";
+    }
+    return checks.level == LEVEL_STRICT ? SCORECARD_NO_HANDOUT : NULL;
+}
+
+void caveats_partial(const judgement_t *judged, FILE *out) {
+    size_t left_out = judged->totals.bad_traces, named = 0;
+    if (!left_out) return;
+    char *names = NULL;
+    for (const result_t *result = judged->traces; result < judged->traces + judged->count; result++)
+        if (result->verdict == VERDICT_BAD_TRACE && named++ < NAMES_MAX)
+            text_add(&names, "%s%s %s", named > 1 ? ", " : "", path_file_name(result->path),
+                     result->is_missing ? "is missing" : "cannot be run");
+    if (named > NAMES_MAX) text_add(&names, ", and so on for %zu more", named - NAMES_MAX);
+    paragraph_write(out, 0, "The score is partial. It leaves out %zu of the %zu %straces: %s.",
+                    left_out, judged->count, judged->inputs->are_chosen ? "" : "graded ", names);
+    free(names);
+}
+
+void caveats_timing(const judgement_t *judged, FILE *out) {
+    if (judged->totals.disturbed)
+        paragraph_write(
+            out, 0,
+            "warning: %s. That happened on %zu of %zu. Try again when the machine is less busy.",
+            SCORECARD_DISTURBED, judged->totals.disturbed, judged->totals.valid);
+}
+
+char *caveats_luck_text(const results_t *results) {
+    const judgement_t *judged = results->judged;
+    size_t count = judged->totals.lucky, index = 0;
+    if (!count) return NULL;
+    while (!judged->traces[index].is_lucky)
+        index++;
+    const analysis_t *analysis = &results->analyses[index];
+    const story_t *story = analysis_has_fault(analysis) ? analysis->story : NULL;
+    const char *path = judged->traces[index].path,
+               *cause = story && story->report ? story->summary.text
+                                               : judged->strictly[index].cause.text;
+    char *text = must_format("%zu trace%s only by luck. On %s: %.*s", count,
+                             count > 1 ? "s pass" : " passes",
+                             course_is_secret(path) ? "a secret trace" : path_file_name(path),
+                             (int)strcspn(cause, "\n"), cause);
+    if (!text_ends(text, ".")) text_add(&text, ".");
+    if (story && story->line.number && !strstr(cause, path_file_name(source_path())))
+        text_add(&text, " See %s:%zu.", source_path(), story->line.number);
+    return text;
+}
+
+void caveats_luck(const results_t *results, FILE *out) {
+    const judgement_t *judged = results->judged;
+    size_t count = judged->totals.lucky;
+    char *luck = caveats_luck_text(results);
+    if (luck && results->main != NOWHERE && judged->traces[results->main].is_lucky)
+        fprintf(out, "warning: %zu trace%s only by luck.\n", count,
+                count > 1 ? "s pass" : " passes");
+    else if (luck)
+        paragraph_write(out, 0,
+                        "warning: %s The course's driver does not notice that. `malloclab why%s` "
+                        "reports it in full.",
+                        luck, judged->totals.errors ? " TRACE" : "");
+    free(luck);
+}
+
+void caveats_printing(const results_t *results, FILE *out) {
+    const char *printed = analysis_printed(results);
+    if (!*printed) return;
+    printed += strspn(printed, " \n");
+    size_t length = strcspn(printed, "\n");
+    paragraph_write(
+        out, 0,
+        "warning: the allocator prints, which costs speed. That is not shown, unless you "
+        "add --show-output. It begins with \"%.*s%s\"",
+        (int)size_min(length, QUOTED_MAX), printed, length > QUOTED_MAX ? "..." : "");
+}
+
+/* A line that names a place in a file is broken only if it would hardly fit a window. */
+static void print_warning(const char *kind, const char *text, FILE *out) {
+    char *line = must_format("warning%s: %s", kind, text);
+    if (strlen(line) <= UNBROKEN_MAX)
+        fprintf(out, "%s\n", line);
+    else
+        paragraph_write(out, 0, "%s", line);
+    free(line);
+}
+
+void caveats_build(FILE *out) {
+    const course_t *course = course_get();
+    const list_t *rules = &course->broken_rules, *warnings = &course->warnings;
+    size_t room = WARNING_LINES - (warnings->count != 0),
+           shown = rules->count > room ? room - 1 : rules->count;
+    if (course->left_out) print_warning("", course->left_out, out);
+    for (size_t i = 0; i < shown; i++)
+        print_warning(", a course rule", rules->items[i], out);
+    if (shown < rules->count)
+        fprintf(
+            out,
+            "warning: the course's rules are broken in %zu more places, which the hand-in lists\n",
+            rules->count - shown);
+    if (!warnings->count) return;
+    message_t kind;
+    fail(&kind, ", from the compiler (1 of %zu; --warnings prints all)", warnings->count);
+    print_warning(kind.text, warnings->items[0], out);
+}

@@ -1,0 +1,58 @@
+#include "driver/report/report.h"
+
+char *graded_text_summary(const results_t *results) {
+    const judgement_t *judged = results->judged;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = text_stream(&text, &size);
+    if (judged->refusal) {
+        fprintf(out, "ERROR: %s\n", judged->refusal);
+    } else {
+        if (caveats_checks(judged->checks)) fprintf(out, "%s\n", caveats_checks(judged->checks));
+        score_text_table(judged, out);
+        caveats_partial(judged, out);
+        caveats_timing(judged, out);
+        caveats_luck(results, out);
+        score_text_index(judged, out);
+    }
+    if (course_get()->left_out) fprintf(out, "warning: %s\n", course_get()->left_out);
+    for (size_t i = 0; i < course_get()->broken_rules.count; i++)
+        fprintf(out, "A course rule is broken: %s\n", course_get()->broken_rules.items[i]);
+    fclose(out);
+    return text;
+}
+
+char *graded_text_report(const results_t *results, size_t index) {
+    const result_t *result = &results->judged->traces[index];
+    const story_t *story = results->analyses[index].story;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = text_stream(&text, &size);
+    if (result->verdict == VERDICT_VALID)
+        fprintf(out, "Valid. Utilization is %.1f%%, and %zu ops ran at %.0f Kops per second.\n",
+                100 * formula_utilization(result), result->ops,
+                result->seconds > 0 ? (double)result->ops / result->seconds / 1e3 : 0);
+    else if (result->verdict == VERDICT_BAD_TRACE)
+        fprintf(out, "This trace could not be run, and does not count: %s\n", result->cause.text);
+    else
+        failure_text_write(results, index, out);
+    if (result->is_lucky)
+        fputs("That is only by luck. With stricter checks than the course's:\n", out);
+    if (result->verdict == VERDICT_VALID && story && story->report)
+        fputs(story->report, out);
+    else if (result->is_lucky)
+        fprintf(out, "%s\n", results->judged->strictly[index].cause.text);
+    fclose(out);
+    return text;
+}
+
+char *graded_text_first_error(const results_t *results) {
+    const judgement_t *judged = results->judged;
+    if (judged->refusal) return must_format("%s", judged->refusal);
+    if (!judged->totals.errors) return NULL;
+    const result_t *result = &judged->traces[results->main];
+    const story_t *story = results->analyses[results->main].story;
+    char *text = must_format("%s: %s", path_file_name(result->path), result->cause.text);
+    if (story && story->line.number) text_add(&text, "; see line %zu", story->line.number);
+    return text;
+}

@@ -1,0 +1,116 @@
+#include "driver/report/report.h"
+
+static void print_gains(const results_t *results, const printing_t *printing) {
+    gains_text_print(results);
+    if (!printing->details) {
+        puts("--details says where the memory and the time went in each trace.");
+        return;
+    }
+    waste_text_print(results);
+    steps_text_print(results);
+}
+
+static bool has_run(const judgement_t *judged) {
+    return judged->totals.valid || judged->totals.errors;
+}
+
+/* The warnings of --check, the main fault in full, and a line for each other fault of its kind. */
+static void print_faults(const results_t *results, const printing_t *printing) {
+    const judgement_t *judged = results->judged;
+    for (size_t i = 0; i < judged->count; i++) {
+        failure_text_print_warning(results, i);
+        bool counts = verdict_is_failure(judged->traces[i].verdict),
+             is_sought = results->main != NOWHERE && !judged->totals.errors &&
+                         analysis_has_fault(&results->analyses[i]);
+        if (i == results->main)
+            failure_text_print(results, printing);
+        else if (counts || is_sought)
+            failure_text_print_line(results, i);
+    }
+}
+
+/* All that comes before the score lines, whether there is one allocator or many. */
+static void print_findings(const results_t *all_results, size_t count, const printing_t *printing) {
+    const judgement_t *judged = all_results->judged;
+    if (judged->totals.errors && printing->verbosity < 2 && caveats_checks(judged->checks))
+        note("%s", caveats_checks(judged->checks));
+    print_faults(all_results, printing);
+    for (const results_t *other = all_results + 1; other < all_results + count; other++)
+        for (size_t i = 0; other->judged->allocator->init && i < other->judged->count; i++)
+            if (other->judged->traces[i].verdict == VERDICT_BROKEN)
+                failure_text_print_line(other, i);
+}
+
+static void print_tables(const results_t *all_results, size_t count) {
+    while (count--)
+        score_text_table(all_results[count].judged, stdout);
+}
+
+static void print_caveats(const results_t *results) {
+    caveats_partial(results->judged, stdout);
+    caveats_timing(results->judged, stdout);
+    caveats_luck(results, stdout);
+    if (results->main == NOWHERE) caveats_printing(results, stdout);
+}
+
+void layout_classic(const results_t *all_results, size_t count, const printing_t *printing) {
+    const judgement_t *judged = all_results->judged;
+    if (judged->refusal) {
+        printf("ERROR: %s (-a skips this check)\n", judged->refusal);
+    } else if (has_run(judged)) {
+        if (printing->audits && !printing->settings && judged->allocator == allocator_at(0))
+            failure_text_print_format(all_results->format);
+        print_findings(all_results, count, printing);
+        if (printing->verbosity || printing->has_libc) print_tables(all_results, count);
+        if (printing->has_libc) score_text_against_libc(judged, all_results[count - 1].judged);
+        if (printing->audits) short_text_soundness(all_results);
+        print_caveats(all_results);
+        score_text_index(judged, stdout);
+        if (printing->gains && judged->totals.valid) print_gains(all_results, printing);
+    }
+    if (printing->for_grader) score_text_for_grader(judged);
+    if (printing->autolab) {
+        scorecard_t card = json_scorecard(all_results);
+        autograders_autolab(&card, printing->autolab, stdout);
+        scorecard_free(&card);
+    }
+}
+
+void layout_comparison(const results_t *all_results, size_t count, const printing_t *printing) {
+    const judgement_t *judged = all_results->judged;
+    if (judged->refusal) fprintf(stderr, "ERROR: %s (-a skips this check)\n", judged->refusal);
+    if (judged->refusal || !has_run(judged)) return;
+    print_findings(all_results, count, printing);
+    if (printing->verbosity) print_tables(all_results, count);
+    score_text_comparison(all_results, count);
+    if (printing->has_libc) score_text_against_libc(judged, all_results[count - 1].judged);
+    if (printing->audits) short_text_soundness(all_results);
+    print_caveats(all_results);
+    if (printing->gains && judged->totals.valid) print_gains(all_results, printing);
+}
+
+void layout_answer(const results_t *results, const printing_t *printing) {
+    const judgement_t *judged = results->judged;
+    bool has_fault = results->main != NOWHERE;
+    if (judged->refusal) printf("ERROR: %s (-a skips this check)\n", judged->refusal);
+    if (judged->refusal || !has_run(judged)) return;
+    if (has_fault || !printing->audits) short_text_answer(judged);
+    if (printing->audits) short_text_soundness(results);
+    print_caveats(results);
+    if (!has_fault) caveats_build(stdout);
+    for (size_t i = 0; i < judged->count; i++) {
+        failure_text_print_warning(results, i);
+        if (i == results->main) failure_text_print(results, printing);
+    }
+    if (has_fault) {
+        short_text_other_failures(results);
+        caveats_build(stdout);
+    }
+    if (has_fault || printing->audits) return;
+    if (printing->gains)
+        print_gains(results, printing);
+    else if (printing->verbosity)
+        score_text_table(judged, stdout);
+    else
+        short_text_table(judged);
+}
