@@ -60,19 +60,9 @@ static const flag_row_t flags[] = {
     {"--help", "", NULL, ~0U, "print this"},
     {0}};
 
-/* Counts the letters to add, drop, change or swap, as long as there are at most `most`. */
-static bool is_within(const char *a, const char *b, int most) {
-    while (*a && *a == *b)
-        a++, b++;
-    if (*a == *b || !most) return *a == *b;
-    return (*a && is_within(a + 1, b, most - 1)) || (*b && is_within(a, b + 1, most - 1)) ||
-           (*a && *b && is_within(a + 1, b + 1, most - 1)) ||
-           (*a && *b && *a == b[1] && a[1] == *b && is_within(a + 2, b + 2, most - 1));
-}
-
 bool arguments_is_near(const char *word, const char *name) {
     enum { LONG_NAME = 6, PREFIX_MIN = 4 };
-    return is_within(word, name, strlen(name) < LONG_NAME ? 1 : 2) ||
+    return text_distance(word, name) <= (strlen(name) < LONG_NAME ? 1U : 2U) ||
            (strlen(word) >= PREFIX_MIN && text_starts(name, word));
 }
 

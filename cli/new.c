@@ -125,17 +125,11 @@ char *new_starter_text(const project_t *project) {
 void new_write(const project_t *project, const starter_words_t *words, bool force) {
     const char *path = project->settings.mm, *text = starter_text(project, words);
     if (!path_has_extension(path, ".c")) fatal("%s: the name of the file must end in .c", path);
-    if (force && !outfile_withdraw(path)) fatal("%s: %s", path, strerror(errno));
-    FILE *file = fopen(path, "wx");
-    if (!file && errno == EEXIST)
+    struct stat status;
+    if (!force && lstat(path, &status) == 0)
         fatal("%s exists already, and is left as it is. %s", path, words->other_name);
-    if (!file) fatal("%s: %s", path, strerror(errno));
-    bool is_written = fputs(text, file) != EOF;
-    if (fclose(file) != 0 || !is_written) {
-        int error = errno;
-        unlink(path);
-        fatal("%s: %s", path, strerror(error));
-    }
+    if (!outfile_try_keeping(path, text))
+        fatal("%s: %s; nothing was changed", path, strerror(errno));
     printf("Wrote %s. To try it, type:\n  %s\n"
            "It never reuses memory, so long traces run out of heap until you have built step 1.\n",
            path, words->try_it);

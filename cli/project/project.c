@@ -60,34 +60,49 @@ static const char *folder_above(const char *folder) {
     return is_last || !path_is_folder(above) || probe_is_this_project(above) ? NULL : above;
 }
 
-static bool has_header(const char *folder, const char *name) {
-    list_t inner = has_file(folder, "Makefile") ? path_list(folder) : (list_t){0};
+/* With no Makefile to say so, only a folder with one of these names is a part of the one above. */
+static bool is_named_as_part(const char *name) {
+    return strstr(" include includes inc headers src source sources lib ",
+                  must_format(" %s ", name));
+}
+
+static bool is_part_of_above(const char *folder) {
+    const char *whole = realpath(folder, NULL);
+    return !has_file(folder, "Makefile") && (has_file(in_folder(folder, ".."), "Makefile") ||
+                                             (whole && is_named_as_part(path_file_name(whole))));
+}
+
+/* A file in a folder or in one of its parts, or NULL. */
+static const char *file_within(const char *folder, const char *name) {
+    if (has_file(folder, name)) return in_folder(folder, name);
+    list_t inner = path_list(folder);
     for (size_t i = 0; i < inner.count; i++) {
-        const char *path = in_folder(folder, inner.items[i]);
-        if (has_file(path, name) && !has_file(path, "Makefile")) return true;
+        const char *part = in_folder(folder, inner.items[i]);
+        if (has_file(part, name) && is_part_of_above(part)) return in_folder(part, name);
     }
-    return has_file(folder, name);
+    return NULL;
 }
 
 /* What HANDOUT would have to be for a folder, or NULL. */
 static const char *handout_in(const char *folder) {
     if (has_file(folder, "course.facts")) return in_folder(folder, "course.facts");
-    return !probe_is_this_project(folder) && has_header(folder, "mm.h") &&
-                   has_header(folder, "memlib.h")
+    return !probe_is_this_project(folder) && file_within(folder, "mm.h") &&
+                   file_within(folder, "memlib.h")
                ? folder
                : NULL;
 }
 
-/* A folder of sources that has no Makefile may be a part of the handout above it. */
+/* A folder of sources may be a part of the handout above it. */
+static const char *handout_around(const char *folder) {
+    const char *above = folder_above(folder),
+               *whole = above && is_part_of_above(folder) ? handout_in(above) : NULL;
+    return whole ? whole : handout_in(folder);
+}
+
 static const char *nearest_handout(const char *folder) {
     if (probe_is_this_project(folder)) return handout_in(folder);
-    for (; folder; folder = folder_above(folder)) {
-        const char *above = folder_above(folder), *found = handout_in(folder);
-        if (found && !has_file(folder, "Makefile") && above && has_file(above, "Makefile") &&
-            handout_in(above))
-            return handout_in(above);
-        if (found) return found;
-    }
+    for (; folder; folder = folder_above(folder))
+        if (handout_in(folder)) return handout_around(folder);
     return NULL;
 }
 
@@ -105,8 +120,9 @@ static const char *allocator_in(const char *folder) {
 
 static const char *nearest_work(void) {
     for (const char *folder = "."; folder; folder = folder_above(folder))
-        if (has_file(folder, "mm.c") || path_is_file(project_settings_file(folder)) ||
-            handout_in(folder) || allocator_in(folder))
+        if (has_file(folder, "mm.c") || has_file(folder, "src/mm.c") ||
+            path_is_file(project_settings_file(folder)) || handout_in(folder) ||
+            allocator_in(folder))
             return folder;
     return ".";
 }
@@ -138,18 +154,29 @@ static const char *user_cache(void) {
 /* Inside a handout, the file is the one that its Makefile compiles, whatever that is called. */
 static const char *file_of(const project_t *project) {
     const facts_t *facts = &project->facts;
-    bool is_inside = path_same_file(project->folder, facts->values[FACT_FOLDER]);
-    return in_folder(project->folder, is_inside &&
-                                              facts->origins[FACT_ALLOCATOR] != ORIGIN_ASSUMED &&
-                                              facts_has(facts, FACT_ALLOCATOR)
-                                          ? facts->values[FACT_ALLOCATOR]
-                                          : "mm.c");
+    const char *folder = project->folder, *handout = facts->values[FACT_FOLDER],
+               *usual = in_folder(folder, !has_file(folder, "mm.c") && has_file(folder, "src/mm.c")
+                                              ? "src/mm.c"
+                                              : "mm.c");
+    if (facts->origins[FACT_ALLOCATOR] == ORIGIN_ASSUMED || !facts_has(facts, FACT_ALLOCATOR))
+        return usual;
+    const char *built = facts->values[FACT_ALLOCATOR];
+    if (path_same_file(folder, handout))
+        built = in_folder(folder, built);
+    else if (path_same_file(folder, path_folder(path_join(handout, built))))
+        built = in_folder(folder, path_file_name(built));
+    else
+        return usual;
+    if (path_is_file(usual) && !path_same_file(usual, built))
+        note("the Makefile builds the allocator from %s, so that is used, and not %s", built,
+             usual);
+    return built;
 }
 
 project_t project_find(const command_line_t *line, bool needs_file) {
     const char *folder = nearest_work(), *handout = nearest_handout(folder),
                *named = settings_find(&line->settings, "MM");
-    if (!handout && named && *named) handout = handout_in(path_folder(named));
+    if (!handout && named && *named) handout = handout_around(path_folder(named));
     list_t given = {0}, remembered = remembered_in(folder);
     if (handout) list_take(&given, must_format("HANDOUT=%s", handout));
     list_extend(&given, &remembered);

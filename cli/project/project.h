@@ -19,7 +19,7 @@ typedef struct {
 /* The value that counts, or NULL. An option that takes none has "". */
 const char *settings_find(const list_t *settings, const char *name);
 
-/* The lines of a file. One that is not there has none. */
+/* Those in a file, which need not be there. An unknown name is left out, with a warning. */
 list_t settings_read(const char *path);
 
 /* Puts some settings in a file, or takes out those with no value, and prints what it then holds. */

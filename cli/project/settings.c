@@ -12,27 +12,54 @@ const char *settings_find(const list_t *settings, const char *name) {
     return NULL;
 }
 
+static list_t known_settings(void) {
+    list_t names =
+        command_words("MM MM_EXTRA MM_DEFINES HANDOUT TRACES ALIGNMENT M32 CC CFLAGS RUN "
+                      "RUN_DRIVER WARNINGS TEAM NAME ID NAME2 ID2");
+    facts_add_names(&names, "FACT_");
+    return names;
+}
+
+/* A name in the one spelling that the program uses for it, or NULL if it is unknown. */
+static const char *known_spelling(const char *name, const list_t *known) {
+    for (size_t i = 0; i < known->count; i++)
+        if (strcasecmp(text_replaced(name, "-", "_"), known->items[i]) == 0) return known->items[i];
+    return NULL;
+}
+
+/* Every line of a file, whether its name is known or not. */
+static list_t all_lines(const char *path) {
+    list_t settings = {0}, known = known_settings();
+    for (pairs_t pairs = path_is_file(path) ? pairs_open(path) : (pairs_t){0};
+         pairs_next(&pairs);) {
+        const char *name = known_spelling(pairs.name, &known);
+        list_take(&settings, must_format("%s=%s", name ? name : pairs.name, pairs.value));
+    }
+    return settings;
+}
+
 list_t settings_read(const char *path) {
-    list_t settings = {0};
-    message_t why;
-    char *text = path_is_file(path) ? textfile_read(path, &why) : must_calloc(1, 1);
-    if (!text) fatal("%s: %s", path, why.text);
-    int number = 1;
-    for (char *line = NULL; (line = text_next_line(&text)); number++) {
-        size_t length = strcspn(line, "= \t");
-        if (!line[strspn(line, " \t")] || *line == '#') continue;
-        if (!length || line[length] != '=')
-            fatal("%s:%d: a setting must be written as NAME=value, with no space before the =",
-                  path, number);
-        list_add(&settings, line);
+    list_t settings = {0}, known = known_settings();
+    for (pairs_t pairs = path_is_file(path) ? pairs_open(path) : (pairs_t){0};
+         pairs_next(&pairs);) {
+        const char *name = known_spelling(pairs.name, &known);
+        if (name)
+            list_take(&settings, must_format("%s=%s", name, pairs.value));
+        else
+            pairs_warn_unknown(&pairs, &known);
     }
     return settings;
 }
 
 void settings_remember(const char *path, const list_t *changes, const char *how_to_forget) {
-    list_t all = settings_read(path);
+    list_t all = all_lines(path), known = known_settings();
     char *text = NULL;
-    list_extend(&all, changes);
+    for (size_t i = 0; i < changes->count; i++) {
+        const char *change = changes->items[i], *value = strchr(change, '='),
+                   *name =
+                       known_spelling(must_format("%.*s", (int)(value - change), change), &known);
+        list_add(&all, name ? must_format("%s%s", name, value) : change);
+    }
     for (size_t i = 0; i < all.count; i++) {
         const char *setting = all.items[i], *value = strchr(setting, '=') + 1;
         char *name = must_format("%.*s", (int)(value - setting) - 1, setting);
@@ -55,11 +82,20 @@ static const char *value_in(const list_t *settings, const char *name) {
     return text_replaced(must_format(" %s", value), " ~/", must_format(" %s/", home)) + 1;
 }
 
+/* Quotes and backslashes group a setting's words. All else in it stays text, even in a command. */
+static const char *words_in(const list_t *settings, const char *name) {
+    const char *value = value_in(settings, name);
+    list_t words = command_words(value), probed = command_words(must_format("%s end", value));
+    if (probed.count && text_ends(probed.items[probed.count - 1], " end"))
+        fatal("%s has a quote that is not closed, or ends in a backslash: %s", name, value);
+    return list_quoted(&words);
+}
+
 /* The kit has a link to the sources, and a note of how make compiled them. */
 static void find_kit(settings_t *settings, const char *program) {
     settings->kit = path_of_kit(program);
     settings->home = realpath(path_join(settings->kit, "source"), NULL);
-    list_t built = settings_read(path_join(settings->kit, "flags"));
+    list_t built = all_lines(path_join(settings->kit, "flags"));
     if (!settings->home || !built.count)
         fatal("its files are missing from %s; `make install` puts them there", settings->kit);
     settings->compiler = value_in(&built, "CC");
@@ -72,16 +108,16 @@ static void find_kit(settings_t *settings, const char *program) {
 settings_t settings_from(const char *program, const list_t *given) {
     settings_t settings = {.mm = value_in(given, "MM"),
                            .mm_extra = value_in(given, "MM_EXTRA"),
-                           .mm_defines = value_in(given, "MM_DEFINES"),
+                           .mm_defines = words_in(given, "MM_DEFINES"),
                            .handout = value_in(given, "HANDOUT"),
                            .traces = value_in(given, "TRACES"),
                            .alignment = value_in(given, "ALIGNMENT"),
                            .m32 = value_in(given, "M32"),
-                           .chosen_compiler = value_in(given, "CC"),
-                           .chosen_flags = value_in(given, "CFLAGS"),
+                           .chosen_compiler = words_in(given, "CC"),
+                           .chosen_flags = words_in(given, "CFLAGS"),
                            .run_driver = value_in(given, "RUN_DRIVER"),
                            .warnings = value_in(given, "WARNINGS"),
-                           .emulator = value_in(given, "RUN"),
+                           .emulator = words_in(given, "RUN"),
                            .team = {settings_find(given, "TEAM"), settings_find(given, "NAME"),
                                     settings_find(given, "ID"), settings_find(given, "NAME2"),
                                     settings_find(given, "ID2")}};

@@ -104,7 +104,7 @@ static mm_source_t write_recipe(build_t *build) {
     recipe->compile =
         must_format("%s %s%s", mm.compile, build->on_course_memlib ? "" : hook_table_renames(&mm),
                     mm.is_native ? "" : " -Wno-write-strings");
-    outfile_text(path_join(recipe->folder, "hook_table.h"), hook_table_code(&mm));
+    outfile_text(path_join(recipe->folder, "hook_table.h"), hook_table_code(&mm, build->is_bare));
     list_take(&recipe->sources, path_join(recipe->folder, "plain.c"));
     outfile_text(recipe->sources.items[0],
                  must_format("%s#line 1 \"hook table\"\n#include \"hook_table.h\"\n",
@@ -174,7 +174,8 @@ static void make_product(size_t product, void *data) {
 void build_objects(build_t *build) {
     if (!build->name) build->name = build->file;
     progress_say("compiling %s", build->name);
-    mm_source_t mm = write_recipe(build);
+    mm_source_t mm = build->source = write_recipe(build);
+    build->objects = (list_t){0};
     uint64_t key = key_of(build, &mm),
              keys[PRODUCTS] = {key, key + 1, text_digest(key, facts_text(build->facts))};
     bool is_new[PRODUCTS], has_work = false,
@@ -196,11 +197,9 @@ void build_objects(build_t *build) {
         if (i != MAKE_RULES && path_is_file(path)) list_add(&build->objects, path);
     }
     if (is_kept) cache_put_file(key + PRODUCTS, warnings_path(build));
-    const char *warnings = textfile_read(warnings_path(build), NULL);
-    if (warnings && (*build->settings->warnings || (is_new[MAKE_PLAIN] && !build->is_brief)))
-        fputs(warnings, stderr);
-    else if (build->is_brief)
-        build->warnings = warnings;
+    const char *warnings = build->warnings = textfile_read(warnings_path(build), NULL);
+    bool are_wanted = *build->settings->warnings || (is_new[MAKE_PLAIN] && !build->is_brief);
+    if (warnings && are_wanted && !build->is_bare) fputs(warnings, stderr);
     build->no_copy = is_wanted(build, MAKE_INSTRUMENTED)
                          ? textfile_read(path_join(build->recipe.folder, "no-copy.txt"), NULL)
                          : "none was asked for";

@@ -52,8 +52,11 @@ void headers_for_file(const settings_t *settings, const char *folder, const unit
 
 /* ---- hook_table.c: the C that joins a student's file to the driver. */
 
-/* Code that defines mm_hook_table. It follows the file's own, so it reaches a static checker. */
-char *hook_table_code(const mm_source_t *mm);
+/*
+ * Code that defines mm_hook_table. It follows the file's own, so it reaches a static checker. A
+ * bare one uses no static function, and so leaves the compiler free to drop those that are unused.
+ */
+char *hook_table_code(const mm_source_t *mm, bool is_bare);
 
 /* The -D flags that send the file's calls to our memlib, whatever its header names them. */
 char *hook_table_renames(const mm_source_t *mm);
@@ -116,16 +119,30 @@ typedef struct {
     /* Gives a line for each of the course's rules that the file breaks. May be NULL. */
     char *(*find_broken_rules)(const mm_source_t *mm, const facts_t *facts);
 
+    /* What link_program sets, if the file links only without its unused static functions. */
+    bool is_bare;
+    list_t stand_ins;     /* the names that those need, which the second copy gets from us */
+    const char *left_out; /* the warning about it */
+
     /* What build_objects finds. */
+    mm_source_t source;
     recipe_t recipe;
     list_t extras, objects;
     const char *no_copy;  /* why there is no second copy, or NULL */
-    const char *warnings; /* the compiler's, if it is brief */
+    const char *warnings; /* the compiler's */
     char *broken_rules;
 } build_t;
 
 /* Fatal, after the compiler's messages, if the file does not compile. */
 void build_objects(build_t *build);
+
+/* ---- undefined.c: says where a file uses a name that the linker could not find. */
+
+/* The names in the messages of GNU ld, lld or Apple's linker. */
+list_t undefined_names(const char *messages);
+
+/* One line for the user: where the name is used, and what may have been meant. */
+char *undefined_describe(const build_t *build, const char *name);
 
 /* ---- link.c: joins those objects to the driver, and to its record of the course. */
 

@@ -34,8 +34,19 @@ static const char *add_call(char **code, const entity_t *function, fact_t role) 
     return wanted.name;
 }
 
-static const char *optional(const mm_source_t *mm, const char *prototype) {
+/* A function is static if any declaration says so. One that is only `inline` has no symbol either.
+ */
+static bool may_be_dropped(const unit_t *unit, const entity_t *function) {
+    for (const entity_t *each = unit->entities; each < unit->entities + unit->count; each++)
+        if (text_is(each->name, function->name) && each->is_static) return true;
+    for (const token_t *at = function->start; at < function->at; at++)
+        if (token_in(at, " inline __inline __inline__ ")) return true;
+    return false;
+}
+
+static const char *optional(const mm_source_t *mm, bool is_bare, const char *prototype) {
     const entity_t *function = unit_function(&mm->unit, signature_parse(prototype).name);
+    if (function && is_bare && may_be_dropped(&mm->unit, function)) return "0";
     return function && text_is(unit_prototype(function), prototype) ? function->name : "0";
 }
 
@@ -55,7 +66,7 @@ static const char *add_team(char **code, const mm_source_t *mm) {
     return "mm_hook_3";
 }
 
-char *hook_table_code(const mm_source_t *mm) {
+char *hook_table_code(const mm_source_t *mm, bool is_bare) {
     const entity_t *checker = mm->functions[FACT_CHECKER];
     char *code = must_format("#pragma GCC system_header\n#include \"lib/hooks/mm_hooks.h\"\n");
     char *fields =
@@ -63,7 +74,9 @@ char *hook_table_code(const mm_source_t *mm) {
     add_init(&code, mm->functions[FACT_INIT]);
     for (fact_t role = FACT_MALLOC; role <= FACT_REALLOC; role++)
         text_add(&fields, ", %s", add_call(&code, mm->functions[role], role));
-    if (checker) {
+    if (checker && is_bare && may_be_dropped(&mm->unit, checker)) {
+        text_add(&fields, ", 0, \"%s\", 0", checker->name);
+    } else if (checker) {
         const char *reading = NULL,
                    *call = mm_source_check_call(checker, checker->name, "0", &reading);
         text_add(&code, "static int mm_hook_2(void) { return !!(%s); }\n", call);
@@ -75,9 +88,10 @@ char *hook_table_code(const mm_source_t *mm) {
     }
     const char *team = add_team(&code, mm);
     text_add(&code, "const mm_hooks_t mm_hook_table = {%s, %s, %s, %s, %s, %s};\n", fields,
-             optional(mm, "void mm_dump(void)"), optional(mm, "size_t mm_reserved(void *)"),
-             optional(mm, "size_t mm_usable_size(void *)"), team,
-             optional(mm, "void *mm_calloc(size_t, size_t)"));
+             optional(mm, is_bare, "void mm_dump(void)"),
+             optional(mm, is_bare, "size_t mm_reserved(void *)"),
+             optional(mm, is_bare, "size_t mm_usable_size(void *)"), team,
+             optional(mm, is_bare, "void *mm_calloc(size_t, size_t)"));
     return code;
 }
 

@@ -49,13 +49,17 @@ static char *record_code(const build_t *build) {
     char *rules = build->broken_rules ? must_format("%s", build->broken_rules) : NULL;
     for (char *line = NULL; (line = text_next_line(&rules));)
         add_pair(&code, "broken_rule", line);
-    char *warnings = build->warnings ? must_format("%s", build->warnings) : NULL;
+    add_pair(&code, "left_out", build->left_out);
+    bool sums_up = build->warnings && build->is_brief && !*settings->warnings;
+    char *warnings = sums_up ? must_format("%s", build->warnings) : NULL;
     for (char *line = NULL; (line = text_next_line(&warnings));)
         if (strstr(line, ": warning: "))
             add_pair(&code, "warning", text_replaced(line, ": warning: ", ": "));
     add_pair(&code, "handout", settings->handout);
     add_pair(&code, "bundled", path_join(settings->home, "traces"));
     text_add(&code, "    0};\n");
+    for (size_t i = 0; i < build->stand_ins.count; i++)
+        text_add(&code, "void %s(void) { __builtin_trap(); }\n", build->stand_ins.items[i]);
     if (build->no_copy)
         text_add(&code, "const mm_instrumented_t mm_hook_listing_instrumented = {%s};\n",
                  text_literal(build->no_copy));
@@ -105,23 +109,6 @@ static char *library_named(const settings_t *settings, const char *name) {
 
 /* ---- Linking --------------------------------------------------------------------------------- */
 
-/* The names that GNU ld, lld or Apple's linker could not find. */
-static list_t undefined_names(char *output) {
-    static const char *const leads[] = {"undefined reference to `", "undefined reference to '",
-                                        "undefined symbol: ", "  \"_"};
-    list_t names = {0};
-    for (char *line = NULL; (line = text_next_line(&output));) {
-        for (size_t i = 0; i < sizeof leads / sizeof *leads; i++) {
-            const char *at = strstr(line, leads[i]);
-            if (!at) continue;
-            at += strlen(leads[i]);
-            char *name = must_format("%.*s", (int)strcspn(at, "'\""), at);
-            if (!list_has(&names, name)) list_add(&names, name);
-        }
-    }
-    return names;
-}
-
 static bool try_link(const build_t *build, const char *objects, const char *program,
                      char **output) {
     const settings_t *settings = build->settings;
@@ -136,25 +123,59 @@ static bool try_link(const build_t *build, const char *objects, const char *prog
                        settings->ldlibs);
 }
 
+/* The second copy must never stand in the way of a score. */
+static bool try_link_plain(build_t *build, const char *objects, const char *program,
+                           char **output) {
+    if (!build->no_copy) {
+        build->no_copy = "it does not link when it is not optimized";
+        build->objects.count--;
+    }
+    return try_link(build, objects, program, output);
+}
+
+/*
+ * Nor must the hook table. It uses a static checker that the course's build drops if nothing calls
+ * it, mistakes and all. The second copy is not optimized and keeps it, so that gets stand-ins.
+ */
+static bool try_link_bare(build_t *build, const char *objects, const char *program,
+                          const list_t *names) {
+    build_t bare = *build;
+    bare.is_bare = true;
+    build_objects(&bare);
+    bare.left_out = must_format(
+        "%s. A static function that nothing calls, such as a checker, does not link for "
+        "that reason, and is left out",
+        undefined_describe(build, names->items[0]));
+    build_t with_copy = bare;
+    with_copy.stand_ins = *names;
+    if (!try_link_plain(&bare, objects, program, NULL)) return false;
+    if (!with_copy.no_copy && try_link(&with_copy, objects, program, NULL))
+        *build = with_copy;
+    else
+        *build = bare;
+    return !build->no_copy || try_link(build, objects, program, NULL);
+}
+
 void link_program(build_t *build, const char *objects, const char *output) {
     const char *library = build->is_shared ? "preload.o"
                           : build->at_32   ? "driver-32.o"
                                            : "driver.o";
     char *messages = NULL;
     if (!objects) objects = text_quoted(library_named(build->settings, library));
-    bool is_linked = try_link(build, objects, output, &messages);
-    if (!is_linked && !build->no_copy) {
-        build->no_copy = "it does not link when it is not optimized";
-        build->objects.count--;
-        is_linked = try_link(build, objects, output, &messages);
+    if (try_link(build, objects, output, &messages) ||
+        (!build->no_copy && try_link_plain(build, objects, output, &messages))) {
+        fputs(messages, stderr);
+        return;
     }
-    list_t names = undefined_names(must_format("%s", messages));
-    if (!is_linked && names.count)
-        fatal("%s uses %s, which neither it nor memlib defines; --with 'a.c b.c', or MM_EXTRA= for "
-              "make, links further files",
-              build->name, list_quoted(&names));
-    fputs(messages, stderr);
-    if (!is_linked) fatal("%s does not link with the driver", build->name);
+    list_t names = undefined_names(messages);
+    if (!names.count) {
+        fputs(messages, stderr);
+        fatal("%s does not link with the driver", build->name);
+    }
+    if (try_link_bare(build, objects, output, &names)) return;
+    for (size_t i = 0; i < names.count; i++)
+        note("%s", undefined_describe(build, names.items[i]));
+    exit(EXIT_USAGE);
 }
 
 char *link_in_scratch(build_t *build) {

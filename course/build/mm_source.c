@@ -140,8 +140,9 @@ static size_t count_errors(const char *output) {
 }
 
 static char *compile_with(const mm_source_t *mm, const char *first) {
-    return must_format("%s %s -iquote %s -I %s", mm->compile, first,
-                       text_quoted(path_folder(mm->file)), text_quoted(mm->settings->home));
+    const char *beside = text_quoted(path_folder(mm->file));
+    return must_format("%s %s -iquote %s -iquote %s/include -iquote %s/../include -I %s",
+                       mm->compile, first, beside, beside, beside, text_quoted(mm->settings->home));
 }
 
 static bool attempt(mm_source_t *mm, const facts_t *facts, const char *first, bool is_last,

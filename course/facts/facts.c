@@ -104,36 +104,44 @@ static const char *checked(fact_t fact, const char *value, const char *where) {
     return list_quoted(&words);
 }
 
-static fact_t fact_named(const char *name, const char *where) {
+fact_t facts_named(const char *name) {
     char *plain = must_format("%s", name);
     for (char *at = plain; *at; at++)
         *at = (char)(*at == '-' ? '_' : tolower((unsigned char)*at));
     for (fact_t fact = 0; fact < FACT_COUNT; fact++)
         if (text_is(table[fact].name, plain)) return fact;
-    fatal("%s: there is no fact '%s'; docs/handouts.md lists them", where, name);
+    return FACT_COUNT;
+}
+
+void facts_add_names(list_t *names, const char *prefix) {
+    for (fact_t fact = 0; fact < FACT_COUNT; fact++)
+        list_take(names, must_format("%s%s", prefix, table[fact].name));
 }
 
 void facts_set(facts_t *facts, const char *name, const char *value, const char *where) {
-    fact_t fact = fact_named(name, where);
+    fact_t fact = facts_named(name);
+    if (fact == FACT_COUNT) {
+        list_t known = {0};
+        facts_add_names(&known, "");
+        fatal("%s: there is no fact '%s'. The nearest is %s, and docs/handouts.md lists them all",
+              where, name, text_nearest(name, &known));
+    }
     facts->values[fact] = checked(fact, value, where);
     facts->origins[fact] = ORIGIN_SET;
 }
 
-void facts_parse(facts_t *facts, char *text, const char *path, origin_t origin) {
-    list_t assumed = {0};
+void facts_parse(facts_t *facts, pairs_t pairs, origin_t origin) {
+    list_t assumed = {0}, known = {0};
     facts_t read = facts_empty();
-    int number = 1;
-    for (char *line = NULL; (line = text_next_line(&text)); number++) {
-        if (!*line || *line == '#') continue;
-        char *where = must_format("%s:%d", path, number), *equals = strstr(line, " =");
-        if (!equals)
-            fatal("%s: this is neither a handout's folder nor a record of `name = value`", where);
-        *equals = '\0';
-        const char *value = equals + 2 + (equals[2] == ' ');
-        if (text_is(line, "assumed"))
-            assumed = command_words(value);
+    facts_add_names(&known, "");
+    list_add(&known, "assumed");
+    while (pairs_next(&pairs)) {
+        if (strcasecmp(pairs.name, "assumed") == 0)
+            assumed = command_words(pairs.value);
+        else if (facts_named(pairs.name) == FACT_COUNT)
+            pairs_warn_unknown(&pairs, &known);
         else
-            facts_set(&read, line, value, where);
+            facts_set(&read, pairs.name, pairs.value, pairs.where);
     }
     for (fact_t fact = 0; fact < FACT_COUNT; fact++)
         if (read.origins[fact] == ORIGIN_SET)
@@ -142,10 +150,7 @@ void facts_parse(facts_t *facts, char *text, const char *path, origin_t origin) 
 }
 
 void facts_read(facts_t *facts, const char *path, origin_t origin) {
-    message_t why;
-    char *text = textfile_read(path, &why);
-    if (!text) fatal("%s: %s", path, why.text);
-    facts_parse(facts, text, path, origin);
+    facts_parse(facts, pairs_open(path), origin);
 }
 
 char *facts_ready_made(const settings_t *settings, const char *name) {

@@ -25,6 +25,25 @@ typedef struct {
     const char *compiler, *cppflags, *cflags, *ldflags, *ldlibs;
 } settings_t;
 
+/* ---- pairs.c: the lines of `name = value` in a record, or in a file of settings. */
+
+/* Blanks around a name or a value do not count, nor do empty lines and those that start with #. */
+typedef struct {
+    char *rest; /* of the text */
+    const char *path;
+    size_t line;
+    const char *name, *value, *where; /* of the last pair; `where` is PATH:LINE */
+} pairs_t;
+
+/* Fatal if the file cannot be read. */
+pairs_t pairs_open(const char *path);
+
+/* Returns false at the end. Fatal on a line that is no pair. */
+bool pairs_next(pairs_t *pairs);
+
+/* Warns that the last pair's name is none of these, and gives the nearest. */
+void pairs_warn_unknown(const pairs_t *pairs, const list_t *known);
+
 /* ---- facts.c: the record of all that is known about a course. docs/handouts.md describes each. */
 
 typedef enum {
@@ -98,6 +117,12 @@ typedef struct {
 /* A fact's name, as in a record and after FACT_ on make's command line. */
 const char *facts_name(fact_t fact);
 
+/* The fact with a name, in either case and with - for _; or FACT_COUNT. */
+fact_t facts_named(const char *name);
+
+/* Adds every fact's name to a list, after a prefix. */
+void facts_add_names(list_t *names, const char *prefix);
+
 /* A record in which nothing is known. */
 facts_t facts_empty(void);
 
@@ -108,11 +133,11 @@ void facts_put(facts_t *facts, fact_t fact, origin_t origin, const char *value);
 void facts_set(facts_t *facts, const char *name, const char *value, const char *where);
 
 /*
- * Reads lines of `name = value` into a record, as being of one origin. Fatal on any other line.
- * The line `assumed = NAME...` says that those facts were only assumed.
+ * Reads lines of `name = value` into a record, as being of one origin. The line
+ * `assumed = NAME...` says that those facts were only assumed.
  */
 void facts_read(facts_t *facts, const char *path, origin_t origin);
-void facts_parse(facts_t *facts, char *text, const char *path, origin_t origin);
+void facts_parse(facts_t *facts, pairs_t pairs, origin_t origin);
 
 /* The path of a ready-made record, such as "classic". */
 char *facts_ready_made(const settings_t *settings, const char *name);

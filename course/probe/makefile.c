@@ -4,7 +4,7 @@
 
 /* One command that compiles C. */
 typedef struct {
-    list_t compiler, flags, sources;
+    list_t compiler, flags, sources, objects;
     const char *output;
     bool is_32;
     bool stops_before_linking;
@@ -88,7 +88,10 @@ static size_t take_argument(const probe_t *probe, char *const *words, compile_t 
     size_t used = take_path_flag(probe, words, compile);
     if (used) return used;
     if (*word != '-') {
+        while (text_starts(word, "./"))
+            word += strlen("./");
         if (text_ends(word, ".c")) list_add(&compile->sources, word);
+        if (text_ends(word, ".o")) list_add(&compile->objects, word);
         return 1;
     }
     used = is_operand(word, words[1]) ? 2 : 1;
@@ -142,18 +145,72 @@ static int driver_rank(const char *program) {
     return text_is(name, "mdriver") ? 3 : strstr(name, "driver") ? 2 : *name != '\0';
 }
 
-/* Returns whether the command compiles the allocator. */
-static bool take_compile(probe_t *probe, const compile_t *compile) {
+/* ---- Which source is the allocator ----------------------------------------------------------- */
+
+typedef struct {
+    compile_t *items;
+    size_t count, capacity;
+} compiles_t;
+
+static bool defines_mm_init(const char *path) {
+    const char *text = textfile_read(path, NULL);
+    for (const token_t *at = tokens_of(text ? text : "", false); at->length; at++)
+        if (token_is(at, "mm_init") && token_is(at + 1, "(") && token_is(token_skip(at + 1), "{"))
+            return true;
+    return false;
+}
+
+/* The command that links the program that is the likeliest to grade, or NULL. */
+static const compile_t *driver_link(const compiles_t *compiles) {
+    const compile_t *best = NULL;
+    for (const compile_t *each = compiles->items; each < compiles->items + compiles->count; each++)
+        if (!each->stops_before_linking &&
+            driver_rank(each->output) > (best ? driver_rank(best->output) : 0))
+            best = each;
+    return best;
+}
+
+static bool goes_into(const compile_t *link, const compile_t *compile, const char *source) {
+    const char *name = path_file_name(source),
+               *object = *compile->output ? compile->output
+                                          : must_format("%.*so", (int)strlen(name) - 1, name);
+    while (text_starts(object, "./"))
+        object += strlen("./");
+    return link && (link == compile || list_has(&link->objects, object));
+}
+
+/* To be linked into the driver counts for more than to have the usual name. NULL if none will do.
+ */
+static const char *allocator_among(const probe_t *probe, const compiles_t *compiles) {
+    const compile_t *link = driver_link(compiles);
+    const char *best = NULL;
+    int best_rank = 0;
+    for (const compile_t *each = compiles->items; each < compiles->items + compiles->count;
+         each++) {
+        for (size_t i = 0; i < each->sources.count; i++) {
+            const char *source = each->sources.items[i];
+            bool has_usual_name = text_is(path_file_name(source), "mm.c") ||
+                                  text_is(path_file_name(each->output), "mm.o"),
+                 is_linked = goes_into(link, each, source);
+            int rank = 2 * is_linked + has_usual_name;
+            if (rank <= best_rank ||
+                !(has_usual_name || defines_mm_init(path_join(probe->folder, source))))
+                continue;
+            best = source;
+            best_rank = rank;
+        }
+    }
+    return best;
+}
+
+/* ---- Asking make ----------------------------------------------------------------------------- */
+
+static void take_compile(probe_t *probe, const compile_t *compile, const char *allocator) {
     facts_t *facts = probe->facts;
-    bool found = false;
-    if (!compile->stops_before_linking &&
-        driver_rank(compile->output) > driver_rank(facts->values[FACT_DRIVER]))
-        facts_put(facts, FACT_DRIVER, ORIGIN_FOUND, compile->output);
     for (size_t i = 0; i < compile->sources.count; i++) {
         const char *name = path_file_name(compile->sources.items[i]);
         char *path = path_join(probe->folder, compile->sources.items[i]);
-        bool is_allocator =
-            text_is(name, "mm.c") || text_is(path_file_name(compile->output), "mm.o");
+        bool is_allocator = allocator && text_is(compile->sources.items[i], allocator);
         if (is_allocator) take_allocator(probe, compile);
         if (is_allocator && !facts_has(facts, FACT_ALLOCATOR) &&
             list_has(&probe->files, compile->sources.items[i]))
@@ -161,15 +218,12 @@ static bool take_compile(probe_t *probe, const compile_t *compile) {
         if (!is_allocator && !list_has(&probe->sources, path)) list_add(&probe->sources, path);
         if (text_is(name, "memlib.c") && !facts_has(facts, FACT_MEMLIB_FLAGS))
             facts_put(facts, FACT_MEMLIB_FLAGS, ORIGIN_FOUND, list_quoted(&compile->flags));
-        found = found || is_allocator;
     }
-    return found;
 }
 
-static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
+static compiles_t dry_run(probe_t *probe, const char *copy, const char *goal) {
     char *output = NULL;
-
-    bool found = false;
+    compiles_t compiles = {0};
     command_run(&output, "cd %s && env -i PATH=\"$PATH\" make -n -k -j1 -I %s %s 2>errors.txt",
                 text_quoted(copy), text_quoted(probe->folder), goal);
     const char *errors = textfile_read(path_join(copy, "errors.txt"), NULL);
@@ -181,12 +235,25 @@ static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
             end += 1 + strcspn(end + 1, "\n");
         for (const char *text = must_format("%.*s", (int)(end - line), line); *text;) {
             list_t words = command_next(&text);
-            compile_t compile = read_compile(probe, &words);
-            found = take_compile(probe, &compile) || found;
+            compiles.items = must_grow(compiles.items, &compiles.capacity, compiles.count + 1,
+                                       sizeof(compile_t));
+            compiles.items[compiles.count++] = read_compile(probe, &words);
         }
         line = end + (*end != '\0');
     }
-    return found;
+    return compiles;
+}
+
+/* Returns whether the goal compiles the allocator. */
+static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
+    compiles_t compiles = dry_run(probe, copy, goal);
+    const compile_t *link = driver_link(&compiles);
+    const char *allocator = allocator_among(probe, &compiles);
+    if (link && driver_rank(link->output) > driver_rank(probe->facts->values[FACT_DRIVER]))
+        facts_put(probe->facts, FACT_DRIVER, ORIGIN_FOUND, link->output);
+    for (size_t i = 0; i < compiles.count; i++)
+        take_compile(probe, &compiles.items[i], allocator);
+    return allocator != NULL;
 }
 
 /* The goals that the course's scripts give make, as its grading script may. None that submits. */

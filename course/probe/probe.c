@@ -60,7 +60,7 @@ static void probe_sources(probe_t *probe) {
     uint64_t key = key_of(probe);
     char *known = cache_get(key, NULL);
     if (known) {
-        facts_parse(probe->facts, known, "the cache", ORIGIN_FOUND);
+        facts_parse(probe->facts, (pairs_t){.rest = known, .path = "the cache"}, ORIGIN_FOUND);
         return;
     }
     probe_interface(probe);

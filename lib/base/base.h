@@ -177,6 +177,12 @@ char *text_next_line(char **text);
 /* A text with every `old` in it replaced. */
 char *text_replaced(const char *text, const char *old, const char *replacement);
 
+/* How many letters must be added, dropped, changed or swapped to make one word the other. */
+size_t text_distance(const char *a, const char *b);
+
+/* The word in a list, which must not be empty, that is nearest to another. Case does not count. */
+const char *text_nearest(const char *word, const list_t *words);
+
 /* "s", unless the count is 1. */
 const char *text_plural(uint64_t count);
 
@@ -284,6 +290,9 @@ void outfile_insist(const outfile_t *output);
 bool outfile_try_bytes(const char *path, const void *bytes, size_t size);
 void outfile_text(const char *path, const char *text);
 void outfile_copy(const char *from, const char *to);
+
+/* The same, and a different file that was there is kept as FILE.kept once the new one is whole. */
+bool outfile_try_keeping(const char *path, const char *text);
 
 /*
  * For an output that people may edit. A hidden copy beside it remembers what was written, so an

@@ -145,6 +145,10 @@ bool outfile_try_bytes(const char *path, const void *bytes, size_t size) {
     return write_path(path, false, print_contents, &(contents_t){bytes, size});
 }
 
+bool outfile_try_keeping(const char *path, const char *text) {
+    return write_path(path, true, print_contents, &(contents_t){text, strlen(text)});
+}
+
 void outfile_text(const char *path, const char *text) {
     if (!outfile_try_bytes(path, text, strlen(text)))
         fatal("%s: cannot write: %s", path, strerror(errno));

@@ -41,6 +41,39 @@ char *text_replaced(const char *text, const char *old, const char *replacement) 
     return result;
 }
 
+static bool is_same_letter(char a, char b) {
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* Row i of the table has the distances from the first i letters of `a` to each start of `b`. */
+size_t text_distance(const char *a, const char *b) {
+    size_t rows = strlen(a) + 1, width = strlen(b) + 1;
+    size_t *table = must_calloc(rows * width, sizeof *table);
+    for (size_t i = 0; i < rows; i++) {
+        for (size_t j = 0; j < width; j++) {
+            size_t *cell = &table[i * width + j];
+            *cell = i + j;
+            if (!i || !j) continue;
+            *cell = size_min(size_min(*(cell - 1), *(cell - width)) + 1,
+                             *(cell - width - 1) + !is_same_letter(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && is_same_letter(a[i - 1], b[j - 2]) &&
+                is_same_letter(a[i - 2], b[j - 1]))
+                *cell = size_min(*cell, *(cell - 2 * width - 2) + 1);
+        }
+    }
+    size_t distance = table[rows * width - 1];
+    free(table);
+    return distance;
+}
+
+const char *text_nearest(const char *word, const list_t *words) {
+    const char *nearest = words->items[0];
+    for (size_t i = 1; i < words->count; i++)
+        if (text_distance(word, words->items[i]) < text_distance(word, nearest))
+            nearest = words->items[i];
+    return nearest;
+}
+
 const char *text_plural(uint64_t count) { return count == 1 ? "" : "s"; }
 
 uint64_t text_digest_bytes(uint64_t sum, const void *bytes, size_t size) {

@@ -18,11 +18,11 @@ bool command_exists(const char *program) {
     return command_run(NULL, "command -v %s", text_quoted(program));
 }
 
-/* Reads one word, and takes off its quotes. */
-static char *next_word(const char **text) {
+/* Reads one word, up to a blank or one of `ends`, and takes off its quotes. */
+static char *next_word(const char **text, const char *ends) {
     char *word = must_calloc(strlen(*text) + 1, 1), *end = word, quote = 0;
     const char *at = *text;
-    for (; *at && (quote || !strchr(" \t\n;&|", *at)); at++) {
+    for (; *at && (quote || (!strchr(" \t\n", *at) && !strchr(ends, *at))); at++) {
         if (*at == '\\' && at[1] && (!quote || (quote == '"' && strchr("\"\\$`\n", at[1])))) {
             if (*++at != '\n') *end++ = *at;
         } else if (*at == quote) {
@@ -37,20 +37,22 @@ static char *next_word(const char **text) {
     return word;
 }
 
-list_t command_next(const char **text) {
+static list_t words_before(const char **text, const char *ends) {
     list_t words = {0};
-    while (**text && !strchr("\n;&|", **text)) {
+    while (**text && !strchr(ends, **text)) {
         if (text_starts(*text, "\\\n"))
             *text += 2;
         else if (**text == '#')
             *text += strcspn(*text, "\n");
-        else if (**text == ' ' || **text == '\t')
+        else if (strchr(" \t\n", **text))
             ++*text;
         else
-            list_take(&words, next_word(text));
+            list_take(&words, next_word(text, ends));
     }
-    *text += strspn(*text, "\n;&|");
+    *text += strspn(*text, ends);
     return words;
 }
 
-list_t command_words(const char *text) { return command_next(&text); }
+list_t command_next(const char **text) { return words_before(text, "\n;&|"); }
+
+list_t command_words(const char *text) { return words_before(&text, ""); }

@@ -68,7 +68,7 @@ bool command_exists(const char *program);
 /* The words of the first simple command in some shell text. `*text` moves on to the next. */
 list_t command_next(const char **text);
 
-/* The words of some shell text that is one simple command. */
+/* The words of a text, by the rules of a shell for blanks and quotes. Nothing else is special. */
 list_t command_words(const char *text);
 
 /* ---- cache.c: scratch folders, and results that are kept from one run to the next.
