@@ -6,8 +6,9 @@
 ##   make install           install malloclab under PREFIX, which is /usr/local by default
 ##   make uninstall         remove it again
 ##   make dist              write malloclab-VERSION.tar.gz
-##   make test              run the tests
+##   make test              run the tests; ONLY=diff runs one file of them, and CASE=words one case
 ##   make bench             compare mm.c with the system's malloc, and with others that are installed
+##   make bench-busy        compare the speeds that are measured on an idle and on a busy processor
 ##   make mm.so             build a library that runs real programs on mm.c
 ##   make bench-programs    time real programs on that library, and on the system's malloc
 ##   make bench-reports     count the one-line mistakes that a failure report shows; SEED=N varies them
@@ -24,7 +25,7 @@
 ##   make versus OLD=HEAD   compare your file with a git revision of it, or with another file
 ##   make handin            write and check the file to submit
 ##   make grade FROM=folder CSV=marks.csv ROSTER=roster.csv
-##                          grade a class
+##                          grade a class; AFRESH=1 uses no earlier result
 ##
 ## docs/malloclab.md lists the settings, such as MM=mine.c and HANDOUT=folder.
 
@@ -35,7 +36,7 @@ BIN = .
 PREFIX = /usr/local
 USE_FILE ?= .settings
 
-.PHONY: all install uninstall dist test bench mm.so bench-programs bench-reports ablate traces clean help new use forget versus handin grade
+.PHONY: all install uninstall dist test bench bench-busy mm.so bench-programs bench-reports ablate traces clean help new use forget versus handin grade
 
 all: $(BIN)/mdriver $(BIN)/malloclab $(BIN)/tracetool
 
@@ -52,6 +53,9 @@ forget:
 
 bench: $(BUILD)/bench
 	@$< $(call quoted,$(or $(value TRACES),traces))
+
+bench-busy: all
+	@sh tools/bench/busy.sh $(BIN)/malloclab
 
 mm.so: $(BUILD)/mm.so
 	@echo 'Run a program on it with LD_PRELOAD='$(call quoted,$(abspath $<))

@@ -2,8 +2,10 @@
 
 .PHONY: test-ours test-replaced unit-tests
 
-UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
-SCRIPT_TESTS = $(wildcard tests/*/test_*.sh)
+# ONLY keeps the files whose paths hold a word. CASE goes to run.sh in the environment.
+chosen = $(foreach test,$(wildcard $(1)),$(if $(findstring $(or $(ONLY),tests/),$(test)),$(test)))
+UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(call chosen,tests/*/test_*.c))
+SCRIPT_TESTS = $(call chosen,tests/*/test_*.sh)
 TEST_ALIGNMENT = $(or $(filter 16,$(ALIGNMENT)),8)
 TEST_DEFINES = -DMM_ALIGNMENT=$(TEST_ALIGNMENT) $(MM_DEFINES) $(if $(filter 1,$(M32)),-m32)
 TEST_OBJ := $(OBJ)/tests-$(firstword $(shell echo $(TEST_DEFINES) | cksum))

@@ -215,7 +215,8 @@ static void take_compile(probe_t *probe, const compile_t *compile, const char *a
         if (is_allocator && !facts_has(facts, FACT_ALLOCATOR) &&
             list_has(&probe->files, compile->sources.items[i]))
             facts_put(facts, FACT_ALLOCATOR, ORIGIN_FOUND, compile->sources.items[i]);
-        if (!is_allocator && !list_has(&probe->sources, path)) list_add(&probe->sources, path);
+        bool is_other = !is_allocator && !text_is(name, "mm.c"); /* which the driver may not use */
+        if (is_other && !list_has(&probe->sources, path)) list_add(&probe->sources, path);
         if (text_is(name, "memlib.c") && !facts_has(facts, FACT_MEMLIB_FLAGS))
             facts_put(facts, FACT_MEMLIB_FLAGS, ORIGIN_FOUND, list_quoted(&compile->flags));
     }

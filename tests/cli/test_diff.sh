@@ -24,6 +24,7 @@ edit implicit 'set_tags(block, size, 1);' 'set_tags(block, size, 0);'
 cp baselines/book/implicit.c "$old"
 printf 'a 0 100\na 1 8\n' >"$tmp/traces/pair.rep"
 make_apart versus MM="$mine" OLD="$old" TRACES="$tmp/traces"
+warns 'Error 1'
 prints '^pair.rep +[0-9.]+% +fails +- '
 prints 'mine.c scores 0.0/100, as it fails'
 finish "make versus shows a trace that one version fails"

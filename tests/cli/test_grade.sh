@@ -64,13 +64,16 @@ grade "$class"
 warns '2 of 2 were marked before'
 expect grep -q 'my remark' "$tmp/marks-reports/ann.txt.kept"
 expect grep -q 'by hand' "$csv.kept"
+grade "$class" --afresh
+expect not grep -q 'marked before' "$tmp/err"
+has_row '^ann,[1-9][0-9]*,2,'
 echo 'a 0 100' >"$tmp/traces/tiny.rep"
 printf 'mark = 2.5 * valid_traces + (utilization > 1 ? 10 : 0) - min(rules_broken, 1) * 4\n' >>"$tmp/rules.facts"
 grade "$class"
 expect not grep -q 'marked before' "$tmp/err"
 has_row '^ann,15,'
 has_row '^array,11,'
-finish "results are kept until an input changes, edits are kept, and a record can state the mark"
+finish "results are kept until an input changes or --afresh is given, edits are kept, and a record can state the mark"
 
 echo 'my notes' >"$tmp/notes.txt"
 make_apart grade FROM="$class" CSV="$tmp/notes.txt"

@@ -125,7 +125,7 @@ prints '"source": "../other.c"'
 prints '"max_heap": 2097152'
 lab use --mm '' --fact heap_limit=
 expect [ ! -e .malloclab ]
-echo 'MM = other.c' >.malloclab
+echo 'MM other.c' >.malloclab
 lab score
 exits 2
 warns '^malloclab: .malloclab:1: .*NAME=value'

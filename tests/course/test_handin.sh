@@ -187,6 +187,12 @@ warns "warning: $mine:$(line_of 'void mm_free'): mm_free\(NULL\) should do nothi
 for call in 'mm_realloc\(NULL, n\)' 'mm_realloc\(p, 0\) .*does not free' 'mm_malloc\(0\)' 'a full heap'; do warns "$call"; done
 finish "each broken promise of the contract is a warning that names the call"
 
+edit explicit 'if (!ptr) return;' ''
+handin MM="$mine" TRACES="$tmp/one"
+warns 'mm_free\(NULL\) should do nothing'
+prints '^ok: it handles .*mm_malloc\(0\)'
+finish "a crash in mm_free(NULL) is not put down to mm_malloc(0)"
+
 edit_for_2016 '' 'void *mm_calloc(size_t count, size_t size) { return mm_malloc(count * size); }'
 handin MM="$mine" HANDOUT=2016 FACT_macros=allowed TRACES="$tmp/one"
 warns 'mm_calloc must return a block of zeros'

@@ -110,11 +110,11 @@ finish "a block from libc"
 
 edit explicit '    coalesce(ptr);' '    *links(next_block(ptr)) = (links_t){0, 0};
     coalesce(ptr);'
-shows '(links_t){0, 0}' '' $churn
+shows '(links_t){0, 0}' "mine.c:$(line_of '(links_t){0, 0}') in mm_free writes [0-9]+ bytes at offset [0-9]+, and so into the live payload" $churn
 finish "the assignment of a struct"
 
 edit explicit 'links(block)->next = head;' '*(uint32_t *)&links(block)->next = (uint32_t)(uintptr_t)head;'
-shows '(uintptr_t)head' '' $churn
+shows '(uintptr_t)head' 'One op is enough.* in insert crashed with SIG' $churn
 if runs_32; then prints 'built for 32 bits, the file passes'; else prints 'reads 8 bytes of which it had written only 4'; fi
 run "$driver" -a --timeout 0.3 --gradescope $churn
 prints 'reads 8 bytes of which it had written only 4'
@@ -126,7 +126,7 @@ static int old_style(a) int a; { return a; }
 static int odd(register int bits) BEGIN return old_style(bits); }
 static int returns_nothing(int *at) { if (*at) return (void)0, odd(1); switch (*at) { case 1: *at = 2; default:; } return 0; }' \
     'set_tags(block, size, 1);' 'set_tags(block, size + 8 * !!returns_nothing, 1);'
-shows 'size + 8 *' '' $churn
+shows 'size + 8 *' 'in place writes 4 bytes at offset 4112, and so outside the heap' $churn
 finish "unusual C still gets a report"
 
 edit implicit '    char *block = find_fit' '#ifdef __OPTIMIZE__
@@ -184,12 +184,12 @@ edit implicit 'if ((intptr_t)block == -1) return NULL;' 'if ((int)(intptr_t)bloc
     '    prologue = start' '    printf("%p\n", (void *)start);
     prologue = start'
 make_apart MM="$mine" "$driver"
-if [ "$CFLAGS" = "${CFLAGS#*-fsanitize}" ] && "$driver" -a -f traces/tiny.rep | grep -q '^0x100090000010$'; then
-    shows '(int)(intptr_t)block' '' -f traces/tiny.rep
+if [ "$CFLAGS" = "${CFLAGS#*-fsanitize}" ] && "$driver" -a -f traces/tiny.rep 2>&1 | grep -q '^0x100090000010$'; then
+    shows '(int)(intptr_t)block' 'in mm_malloc is the last line to run. Then: mm_malloc returned NULL' -f traces/tiny.rep
     prints "depends on the heap's address"
     finish "a verdict that depends on the heap's address is the same each time, and is reported"
 else
-    echo "skipped: a verdict that depends on the heap's address: the two addresses cannot be had here"
+    echo "skip a verdict that depends on the heap's address: the two addresses cannot be had here"
 fi
 
 run "$mdriver" --shrink "$tmp/none.rep" -f traces/tiny.rep

@@ -10,6 +10,7 @@ malloclab=$bin/malloclab
 tracetool=$bin/tracetool
 tmp=$(mktemp -d) && tmp=$(cd "$tmp" && pwd -P) || exit
 trap 'chmod -R u+w "$tmp"; rm -rf "$tmp"' EXIT
+trap exit PIPE
 assertions=0 failures=0
 export XDG_CACHE_HOME="$tmp/cache"
 export USE_FILE="$tmp/settings" # what the user has told `make use` is not for the tests
@@ -49,6 +50,9 @@ finish() {
     if [ $assertions != 0 ] && [ $failures = 0 ]; then echo "ok $1"; else echo "FAIL $1"; fi
     assertions=0 failures=0
 }
+
+# For a case that needs none before it: whether `make test CASE=...` leaves it in.
+is_wanted() { case $1 in *"${CASE:-}"*) ;; *) false ;; esac; }
 
 runs_32() {
     echo 'int main(void) { return 0; }' | $CC -m32 -include errno.h -x c -o "$tmp/32" - 2>/dev/null &&
@@ -121,7 +125,7 @@ line_of() { grep -Fn -e "$1" "$mine" | sed 's/:.*//;q'; }
 # usage: shows 'TEXT OF THE LINE' PATTERN OPTION...
 # Builds $driver from $mine, which must fail. The report's first screen has that line and the pattern.
 shows() {
-    line=$(line_of "$1") pattern=$2
+    line=$(line_of "$1") pattern=${2:?an empty pattern matches any report}
     shift 2
     make_apart MM="$mine" "$driver"
     run "$driver" -a --timeout 0.3 "$@"
