@@ -3,9 +3,9 @@
  *
  * A run has three steps, and nothing flows backwards:
  *
- *   judge     gives each trace its verdict, and the allocator its mark     (driver/run)
- *   explain   finds out why, with any runs that it needs, and changes neither (driver/analysis)
- *   print     writes both down, and runs nothing                           (driver/report)
+ *   judge     driver/run        gives each trace its verdict, and the allocator its mark
+ *   explain   driver/analysis   finds out why, with any runs that it needs, and changes no result
+ *   print     driver/report     writes both down, and runs nothing
  */
 
 #include "driver/cli/cli.h"
@@ -13,23 +13,23 @@
 
 int verbose; /* 1 for -v, 2 for -V. Some mm.c files read it, as the course's driver lets them. */
 
-/* The lines that come before any trace is run. */
-static void introduce(const options_t *options) {
-    const entrant_t *entrant = options->entrants;
-    const char *checks = caveats_checks(entrant->judging.run.checks);
-    bool is_classic = options->task == TASK_CLASSIC && !options->is_for_malloclab,
-         is_answered_first = options->task == TASK_ANSWER ||
-                             (options->task == TASK_JSON && options->is_for_malloclab);
-    if (is_classic && options->checks_team) score_text_team();
-    if (verbose > 1) score_text_subject(entrant->allocator);
-    if (verbose > 1 && checks) puts(checks);
-    if (entrant->judging.run.checks.level == LEVEL_LENIENT && course_get()->is_strict)
-        note("--lenient uses a heap like that of the book's driver: one for all traces, unguarded, "
-             "with each payload filled with its id. Your course's may differ, and our checks of "
-             "payloads still apply");
-    if (!is_answered_first) caveats_build(stderr);
-    if (is_classic && options->trace_folder)
-        printf("Using default tracefiles in %s\n", options->trace_folder);
+static judgement_t *judge_all(const options_t *options, const inputs_t *inputs,
+                              const char *refusal) {
+    judgement_t *judgements = must_calloc(options->entrant_count, sizeof *judgements);
+    for (size_t i = 0; i < options->entrant_count; i++) {
+        const entrant_t *each = &options->entrants[i];
+        judgements[i] =
+            refusal ? judge_refusal(course_get(), each->allocator, inputs, &each->judging, refusal)
+                    : judge(course_get(), each->allocator, inputs, &each->judging);
+    }
+    return judgements;
+}
+
+static results_t *explain_all(const options_t *options, const judgement_t *judgements) {
+    results_t *results = must_calloc(options->entrant_count, sizeof *results);
+    for (size_t i = 0; i < options->entrant_count; i++)
+        results[i] = analysis_explain(&judgements[i], &options->explaining);
+    return results;
 }
 
 static void print_results(const options_t *options, const results_t *results, size_t count) {
@@ -75,33 +75,28 @@ static int exit_status(const options_t *options, const results_t *results, size_
     return has_failed && !options->printing.for_grader ? EXIT_ALLOCATOR : EXIT_SUCCESS;
 }
 
-static int score(const options_t *options) {
-    const course_t *course = course_get();
-    const char *refusal = options->checks_team ? team_check(options->explaining.run.no_fork) : NULL;
-    if (!refusal) introduce(options);
-    inputs_t inputs = inputs_read(options);
-    size_t count = refusal ? 1 : options->entrant_count;
-    judgement_t *judgements = must_calloc(count, sizeof *judgements);
-    results_t *results = must_calloc(count, sizeof *results);
-
-    for (size_t i = 0; i < count; i++) {
-        const entrant_t *entrant = &options->entrants[i];
-        judgements[i] =
-            refusal ? judge_refusal(course, entrant->allocator, &inputs, &entrant->judging, refusal)
-                    : judge(course, entrant->allocator, &inputs, &entrant->judging);
-    }
-    for (size_t i = 0; i < count; i++)
-        results[i] = analysis_explain(&judgements[i], &options->explaining);
-    print_results(options, results, count);
-    bool is_written = refusal || write_files(options, results, count);
-    int status = is_written ? exit_status(options, results, count) : EXIT_USAGE;
-
+static void free_all(judgement_t *judgements, results_t *results, size_t count) {
     for (size_t i = 0; i < count; i++) {
         analysis_free(&results[i]);
         judge_free(&judgements[i]);
     }
     free(results);
     free(judgements);
+}
+
+static int score(const options_t *options) {
+    const char *refusal = options->checks_team ? team_check(options->explaining.run.no_fork) : NULL;
+    size_t count = refusal ? 1 : options->entrant_count; /* of the results that are printed */
+    if (!refusal) opening_print(options);
+    inputs_t inputs = inputs_read(options);
+
+    judgement_t *judgements = judge_all(options, &inputs, refusal);
+    results_t *results = explain_all(options, judgements);
+    print_results(options, results, count);
+    bool is_written = refusal || write_files(options, results, count);
+
+    int status = is_written ? exit_status(options, results, count) : EXIT_USAGE;
+    free_all(judgements, results, options->entrant_count);
     inputs_free(&inputs);
     return status;
 }

@@ -31,8 +31,8 @@ static char *old_folders_first(tree_t tree, const char *folders) {
 }
 
 /* The same for the folders and files that a compiler's flags name. */
-static char *old_flags(tree_t tree, const char *flags) {
-    list_t words = command_words(flags), both = {0};
+static char *old_flags(tree_t tree, const char *text) {
+    list_t words = command_words(text), both = {0};
     for (size_t i = 0; i < words.count; i++) {
         const char *flag = words.items[i], *operand = words.items[i + 1];
         if (text_starts(flag, "-I") && flag[2] && in_copy(tree, flag + 2))

@@ -144,6 +144,11 @@ list_t undefined_names(const char *messages);
 /* One line for the user: where the name is used, and what may have been meant. */
 char *undefined_describe(const build_t *build, const char *name);
 
+/* ---- record.c: what a driver is told of the course and of the file. */
+
+/* C that defines mm_hook_record, which driver/run/course.c reads. */
+char *record_code(const build_t *build);
+
 /* ---- link.c: joins those objects to the driver, and to its record of the course. */
 
 /* Links with some objects or, for NULL, with the library that the build calls for. Fatal if not. */

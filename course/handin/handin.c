@@ -22,7 +22,8 @@ static void check_rules(const mm_source_t *mm, const facts_t *facts) {
         fputs(results.broken, stderr);
         trial_give_up(must_format("%s breaks the course's rules%s", mm->path,
                                   facts_has(facts, FACT_FOLDER)
-                                      ? " (setting its fact lifts one that was wrongly assumed)"
+                                      ? ". Some were only assumed. If your course does not have "
+                                        "one, say so, as with --fact global_arrays=allowed"
                                       : ""));
     }
     if (results.checked) printf("ok: it keeps the rules that were checked: %s\n", results.checked);

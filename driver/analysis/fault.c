@@ -23,7 +23,10 @@ static bool passes_on_new_heap(const judgement_t *judged, size_t index, double t
 static result_t by_own_checks(const judgement_t *judged, size_t index, const score_options_t *own) {
     const result_t *result = &judged->traces[index], *strictly = &judged->strictly[index];
     if (are_same_checks(own->checks, judged->checks)) return *result;
-    if (strictly->path && are_same_checks(own->checks, strictly->checks)) return *strictly;
+    /* The judge's strict run has kept the allocator's output apart, which may not be wanted. */
+    bool hides_output = own->output == OUTPUT_SHOWN && *strictly->printed.text;
+    if (strictly->path && are_same_checks(own->checks, strictly->checks) && !hides_output)
+        return *strictly;
     score_options_t run = {.checks = own->checks,
                            .plan = PLAN_TWO_RUNS,
                            .output = own->output,

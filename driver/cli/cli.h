@@ -15,7 +15,8 @@ typedef enum {
     ONLY_STEPS /* the score and the steps */
 } only_t;
 
-/* Each field is one flag, or is zero if that was not given. Only options.c reads them. */
+/* Each field is one flag, or is zero if that was not given. Only options.c and traces.c read them.
+ */
 typedef struct {
     const char *folder, *plot, *page, *shrink, *autolab, *settings;
     list_t traces;
@@ -83,6 +84,11 @@ typedef struct {
 
 /* Fatal on bad usage, or on an output that may not be written. It gives memlib the heap's limit. */
 const options_t *options_parse(int argc, char **argv);
+
+/* ---- opening.c: the lines that come before any trace is run. */
+
+/* The team record must have passed team_check, if it is to be checked. */
+void opening_print(const options_t *options);
 
 /* ---- inputs.c: reads the traces. */
 

@@ -71,10 +71,10 @@ bool learn_next_block(sighting_t *block);
 bool learn_is_marked_used(const sighting_t *block);
 
 /* Whether a block speaks for a feature (1), against it (-1), or neither (0). */
-typedef int judge_t(const sighting_t *block, const void *feature);
+typedef int evidence_t(const sighting_t *block, const void *feature);
 
 /* How many blocks speak for a feature in each run, before the op after which one speaks against. */
-size_t learn_support(series_t *const *runs, const format_t *format, judge_t *judge,
+size_t learn_support(series_t *const *runs, const format_t *format, evidence_t *evidence,
                      const void *feature);
 
 enum { LEARN_ENOUGH = 6 }; /* the support that a feature needs */

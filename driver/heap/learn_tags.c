@@ -32,12 +32,12 @@ static bool is_taken(const format_t *format, flag_t flag) {
     return byte < format->width && format->mask >> 8 * byte & flag.mask;
 }
 
-static flag_t best_flag(series_t *const *runs, const format_t *format, judge_t *judge) {
+static flag_t best_flag(series_t *const *runs, const format_t *format, evidence_t *evidence) {
     flag_t best = {0};
     size_t most = LEARN_ENOUGH - 1;
     for (size_t i = 0; i < 16 * format->header; i++) {
         flag_t flag = {i / 16, (uint8_t)(1 << i / 2 % 8), i % 2};
-        size_t support = is_taken(format, flag) ? 0 : learn_support(runs, format, judge, &flag);
+        size_t support = is_taken(format, flag) ? 0 : learn_support(runs, format, evidence, &flag);
         if (support <= most + most / 8 * (best.mask != 0)) continue;
         most = support;
         best = flag;

@@ -115,7 +115,7 @@ bool learn_is_marked_used(const sighting_t *block) {
     return format_says_used(block->format->used, block->snapshot->heap, block->start);
 }
 
-size_t learn_support(series_t *const *runs, const format_t *format, judge_t *judge,
+size_t learn_support(series_t *const *runs, const format_t *format, evidence_t *evidence,
                      const void *feature) {
     enum { PLENTY = 4000 }; /* more would change no decision, and only take time */
     size_t total = 0;
@@ -125,7 +125,7 @@ size_t learn_support(series_t *const *runs, const format_t *format, judge_t *jud
             size_t support = 0;
             for (sighting_t block = {.format = format, .snapshot = &(*runs)->items[i]};
                  verdict >= 0 && learn_next_block(&block);)
-                support += (verdict = judge(&block, feature)) > 0;
+                support += (verdict = evidence(&block, feature)) > 0;
             if (verdict >= 0) total += support;
         }
     }

@@ -14,18 +14,30 @@ const char *caveats_checks(checks_t checks) {
     return checks.level == LEVEL_STRICT ? SCORECARD_NO_HANDOUT : NULL;
 }
 
-void caveats_partial(const judgement_t *judged, FILE *out) {
-    size_t left_out = judged->totals.bad_traces, named = 0;
-    if (!left_out) return;
-    char *names = NULL;
+/* Adds a sentence that names the traces that are missing, or those that cannot be run. */
+static void add_left_out(char **text, const judgement_t *judged, bool are_missing) {
+    size_t count = 0;
     for (const result_t *result = judged->traces; result < judged->traces + judged->count; result++)
-        if (result->verdict == VERDICT_BAD_TRACE && named++ < NAMES_MAX)
-            text_add(&names, "%s%s %s", named > 1 ? ", " : "", path_file_name(result->path),
-                     result->is_missing ? "is missing" : "cannot be run");
-    if (named > NAMES_MAX) text_add(&names, ", and so on for %zu more", named - NAMES_MAX);
-    paragraph_write(out, 0, "The score is partial. It leaves out %zu of the %zu %straces: %s.",
-                    left_out, judged->count, judged->inputs->are_chosen ? "" : "graded ", names);
-    free(names);
+        if (result->verdict == VERDICT_BAD_TRACE && result->is_missing == are_missing &&
+            count++ < NAMES_MAX)
+            text_add(text, "%s %s", count > 1 ? "," : "", path_file_name(result->path));
+    if (count > NAMES_MAX) text_add(text, " and %zu more", count - NAMES_MAX);
+    if (count)
+        text_add(text, " %s.",
+                 !are_missing ? "cannot be run"
+                 : count > 1  ? "are missing"
+                              : "is missing");
+}
+
+void caveats_partial(const judgement_t *judged, FILE *out) {
+    if (!judged->totals.bad_traces) return;
+    char *text = must_format(
+        "The score is partial. It leaves out %zu of the %zu %straces:", judged->totals.bad_traces,
+        judged->count, judged->inputs->are_chosen ? "" : "graded ");
+    add_left_out(&text, judged, true);
+    add_left_out(&text, judged, false);
+    paragraph_write(out, 0, "%s", text);
+    free(text);
 }
 
 void caveats_timing(const judgement_t *judged, FILE *out) {

@@ -128,17 +128,21 @@ static void print_cell(const result_t *result, bool is_first) {
 }
 
 void short_text_table(const judgement_t *judged) {
-    size_t shown = size_min(judged->count, ROWS_MAX * COLUMNS_MAX),
-           columns = (shown + ROWS_MAX - 1) / ROWS_MAX, rows = (shown + columns - 1) / columns;
+    const result_t *cells[ROWS_MAX * COLUMNS_MAX];
+    size_t shown = 0;
+    for (size_t i = 0; i < judged->count && shown < ROWS_MAX * COLUMNS_MAX; i++)
+        if (judged->traces[i].verdict != VERDICT_BAD_TRACE) cells[shown++] = &judged->traces[i];
+    if (!shown) return;
+    size_t columns = (shown + ROWS_MAX - 1) / ROWS_MAX, rows = (shown + columns - 1) / columns,
+           more = judged->count - judged->totals.bad_traces - shown;
     for (size_t column = 0; column < columns; column++)
         printf("%s%-*s %6s %7s", column ? " | " : "", NAME_WIDTH, "trace", "util", "Kops");
     for (size_t row = 0; row < rows; row++) {
         putchar('\n');
         for (size_t i = row; i < shown; i += rows)
-            print_cell(&judged->traces[i], i == row);
+            print_cell(cells[i], i == row);
     }
-    printf(shown < judged->count ? "\nand %zu more, which -v lists too\n" : "\n",
-           judged->count - shown);
+    printf(more ? "\nand %zu more, which -v lists too\n" : "\n", more);
 }
 
 void short_text_other_failures(const results_t *results) {

@@ -389,28 +389,27 @@ typedef struct {
 typedef struct {
     const char *path;
     verdict_t verdict;
+    unsigned ignored_for; /* as in trace_t, if the course has weights */
     size_t ops;
     uint64_t peak_bytes;
-    size_t heap_size;     /* with bookkeeping; 0 for libc, whose heap we cannot see */
-    unsigned ignored_for; /* as in trace_t, if the course has weights */
-
-    checks_t checks;   /* those that it passed, or that found its fault */
+    size_t heap_size;  /* with bookkeeping; 0 for libc, whose heap we cannot see */
     double elapsed;    /* the seconds that all this took, but for the wait for a timeout */
     message_t printed; /* what was kept of the allocator's output */
+    checks_t checks;   /* those that it passed, or that found its fault */
 
     /* For a valid trace. */
-    bool is_lucky;                /* it passes only because the course checks less than we do */
     double seconds, libc_seconds; /* the latter only where the formula needs a reference */
-    bool is_disturbed;            /* no timing of it was clean */
     position_t last_growth;       /* the op that set the heap's final size */
+    bool is_lucky;                /* it passes only because the course checks less than we do */
+    bool is_disturbed;            /* no timing of it was clean */
 
     /* For any other. */
-    symptom_t symptom;
-    stage_t stage;
     bool in_second_run;
     bool is_missing;      /* the course grades this trace, but its file is not there */
     bool pointer_is_null; /* the op that failed frees or resizes NULL */
-    size_t calls;         /* to the allocator, in both runs, with the one that failed */
+    symptom_t symptom;
+    stage_t stage;
+    size_t calls; /* to the allocator, in both runs, with the one that failed */
     position_t failed_at;
     const char *when; /* "" during an op of the first run */
     message_t cause;

@@ -1,0 +1,77 @@
+#include "course/build/build.h"
+
+static void add_pair(char **code, const char *name, const char *value) {
+    if (value && *value) text_add(code, "    \"%s\", %s,\n", name, text_literal(value));
+}
+
+static bool is_assumed(const build_t *build, fact_t fact) {
+    const facts_t *facts = build->facts;
+    if (fact == FACT_COMPILER)
+        return facts_has(facts, fact) && !facts_is(facts, fact, build->recipe.compiler) &&
+               !*build->settings->chosen_compiler;
+    if (fact == FACT_WORD_SIZE)
+        return facts->origins[fact] != ORIGIN_ASSUMED && facts_is(facts, fact, "32") &&
+               !build->at_32;
+    if (fact == FACT_TRACES && !facts_has(facts, FACT_TRACE_FOLDER)) return true;
+    return facts->origins[fact] == ORIGIN_ASSUMED;
+}
+
+/* With no course, config.h is what the user asked for, and nothing counts as assumed. */
+static void add_course(char **code, const build_t *build) {
+    static const fact_t deciding[] = {
+        FACT_FORMULA, FACT_SCALE,      FACT_UTIL_WEIGHT, FACT_SPEED_MAX, FACT_TRACES,
+        FACT_FLAGS,   FACT_HEAP_LIMIT, FACT_ALIGNMENT,   FACT_COMPILER,  FACT_WORD_SIZE};
+    const settings_t *settings = build->settings;
+    const facts_t *facts = build->facts;
+    bool has_course = *settings->handout && !text_is(settings->handout, "classic");
+    for (fact_t fact = 0; fact < FACT_COUNT; fact++)
+        if (fact != FACT_CHECKS || *settings->handout || facts->origins[fact] == ORIGIN_SET)
+            add_pair(code, facts_name(fact), facts->values[fact]);
+    for (size_t i = 0; has_course && i < sizeof deciding / sizeof *deciding; i++)
+        if (is_assumed(build, deciding[i])) add_pair(code, "assumed", facts_name(deciding[i]));
+    list_t traces = command_words(facts->values[FACT_TRACES]);
+    for (size_t i = 0; i < traces.count; i++)
+        add_pair(code, "trace", traces.items[i]);
+    traces = command_words(facts->values[FACT_SECRET_TRACES]);
+    for (size_t i = 0; i < traces.count; i++)
+        add_pair(code, "secret_trace", path_file_name(traces.items[i]));
+    add_pair(code, "handout", settings->handout);
+    add_pair(code, "bundled", path_join(settings->home, "traces"));
+}
+
+static void add_file(char **code, const build_t *build) {
+    const settings_t *settings = build->settings;
+    if (!build->at_32 && settings->again) {
+        add_pair(code, "retry_at_32",
+                 must_format("%s %s", settings->again, text_quoted(build->file)));
+        add_pair(code, "digest", must_format("%" PRIu64, textfile_digest(0, build->file)));
+    }
+    for (size_t i = 0; i <= build->extras.count; i++)
+        add_pair(code, "source", realpath(i ? build->extras.items[i - 1] : build->file, NULL));
+    char *rules = build->broken_rules ? must_format("%s", build->broken_rules) : NULL;
+    for (char *line = NULL; (line = text_next_line(&rules));)
+        add_pair(code, "broken_rule", line);
+    add_pair(code, "left_out", build->left_out);
+    bool sums_up = build->warnings && build->is_brief && !*settings->warnings;
+    char *warnings = sums_up ? must_format("%s", build->warnings) : NULL;
+    for (char *line = NULL; (line = text_next_line(&warnings));)
+        if (strstr(line, ": warning: "))
+            add_pair(code, "warning", text_replaced(line, ": warning: ", ": "));
+}
+
+char *record_code(const build_t *build) {
+    char *code = must_format("#include \"lib/hooks/mm_instrumented.h\"\n"
+                             "const char *const mm_hook_record[] = {\n");
+    add_course(&code, build);
+    add_file(&code, build);
+    text_add(&code, "    0};\n");
+    for (size_t i = 0; i < build->stand_ins.count; i++)
+        text_add(&code, "void %s(void) { __builtin_trap(); }\n", build->stand_ins.items[i]);
+    if (build->no_copy)
+        text_add(&code, "const mm_instrumented_t mm_hook_listing_instrumented = {%s};\n",
+                 text_literal(build->no_copy));
+    if (!build->on_course_memlib)
+        text_add(&code, "void *(*const mm_hook_reset_heap)(void) = 0;\n"
+                        "size_t (*const mm_hook_heap_size)(void) = 0;\n");
+    return code;
+}
