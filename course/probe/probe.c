@@ -139,7 +139,7 @@ facts_t probe_course(const settings_t *settings) {
               strerror(errno));
     else if (path_is_folder(name))
         probe_folder(settings, &facts, name);
-    else if (text_is(path_file_name(name), "facts") || text_ends(name, ".facts"))
+    else if (text_is(path_file_name(name), "facts") || path_has_extension(name, ".facts"))
         read_record(&facts, name);
     else
         fatal("%s: this is a file, and HANDOUT names a course's folder; unpack it if it is an "
