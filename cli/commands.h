@@ -48,8 +48,8 @@ int driver_preload(const command_line_t *line);
 
 /* ---- One file each. make.c does for the Makefile's targets what main.c does for the user. */
 
-/* The project as it was: `old` is another file, or a git revision. Fatal if it is neither. */
-project_t revision_open(const project_t *project, const char *old);
+/* The project as it was: `old` is another file, or a git revision. Gives its file's name. */
+project_t revision_open(const project_t *project, const char *old, const char **name);
 
 int diff_run(const project_t *project, const char *old);
 void course_new(const command_line_t *line, const char *name);

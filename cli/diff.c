@@ -141,9 +141,16 @@ static const char *failure_text(const scorecard_t *card) {
 static void print_caveats(const diff_t *diff) {
     const version_t *new = &diff->versions[NEW];
     const scorecard_t *card = &new->judged;
+    list_t left_out = scorecard_left_out(card);
+    if (left_out.count)
+        paragraph_write(stdout, 0,
+                        "The scores are partial. They leave out %zu of the %zu traces: %s",
+                        left_out.count, card->count, list_quoted(&left_out));
     for (const trace_score_t *trace = card->traces; trace < card->traces + card->count; trace++)
-        if (trace->verdict == VERDICT_BAD_TRACE)
-            printf("The scores are partial. They leave out %s: %s.\n", trace->name, trace->cause);
+        if (trace->verdict == VERDICT_BAD_TRACE && !trace->is_missing)
+            note("%s could not be run: %s", trace->path, trace->cause);
+    if (card->assumed.count)
+        printf("Assumed: %s (see `malloclab course`)\n", list_quoted(&card->assumed));
     if (card->is_strict && !*new->project.settings.handout) puts(SCORECARD_NO_HANDOUT);
     if (card->lucky)
         printf("warning: %zu trace%s only by luck. `malloclab why` reports the fault.\n",
@@ -173,11 +180,10 @@ static void print_diff(const diff_t *diff) {
 int diff_run(const project_t *project, const char *old) {
     const char *file = project->settings.mm, *folder = cache_scratch();
     if (!path_is_file(file)) fatal("%s: no such file", file);
-    diff_t diff = {
-        .versions = {[OLD] = {revision_open(project, old),
-                              path_is_file(old) ? old : must_format("%s at %s", file, old),
-                              .driver = path_join(folder, "old")},
-                     [NEW] = {*project, file, .driver = path_join(folder, "new")}}};
+    const char *old_name = NULL;
+    project_t before = revision_open(project, old, &old_name);
+    diff_t diff = {.versions = {[OLD] = {before, old_name, .driver = path_join(folder, "old")},
+                                [NEW] = {*project, file, .driver = path_join(folder, "new")}}};
     progress_say("building both");
     if (!process_batch((batch_t){VERSIONS, VERSIONS, build_version, NULL, &diff}))
         return EXIT_USAGE;

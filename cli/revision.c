@@ -67,15 +67,27 @@ static tree_t copy_from_git(const char *file, const char *commit) {
               file, has_repository || !top ? "" : must_format(" (git says: %s)", top));
     if (!command_run(&output,
                      "cd %s && export GIT_INDEX_FILE=%s/index && git read-tree %s && "
-                     "git ls-files -z '*.[chCH]' '*.inc' '*.def' | git checkout-index -z --stdin "
-                     "--prefix=%s/",
+                     "git ls-files -z '*.[chCH]' '*.inc' '*.def' '*[Mm]akefile' '*.mk' | "
+                     "git checkout-index -z --stdin --prefix=%s/",
                      text_quoted(top), text_quoted(scratch), text_quoted(commit),
                      text_quoted(copy)))
         fatal("git could not read the revision %s: %s", commit, output);
     return (tree_t){realpath(top, NULL), copy};
 }
 
-project_t revision_open(const project_t *project, const char *old) {
+/* If today's Makefile has chosen the file, then the old Makefile chooses the old one. */
+static const char *old_allocator(const project_t *project, tree_t tree, const char **name) {
+    const char *folder = project->follows_makefile
+                             ? in_copy(tree, project->facts.values[FACT_FOLDER])
+                             : NULL,
+               *built = folder ? probe_allocator(folder) : NULL,
+               *same = in_copy(tree, project->settings.mm);
+    if (!built || (same && path_same_file(same, path_join(folder, built)))) return same;
+    *name = built;
+    return path_join(folder, built);
+}
+
+project_t revision_open(const project_t *project, const char *old, const char **name) {
     const char *file = project->settings.mm;
     project_t then = *project;
     settings_t *settings = &then.settings;
@@ -83,11 +95,13 @@ project_t revision_open(const project_t *project, const char *old) {
     tree_t tree;
     if (path_is_file(old)) {
         tree = (tree_t){realpath(path_folder(file), NULL), realpath(path_folder(old), NULL)};
-        settings->mm = old;
+        *name = settings->mm = old;
     } else {
         tree = copy_from_git(file, old);
-        settings->mm = in_copy(tree, file);
+        *name = file;
+        settings->mm = old_allocator(project, tree, name);
         if (!settings->mm) fatal("the revision %s has no %s", old, file);
+        *name = must_format("%s at %s", *name, old);
     }
     settings->mm_extra = old_files(tree, settings->mm_extra);
     settings->mm_defines = must_format("%s -idirafter %s", old_flags(tree, settings->mm_defines),

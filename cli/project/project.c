@@ -152,7 +152,7 @@ static const char *user_cache(void) {
 }
 
 /* Inside a handout, the file is the one that its Makefile compiles, whatever that is called. */
-static const char *file_of(const project_t *project) {
+static const char *file_of(project_t *project) {
     const facts_t *facts = &project->facts;
     const char *folder = project->folder, *handout = facts->values[FACT_FOLDER],
                *usual = in_folder(folder, !has_file(folder, "mm.c") && has_file(folder, "src/mm.c")
@@ -167,6 +167,7 @@ static const char *file_of(const project_t *project) {
         built = in_folder(folder, path_file_name(built));
     else
         return usual;
+    project->follows_makefile = true;
     if (path_is_file(usual) && !path_same_file(usual, built))
         note("the Makefile builds the allocator from %s, so that is used, and not %s", built,
              usual);

@@ -33,7 +33,8 @@ settings_t settings_from(const char *program, const list_t *given);
 typedef struct {
     settings_t settings;
     facts_t facts;
-    const char *folder; /* the one that holds the user's work */
+    const char *folder;    /* the one that holds the user's work */
+    bool follows_makefile; /* the user has not named the file, and the handout's Makefile has */
     bool at_32;
     const char *runner; /* shell text to put before a program that was built */
 } project_t;

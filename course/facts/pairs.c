@@ -1,11 +1,19 @@
 #include "course/facts/facts.h"
 
+static const char NO_BREAK_SPACE[] = "\302\240"; /* which text from a web page may have */
+
+static size_t blank_length(const char *at) {
+    return text_starts(at, NO_BREAK_SPACE) ? strlen(NO_BREAK_SPACE)
+                                           : isspace((unsigned char)*at) != 0;
+}
+
 static char *without_blanks(char *text) {
-    size_t length = strlen(text);
-    while (length && isspace((unsigned char)text[length - 1]))
-        text[--length] = '\0';
-    while (isspace((unsigned char)*text))
-        text++;
+    while (blank_length(text))
+        text += blank_length(text);
+    char *end = text;
+    for (char *at = text; *at; at += size_max(blank_length(at), 1))
+        if (!blank_length(at)) end = at + 1;
+    *end = '\0';
     return text;
 }
 
@@ -35,6 +43,12 @@ bool pairs_next(pairs_t *pairs) {
 }
 
 void pairs_warn_unknown(const pairs_t *pairs, const list_t *known) {
+    /* In settings, a fact's name has a prefix that is easy to forget. */
+    const char *nearest = text_nearest(pairs->name, known),
+               *prefixed = must_format("FACT_%s", pairs->name),
+               *nearest_fact = text_nearest(prefixed, known);
+    if (text_distance(prefixed, nearest_fact) < text_distance(pairs->name, nearest))
+        nearest = nearest_fact;
     note("warning: %s: %s is unknown, and has no effect. The nearest known name is %s",
-         pairs->where, pairs->name, text_nearest(pairs->name, known));
+         pairs->where, pairs->name, nearest);
 }

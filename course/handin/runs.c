@@ -1,21 +1,36 @@
 #include "course/handin/trial.h"
 
-/* Runs the traces. It is fatal, with `refusal` as the reason, if the file fails any. */
-static scorecard_t score_or_refuse(const trial_t *trial, const char *driver, const char *options,
-                                   const char *refusal) {
+static scorecard_t score_traces(const trial_t *trial, const char *driver, const char *options) {
     const char *traces = trial->settings->traces;
     char *printed = NULL;
     if (*traces) options = must_format("%s -t %s", options, text_quoted(traces));
     scorecard_t card = trial_score(driver, options, &printed);
     if (!card.is_complete) trial_refuse(trial, printed, "the driver gave no result");
-    if (*card.refusal) trial_refuse(trial, must_format("%s", card.refusal), refusal);
-    for (const trace_score_t *trace = card.traces; trace < card.traces + card.count; trace++)
+    return card;
+}
+
+/* Fatal, with `refusal` as the reason, if the file has failed any trace. */
+static void insist_on_valid(const trial_t *trial, const scorecard_t *card, const char *refusal) {
+    if (*card->refusal) trial_refuse(trial, must_format("%s", card->refusal), refusal);
+    for (const trace_score_t *trace = card->traces; trace < card->traces + card->count; trace++)
         if (trace->verdict != VERDICT_VALID && !trace->is_missing)
             trial_refuse(trial,
                          must_format("%sOn %s, line %zu: %s", trace->blame, trace->name,
                                      trace->line, trace->cause),
                          trace->verdict == VERDICT_BAD_TRACE ? "a trace cannot be run" : refusal);
-    return card;
+}
+
+/* Where both word sizes are tried, 64 comes first. The other is named only if the file passes
+ * there. */
+static const char *word_size_advice(const trial_t *trial, bool at_32) {
+    if (facts_has(trial->facts, FACT_FOLDER) || !trial_tries_64_bits(trial) || !trial->runner)
+        return "";
+    if (at_32) return " (--m64, or M32=0, says that your course uses 64)";
+    char *messages = NULL,
+         *driver = trial_driver(trial, (build_t){.at_32 = true, .is_plain = true}, &messages);
+    return driver && !score_traces(trial, driver, "--only valid --timeout 1").errors
+               ? " (it passes at 32 bits; --m32, or M32=1, says that your course uses those)"
+               : "";
 }
 
 static void print_passed(const trial_t *trial, const scorecard_t *card, bool at_32) {
@@ -37,9 +52,7 @@ static void print_passed(const trial_t *trial, const scorecard_t *card, bool at_
 }
 
 static void print_missing(const scorecard_t *card) {
-    list_t names = {0};
-    for (size_t i = 0; i < card->count; i++)
-        if (card->traces[i].is_missing) list_add(&names, card->traces[i].name);
+    list_t names = scorecard_left_out(card);
     if (names.count)
         printf("skipped: %zu of the %zu graded traces, which %s missing: %s\n", names.count,
                card->count, names.count > 1 ? "are" : "is", list_quoted(&names));
@@ -52,13 +65,13 @@ static const char *run_at(const trial_t *trial, bool at_32, bool is_last) {
     if (!driver)
         trial_refuse(trial, messages,
                      "it does not link with a driver, and a course takes this one file alone");
-    const char *advice = facts_has(trial->facts, FACT_FOLDER) || !trial_tries_64_bits(trial) ? ""
-                         : at_32 ? " (--m64, or M32=0, says that your course uses 64)"
-                                 : " (--m32, or M32=1, says that your course uses 32 bits)";
     progress_say("running the traces%s", size);
-    scorecard_t card =
-        score_or_refuse(trial, driver, "--only score",
-                        must_format("the driver does not accept it%s%s", size, advice));
+    scorecard_t card = score_traces(trial, driver, "--only score");
+    if ((is_last || card.errors) && card.is_strict && !*trial->settings->handout)
+        puts(SCORECARD_NO_HANDOUT);
+    insist_on_valid(trial, &card,
+                    must_format("the driver does not accept it%s%s", size,
+                                card.errors ? word_size_advice(trial, at_32) : ""));
     print_passed(trial, &card, at_32);
     if (card.lucky)
         note("warning: it passes%s only by luck, as the course checks less than we do; `malloclab "
@@ -66,7 +79,6 @@ static const char *run_at(const trial_t *trial, bool at_32, bool is_last) {
              "shows the fault",
              size, at_32 && trial_tries_64_bits(trial) ? " --m32" : "");
     if (card.is_disturbed) note("warning: %s", SCORECARD_DISTURBED);
-    if (is_last && card.is_strict && !*trial->settings->handout) puts(SCORECARD_NO_HANDOUT);
     if (is_last) print_missing(&card);
     return driver;
 }
@@ -116,7 +128,8 @@ void runs_on_course_memlib(const trial_t *trial) {
         return;
     }
     progress_say("running the traces on the course's memlib.c");
-    score_or_refuse(trial, driver, "-a --only valid",
+    scorecard_t card = score_traces(trial, driver, "-a --only valid");
+    insist_on_valid(trial, &card,
                     must_format("%s passes on our memlib, but fails on the course's own, %s",
                                 trial->mm->path, memlib));
     puts("ok: it passes the same traces on the course's own memlib.c and headers");

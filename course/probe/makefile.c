@@ -2,10 +2,11 @@
 
 #include "course/probe/folder.h"
 
-/* One command that compiles C. */
+/* One command that compiles C, or that copies a C file. */
 typedef struct {
     list_t compiler, flags, sources, objects;
     const char *output;
+    const char *copied; /* if it is no compiler but cp or ln: the file that `output` is made from */
     bool is_32;
     bool stops_before_linking;
 } compile_t;
@@ -30,7 +31,9 @@ static char *copy_folder(const probe_t *probe) {
     }
     command_run(NULL, "for up in .. ../..; do cp %s/$up/*.mk %s/$up/[Mm]ake* %s/$up; done",
                 text_quoted(probe->folder), text_quoted(probe->folder), text_quoted(copy));
-    if (!probe_file(probe, "mm.c")) command_run(NULL, ": >%s/mm.c", text_quoted(copy));
+    /* An mm.c that is older than all else shows whether a rule would make it from another file. */
+    if (!probe_file(probe, "mm.c") || list_has(&probe->files, "mm.c"))
+        command_run(NULL, "touch -t 198001010000 %s/mm.c", text_quoted(copy));
     return copy;
 }
 
@@ -115,6 +118,12 @@ static compile_t read_compile(const probe_t *probe, const list_t *words) {
     while (at < words->count &&
            (strchr(words->items[at], '=') || text_is(words->items[at], "ccache")))
         at++;
+    bool is_copy = at + 2 < words->count &&
+                   (text_is(words->items[at], "cp") || text_is(words->items[at], "ln"));
+    if (is_copy && text_ends(words->items[words->count - 1], ".c"))
+        return (compile_t){.output = words->items[words->count - 1],
+                           .copied = words->items[words->count - 2],
+                           .stops_before_linking = true};
     if (at == words->count || !is_compiler(words->items[at])) return compile;
     /* A compiler that came with the folder would be the course's program, which is not run. */
     const char *program = words->items[at++];
@@ -203,6 +212,22 @@ static const char *allocator_among(const probe_t *probe, const compiles_t *compi
     return best;
 }
 
+static time_t changed_at(const probe_t *probe, const char *name) {
+    struct stat status;
+    return stat(path_join(probe->folder, name), &status) == 0 ? status.st_mtime : 0;
+}
+
+/* The file that make would copy over a source, unless that has been edited since; or the source. */
+static const char *origin_of(const probe_t *probe, const compiles_t *compiles, const char *source) {
+    for (const compile_t *each = compiles->items;
+         source && each < compiles->items + compiles->count; each++)
+        if (each->copied && text_is(each->output, source) &&
+            list_has(&probe->files, each->copied) &&
+            changed_at(probe, each->copied) >= changed_at(probe, source))
+            return each->copied;
+    return source;
+}
+
 /* ---- Asking make ----------------------------------------------------------------------------- */
 
 static void take_compile(probe_t *probe, const compile_t *compile, const char *allocator) {
@@ -212,9 +237,6 @@ static void take_compile(probe_t *probe, const compile_t *compile, const char *a
         char *path = path_join(probe->folder, compile->sources.items[i]);
         bool is_allocator = allocator && text_is(compile->sources.items[i], allocator);
         if (is_allocator) take_allocator(probe, compile);
-        if (is_allocator && !facts_has(facts, FACT_ALLOCATOR) &&
-            list_has(&probe->files, compile->sources.items[i]))
-            facts_put(facts, FACT_ALLOCATOR, ORIGIN_FOUND, compile->sources.items[i]);
         bool is_other = !is_allocator && !text_is(name, "mm.c"); /* which the driver may not use */
         if (is_other && !list_has(&probe->sources, path)) list_add(&probe->sources, path);
         if (text_is(name, "memlib.c") && !facts_has(facts, FACT_MEMLIB_FLAGS))
@@ -252,6 +274,9 @@ static bool ask_make(probe_t *probe, const char *copy, const char *goal) {
     const char *allocator = allocator_among(probe, &compiles);
     if (link && driver_rank(link->output) > driver_rank(probe->facts->values[FACT_DRIVER]))
         facts_put(probe->facts, FACT_DRIVER, ORIGIN_FOUND, link->output);
+    const char *file = origin_of(probe, &compiles, allocator);
+    if (file && !facts_has(probe->facts, FACT_ALLOCATOR) && list_has(&probe->files, file))
+        facts_put(probe->facts, FACT_ALLOCATOR, ORIGIN_FOUND, file);
     for (size_t i = 0; i < compiles.count; i++)
         take_compile(probe, &compiles.items[i], allocator);
     return allocator != NULL;
@@ -308,17 +333,29 @@ static void prefer_optimized_goal(probe_t *probe, const char *copy) {
     }
 }
 
-void probe_makefile(probe_t *probe) {
+static void ask_usual_goals(probe_t *probe, const char *copy) {
     static const char *const goals[] = {"", "all", "mdriver", "mm.o"};
-    facts_t *facts = probe->facts;
-    const char *copy = copy_folder(probe);
     bool has_makefile = list_has(&probe->files, "Makefile") ||
                         list_has(&probe->files, "makefile") ||
                         list_has(&probe->files, "GNUmakefile");
+    for (size_t i = 0; has_makefile && i < sizeof goals / sizeof *goals; i++)
+        if (ask_make(probe, copy, goals[i])) return;
+}
+
+const char *probe_allocator(const char *folder) {
+    facts_t facts = facts_empty();
+    probe_t probe = {.facts = &facts, .name = folder, .folder = folder, .scratch = cache_scratch()};
+    probe_list_files(&probe);
+    ask_usual_goals(&probe, copy_folder(&probe));
+    return facts_has(&facts, FACT_ALLOCATOR) ? facts.values[FACT_ALLOCATOR] : NULL;
+}
+
+void probe_makefile(probe_t *probe) {
+    facts_t *facts = probe->facts;
+    const char *copy = copy_folder(probe);
     facts_put(facts, FACT_FLAGS, ORIGIN_ASSUMED, "-Wall -O2 -DDRIVER");
     facts_put(facts, FACT_WORD_SIZE, ORIGIN_ASSUMED, "64");
-    for (size_t i = 0; has_makefile && i < sizeof goals / sizeof *goals; i++)
-        if (ask_make(probe, copy, goals[i])) break;
+    ask_usual_goals(probe, copy);
     prefer_optimized_goal(probe, copy);
 
     const char *nearest = probe_file(probe, "mm.c");

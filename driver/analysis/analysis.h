@@ -24,9 +24,10 @@ typedef struct {
 
 /* All zeros is none. */
 typedef struct {
-    result_t fault;      /* the failure to report, which may be one that only our checks see */
-    bool needs_leftover; /* it does not show on a new heap */
-    story_t *story;      /* of that fault, or of a rule that --check saw mm.c break */
+    result_t fault;        /* the failure to report, which may be one that only our checks see */
+    bool is_from_leftover; /* the judged failure depends on what earlier traces left in the heap */
+    bool needs_leftover;   /* so does the one to report */
+    story_t *story;        /* of that fault, or of a rule that --check saw mm.c break */
     list_t hints;
     message_t last_lines; /* that the allocator printed before the fault */
     waste_t waste;
@@ -63,7 +64,10 @@ void analysis_free(results_t *results);
 
 /* ---- fault.c: chooses the failure to report on a trace, and finds what was printed before it. */
 
-/* Sets `fault` and `needs_leftover`, and leaves the heap as that fault needs it. */
+/* Whether two runs of a trace have failed in the same call and in the same way. */
+bool fault_is_same(const result_t *a, const result_t *b);
+
+/* Sets the first three fields, and leaves the heap as that fault needs it. */
 void fault_find(const judgement_t *judged, size_t index, const explaining_t *explaining,
                 analysis_t *analysis);
 

@@ -11,12 +11,18 @@ static bool are_same_checks(checks_t a, checks_t b) {
     return a.level == b.level && a.audits == b.audits;
 }
 
-static bool passes_on_new_heap(const judgement_t *judged, size_t index, double timeout) {
+bool fault_is_same(const result_t *a, const result_t *b) {
+    return a->symptom == b->symptom && a->calls == b->calls &&
+           (a->symptom != SYMPTOM_CRASH || text_is(a->cause.text, b->cause.text));
+}
+
+static bool repeats_on_new_heap(const judgement_t *judged, size_t index, double timeout) {
     const result_t *result = &judged->traces[index];
     score_options_t again = score_options_to_repeat(result, timeout_for(result, timeout));
     leftover_restore(NULL);
-    return score_trace(judged->allocator, &judged->inputs->items[index].trace, NULL, &again, NULL)
-               .verdict == VERDICT_VALID;
+    result_t alone =
+        score_trace(judged->allocator, &judged->inputs->items[index].trace, NULL, &again, NULL);
+    return alone.symptom == result->symptom && alone.calls == result->calls;
 }
 
 /* How a trace fares under the checks that the user has asked for. */
@@ -45,8 +51,9 @@ void fault_find(const judgement_t *judged, size_t index, const explaining_t *exp
     const leftover_t *leftover = judged->leftovers[index];
     const score_options_t *own = &explaining->run;
     analysis->fault = result->is_lucky ? judged->strictly[index] : *result;
-    analysis->needs_leftover = leftover && !own->no_fork && result->stage != STAGE_TIMING &&
-                               passes_on_new_heap(judged, index, own->timeout);
+    analysis->needs_leftover = analysis->is_from_leftover =
+        leftover && !own->no_fork && result->stage != STAGE_TIMING &&
+        !repeats_on_new_heap(judged, index, own->timeout);
     if (explaining->seeks_faults || analysis->needs_leftover) {
         leftover_restore(NULL);
         result_t ours = by_own_checks(judged, index, own);

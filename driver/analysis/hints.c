@@ -142,10 +142,6 @@ list_t hints_for(const trace_t *trace, analysis_t *analysis, const score_options
     if (result->symptom == SYMPTOM_REFUSAL && in_op && mm_hook_table.mm_hook_lacks_realloc &&
         trace->ops[result->failed_at.number - 1].kind == OP_REALLOC)
         list_add(&hints, "this trace uses realloc, and the file has no mm_realloc");
-    if (analysis->needs_leftover)
-        list_add(&hints, "this trace passes when it is run alone. The course's driver has one heap "
-                         "for all traces, and this one fails on the bytes that earlier ones left "
-                         "there. Look for a word that is read before it is written");
     char *word_size = about_word_size(result, analysis->story, compiles && can_retry);
     if (word_size) list_take(&hints, word_size);
     if (can_retry && course_heap_address_varies() && result->symptom != SYMPTOM_TIMEOUT &&

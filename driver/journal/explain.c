@@ -100,6 +100,11 @@ story_t *explain_failure(const trace_t *trace, const result_t *result,
     if (!seen->harm && seen->result.symptom == SYMPTOM_TIMEOUT)
         fail(&story->summary, "the copy of mm.c that reports its lines took more than %.0f s",
              again.time_limit);
+    else if (!journal_has_failed(seen) && result->stage == STAGE_TIMING)
+        fail(&story->summary,
+             "it passes two runs of this trace, and fails in a later one. Timing repeats it "
+             "many times, here and in the course's driver. Look for a global that mm_init does not "
+             "reset");
     else if (!journal_has_failed(seen) || (result->stage == STAGE_OPS && !result->in_second_run &&
                                            (seen->run > 1 || seen->op > result->failed_at.number)))
         fail(&story->summary,

@@ -427,6 +427,8 @@ journal_t *journal_record(const trace_t *trace, const score_options_t *options, 
     now.heap_reach = NEAR_HEAP + mem_get_limit() + mem_pagesize();
     now.rules.format = how.format && how.format->known ? how.format : NULL;
     journal->result = score_trace(&watched, trace, NULL, options, NULL);
+    if (journal->result.symptom == SYMPTOM_QUIT) /* one hook stands in for all of these */
+        fail(&journal->result.cause, "the allocator called exit or abort, or an assertion failed");
     now.journal = NULL;
     now.tally = NULL;
     return journal;

@@ -15,25 +15,29 @@ static void write_error(const result_t *result, size_t index, bool in_full, FILE
     fprintf(out, *result->when ? " (%s)\n" : "\n", result->when);
 }
 
-static bool is_same_fault(const result_t *a, const result_t *b) {
-    return a->symptom == b->symptom && a->calls == b->calls;
-}
-
-/* Says so if the fault to report is not the one that has decided the trace's verdict. */
-static void write_whose_fault(const result_t *verdict, const result_t *fault, FILE *out) {
-    const char *name = path_file_name(fault->path);
-    if (verdict->verdict == VERDICT_VALID)
+/* Says how the fault to report stands to the one that has decided the trace's verdict. */
+static void write_whose_fault(const result_t *verdict, const analysis_t *analysis, FILE *out) {
+    const char *name = path_file_name(verdict->path), *cause = verdict->cause.text;
+    bool is_other = analysis->fault.checks.level != verdict->checks.level ||
+                    analysis->fault.checks.audits != verdict->checks.audits;
+    if (verdict->verdict == VERDICT_VALID) {
         paragraph_write(
             out, 0,
             "Only our own checks see this fault, on %s. The course's checks pass that trace.",
             name);
-    else if (!is_same_fault(verdict, fault))
-        paragraph_write(out, 0,
-                        "The course's checks fail %s at line %" PRIu32
-                        ": %.*s. This report is about "
-                        "the first fault that our stricter checks see, which may be another.",
-                        name, verdict->failed_at.line, (int)strcspn(verdict->cause.text, "\n"),
-                        verdict->cause.text);
+        return;
+    }
+    if (!analysis->is_from_leftover && (!is_other || fault_is_same(verdict, &analysis->fault)))
+        return;
+    paragraph_write(out, 0, "The course's checks fail %s at line %" PRIu32 ": %.*s.%s%s", name,
+                    verdict->failed_at.line, (int)strcspn(cause, "\n"), cause,
+                    analysis->is_from_leftover
+                        ? " That depends on the bytes that earlier traces left in the heap, which "
+                          "the course's driver never clears."
+                        : "",
+                    is_other ? " This report is about the first fault that our stricter checks "
+                               "see, which may be another."
+                             : "");
 }
 
 /* Returns how many lines it wrote. */
@@ -68,7 +72,7 @@ void failure_text_write(const results_t *results, size_t index, FILE *out) {
     bool hints_lead =
         rest && (analysis->story->passes_at_32 || (analysis->fault.verdict == VERDICT_OUT_OF_HEAP &&
                                                    !analysis->story->journal->breach.is_real));
-    write_whose_fault(&results->judged->traces[index], &analysis->fault, out);
+    write_whose_fault(&results->judged->traces[index], analysis, out);
     if (rest && !hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
     for (size_t i = 0; i < analysis->hints.count; i++)
         paragraph_write(out, 0, "hint: %s", analysis->hints.items[i]);

@@ -62,9 +62,9 @@ static void print_course(const judgement_t *judged) {
     if (caveats_checks(judged->checks)) puts(caveats_checks(judged->checks));
 }
 
-static bool fails_own_checker(const judgement_t *judged) {
+static bool has_symptom(const judgement_t *judged, symptom_t symptom) {
     for (size_t i = 0; i < judged->count; i++)
-        if (judged->traces[i].symptom == SYMPTOM_CHECKER) return true;
+        if (judged->traces[i].symptom == symptom) return true;
     return false;
 }
 
@@ -75,7 +75,8 @@ static message_t answer_phrase(const judgement_t *judged) {
     const char *partial = totals->bad_traces ? " (partial)" : "";
     size_t count = totals->valid + totals->errors;
     message_t line;
-    if (fails_own_checker(judged)) /* no score counts that, so this run has none to state */
+    if (has_symptom(judged,
+                    SYMPTOM_CHECKER)) /* no score counts that, so this run has none to state */
         fail(&line, " fails %zu of %zu trace%s when its own checker is called after each op.",
              totals->errors, count, text_plural(count));
     else if (course->mark)
@@ -106,6 +107,9 @@ void short_text_answer(const judgement_t *judged) {
     message_t answer = answer_phrase(judged), assumed;
     print_with_path("", subject_of(judged), answer.text);
     print_course(judged);
+    if (has_symptom(judged, SYMPTOM_TIMEOUT))
+        puts("That assumes that an op which timed out would never end. If it is only slow, add "
+             "--timeout 0.");
     if (!strchr(answer.text, '*')) return;
     fail(&assumed, "%s", is_relative ? "the reference's speed" : "");
     for (size_t i = 0; i < judged->assumed.count; i++)

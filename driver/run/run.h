@@ -327,9 +327,12 @@ typedef struct {
 
 extern const clocks_t timing_system_clocks;
 
+#define TIMING_NO_OP SIZE_MAX
+
 typedef struct {
     double seconds;
-    bool is_clean; /* if not, the seconds may include some of another program's */
+    bool is_clean;  /* if not, the seconds may include some of another program's */
+    size_t refused; /* the number of an op that got NULL, 0 if init failed, or else TIMING_NO_OP */
 } timing_t;
 
 /* One sample: the mean seconds of as many replays, each with its init, as fill a millisecond. */

@@ -134,6 +134,19 @@ static timing_t time_allocator(job_t *job, const allocator_t *allocator, bool is
                        &job->progress.heartbeat);
 }
 
+static void describe_timed_refusal(job_t *job) {
+    size_t number = job->own.refused;
+    job->verdict = VERDICT_BROKEN;
+    job->symptom = SYMPTOM_REFUSAL;
+    if (!number) {
+        fail(&job->cause, "%s_init failed", job->allocator->name);
+        return;
+    }
+    op_t op = job->trace->ops[number - 1];
+    fail(&job->cause, "%s_%s returned NULL for %" PRIu64 " bytes in op %zu", job->allocator->name,
+         trace_call_name((op_kind_t)op.kind), op.size, number);
+}
+
 static void do_job(void *data) {
     job_t *job = data;
     plan_t plan = job->options->plan;
@@ -147,6 +160,7 @@ static void do_job(void *data) {
     job->stage = STAGE_TIMING;
     if (!job->options->no_fork) output_discard();
     job->own = time_allocator(job, job->allocator, validates);
+    if (job->own.refused != TIMING_NO_OP) describe_timed_refusal(job);
     job->libc.is_clean = true;
     if (course_get()->speed_is_relative && !(job->trace->ignored_for & IGNORED_FOR_THROUGHPUT))
         job->libc = time_allocator(job, allocator_libc(), false);

@@ -5,7 +5,8 @@
  * - A long replay is timed on the processor's clock, which stands still during their turns.
  * - That clock takes too long to read for a short replay. So that is timed on the wall clock, and
  *   a sample during which another program ran is not clean.
- * - An allocator that sleeps has to pay for it, so it is timed on the wall clock too.
+ * - An allocator that sleeps has to pay for it, so it is timed on the wall clock too. If it sleeps
+ *   in only some samples, the best one with sleep and the best one without both count.
  */
 #include "driver/run/run.h"
 
@@ -60,9 +61,10 @@ typedef struct {
     const allocator_t *allocator;
     const trace_t *trace;
     const clocks_t *clocks;
-    double step;   /* of the processor's clock */
-    void **blocks; /* by slot; all NULL between replays */
-    bool is_long;  /* whether every replay so far was */
+    double step;    /* of the processor's clock */
+    void **blocks;  /* by slot; all NULL between replays */
+    bool is_long;   /* whether every replay so far was */
+    size_t refused; /* as in timing_t */
 } sampler_t;
 
 typedef struct {
@@ -71,15 +73,18 @@ typedef struct {
 
 static sampler_t new_sampler(const allocator_t *allocator, const trace_t *trace,
                              const clocks_t *clocks) {
-    return (sampler_t){allocator,
-                       trace,
-                       clocks,
-                       step_of(clocks->processor),
-                       must_calloc(trace->ids.count, sizeof(void *)),
-                       true};
+    return (sampler_t){.allocator = allocator,
+                       .trace = trace,
+                       .clocks = clocks,
+                       .step = step_of(clocks->processor),
+                       .blocks = must_calloc(trace->ids.count, sizeof(void *)),
+                       .is_long = true,
+                       .refused = TIMING_NO_OP};
 }
 
-static void run_calls(allocator_t allocator, const trace_t *trace, void **blocks) {
+/* Returns the number of the op that got NULL, or TIMING_NO_OP. A call that fails would seem fast.
+ */
+static size_t run_calls(allocator_t allocator, const trace_t *trace, void **blocks) {
     for (const op_t *op = trace->ops, *end = op + trace->op_count; op < end; op++) {
         void **block = &blocks[op->slot];
         switch ((op_kind_t)op->kind) {
@@ -88,9 +93,11 @@ static void run_calls(allocator_t allocator, const trace_t *trace, void **blocks
         case OP_FREE:
             allocator.free(*block);
             *block = NULL;
-            break;
+            continue;
         }
+        if (!*block && op->size) return (size_t)(op - trace->ops) + 1;
     }
+    return TIMING_NO_OP;
 }
 
 /* Adds one replay's times to a sum. The processor's clock is read only while replays are long. */
@@ -102,8 +109,8 @@ static void time_replay(sampler_t *sampler, times_t *sum) {
 
     double processor_start = sampler->is_long ? clocks->processor() : 0;
     double wall_start = clocks->wall();
-    if (allocator->init) allocator->init(pool);
-    run_calls(*allocator, sampler->trace, sampler->blocks);
+    bool has_started = !allocator->init || allocator->init(pool);
+    sampler->refused = has_started ? run_calls(*allocator, sampler->trace, sampler->blocks) : 0;
     sum->wall += clocks->wall() - wall_start;
     double processor = sampler->is_long ? clocks->processor() - processor_start : 0;
 
@@ -118,32 +125,61 @@ static void time_replay(sampler_t *sampler, times_t *sum) {
 
 /* ---- Samples --------------------------------------------------------------------------------- */
 
-/* Adds the seconds that it took to `*spent`, without other programs' where those are known. */
-static timing_t take_sample(sampler_t *sampler, double *spent) {
+/* One sample, or the best of several. */
+typedef struct {
+    double seconds;        /* for one replay */
+    double replays, spent; /* the second leaves out other programs' time, where that is known */
+    int count, clean;
+    bool has_slept;
+} samples_t;
+
+static samples_t take_sample(sampler_t *sampler) {
     const clocks_t *clocks = sampler->clocks;
     switches_t before = clocks->switches();
     times_t start = {clocks->wall(), clocks->processor()}, sum = {0};
-    double replays = 0;
+    samples_t sample = {.count = 1};
     do {
         time_replay(sampler, &sum);
-        replays++;
-    } while (sum.wall < SAMPLE_SECONDS);
+        sample.replays++;
+    } while (sum.wall < SAMPLE_SECONDS && sampler->refused == TIMING_NO_OP);
     times_t whole = {clocks->wall() - start.wall, clocks->processor() - start.processor};
     switches_t after = clocks->switches();
 
-    bool has_slept = after.sleeps != before.sleeps,
-         was_interrupted = after.interruptions != before.interruptions;
-    *spent += has_slept ? whole.wall : whole.processor;
-    if (has_slept) return (timing_t){sum.wall / replays, !was_interrupted};
-    if (sampler->is_long) return (timing_t){sum.processor / replays, true};
+    bool was_interrupted = after.interruptions != before.interruptions;
     /* Some systems count no interruptions, and there the two clocks show one. */
     bool has_lost_time = whole.wall - whole.processor > LOST_SHARE_MAX * sum.wall + sampler->step;
-    return (timing_t){sum.wall / replays, !was_interrupted && !has_lost_time};
+    sample.has_slept = after.sleeps != before.sleeps;
+    sample.spent = sample.has_slept ? whole.wall : whole.processor;
+    if (sampler->is_long && !sample.has_slept) {
+        sample.seconds = sum.processor / sample.replays;
+        sample.clean = 1;
+    } else {
+        sample.seconds = sum.wall / sample.replays;
+        sample.clean = !was_interrupted && (sample.has_slept || !has_lost_time);
+    }
+    return sample;
+}
+
+static void add_sample(samples_t *best, const samples_t *sample) {
+    best->seconds = best->count ? fmin(best->seconds, sample->seconds) : sample->seconds;
+    best->replays += sample->replays;
+    best->spent += sample->spent;
+    best->count += sample->count;
+    best->clean += sample->clean;
+}
+
+/* One sample with a wait in it may be the system's doing, as when this program is stopped. */
+static timing_t timing_of(const samples_t *awake, const samples_t *asleep) {
+    if (!awake->count) return (timing_t){asleep->seconds, asleep->clean > 0, TIMING_NO_OP};
+    if (asleep->count < 2) return (timing_t){awake->seconds, awake->clean > 0, TIMING_NO_OP};
+    double seconds = awake->seconds * awake->replays + asleep->seconds * asleep->replays;
+    return (timing_t){seconds / (awake->replays + asleep->replays), awake->clean && asleep->clean,
+                      TIMING_NO_OP};
 }
 
 double timing_sample(const allocator_t *allocator, const trace_t *trace) {
     sampler_t sampler = new_sampler(allocator, trace, &timing_system_clocks);
-    double spent = 0, seconds = take_sample(&sampler, &spent).seconds;
+    double seconds = take_sample(&sampler).seconds;
     free(sampler.blocks);
     return seconds;
 }
@@ -151,15 +187,17 @@ double timing_sample(const allocator_t *allocator, const trace_t *trace) {
 timing_t timing_best(const allocator_t *allocator, const trace_t *trace, const clocks_t *clocks,
                      double budget, volatile size_t *heartbeat) {
     sampler_t sampler = new_sampler(allocator, trace, clocks);
-    double best = INFINITY, spent = 0;
-    int clean = 0;
-    for (int tries = 0; tries < TRIES_MAX && clean < SAMPLES; tries++) {
-        if (spent >= budget && (clean || tries >= TRIES_MIN)) break;
-        timing_t sample = take_sample(&sampler, &spent);
+    samples_t awake = {0}, asleep = {0};
+    for (int tries = 1; tries <= TRIES_MAX && sampler.refused == TIMING_NO_OP; tries++) {
+        samples_t sample = take_sample(&sampler);
+        add_sample(sample.has_slept ? &asleep : &awake, &sample);
         ++*heartbeat;
-        clean += sample.is_clean;
-        best = fmin(best, sample.seconds);
+        bool is_enough =
+            awake.clean + asleep.clean >= SAMPLES || awake.spent + asleep.spent >= budget;
+        if (is_enough && (timing_of(&awake, &asleep).is_clean || tries >= TRIES_MIN)) break;
     }
     free(sampler.blocks);
-    return (timing_t){best, clean > 0};
+    timing_t timing = timing_of(&awake, &asleep);
+    timing.refused = sampler.refused;
+    return timing;
 }

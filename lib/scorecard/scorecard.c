@@ -108,6 +108,13 @@ const trace_score_t *scorecard_first(const scorecard_t *card, verdict_t verdict)
     return NULL;
 }
 
+list_t scorecard_left_out(const scorecard_t *card) {
+    list_t names = {0};
+    for (size_t i = 0; i < card->count; i++)
+        if (card->traces[i].verdict == VERDICT_BAD_TRACE) list_add(&names, card->traces[i].name);
+    return names;
+}
+
 trace_score_t scorecard_trace(const scorecard_t *card, const char *path) {
     for (size_t i = 0; i < card->count; i++)
         if (text_is(card->traces[i].path, path)) return card->traces[i];

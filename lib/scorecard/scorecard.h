@@ -67,6 +67,9 @@ char *scorecard_refusal(const char *reason, const char *details);
 /* The first trace with a verdict, or NULL. */
 const trace_score_t *scorecard_first(const scorecard_t *card, verdict_t verdict);
 
+/* The names of the traces that were not run. Free it. */
+list_t scorecard_left_out(const scorecard_t *card);
+
 /* The trace with a path. One that is not there has no figures. */
 trace_score_t scorecard_trace(const scorecard_t *card, const char *path);
 

@@ -51,9 +51,36 @@ edit explicit '    void *moved = mm_malloc(bytes);' '    *(uint32_t *)mem_heap_l
 printf 'a 0 8\nr 0 16\n' >first.rep
 printf 'a 0 3500\nf 0\n' >second.rep
 lab score --mm "$mine" --handout classic first.rep second.rep
-prints_in_order 'fails 1 of 2.*passes when it is run alone'
+prints_in_order 'fails 1 of 2.*bytes[| ]+that[| ]+earlier[| ]+traces[| ]+left'
 never_prints "heap's address|built for 32 bits|malloclab debug"
 finish "a failure on the bytes that an earlier trace left is explained on those, and is not retried without them"
+
+# The book's driver fills id 0 with zeros, so a short copy of it shows only on a heap that was used.
+short_copy
+printf 'a 1 3000\n' >used.rep
+printf 'a 0 100\nr 0 200\na 1 100\nr 1 200\n' >zeros.rep
+lab score --mm "$mine" --handout classic used.rep zeros.rep
+prints "mine.c:$(line_of 'payload / 4') in mm_realloc copies"
+never_prints 'undefined'
+finish "a failure that would come later on a new heap still gets its line"
+
+for failure in 'if (++calls > 100) return NULL;|mm_malloc returned NULL for [0-9]+ bytes in op' \
+    'calls += 0;|mm_init failed'; do
+    edit explicit 'void *mm_malloc(size_t bytes) {' "void *mm_malloc(size_t bytes) { static int calls; ${failure%|*}" \
+        '    head = NULL;' '    head = NULL; static int starts; if (++starts > 100) return -1;'
+    lab score --mm "$mine" --handout classic tiny
+    exits 1
+    prints_in_order "scores 0/100.*${failure#*|}.*while being timed"
+    never_prints 'undefined'
+done
+finish "a call that fails only while it is timed fails the trace"
+
+edit explicit '#include <string.h>' '#include <stdlib.h>
+#include <string.h>' '    coalesce(ptr);' '    exit(7);'
+lab score --mm "$mine" tiny
+prints 'called exit\(7\)'
+never_prints 'exit\(1\)'
+finish "a report does not make up an exit status"
 
 edit explicit '' 'int mm_check(void) { return head == NULL; }'
 lab score --mm "$mine" --handout classic --fact speed_max=1 tiny

@@ -20,9 +20,11 @@ sound=$(mark)
 cp mm.c mine.c
 cp mm.c naive.c
 echo '#error only the starter' >mm.c
+touch -t 200001010000 mm.c
 for rules in 'mdriver: mdriver.o mine.o memlib.o' \
     'all: naive-driver mdriver\nnaive-driver: mdriver.o naive.o memlib.o; $(CC) -o $@ $^\nmdriver: mdriver.o mine.o memlib.o' \
-    'all: mm.o mdriver\nmdriver: mdriver.c mine.c memlib.c; $(CC) $(CFLAGS) -o $@ $^'; do
+    'all: mm.o mdriver\nmdriver: mdriver.c mine.c memlib.c; $(CC) $(CFLAGS) -o $@ $^' \
+    'mdriver: mdriver.o mm.o memlib.o\nmm.c: mine.c; cp $< $@'; do
     printf "CC = %s\nCFLAGS = -Iinclude -O2\n$rules\n" "$CC" >Makefile
     lab score
     prints "^mine.c scores $sound/"
@@ -98,7 +100,12 @@ if git init -q . 2>/dev/null; then
         prints '^Utilization changed by -[1-9]'
         cp "$tmp/kept.h" $header
     done
-    finish "diff builds a revision with the headers that it had"
+    git add Makefile && git -c user.name=test -c user.email=test commit -qm second
+    cp "$root/baselines/book/implicit.c" new.c
+    sed 's/ mm\.o / new.o /' Makefile >Makefile.new && mv Makefile.new Makefile
+    lab diff
+    prints '^new.c scores .* Before, mm.c at HEAD scored'
+    finish "diff builds a revision from the file and the headers that it had"
 else
     echo 'skip diff with the headers of a revision: git is not installed'
 fi
@@ -112,16 +119,17 @@ warns 'git is missing'
 finish "diff says so if git is missing"
 
 mkdir "$tmp/settings-folder" && cd "$tmp/settings-folder" && cp "$root/baselines/book/explicit.c" mm.c || exit
-printf '\357\273\277alignment=16\r\n  \r\n\t# a remark\r\n  heap_limit   =   3M  \r\nutil_wieght = 1\r\n' >own.facts
+printf '\357\273\277alignment=16\r\n  \r\n\t# a remark\r\n  heap_limit\302\240=   3M  \r\nutil_wieght = 1\r\n' >own.facts
 lab course --record --handout own.facts
 exits 0
 prints_in_order 'alignment = 16\|heap_limit = 3145728\|'
 warns 'own.facts:5: util_wieght is unknown.* util_weight$'
-printf '\357\273\277\r\n FACT_heap_limit = 3M \r\nALIGMENT=16\r\n' >.malloclab
+printf '\357\273\277\r\n FACT_heap_limit = 3M \r\nALIGMENT=16\r\nscale=50\r\n' >.malloclab
 lab score --json tiny
 exits 0
 prints '"alignment": 8, "max_heap": 3145728'
 warns '.malloclab:3: ALIGMENT is unknown.* ALIGNMENT$'
+warns '.malloclab:4: scale is unknown.* FACT_scale$'
 lab use --m64
 expect grep -q '^ALIGMENT=16$' .malloclab
 rm .malloclab

@@ -91,6 +91,10 @@ finish "refuses a checker call that is left on"
 
 export BUG=overlap
 refuses '' 'overlaps'
+with '' M32=
+prints '^With no handout, our strict checks count'
+expect not grep -q -e --m32 "$tmp/err"
+finish "a refusal says which checks counted, and suggests no word size at which the file fails too"
 unset BUG
 
 with 'typedef struct n { int a[4]; } n_t; static n_t *head, **heads; int (*row)[4]; enum { A } e;

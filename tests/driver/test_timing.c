@@ -11,11 +11,13 @@ static const double BUDGET = 0.15, WALL_READING = 1e-9, PROCESSOR_READING = 3e-7
 
 typedef struct {
     double work, sleep;    /* the seconds of each that a call takes */
+    long sleeps_every;     /* so many calls, or 0 for each */
     double turn, rivals;   /* we run for a turn, and then wait for one of each rival */
     double step;           /* of the processor's clock, or 0 for an exact one */
     bool counts_no_switch; /* as in some sandboxes */
 
     double wall, processor, turn_used;
+    long calls;
     switches_t switches;
 } machine_t;
 
@@ -51,6 +53,7 @@ static bool start(pool_t pool) { return pool.alignment != 0; }
 static void *allocate(size_t size) {
     (void)size;
     compute(machine.work);
+    if (machine.sleeps_every && ++machine.calls % machine.sleeps_every) return &machine;
     machine.wall += machine.sleep;
     machine.switches.sleeps += machine.sleep > 0;
     return &machine;
@@ -67,7 +70,7 @@ static timing_t time_on(machine_t kind) {
     machine = kind;
     timing_t timing = timing_best(&allocator, &trace, &clocks, BUDGET, &heartbeat);
     trace_free(&trace);
-    timing.seconds /= OPS * (kind.work + kind.sleep);
+    timing.seconds /= OPS * (kind.work + kind.sleep / fmax((double)kind.sleeps_every, 1));
     return timing;
 }
 
@@ -83,7 +86,9 @@ static void test_rivals(void) {
 static void test_sleep(void) {
     CHECK(is_exact(time_on((machine_t){1e-7, .sleep = 1e-4})));
     CHECK(is_exact(time_on((machine_t){1e-5, .sleep = 1e-4, .turn = 3e-3, .rivals = 3})));
-    check_done("an allocator pays for its sleep");
+    timing_t rare = time_on((machine_t){1e-6, .sleep = 2e-2, .sleeps_every = 3000});
+    CHECK(rare.is_clean && rare.seconds > 0.75 && rare.seconds < 1.25);
+    check_done("an allocator pays for its sleep, even if most samples have none");
 }
 
 static void test_no_clean_sample(void) {
