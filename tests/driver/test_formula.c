@@ -11,7 +11,8 @@ static const result_t results[TRACES] = {
     {.ops = 1000, .seconds = 1, .peak_bytes = 2, .heap_size = 4},
     {.ops = 8000, .seconds = 2, .peak_bytes = 3, .heap_size = 4, .is_lucky = true}};
 
-static const course_t linear = {.scale = 100, .util_weight = 0.6, .util_max = 1, .speed_max = 4000};
+static const course_t linear = {
+    .scale = 100, .util_weight = 0.64, .util_max = 1, .speed_max = 4000};
 
 static bool is_near(double value, double wanted) { return fabs(value - wanted) < 1e-6; }
 
@@ -20,7 +21,7 @@ static void test_mean(mean_t mean, const char *name, double throughput, double m
     course.speed_mean = mean;
     totals_t totals = formula_totals(&course, results, TRACES);
     CHECK(is_near(totals.throughput, throughput));
-    CHECK(is_near(totals.util_points, 37.5) && is_near(totals.thru_points, throughput / 100));
+    CHECK(is_near(totals.util_points, 40) && is_near(totals.thru_points, 0.009 * throughput));
     CHECK(is_near(totals.mark, mark));
     check_done("the %s mean of 1,000 and 4,000 ops a second is %.0f", name, throughput);
 }
@@ -45,14 +46,14 @@ static void test_failure(void) {
 }
 
 int main(void) {
-    test_mean(MEAN_TOTAL, "total", 3000, 68);
+    test_mean(MEAN_TOTAL, "total", 3000, 67);
     test_mean(MEAN_GEOMETRIC, "geometric", 2000, 58);
     test_mean(MEAN_HARMONIC, "harmonic", 1600, 54);
     test_rule("floor(utilization)", 62);
     test_rule("round(utilization)", 63);
     test_rule("round(index / 10)", 7);
     test_rule("floor(-0.5) + 3", 2);
-    test_rule("index - 5 * lucky_traces", 62.5);
+    test_rule("index - 5 * lucky_traces", 62);
     test_failure();
     return check_status();
 }
