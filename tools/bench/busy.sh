@@ -21,20 +21,34 @@ sed -e 's/^void \*mm_malloc(.*{$/& work();/' -e 's/^void mm_free(.*{$/& work();/
 # Prints each trace's name and Kops.
 speeds() { taskset -c "$processor" "$work/$1" -v -t traces | awk '$2 == "yes" { print $7, $6 } /^warning/ { print >"/dev/stderr" }'; }
 
+# usage: compare FILE ROUNDS
+# A shared machine's own speed drifts, so the two take turns, and each keeps its best for a trace.
+compare() {
+    for _ in $(seq "$2"); do
+        speeds "$1" | sed 's/^/idle /'
+        for _ in 1 2 3; do
+            taskset -c "$processor" sh -c 'while :; do :; done' &
+            rivals="$rivals $!"
+        done
+        speeds "$1" | sed 's/^/busy /'
+        # shellcheck disable=SC2086 # a list of numbers
+        kill $rivals && rivals=
+    done >"$work/speeds"
+    awk -v file="$1" '
+        !($2 in seen) { seen[$2]; names[++count] = $2 }
+        $3 > best[$1, $2] { best[$1, $2] = $3 }
+        END {
+            printf "\n%-24s %9s %9s %6s\n", "the " file " file, in Kops", "idle", "busy", "ratio"
+            for (i = 1; i <= count; i++) {
+                idle = best["idle", names[i]]; busy = best["busy", names[i]]
+                is_off = busy < 0.75 * idle || busy > 1.25 * idle; off += is_off
+                printf "%-24s %9d %9d %6.2f%s\n", names[i], idle, busy, busy / idle, is_off ? "  off by over a quarter" : ""
+            }
+            exit off || !count
+        }' "$work/speeds"
+}
+
 status=0
-for file in fast slow; do
-    speeds $file >"$work/idle"
-    for _ in 1 2 3; do
-        taskset -c "$processor" sh -c 'while :; do :; done' &
-        rivals="$rivals $!"
-    done
-    speeds $file >"$work/busy"
-    # shellcheck disable=SC2086 # a list of numbers
-    kill $rivals && rivals=
-    paste "$work/idle" "$work/busy" | awk -v file=$file '
-        BEGIN { printf "\n%-24s %9s %9s %6s\n", "the " file " file, in Kops", "idle", "busy", "ratio" }
-        { ratio = $4 / $2; is_off = ratio < 0.75 || ratio > 1.25; off += is_off
-          printf "%-24s %9d %9d %6.2f%s\n", $1, $2, $4, ratio, is_off ? "  off by over a quarter" : "" }
-        END { exit off || !NR }' || status=1
-done
+compare fast 10 || status=1
+compare slow 2 || status=1
 exit $status
