@@ -111,18 +111,18 @@ static reports_t reports_of(const flags_t *flags) {
 
 static explaining_t explaining_of(const flags_t *flags, task_t task) {
     bool gains = flags->explain || flags->why;
-    explaining_t explaining = {.run = run_of(flags),
-                               .seeks_faults = flags->why || flags->check || flags->page ||
-                                               flags->shrink || flags->no_fork || flags->lenient,
-                               .reports = reports_of(flags),
-                               .tries_32_bits =
-                                   !flags->only && !flags->gradescope && !flags->autolab,
-                               .shrinks = flags->shrink != NULL,
-                               .waste = gains || flags->plot || (task == TASK_JSON && !flags->only),
-                               .picture = flags->plot != NULL,
-                               .steps = gains || flags->only == ONLY_STEPS,
-                               .stops_at_fault = task == TASK_ANSWER,
-                               .first_ops = flags->page != NULL};
+    explaining_t explaining = {
+        .run = run_of(flags),
+        .seeks_faults = flags->why || flags->check || flags->page || flags->shrink ||
+                        flags->no_fork || flags->lenient || flags->compare,
+        .reports = reports_of(flags),
+        .tries_32_bits = !flags->only && !flags->gradescope && !flags->autolab,
+        .shrinks = flags->shrink != NULL,
+        .waste = gains || flags->plot || (task == TASK_JSON && !flags->only),
+        .picture = flags->plot != NULL,
+        .steps = gains || flags->only == ONLY_STEPS,
+        .stops_at_fault = task == TASK_ANSWER,
+        .first_ops = flags->page != NULL};
     if (flags->compare) explaining.run.time_limit = DEFAULT_TIMEOUT;
     return explaining;
 }

@@ -72,6 +72,9 @@ through_malloclab() {
     on_traces check --json
     exits $((valid != 2 || is_lucky))
     in_json
+    on_traces compare
+    exits $((valid != 2 || is_lucky))
+    [ "$valid" != 2 ] || prints "^mm +2/2 +$util% +[0-9]+ +$mark\$"
     on_traces diff "$source"
     exits $((valid != 2))
     expect [ "$(sed -n '1s/.* scores \([0-9.]*\)\/100.*/\1/p' "$tmp/out" |
