@@ -101,8 +101,23 @@ static int score(const options_t *options) {
     return status;
 }
 
+/* What a constructor in mm.c prints must not get in among the results, so it goes to stderr. */
+static int real_stdout = -1;
+
+static __attribute__((constructor(101))) void divert_stdout(void) {
+    real_stdout = dup(STDOUT_FILENO);
+    if (real_stdout >= 0) dup2(STDERR_FILENO, STDOUT_FILENO);
+}
+
+static void restore_stdout(void) {
+    fflush(stdout);
+    if (real_stdout >= 0) dup2(real_stdout, STDOUT_FILENO);
+    close(real_stdout);
+    setvbuf(stdout, NULL, _IOLBF, 0); /* what an allocator prints must not die with it */
+}
+
 int main(int argc, char **argv) {
-    output_begin();
+    restore_stdout();
     course_set_up_memlib();
     const options_t *options = options_parse(argc, argv);
     verbose = options->printing.verbosity;

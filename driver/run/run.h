@@ -268,9 +268,6 @@ void output_discard(void);
 /* From now on it goes to a file descriptor, with no buffer that a crash could lose. */
 void output_send(int descriptor);
 
-/* Call this first in main. Until then standard output goes to standard error. */
-void output_begin(void);
-
 /* ---- isolate.c: runs an allocator in a child process, and explains how that died if it did. */
 
 /* What the work tells its supervisor. It must be in shared memory. */
