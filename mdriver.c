@@ -58,11 +58,10 @@ static bool write_files(const options_t *options, const results_t *results, size
     return is_well;
 }
 
-/* Running out of heap or time is a fact about a baseline in a comparison, and not an error. */
 static bool is_any_baseline_broken(const results_t *results, size_t count) {
     for (const results_t *other = results + 1; other < results + count; other++)
-        for (size_t i = 0; other->judged->allocator->init && i < other->judged->count; i++)
-            if (other->judged->traces[i].verdict == VERDICT_BROKEN) return true;
+        for (size_t i = 0; i < other->judged->count; i++)
+            if (judge_is_baseline_broken(other->judged, i)) return true;
     return false;
 }
 

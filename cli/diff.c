@@ -82,8 +82,9 @@ static figures_t figures_of(const diff_t *diff, const version_t *version, const 
     figures_t figures = {!judged->errors, .util = judged->utilization, .least = speeds[0],
                          .middle = speeds[diff->rounds / 2], .most = speeds[diff->rounds - 1]};
     if (path) {
-        figures.is_valid = scorecard_trace(judged, path).verdict == VERDICT_VALID;
-        figures.util = scorecard_trace(judged, path).utilization;
+        trace_score_t score = scorecard_trace(judged, path);
+        figures.is_valid = score.verdict == VERDICT_VALID;
+        figures.util = score.utilization;
     }
     for (const trace_score_t *trace = judged->traces; trace < judged->traces + judged->count;
          trace++) {

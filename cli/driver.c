@@ -14,14 +14,20 @@ static list_t driver_words(const project_t *project, bool is_brief) {
     return project_command(project, link_in_scratch(&build));
 }
 
+/* The driver as malloclab's own commands call it. */
+static list_t short_driver_words(const project_t *project, const command_line_t *line) {
+    list_t words = driver_words(project, true);
+    list_add(&words, "--short");
+    if (line->typed) list_take(&words, must_format("--typed=%s", line->typed));
+    return words;
+}
+
 /*
  * Runs the driver with some options of ours, with the user's, and on the operands from `first` on.
  */
 static int run_driver(const command_line_t *line, const char *options, size_t first) {
     project_t project = project_find(line, true);
-    list_t words = driver_words(&project, true), own = command_words(options);
-    list_add(&words, "--short");
-    if (line->typed) list_take(&words, must_format("--typed=%s", line->typed));
+    list_t words = short_driver_words(&project, line), own = command_words(options);
     list_extend(&words, &own);
     list_extend(&words, &line->options);
     for (size_t i = first; i < line->operands.count; i++) {
@@ -65,9 +71,8 @@ int driver_debug(const command_line_t *line) {
         fatal("a debugger cannot follow a program under %s; add --m64", project.runner);
     project.settings.mm_defines = must_format("-O0 -g %s", project.settings.mm_defines);
     list_t words = command_words(has_gdb ? "gdb -q -ex run --args" : "lldb -o run --"),
-           driver = driver_words(&project, true), own = command_words("--short -a --no-fork -f");
+           driver = short_driver_words(&project, line), own = command_words("-a --no-fork -f");
     list_extend(&words, &driver);
-    if (line->typed) list_take(&words, must_format("--typed=%s", line->typed));
     list_extend(&words, &line->options);
     list_extend(&words, &own);
     list_add(&words, line->operands.items[0]);

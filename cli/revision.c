@@ -15,7 +15,7 @@ static char *in_copy(tree_t tree, const char *path) {
 }
 
 static char *old_files(tree_t tree, const char *files) {
-    list_t words = command_words(path_is_file(files) ? text_quoted(files) : files);
+    list_t words = command_paths(files);
     for (size_t i = 0; i < words.count; i++)
         if (in_copy(tree, words.items[i])) words.items[i] = in_copy(tree, words.items[i]);
     return list_quoted(&words);

@@ -153,9 +153,11 @@ static outcome_t run_driver(const marker_t *marker, const student_t *student, co
     const char *options = must_format("-a --json --reports --only %s --timeout", part);
     outcome_t ran = run_once(marker, &marker->project, student, must_format("%s 2", options));
     scorecard_t result = scorecard_read(ran.output);
-    if (ran.is_late || scorecard_first(&result, VERDICT_OUT_OF_TIME))
+    if (ran.is_late || scorecard_first(&result, VERDICT_OUT_OF_TIME)) {
         ran = run_once(marker, &marker->project, student, must_format("%s 5", options));
-    if (scorecard_read(ran.output).is_complete) return ran;
+        result = scorecard_read(ran.output);
+    }
+    if (result.is_complete) return ran;
     const char *reason =
         ran.is_late
             ? "it took too long, twice"
@@ -237,8 +239,7 @@ static void prepare(marker_t *marker) {
         marker->limits_memory = false; /* which maps terabytes */
     if (*settings->traces && !(settings->traces = realpath(settings->traces, NULL)))
         fatal("%s: %s", traces, strerror(errno));
-    list_t extras = command_words(path_is_file(settings->mm_extra) ? text_quoted(settings->mm_extra)
-                                                                   : settings->mm_extra);
+    list_t extras = command_paths(settings->mm_extra);
     for (size_t i = 0; i < extras.count; i++)
         extras.items[i] = path_join(realpath(".", NULL), extras.items[i]);
     settings->mm_extra = list_quoted(&extras);
@@ -246,7 +247,8 @@ static void prepare(marker_t *marker) {
 
 static void take_result(student_t *student) {
     student->result = result_in(student->entry);
-    if (*doubt_in(student->entry)) list_add(&student->doubts, doubt_in(student->entry));
+    const char *doubt = doubt_in(student->entry);
+    if (*doubt) list_add(&student->doubts, doubt);
     if (student->result.is_disturbed) list_add(&student->doubts, SCORECARD_DISTURBED);
 }
 

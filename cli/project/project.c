@@ -72,24 +72,22 @@ static bool is_part_of_above(const char *folder) {
                                              (whole && is_named_as_part(path_file_name(whole))));
 }
 
-/* A file in a folder or in one of its parts, or NULL. */
-static const char *file_within(const char *folder, const char *name) {
-    if (has_file(folder, name)) return in_folder(folder, name);
+/* Whether a file is in a folder or in one of its parts. */
+static bool has_file_within(const char *folder, const char *name) {
+    if (has_file(folder, name)) return true;
     list_t inner = path_list(folder);
     for (size_t i = 0; i < inner.count; i++) {
         const char *part = in_folder(folder, inner.items[i]);
-        if (has_file(part, name) && is_part_of_above(part)) return in_folder(part, name);
+        if (has_file(part, name) && is_part_of_above(part)) return true;
     }
-    return NULL;
+    return false;
 }
 
 /* What HANDOUT would have to be for a folder, or NULL. */
 static const char *handout_in(const char *folder) {
     if (has_file(folder, "course.facts")) return in_folder(folder, "course.facts");
-    return !probe_is_this_project(folder) && file_within(folder, "mm.h") &&
-                   file_within(folder, "memlib.h")
-               ? folder
-               : NULL;
+    if (probe_is_this_project(folder)) return NULL;
+    return has_file_within(folder, "mm.h") && has_file_within(folder, "memlib.h") ? folder : NULL;
 }
 
 /* A folder of sources may be a part of the handout above it. */

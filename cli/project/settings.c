@@ -27,29 +27,23 @@ static const char *known_spelling(const char *name, const list_t *known) {
     return NULL;
 }
 
-/* Every line of a file, whether its name is known or not. */
-static list_t all_lines(const char *path) {
+/* A line with an unknown name is either kept as it is, or left out with a warning. */
+static list_t read_lines(const char *path, bool keeps_unknown) {
     list_t settings = {0}, known = known_settings();
     for (pairs_t pairs = path_is_file(path) ? pairs_open(path) : (pairs_t){0};
          pairs_next(&pairs);) {
         const char *name = known_spelling(pairs.name, &known);
-        list_take(&settings, must_format("%s=%s", name ? name : pairs.name, pairs.value));
-    }
-    return settings;
-}
-
-list_t settings_read(const char *path) {
-    list_t settings = {0}, known = known_settings();
-    for (pairs_t pairs = path_is_file(path) ? pairs_open(path) : (pairs_t){0};
-         pairs_next(&pairs);) {
-        const char *name = known_spelling(pairs.name, &known);
-        if (name)
-            list_take(&settings, must_format("%s=%s", name, pairs.value));
+        if (name || keeps_unknown)
+            list_take(&settings, must_format("%s=%s", name ? name : pairs.name, pairs.value));
         else
             pairs_warn_unknown(&pairs, &known);
     }
     return settings;
 }
+
+static list_t all_lines(const char *path) { return read_lines(path, true); }
+
+list_t settings_read(const char *path) { return read_lines(path, false); }
 
 void settings_remember(const char *path, const list_t *changes, const char *how_to_forget) {
     list_t all = all_lines(path), known = known_settings();

@@ -92,8 +92,7 @@ static mm_source_t write_recipe(build_t *build) {
                          NULL,
                          must_format("%s%s", compiler, build->at_32 ? " -m32" : ""),
                          {0}};
-    build->extras = command_words(path_is_file(settings->mm_extra) ? text_quoted(settings->mm_extra)
-                                                                   : settings->mm_extra);
+    build->extras = command_paths(settings->mm_extra);
     mm_source_t mm = {settings,       build->file,
                       build->name,    compile_command(build, compiler),
                       recipe->folder, .has_extras = build->extras.count > 0};

@@ -47,10 +47,7 @@ static void agree_with_definitions(facts_t *facts, const unit_t *unit) {
         const char *name =
             fact == FACT_CHECKER ? "mm_checkheap" : must_format("mm_%s", facts_name(fact));
         const entity_t *function = unit_function(unit, name);
-        bool is_public = function && !uses_own_type(unit, function);
-        for (size_t i = 0; i < unit->count; i++)
-            is_public = is_public &&
-                        !(unit->entities[i].is_static && text_is(unit->entities[i].name, name));
+        bool is_public = function && !uses_own_type(unit, function) && !unit_is_static(unit, name);
         facts->values[fact] = is_public ? unit_prototype(function) : "";
     }
 }

@@ -34,11 +34,9 @@ static const char *add_call(char **code, const entity_t *function, fact_t role) 
     return wanted.name;
 }
 
-/* A function is static if any declaration says so. One that is only `inline` has no symbol either.
- */
+/* A function that is only `inline` has no symbol, just as a static one has none. */
 static bool may_be_dropped(const unit_t *unit, const entity_t *function) {
-    for (const entity_t *each = unit->entities; each < unit->entities + unit->count; each++)
-        if (text_is(each->name, function->name) && each->is_static) return true;
+    if (unit_is_static(unit, function->name)) return true;
     for (const token_t *at = function->start; at < function->at; at++)
         if (token_in(at, " inline __inline __inline__ ")) return true;
     return false;

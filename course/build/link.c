@@ -80,11 +80,13 @@ static bool try_link_bare(build_t *build, const char *objects, const char *progr
     build_t with_copy = bare;
     with_copy.stand_ins = *names;
     if (!try_link_plain(&bare, objects, program, NULL)) return false;
-    if (!with_copy.no_copy && try_link(&with_copy, objects, program, NULL))
-        *build = with_copy;
-    else
-        *build = bare;
-    return !build->no_copy || try_link(build, objects, program, NULL);
+    *build = bare;
+    if (with_copy.no_copy) return true;
+    /* A link that fails takes the program away, so the bare one is made again. */
+    if (!try_link(&with_copy, objects, program, NULL))
+        return try_link(build, objects, program, NULL);
+    *build = with_copy;
+    return true;
 }
 
 void link_program(build_t *build, const char *objects, const char *output) {

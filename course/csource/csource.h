@@ -72,6 +72,9 @@ const entity_t *unit_find(const unit_t *unit, const char *name);
 /* The function with this name, if the unit defines one. */
 const entity_t *unit_function(const unit_t *unit, const char *name);
 
+/* A name is static if any of its declarations says so. */
+bool unit_is_static(const unit_t *unit, const char *name);
+
 /* Whether the main file mentions a name. */
 bool unit_mentions(const unit_t *unit, const char *name);
 

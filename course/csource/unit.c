@@ -155,6 +155,12 @@ const entity_t *unit_function(const unit_t *unit, const char *name) {
     return entity && entity->kind == KIND_FUNCTION && entity->is_defined ? entity : NULL;
 }
 
+bool unit_is_static(const unit_t *unit, const char *name) {
+    for (size_t i = 0; i < unit->count; i++)
+        if (unit->entities[i].is_static && text_is(unit->entities[i].name, name)) return true;
+    return false;
+}
+
 bool unit_mentions(const unit_t *unit, const char *name) {
     for (const token_t *at = unit->tokens; at->length; at++)
         if (!at->header && token_is(at, name)) return true;

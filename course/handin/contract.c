@@ -45,8 +45,7 @@ static const char *try_promise(const trial_t *trial, const char *driver, size_t 
     const char *ops = promises[index].ops, *options = promises[index].options;
     scorecard_t card = run_ops(trial, driver, ops, options, NULL);
     if (strstr(options, "--max-heap") && scorecard_first(&card, VERDICT_OUT_OF_HEAP)) return NULL;
-    /* If the call has returned NULL, then to free that is another promise, which has its own try.
-     */
+    /* If the call has returned NULL, to free that is another promise, which has its own try. */
     if (card.count && card.traces->pointer_is_null && strstr(ops, "f 99\n"))
         card = run_ops(trial, driver, text_replaced(ops, "f 99\n", ""), options, NULL);
     if (!card.valid || !strstr(ops, "r 99 0\n")) return problem_in(&card);

@@ -85,14 +85,19 @@ static bool is_operand(const char *flag, const char *next) {
     return !strchr(next, '.') && !strchr("DUOWfgms", flag[1]);
 }
 
+static const char *without_dot_folders(const char *path) {
+    while (text_starts(path, "./"))
+        path += strlen("./");
+    return path;
+}
+
 /* Takes the next argument of a compile command. Returns the words used. */
 static size_t take_argument(const probe_t *probe, char *const *words, compile_t *compile) {
     const char *word = *words;
     size_t used = take_path_flag(probe, words, compile);
     if (used) return used;
     if (*word != '-') {
-        while (text_starts(word, "./"))
-            word += strlen("./");
+        word = without_dot_folders(word);
         if (text_ends(word, ".c")) list_add(&compile->sources, word);
         if (text_ends(word, ".o")) list_add(&compile->objects, word);
         return 1;
@@ -183,13 +188,10 @@ static bool goes_into(const compile_t *link, const compile_t *compile, const cha
     const char *name = path_file_name(source),
                *object = *compile->output ? compile->output
                                           : must_format("%.*so", (int)strlen(name) - 1, name);
-    while (text_starts(object, "./"))
-        object += strlen("./");
-    return link && (link == compile || list_has(&link->objects, object));
+    return link && (link == compile || list_has(&link->objects, without_dot_folders(object)));
 }
 
-/* To be linked into the driver counts for more than to have the usual name. NULL if none will do.
- */
+/* To be linked into the driver counts for more than to have the usual name. NULL if none fits. */
 static const char *allocator_among(const probe_t *probe, const compiles_t *compiles) {
     const compile_t *link = driver_link(compiles);
     const char *best = NULL;

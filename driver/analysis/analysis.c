@@ -6,6 +6,13 @@ bool analysis_has_fault(const analysis_t *analysis) {
     return verdict_is_failure(analysis->fault.verdict);
 }
 
+bool analysis_is_other_fault(const results_t *results, size_t index) {
+    const judgement_t *judged = results->judged;
+    if (results->main == NOWHERE || results->main == index) return false;
+    return judged->totals.errors ? verdict_is_failure(judged->traces[index].verdict)
+                                 : analysis_has_fault(&results->analyses[index]);
+}
+
 const char *analysis_warning(const analysis_t *analysis) {
     return !analysis_has_fault(analysis) && analysis->story ? analysis->story->report : NULL;
 }

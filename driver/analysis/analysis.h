@@ -50,6 +50,9 @@ results_t analysis_explain(const judgement_t *judged, const explaining_t *explai
 
 bool analysis_has_fault(const analysis_t *analysis);
 
+/* Whether to name a trace beside the main one: it fails too or, if none does, has a fault too. */
+bool analysis_is_other_fault(const results_t *results, size_t index);
+
 /* For a trace with no fault: the report on a rule that it broke, and why none was checked. */
 const char *analysis_warning(const analysis_t *analysis);
 const char *analysis_unchecked(const analysis_t *analysis);
@@ -63,9 +66,6 @@ const story_t *analysis_main_story(const results_t *results);
 void analysis_free(results_t *results);
 
 /* ---- fault.c: chooses the failure to report on a trace, and finds what was printed before it. */
-
-/* Whether two runs of a trace have failed in the same call and in the same way. */
-bool fault_is_same(const result_t *a, const result_t *b);
 
 /* Sets the first three fields, and leaves the heap as that fault needs it. */
 void fault_find(const judgement_t *judged, size_t index, const explaining_t *explaining,

@@ -7,15 +7,6 @@ static double timeout_for(const result_t *result, double usual) {
     return result->symptom == SYMPTOM_TIMEOUT ? SHORT_TIMEOUT : usual;
 }
 
-static bool are_same_checks(checks_t a, checks_t b) {
-    return a.level == b.level && a.audits == b.audits;
-}
-
-bool fault_is_same(const result_t *a, const result_t *b) {
-    return a->symptom == b->symptom && a->calls == b->calls &&
-           (a->symptom != SYMPTOM_CRASH || text_is(a->cause.text, b->cause.text));
-}
-
 static bool repeats_on_new_heap(const judgement_t *judged, size_t index, double timeout) {
     const result_t *result = &judged->traces[index];
     score_options_t again = score_options_to_repeat(result, timeout_for(result, timeout));
@@ -28,10 +19,10 @@ static bool repeats_on_new_heap(const judgement_t *judged, size_t index, double 
 /* How a trace fares under the checks that the user has asked for. */
 static result_t by_own_checks(const judgement_t *judged, size_t index, const score_options_t *own) {
     const result_t *result = &judged->traces[index], *strictly = &judged->strictly[index];
-    if (are_same_checks(own->checks, judged->checks)) return *result;
+    if (judge_same_checks(own->checks, judged->checks)) return *result;
     /* The judge's strict run has kept the allocator's output apart, which may not be wanted. */
     bool hides_output = own->output == OUTPUT_SHOWN && *strictly->printed.text;
-    if (strictly->path && are_same_checks(own->checks, strictly->checks) && !hides_output)
+    if (strictly->path && judge_same_checks(own->checks, strictly->checks) && !hides_output)
         return *strictly;
     score_options_t run = {.checks = own->checks,
                            .plan = PLAN_TWO_RUNS,
@@ -58,7 +49,7 @@ void fault_find(const judgement_t *judged, size_t index, const explaining_t *exp
         leftover_restore(NULL);
         result_t ours = by_own_checks(judged, index, own);
         bool says_more = ours.verdict != VERDICT_VALID &&
-                         !are_same_checks(ours.checks, result->checks) &&
+                         !judge_same_checks(ours.checks, result->checks) &&
                          !(ours.symptom == SYMPTOM_TIMEOUT && result->symptom == SYMPTOM_TIMEOUT);
         if (result->verdict == VERDICT_VALID || says_more) {
             analysis->fault = ours;

@@ -15,8 +15,7 @@ typedef enum {
     ONLY_STEPS /* the score and the steps */
 } only_t;
 
-/* Each field is one flag, or is zero if that was not given. Only options.c and traces.c read them.
- */
+/* Each field is one flag, or is zero if it was not given. Only options.c and traces.c read them. */
 typedef struct {
     const char *folder, *plot, *page, *shrink, *autolab, *settings;
     list_t traces;

@@ -23,7 +23,7 @@ static task_t task_of(const flags_t *flags) {
 }
 
 static bool is_for_script(const flags_t *flags) {
-    return flags->json || flags->gradescope || flags->grader || flags->autolab;
+    return flags->json || flags->grader || flags->autolab;
 }
 
 /* What all runs share: the checks that were asked for, the timeout, and where output goes. */

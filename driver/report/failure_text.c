@@ -15,11 +15,16 @@ static void write_error(const result_t *result, size_t index, bool in_full, FILE
     fprintf(out, *result->when ? " (%s)\n" : "\n", result->when);
 }
 
+/* Whether two runs of a trace have failed in the same call and in the same way. */
+static bool is_same_fault(const result_t *a, const result_t *b) {
+    return a->symptom == b->symptom && a->calls == b->calls &&
+           (a->symptom != SYMPTOM_CRASH || text_is(a->cause.text, b->cause.text));
+}
+
 /* Says how the fault to report stands to the one that has decided the trace's verdict. */
 static void write_whose_fault(const result_t *verdict, const analysis_t *analysis, FILE *out) {
     const char *name = path_file_name(verdict->path), *cause = verdict->cause.text;
-    bool is_other = analysis->fault.checks.level != verdict->checks.level ||
-                    analysis->fault.checks.audits != verdict->checks.audits;
+    bool is_other = !judge_same_checks(analysis->fault.checks, verdict->checks);
     if (verdict->verdict == VERDICT_VALID) {
         paragraph_write(
             out, 0,
@@ -27,7 +32,7 @@ static void write_whose_fault(const result_t *verdict, const analysis_t *analysi
             name);
         return;
     }
-    if (!analysis->is_from_leftover && (!is_other || fault_is_same(verdict, &analysis->fault)))
+    if (!analysis->is_from_leftover && (!is_other || is_same_fault(verdict, &analysis->fault)))
         return;
     paragraph_write(out, 0, "The course's checks fail %s at line %" PRIu32 ": %.*s.%s%s", name,
                     verdict->failed_at.line, (int)strcspn(cause, "\n"), cause,

@@ -14,18 +14,16 @@ static bool has_run(const judgement_t *judged) {
     return judged->totals.valid || judged->totals.errors;
 }
 
+static void print_refusal(const judgement_t *judged, FILE *out) {
+    fprintf(out, "ERROR: %s (-a skips this check)\n", judged->refusal);
+}
+
 /* The warnings of --check, the main fault in full, and a line for each other fault of its kind. */
 static void print_faults(const results_t *results, const printing_t *printing) {
-    const judgement_t *judged = results->judged;
-    for (size_t i = 0; i < judged->count; i++) {
+    for (size_t i = 0; i < results->judged->count; i++) {
         failure_text_print_warning(results, i);
-        bool counts = verdict_is_failure(judged->traces[i].verdict),
-             is_sought = results->main != NOWHERE && !judged->totals.errors &&
-                         analysis_has_fault(&results->analyses[i]);
-        if (i == results->main)
-            failure_text_print(results, printing);
-        else if (counts || is_sought)
-            failure_text_print_line(results, i);
+        if (i == results->main) failure_text_print(results, printing);
+        if (analysis_is_other_fault(results, i)) failure_text_print_line(results, i);
     }
 }
 
@@ -36,9 +34,8 @@ static void print_findings(const results_t *all_results, size_t count, const pri
         note("%s", caveats_checks(judged->checks));
     print_faults(all_results, printing);
     for (const results_t *other = all_results + 1; other < all_results + count; other++)
-        for (size_t i = 0; other->judged->allocator->init && i < other->judged->count; i++)
-            if (other->judged->traces[i].verdict == VERDICT_BROKEN)
-                failure_text_print_line(other, i);
+        for (size_t i = 0; i < other->judged->count; i++)
+            if (judge_is_baseline_broken(other->judged, i)) failure_text_print_line(other, i);
 }
 
 static void print_tables(const results_t *all_results, size_t count) {
@@ -56,7 +53,7 @@ static void print_caveats(const results_t *results) {
 void layout_classic(const results_t *all_results, size_t count, const printing_t *printing) {
     const judgement_t *judged = all_results->judged;
     if (judged->refusal) {
-        printf("ERROR: %s (-a skips this check)\n", judged->refusal);
+        print_refusal(judged, stdout);
     } else if (has_run(judged)) {
         if (printing->audits && !printing->settings && judged->allocator == allocator_at(0))
             failure_text_print_format(all_results->format);
@@ -78,7 +75,7 @@ void layout_classic(const results_t *all_results, size_t count, const printing_t
 
 void layout_comparison(const results_t *all_results, size_t count, const printing_t *printing) {
     const judgement_t *judged = all_results->judged;
-    if (judged->refusal) fprintf(stderr, "ERROR: %s (-a skips this check)\n", judged->refusal);
+    if (judged->refusal) print_refusal(judged, stderr);
     if (judged->refusal || !has_run(judged)) return;
     print_findings(all_results, count, printing);
     if (printing->verbosity) print_tables(all_results, count);
@@ -92,7 +89,7 @@ void layout_comparison(const results_t *all_results, size_t count, const printin
 void layout_answer(const results_t *results, const printing_t *printing) {
     const judgement_t *judged = results->judged;
     bool has_fault = results->main != NOWHERE;
-    if (judged->refusal) printf("ERROR: %s (-a skips this check)\n", judged->refusal);
+    if (judged->refusal) print_refusal(judged, stdout);
     if (judged->refusal || !has_run(judged)) return;
     if (has_fault || !printing->audits) short_text_answer(judged);
     if (printing->audits) short_text_soundness(results);

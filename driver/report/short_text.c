@@ -75,8 +75,8 @@ static message_t answer_phrase(const judgement_t *judged) {
     const char *partial = totals->bad_traces ? " (partial)" : "";
     size_t count = totals->valid + totals->errors;
     message_t line;
-    if (has_symptom(judged,
-                    SYMPTOM_CHECKER)) /* no score counts that, so this run has none to state */
+    /* No score counts what the checker says, so such a run has none to state. */
+    if (has_symptom(judged, SYMPTOM_CHECKER))
         fail(&line, " fails %zu of %zu trace%s when its own checker is called after each op.",
              totals->errors, count, text_plural(count));
     else if (course->mark)
@@ -152,20 +152,17 @@ void short_text_table(const judgement_t *judged) {
 void short_text_other_failures(const results_t *results) {
     enum { NAMED_MAX = 4 };
     const judgement_t *judged = results->judged;
-    bool counts = judged->totals.errors != 0;
     message_t names = {""};
     size_t count = 0;
-    for (size_t i = 0; i < judged->count; i++) {
-        bool fails = counts ? verdict_is_failure(judged->traces[i].verdict)
-                            : analysis_has_fault(&results->analyses[i]);
-        if (fails && i != results->main && count++ < NAMED_MAX)
+    for (size_t i = 0; i < judged->count; i++)
+        if (analysis_is_other_fault(results, i) && count++ < NAMED_MAX)
             message_add(&names, "%s %s", count > 1 ? "," : "",
                         path_file_name(judged->traces[i].path));
-    }
     if (count > NAMED_MAX) message_add(&names, " and %zu more", count - NAMED_MAX);
     if (count)
         printf("%s%s. `malloclab why TRACE` reports on any one.\n",
-               counts ? "It also fails" : "Our checks also see a fault on", names.text);
+               judged->totals.errors ? "It also fails" : "Our checks also see a fault on",
+               names.text);
 }
 
 void short_text_soundness(const results_t *results) {

@@ -16,11 +16,15 @@ checks_t judge_checks(const course_t *course, checks_t asked) {
     return (checks_t){.level = course->has_weights ? LEVEL_LENIENT : LEVEL_BOOK};
 }
 
+bool judge_same_checks(checks_t a, checks_t b) {
+    return a.level == b.level && a.audits == b.audits;
+}
+
 message_t judge_options_for(const course_t *course, checks_t checks) {
     checks_t usual = judge_checks(course, (checks_t){.audits = checks.audits});
-    bool is_usual = checks.level == usual.level && checks.audits == usual.audits;
     message_t options = {""};
-    if (!is_usual) message_add(&options, checks.level == LEVEL_STRICT ? " --strict" : " --lenient");
+    if (!judge_same_checks(checks, usual))
+        message_add(&options, checks.level == LEVEL_STRICT ? " --strict" : " --lenient");
     if (checks.audits) message_add(&options, " --check");
     if (checks.audits && checks.skips_checker) message_add(&options, " --without-checker");
     if (mem_get_limit() != course_heap_limit())
@@ -110,6 +114,10 @@ judgement_t judge_refusal(const course_t *course, const allocator_t *allocator,
     judgement.refusal = reason;
     judgement.totals.errors = 1;
     return judgement;
+}
+
+bool judge_is_baseline_broken(const judgement_t *judgement, size_t index) {
+    return judgement->allocator->init && judgement->traces[index].verdict == VERDICT_BROKEN;
 }
 
 void judge_free(judgement_t *judgement) {

@@ -207,8 +207,7 @@ typedef enum {
 /* Each level finds fewer faults than the one before it. */
 typedef enum {
     LEVEL_STRICT,  /* ours: each run has a guarded heap of dirt, and payloads of random bytes */
-    LEVEL_LENIENT, /* the heap is unguarded and never cleared, and a payload is filled with its id
-                    */
+    LEVEL_LENIENT, /* the heap is unguarded and never cleared, and a payload holds its id */
     LEVEL_BOOK,    /* as in the book's driver, a payload is checked only after a realloc, too */
     LEVEL_NO_FILL  /* payloads are left as the allocator returns them */
 } level_t;
@@ -234,8 +233,7 @@ typedef struct {
     message_t why; /* when something is not STEP_OK */
 } replay_t;
 
-/* Starts the allocator on the kind of heap that the checks call for. A replay can be started again.
- */
+/* Starts the allocator on the heap that the checks call for. A replay can be started again. */
 step_t replay_start(replay_t *replay);
 
 step_t replay_step(replay_t *replay, op_t op);
@@ -505,6 +503,9 @@ typedef struct {
 /* The checks that decide a mark: the course's or, if there is no course, those asked for. */
 checks_t judge_checks(const course_t *course, checks_t asked);
 
+/* Whether they agree in their level and in auditing. The allocator's checker is not compared. */
+bool judge_same_checks(checks_t a, checks_t b);
+
 /* The driver's options that make it look for faults as these checks do, each after a space. */
 message_t judge_options_for(const course_t *course, checks_t checks);
 
@@ -514,6 +515,9 @@ judgement_t judge(const course_t *course, const allocator_t *allocator, const in
 /* A mark of 0, for an allocator that may not be run. */
 judgement_t judge_refusal(const course_t *course, const allocator_t *allocator,
                           const inputs_t *inputs, const judging_t *judging, const char *reason);
+
+/* Running out of heap or time is a fact about a baseline in a comparison, and not an error. */
+bool judge_is_baseline_broken(const judgement_t *judgement, size_t index);
 
 void judge_free(judgement_t *judgement);
 

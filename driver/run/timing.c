@@ -82,8 +82,7 @@ static sampler_t new_sampler(const allocator_t *allocator, const trace_t *trace,
                        .refused = TIMING_NO_OP};
 }
 
-/* Returns the number of the op that got NULL, or TIMING_NO_OP. A call that fails would seem fast.
- */
+/* Returns the number of the op that got NULL, or TIMING_NO_OP. A failed call would seem fast. */
 static size_t run_calls(allocator_t allocator, const trace_t *trace, void **blocks) {
     for (const op_t *op = trace->ops, *end = op + trace->op_count; op < end; op++) {
         void **block = &blocks[op->slot];

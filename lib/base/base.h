@@ -291,7 +291,7 @@ bool outfile_try_bytes(const char *path, const void *bytes, size_t size);
 void outfile_text(const char *path, const char *text);
 void outfile_copy(const char *from, const char *to);
 
-/* The same, and a different file that was there is kept as FILE.kept once the new one is whole. */
+/* Writes whole or not at all. A different file that was there is then kept as FILE.kept. */
 bool outfile_try_keeping(const char *path, const char *text);
 
 /*

@@ -56,3 +56,10 @@ static list_t words_before(const char **text, const char *ends) {
 list_t command_next(const char **text) { return words_before(text, "\n;&|"); }
 
 list_t command_words(const char *text) { return words_before(&text, ""); }
+
+list_t command_paths(const char *text) {
+    if (!path_is_file(text)) return command_words(text);
+    list_t paths = {0};
+    list_add(&paths, text);
+    return paths;
+}

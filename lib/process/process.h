@@ -71,6 +71,9 @@ list_t command_next(const char **text);
 /* The words of a text, by the rules of a shell for blanks and quotes. Nothing else is special. */
 list_t command_words(const char *text);
 
+/* The same for a list of files, but a text that is one file's path as it stands is one word. */
+list_t command_paths(const char *text);
+
 /* ---- cache.c: scratch folders, and results that are kept from one run to the next.
  *
  * A key is a checksum of the contents of all that went into a result. An entry is one file, which
