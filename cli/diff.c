@@ -164,7 +164,7 @@ static void print_diff(const diff_t *diff) {
     const version_t *old = &diff->versions[OLD], *new = &diff->versions[NEW];
     figures_t before = figures_of(diff, old, NULL), after = figures_of(diff, new, NULL);
     printf("%s scores %s/%g%s. Before, %s scored %s%s.\n", new->name, score_text(&new->judged),
-           new->judged.scale, failure_text(&new->judged), old->name, score_text(&old->judged),
+           new->judged.mark_max, failure_text(&new->judged), old->name, score_text(&old->judged),
            failure_text(&old->judged));
     if (before.is_valid && after.is_valid)
         printf("Utilization changed by %+.1f points, and the speed is %s.\n",

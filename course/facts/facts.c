@@ -60,6 +60,7 @@ static const struct {
     [FACT_FORMAT] = {"format", FORM_TEXT, NULL},
     [FACT_CHECKS] = {"checks", FORM_CHOICE, "course strict"},
     [FACT_MARK] = {"mark", FORM_TEXT, NULL},
+    [FACT_MARK_MAX] = {"mark_max", FORM_REAL, NULL},
     [FACT_SECRET_TRACES] = {"secret_traces", FORM_WORDS, NULL},
 };
 
@@ -176,6 +177,11 @@ bool facts_has(const facts_t *facts, fact_t fact) { return *facts->values[fact] 
 
 uint64_t facts_number(const facts_t *facts, fact_t fact) {
     return strtoull(facts->values[fact], NULL, 10);
+}
+
+double facts_mark_max(const facts_t *facts) {
+    return strtod(facts->values[facts_has(facts, FACT_MARK_MAX) ? FACT_MARK_MAX : FACT_SCALE],
+                  NULL);
 }
 
 signature_t facts_signature(const facts_t *facts, fact_t fact) {

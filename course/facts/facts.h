@@ -102,6 +102,7 @@ typedef enum {
     FACT_FORMAT,
     FACT_CHECKS,
     FACT_MARK,
+    FACT_MARK_MAX,
     FACT_SECRET_TRACES,
     FACT_COUNT
 } fact_t;
@@ -149,6 +150,9 @@ bool facts_is(const facts_t *facts, fact_t fact, const char *value);
 bool facts_has(const facts_t *facts, fact_t fact);
 uint64_t facts_number(const facts_t *facts, fact_t fact);
 signature_t facts_signature(const facts_t *facts, fact_t fact);
+
+/* What the mark is out of. */
+double facts_mark_max(const facts_t *facts);
 
 /* Which of the facts from `first` to `last` a function's name says that it is, or FACT_COUNT. */
 fact_t facts_role(const char *name, fact_t first, fact_t last);

@@ -45,7 +45,7 @@ static void print_passed(const trial_t *trial, const scorecard_t *card, bool at_
            is_partial         ? "a partial score"
            : *card->mark_rule ? "a mark"
                               : "an index",
-           card->mark, card->scale);
+           card->mark, card->mark_max);
     for (size_t i = 0; i < card->assumed.count && facts_has(trial->facts, FACT_FOLDER); i++)
         printf("%s%s", i ? ", " : "; assumed: ", card->assumed.items[i]);
     putchar('\n');

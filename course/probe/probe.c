@@ -126,6 +126,17 @@ static void read_record(facts_t *facts, const char *record) {
         facts_put(facts, FACT_TRACES, ORIGIN_FOUND, "");
 }
 
+const char *probe_record(const char *handout) {
+    if (!path_is_folder(handout))
+        return text_is(path_file_name(handout), "facts") || path_has_extension(handout, ".facts")
+                   ? handout
+                   : NULL;
+    char *record = path_join(handout, "course.facts");
+    bool has_own_headers =
+        path_is_file(path_join(handout, "mm.h")) && !probe_is_this_project(handout);
+    return path_is_file(record) && !has_own_headers ? record : NULL;
+}
+
 facts_t probe_course(const settings_t *settings) {
     const char *name = *settings->handout ? settings->handout : "classic",
                *ready_made = ready_made_record(settings, name);
@@ -137,13 +148,17 @@ facts_t probe_course(const settings_t *settings) {
     else if (access(name, F_OK) != 0)
         fatal("HANDOUT must be classic, 2013, 2016, a course's folder or its record; %s: %s", name,
               strerror(errno));
+    else if (probe_record(name))
+        read_record(&facts, probe_record(name));
     else if (path_is_folder(name))
         probe_folder(settings, &facts, name);
-    else if (text_is(path_file_name(name), "facts") || path_has_extension(name, ".facts"))
-        read_record(&facts, name);
     else
         fatal("%s: this is a file, and HANDOUT names a course's folder; unpack it if it is an "
               "archive",
               name);
+    if (facts_has(&facts, FACT_MARK_MAX) && !facts_has(&facts, FACT_MARK))
+        fatal("%s: mark_max is the most that the fact mark can give, and there is no mark. For an "
+              "index out of %s, set scale",
+              name, facts.values[FACT_MARK_MAX]);
     return facts;
 }

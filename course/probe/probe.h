@@ -13,4 +13,7 @@ const char *probe_allocator(const char *folder);
 /* Whether a folder holds a copy of this project, of this release or an older one. */
 bool probe_is_this_project(const char *folder);
 
+/* The record that HANDOUT names, by itself or by the folder of `malloclab course new`; or NULL. */
+const char *probe_record(const char *handout);
+
 #endif

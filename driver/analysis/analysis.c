@@ -139,13 +139,22 @@ static void look_at_sound_trace(results_t *results, size_t index, const explaini
         analysis->story = explain_first_ops(trace, &explaining->run);
 }
 
+/* Finding an endless loop takes seconds, and it is likely to be the same one in each trace. */
+static bool is_later_timeout(const judgement_t *judged, size_t index) {
+    for (size_t i = 0; i < index; i++)
+        if (judged->traces[i].verdict == VERDICT_OUT_OF_TIME)
+            return judged->traces[index].verdict == VERDICT_OUT_OF_TIME;
+    return false;
+}
+
 static void look_for_fault(results_t *results, size_t index, const explaining_t *explaining) {
     const judgement_t *judged = results->judged;
     const trace_t *trace = &judged->inputs->items[index].trace;
     analysis_t *analysis = &results->analyses[index];
     bool tells = explaining->reports != REPORTS_NONE && judged->allocator == allocator_at(0);
-    if (judged->traces[index].verdict != VERDICT_VALID && index != results->main &&
-        explaining->reports != REPORTS_ALL) {
+    bool is_wanted = explaining->reports == REPORTS_ALL &&
+                     !(explaining->reports_one_timeout && is_later_timeout(judged, index));
+    if (judged->traces[index].verdict != VERDICT_VALID && index != results->main && !is_wanted) {
         analysis->fault = judged->traces[index];
         return;
     }
@@ -162,12 +171,26 @@ static void look_for_fault(results_t *results, size_t index, const explaining_t 
         results->shrunk = shrunk_form(judged->allocator, trace, analysis);
 }
 
+/* Runs that the deadline has cut short show nothing, so only what the judge saw is kept. */
+static void look_for_fault_in_time(results_t *results, size_t index,
+                                   const explaining_t *explaining) {
+    const result_t *result = &results->judged->traces[index];
+    analysis_t *analysis = &results->analyses[index];
+    if (!isolate_is_past_deadline()) look_for_fault(results, index, explaining);
+    if (!isolate_is_past_deadline()) return;
+    explain_free(analysis->story);
+    list_free(&analysis->hints);
+    *analysis =
+        (analysis_t){.fault = result->is_lucky ? results->judged->strictly[index] : *result};
+}
+
 results_t analysis_explain(const judgement_t *judged, const explaining_t *explaining) {
     results_t results = {judged, must_calloc(judged->count, sizeof(analysis_t)),
                          .main = first_failure(judged)};
     if (!judged->allocator->init || judged->refusal) return results;
     for (size_t i = 0; i < judged->count; i++)
-        if (judged->traces[i].verdict != VERDICT_BAD_TRACE) look_for_fault(&results, i, explaining);
+        if (judged->traces[i].verdict != VERDICT_BAD_TRACE)
+            look_for_fault_in_time(&results, i, explaining);
 
     leftover_restore(NULL);
     bool is_over = explaining->stops_at_fault && results.main != NOWHERE;

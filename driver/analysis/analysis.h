@@ -16,6 +16,7 @@ typedef struct {
     score_options_t run; /* for our own runs, with the checks that the user has asked for */
     bool seeks_faults;   /* report what those checks find, even where the course's pass */
     reports_t reports;
+    bool reports_one_timeout;    /* of the traces that time out, only on the first */
     bool tries_32_bits, shrinks; /* on the main fault; the second keeps its short trace */
     bool waste, picture, steps;  /* for every trace */
     bool stops_at_fault;         /* leave waste and steps out if there is a fault to report */

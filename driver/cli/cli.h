@@ -21,14 +21,14 @@ typedef struct {
     list_t traces;
     const allocator_t *allocator;
     size_t max_heap, pool, break_at, blocks_after;
-    double timeout;
+    double timeout, until;
     int verbosity;
     only_t only;
     bool has_timeout, has_break, has_blocks;
     bool all, libc, grader, skip_team, force, show_output;
     bool check, without_checker, lenient, strict, no_fork;
     bool json, gradescope, compare, shell, is_short;
-    bool why, explain, details, reports;
+    bool why, explain, details, reports, late;
 } flags_t;
 
 /* Fatal on bad usage. */

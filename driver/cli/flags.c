@@ -76,7 +76,9 @@ enum {
     OPT_STRICT,
     OPT_SHOW_OUTPUT,
     OPT_REPORTS,
-    OPT_SETTINGS
+    OPT_SETTINGS,
+    OPT_UNTIL,
+    OPT_LATE
 };
 
 static const struct option long_options[] = {
@@ -112,8 +114,11 @@ static const struct option long_options[] = {
     {"why", no_argument, NULL, OPT_WHY},
     {"only", required_argument, NULL, OPT_ONLY},
     {"zeroed", no_argument, NULL, OPT_ZEROED},
+    {"until", required_argument, NULL, OPT_UNTIL},
+    {"late", no_argument, NULL, OPT_LATE},
     /* Scripts shorten older options to these, which would also do for newer ones. */
     {"b", required_argument, NULL, OPT_BREAK},
+    {"l", no_argument, NULL, OPT_LENIENT},
     {"s", no_argument, NULL, OPT_SHELL},
     {"sh", no_argument, NULL, OPT_SHELL},
     {"t", required_argument, NULL, OPT_TIMEOUT},
@@ -192,6 +197,8 @@ static void take_flag(flags_t *flags, int option, const char *value) {
     case OPT_ZEROED: flags->allocator = allocator_zeroed(); break;
     case OPT_REPORTS: flags->reports = true; break;
     case OPT_SETTINGS: flags->settings = value; break;
+    case OPT_UNTIL: flags->until = parse_seconds(value); break;
+    case OPT_LATE: flags->late = true; break;
     default: fatal("-h lists the options");
     }
 }

@@ -7,7 +7,7 @@
 static const double DEFAULT_TIMEOUT = 10, SHORT_TIMEOUT = 2;
 
 /* An endless loop is likely to be in the other traces too, and one long wait for it is enough. */
-static const double LATER_TIMEOUT = 0.25;
+static const double LATER_TIMEOUT = 0.25, LATER_GRADING_TIMEOUT = 1;
 
 /* Seconds of timing for each trace. A comparison has many allocators to get through, some slow. */
 static const double TIMING_BUDGET = 0.5, SHORT_BUDGET = 0.15, BASELINE_BUDGET = 0.05,
@@ -74,6 +74,8 @@ static entrant_t main_entrant(const flags_t *flags, const options_t *options) {
     /* With a rule for the mark, every trace may earn points, whatever came before it. */
     if (!course->mark && !is_for_script(flags) && !flags->has_timeout)
         judging->later_timeout = LATER_TIMEOUT;
+    if (flags->until > 0) judging->later_timeout = LATER_GRADING_TIMEOUT;
+    judging->is_late = flags->late;
     if (!course->mark && options->task == TASK_ANSWER) judging->later_plan = PLAN_TWO_RUNS;
     return entrant;
 }
@@ -116,6 +118,7 @@ static explaining_t explaining_of(const flags_t *flags, task_t task) {
         .seeks_faults = flags->why || flags->check || flags->page || flags->shrink ||
                         flags->no_fork || flags->lenient || flags->compare,
         .reports = reports_of(flags),
+        .reports_one_timeout = flags->until > 0,
         .tries_32_bits = !flags->only && !flags->gradescope && !flags->autolab,
         .shrinks = flags->shrink != NULL,
         .waste = gains || flags->plot || (task == TASK_JSON && !flags->only),
@@ -172,6 +175,7 @@ const options_t *options_parse(int argc, char **argv) {
         .lists_all = flags.all,
         .pool = flags.pool};
     if (flags.pool || flags.max_heap) mem_set_limit(flags.pool ? flags.pool : flags.max_heap);
+    isolate_set_deadline(flags.until);
     choose_entrants(&flags, &options);
     options.checks_team = !flags.skip_team && options.entrants->allocator == allocator_at(0);
     options.names_checker = names_checker(&flags, options.entrants->allocator);

@@ -28,10 +28,13 @@ char *graded_text_report(const results_t *results, size_t index) {
     char *text = NULL;
     size_t size = 0;
     FILE *out = text_stream(&text, &size);
-    if (result->verdict == VERDICT_VALID)
+    if (result->verdict == VERDICT_VALID && result->seconds > 0)
         fprintf(out, "Valid. Utilization is %.1f%%, and %zu ops ran at %.0f Kops per second.\n",
                 100 * formula_utilization(result), result->ops,
-                result->seconds > 0 ? (double)result->ops / result->seconds / 1e3 : 0);
+                (double)result->ops / result->seconds / 1e3);
+    else if (result->verdict == VERDICT_VALID)
+        fprintf(out, "Valid. Utilization is %.1f%%. It was not timed.\n",
+                100 * formula_utilization(result));
     else if (result->verdict == VERDICT_BAD_TRACE)
         fprintf(out, "This trace could not be run, and does not count: %s\n", result->cause.text);
     else

@@ -135,6 +135,7 @@ void json_results(const results_t *all_results, size_t count, bool with_reports,
     json_write_flag("partial", judged->totals.bad_traces != 0, out);
     json_write_text("checks", levels[judged->checks.level], out);
     json_write_text("mark_rule", course->mark, out);
+    json_write_number("mark_max", course->mark_max, true, out);
     json_write_text("printed", *printed ? printed : NULL, out);
     if (with_reports) {
         print_and_free("summary", graded_text_summary(all_results), out);

@@ -39,6 +39,7 @@ static int print_figures(const judgement_t *judged, double utilization, double o
                          double throughput, FILE *out) {
     int width = judged->allocator->init ? fprintf(out, "%5.0f%%", 100 * utilization)
                                         : fprintf(out, "%6s", "-");
+    if (seconds <= 0) return width + fprintf(out, " %7.0f %9s %5s", ops, "-", "-"); /* not timed */
     int decimals = seconds < 1e-6 ? 9 : 6; /* a tiny trace must not seem to take no time */
     return width + fprintf(out, " %7.0f %9.*f %5.0f", ops, decimals, seconds, throughput / 1e3);
 }

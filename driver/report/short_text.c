@@ -83,18 +83,18 @@ static message_t answer_phrase(const judgement_t *judged) {
         fail(&line,
              " gets a mark of %g/%g%s: %zu of %zu traces are valid, with utilization of %.1f%% and "
              "%.0f Kops.",
-             totals->mark, course->scale, partial, totals->valid, count, 100 * totals->utilization,
-             totals->throughput / 1e3);
+             totals->mark, course->mark_max, partial, totals->valid, count,
+             100 * totals->utilization, totals->throughput / 1e3);
     else if (totals->errors)
         fail(&line, " fails %zu of %zu trace%s%s, and scores %g/%g.", totals->errors, count,
              text_plural(count),
              star_for(judged, "traces heap_limit alignment word_size flags compiler"), totals->mark,
-             course->scale);
+             course->mark_max);
     else
         fail(
             &line,
             " scores %g/%g%s%s: %.1f points for utilization of %.1f%%%s, and %.1f for %.0f Kops%s.",
-            totals->mark, course->scale, star_for(judged, "formula scale util_weight"), partial,
+            totals->mark, course->mark_max, star_for(judged, "formula scale util_weight"), partial,
             totals->util_points, 100 * totals->utilization,
             star_for(judged, "traces heap_limit alignment word_size"), totals->thru_points,
             totals->throughput / 1e3,

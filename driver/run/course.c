@@ -51,6 +51,7 @@ const course_t *course_get(void) {
                         .warnings = all_recorded("warning"),
                         .left_out = recorded("left_out"),
                         .scale = number_or("scale", 100),
+                        .mark_max = number_or("mark_max", number_or("scale", 100)),
                         .util_weight = number_or("util_weight", UTIL_WEIGHT),
                         .util_min = number_or("util_min", 0),
                         .util_max = number_or("util_max", 1),

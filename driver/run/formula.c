@@ -49,7 +49,8 @@ double formula_thru_points_lost(const course_t *course, const totals_t *totals) 
     return course->scale * (1 - course->util_weight) - thru_points(course, totals);
 }
 
-totals_t formula_totals(const course_t *course, const result_t *results, size_t count) {
+totals_t formula_totals(const course_t *course, const result_t *results, size_t count,
+                        bool is_late) {
     totals_t totals = {0};
     speeds_t speeds = {0}, libc_speeds = {0};
     double utilizations = 0;
@@ -86,7 +87,8 @@ totals_t formula_totals(const course_t *course, const result_t *results, size_t 
                             (double)totals.valid,
                             (double)(totals.valid + totals.errors),
                             (double)course->broken_rules.count,
-                            (double)totals.lucky};
+                            (double)totals.lucky,
+                            is_late};
     message_t why;
     if (course->mark && expression_mark(course->mark, inputs, &totals.mark, &why))
         totals.index = totals.mark;

@@ -41,6 +41,20 @@ void *isolate_share(size_t bytes) {
 
 void isolate_unshare(void *memory, size_t bytes) { munmap(memory, bytes); }
 
+/* ---- The deadline ---------------------------------------------------------------------------- */
+
+static double seconds_in_all; /* 0 for no limit */
+static stopwatch_t since_start;
+
+void isolate_set_deadline(double seconds) {
+    seconds_in_all = seconds;
+    since_start = (stopwatch_t){clock_now(), 0};
+}
+
+bool isolate_is_past_deadline(void) {
+    return seconds_in_all > 0 && stopwatch_read(&since_start) > seconds_in_all;
+}
+
 /* ---- The child ------------------------------------------------------------------------------- */
 
 static void on_fault(int number, siginfo_t *info, void *context) {
@@ -160,6 +174,9 @@ static bool supervise(int pipe_end, watch_t watch, message_t *why) {
         if (watch.time_limit > 0 && elapsed > watch.time_limit)
             in_time =
                 fail(why, "timed out: it needs more than %g s (see --timeout)", watch.time_limit);
+        if (isolate_is_past_deadline())
+            in_time = fail(why, "stopped, as the %g s that grading has for all traces were used up",
+                           seconds_in_all);
         if (watch.total && !has_news)
             progress_show((double)watch.progress->done / (double)watch.total);
     }

@@ -66,13 +66,23 @@ static void judge_trace(judgement_t *judgement, size_t index, const score_option
         judgement->leftovers[index] = leftover_copy(run->leftover);
 }
 
-/* A trace that passes the course's checks and fails ours is lucky. */
-static void look_for_luck(judgement_t *judgement, size_t index, double timeout) {
-    const input_t *input = &judgement->inputs->items[index];
-    score_options_t strict = {.plan = PLAN_TWO_RUNS, .output = OUTPUT_START, .timeout = timeout};
-    judgement->strictly[index] =
-        score_trace(judgement->allocator, &input->trace, input->path, &strict, NULL);
-    judgement->traces[index].is_lucky = judgement->strictly[index].verdict != VERDICT_VALID;
+/*
+ * A trace that passes the course's checks and fails ours is lucky. This comes after all that the
+ * verdicts need, so that a deadline takes it away first.
+ */
+static void look_for_luck(judgement_t *judgement, const judging_t *judging) {
+    score_options_t strict = {
+        .plan = PLAN_TWO_RUNS, .output = OUTPUT_START, .timeout = judging->run.timeout};
+    for (size_t i = 0; i < judgement->count; i++) {
+        const input_t *input = &judgement->inputs->items[i];
+        if (judgement->traces[i].verdict != VERDICT_VALID) continue;
+        result_t result =
+            score_trace(judgement->allocator, &input->trace, input->path, &strict, NULL);
+        if (isolate_is_past_deadline()) return;
+        judgement->strictly[i] = result;
+        judgement->traces[i].is_lucky = result.verdict != VERDICT_VALID;
+        if (result.verdict == VERDICT_OUT_OF_TIME) strict.timeout = judging->later_timeout;
+    }
 }
 
 judgement_t judge(const course_t *course, const allocator_t *allocator, const inputs_t *inputs,
@@ -84,7 +94,6 @@ judgement_t judge(const course_t *course, const allocator_t *allocator, const in
     judgement.leftovers = (leftover_t **)must_calloc(inputs->count, sizeof(leftover_t *));
 
     score_options_t run = judging->run;
-    double luck_timeout = run.timeout;
     /* A course's own memlib makes its heap anew in each child. */
     if (run.checks.level != LEVEL_STRICT && !mm_hook_reset_heap) run.leftover = leftover_share();
     for (size_t i = 0; i < inputs->count; i++) {
@@ -95,16 +104,12 @@ judgement_t judge(const course_t *course, const allocator_t *allocator, const in
         if (judging->announce) judging->announce(inputs->items[i].path);
         judge_trace(&judgement, i, &run);
         verdict_t verdict = judgement.traces[i].verdict;
-        if (verdict == VERDICT_VALID && judging->looks_for_luck)
-            look_for_luck(&judgement, i, luck_timeout);
-
         if (verdict != VERDICT_VALID) run.plan = judging->later_plan;
         if (verdict == VERDICT_OUT_OF_TIME) run.timeout = judging->later_timeout;
-        if (judgement.strictly[i].verdict == VERDICT_OUT_OF_TIME)
-            luck_timeout = judging->later_timeout;
     }
+    if (judging->looks_for_luck) look_for_luck(&judgement, judging);
     if (run.leftover) leftover_unshare(run.leftover);
-    judgement.totals = formula_totals(course, judgement.traces, judgement.count);
+    judgement.totals = formula_totals(course, judgement.traces, judgement.count, judging->is_late);
     return judgement;
 }
 

@@ -34,7 +34,7 @@ typedef struct {
     const char *left_out; /* a warning about a part of the file that does not link, or NULL */
     list_t broken_rules;  /* each is FILE:LINE: PROBLEM */
 
-    double scale; /* the index for full marks */
+    double scale, mark_max; /* the index for full marks, and what the mark is out of */
     /* Each part of the index rises from nothing at its minimum to full marks at its maximum. */
     double util_weight, util_min, util_max, speed_min, speed_max;
     mean_t speed_mean;
@@ -304,6 +304,10 @@ void isolate_unshare(void *memory, size_t bytes);
 /* For a child: sends what it prints from now on to the supervisor. */
 void isolate_listen(void);
 
+/* Stops every child that is still running so many seconds from now, by the clock. */
+void isolate_set_deadline(double seconds);
+bool isolate_is_past_deadline(void);
+
 /* Calls `work(data)` in a child. Unless it returns in time, says why not. */
 ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t *why);
 
@@ -446,7 +450,8 @@ typedef struct {
 /* The peak of the live bytes over the final heap size. */
 double formula_utilization(const result_t *result);
 
-totals_t formula_totals(const course_t *course, const result_t *results, size_t count);
+totals_t formula_totals(const course_t *course, const result_t *results, size_t count,
+                        bool is_late);
 
 /* The points for a mean utilization. */
 double formula_util_points(const course_t *course, double utilization);
@@ -480,6 +485,7 @@ typedef struct {
     score_options_t run;                /* for each trace. Its checks are the ones that count */
     bool looks_for_luck;                /* run each valid trace under our strict checks too */
     bool has_own_limit;                 /* the user has chosen the heap's limit */
+    bool is_late;                       /* the file was handed in late, which a mark may count */
     void (*announce)(const char *path); /* is called before each trace, or is NULL */
 
     /* Where one failure makes the mark 0, these save time on the traces after it. */

@@ -52,6 +52,9 @@ PRINTF_LIKE(1) void progress_say(const char *format, ...);
 void progress_show(double share);
 void progress_hide(void);
 
+/* From now on, words that stay for long are printed as a note where there is no terminal. */
+void progress_log(void);
+
 /* These allocate from libc, and are fatal when it has no memory. */
 void *must_calloc(size_t count, size_t size);
 PRINTF_LIKE(1) char *must_format(const char *format, ...);
@@ -127,7 +130,7 @@ bool number_like(const char *word);
 /* ---- expression.c: a course's mark, as an expression. docs/grading.md has the language. */
 
 typedef struct {
-    double index, utilization, throughput, valid_traces, traces, rules_broken, lucky_traces;
+    double index, utilization, throughput, valid_traces, traces, rules_broken, lucky_traces, late;
 } mark_inputs_t;
 
 /* Gives the mark, which is never below 0, to two decimals. Or says what the text lacks. */
@@ -155,6 +158,9 @@ bool list_has(const list_t *list, const char *text);
 /* The items with a space between each two, quoted as a shell would need them. Free it. */
 char *list_quoted(const list_t *list);
 
+/* The items with a text between each two. Free it. */
+char *list_joined(const list_t *list, const char *between);
+
 void list_free(list_t *list);
 
 /*
@@ -176,6 +182,9 @@ char *text_next_line(char **text);
 
 /* A text with every `old` in it replaced. */
 char *text_replaced(const char *text, const char *old, const char *replacement);
+
+/* Reads a character of UTF-8, and returns its length. A byte that starts none stands for itself. */
+size_t text_character(const char *text, uint32_t *code);
 
 /* How many letters must be added, dropped, changed or swapped to make one word the other. */
 size_t text_distance(const char *a, const char *b);

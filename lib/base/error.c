@@ -19,13 +19,26 @@ void message_add(message_t *message, const char *format, ...) {
 }
 
 static message_t activity;
-static bool is_progress_shown;
+static bool is_progress_shown, is_progress_logged;
+static double said_at, next_note; /* the second counts from the first */
+
+void progress_log(void) { is_progress_logged = true; }
 
 void progress_say(const char *format, ...) {
     va_list args;
     va_start(args, format);
     vsnprintf(activity.text, sizeof activity.text, format, args);
     va_end(args);
+    said_at = clock_now();
+    next_note = 0;
+}
+
+static void note_if_slow(void) {
+    enum { FIRST_SECONDS = 10, THEN_SECONDS = 30 };
+    double seconds = clock_now() - said_at;
+    if (seconds < FIRST_SECONDS + next_note) return;
+    note("%s, for %.0f s now", activity.text, seconds);
+    next_note += THEN_SECONDS;
 }
 
 void progress_show(double share) {
@@ -33,7 +46,11 @@ void progress_show(double share) {
     static double start;
     if (start == 0) start = clock_now();
     double seconds = clock_now() - start;
-    if (seconds < QUIET_SECONDS || !*activity.text || !isatty(STDERR_FILENO)) return;
+    if (seconds < QUIET_SECONDS || !*activity.text) return;
+    if (!isatty(STDERR_FILENO)) {
+        if (is_progress_logged) note_if_slow();
+        return;
+    }
     fprintf(stderr, "\r%.64s: %.0f%s\033[K", activity.text, share < 0 ? seconds : 100 * share,
             share < 0 ? " s" : "%");
     is_progress_shown = true;

@@ -124,6 +124,7 @@ bool expression_mark(const char *text, mark_inputs_t inputs, double *mark, messa
                                     {"traces", inputs.traces},
                                     {"rules_broken", inputs.rules_broken},
                                     {"lucky_traces", inputs.lucky_traces},
+                                    {"late", inputs.late},
                                     {0}};
     expression_t reader = {text, variables, why, 0};
     *why->text = '\0';

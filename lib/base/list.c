@@ -31,6 +31,13 @@ char *list_quoted(const list_t *list) {
     return text;
 }
 
+char *list_joined(const list_t *list, const char *between) {
+    char *text = must_calloc(1, 1);
+    for (size_t i = 0; i < list->count; i++)
+        text_add(&text, "%s%s", i ? between : "", list->items[i]);
+    return text;
+}
+
 void list_free(list_t *list) {
     for (size_t i = 0; i < list->count; i++)
         free(list->items[i]);

@@ -41,6 +41,22 @@ char *text_replaced(const char *text, const char *old, const char *replacement) 
     return result;
 }
 
+size_t text_character(const char *text, uint32_t *code) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *bytes = (const unsigned char *)text;
+    *code = *bytes;
+    if (*bytes < 0xc0 || *bytes > 0xf4) return 1;
+    size_t length = *bytes >= 0xf0 ? 4 : *bytes >= 0xe0 ? 3 : 2;
+    uint32_t whole = *bytes & (0x7fU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xc0) != 0x80) return 1;
+        whole = whole << 6 | (bytes[i] & 0x3fU);
+    }
+    if (whole < least[length] || whole > 0x10ffff || (whole >= 0xd800 && whole <= 0xdfff)) return 1;
+    *code = whole;
+    return length;
+}
+
 static bool is_same_letter(char a, char b) {
     return tolower((unsigned char)a) == tolower((unsigned char)b);
 }

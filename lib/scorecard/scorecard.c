@@ -64,7 +64,7 @@ scorecard_t scorecard_read(const char *json) {
     scorecard_t card = {.is_complete = totals && text_ends(json, "}\n"),
                         .mark = number_in(json, "mark"),
                         .index = number_in(json, "index"),
-                        .scale = number_in(json, "scale"),
+                        .mark_max = number_in(json, "mark_max"),
                         .valid = (size_t)number_in(totals, "correct"),
                         .errors = (size_t)number_in(totals, "errors"),
                         .lucky = (size_t)number_in(totals, "lucky"),

@@ -43,9 +43,9 @@ typedef struct {
 } trace_score_t;
 
 typedef struct {
-    bool is_complete;          /* false if the driver gave no result */
-    const char *refusal;       /* why no trace was run at all */
-    double mark, index, scale; /* the index is the mark before it is rounded */
+    bool is_complete;             /* false if the driver gave no result */
+    const char *refusal;          /* why no trace was run at all */
+    double mark, index, mark_max; /* the index is the mark before it is rounded */
     const char *mark_rule;
     bool is_strict; /* whether our own checks have decided the mark */
     size_t valid, errors, lucky;

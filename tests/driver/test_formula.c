@@ -19,7 +19,7 @@ static bool is_near(double value, double wanted) { return fabs(value - wanted) <
 static void test_mean(mean_t mean, const char *name, double throughput, double mark) {
     course_t course = linear;
     course.speed_mean = mean;
-    totals_t totals = formula_totals(&course, results, TRACES);
+    totals_t totals = formula_totals(&course, results, TRACES, false);
     CHECK(is_near(totals.throughput, throughput));
     CHECK(is_near(totals.util_points, 40) && is_near(totals.thru_points, 0.009 * throughput));
     CHECK(is_near(totals.mark, mark));
@@ -29,7 +29,7 @@ static void test_mean(mean_t mean, const char *name, double throughput, double m
 static void test_rule(const char *rule, double mark) {
     course_t course = linear;
     course.mark = rule;
-    totals_t totals = formula_totals(&course, results, TRACES);
+    totals_t totals = formula_totals(&course, results, TRACES, false);
     CHECK(is_near(totals.mark, mark) && is_near(totals.index, mark));
     check_done("the rule `%s` gives %g", rule, mark);
 }
@@ -38,9 +38,9 @@ static void test_failure(void) {
     const result_t some[] = {
         results[0], {.verdict = VERDICT_BROKEN}, {.verdict = VERDICT_BAD_TRACE}};
     course_t course = linear;
-    CHECK(is_near(formula_totals(&course, some, 3).mark, 0));
+    CHECK(is_near(formula_totals(&course, some, 3, false).mark, 0));
     course.mark = "10 * valid_traces + traces";
-    CHECK(is_near(formula_totals(&course, some, 3).mark, 12));
+    CHECK(is_near(formula_totals(&course, some, 3, false).mark, 12));
     check_done(
         "a failure makes the index 0 but leaves a rule its say, and a bad trace does not count");
 }
