@@ -5,15 +5,7 @@
 ##   make                   build ./mdriver, ./malloclab and ./tracetool; V=1 shows the commands
 ##   make install           install malloclab under PREFIX, which is /usr/local by default
 ##   make uninstall         remove it again
-##   make dist              write malloclab-VERSION.tar.gz
-##   make test              run the tests; ONLY=diff runs one file of them, and CASE=words one case
-##   make bench             compare mm.c with the system's malloc, and with others that are installed
-##   make bench-busy        compare the speeds that are measured on an idle and on a busy processor
 ##   make mm.so             build a library that runs real programs on mm.c
-##   make bench-programs    time real programs on that library, and on the system's malloc
-##   make bench-reports     count the one-line mistakes that a failure report shows; SEED=N varies them
-##   make ablate            show what each mechanism of mm.c is worth; SETS names folders of traces
-##   make traces            make the generated traces again
 ##   make clean             delete all that was built
 ##   make help              print this list
 ##
@@ -24,8 +16,6 @@
 ##   make forget            forget them
 ##   make versus OLD=HEAD   compare your file with a git revision of it, or with another file
 ##   make handin            write and check the file to submit
-##   make grade FROM=folder CSV=marks.csv ROSTER=roster.csv
-##                          grade a class; AFRESH=1 uses no earlier result
 ##
 ## docs/malloclab.md lists the settings, such as MM=mine.c and HANDOUT=folder.
 
@@ -36,41 +26,23 @@ BIN = .
 PREFIX = /usr/local
 USE_FILE ?= .settings
 
-.PHONY: all install uninstall dist test bench bench-busy mm.so bench-programs bench-reports ablate traces clean help new use forget versus handin grade
+.PHONY: all install uninstall mm.so clean help new use forget versus handin
 
 all: $(BIN)/mdriver $(BIN)/malloclab $(BIN)/tracetool
 
-include mk/compile.mk mk/install.mk $(wildcard mk/tests.mk mk/checks.mk)
+include mk/compile.mk mk/install.mk $(wildcard mk/extras.mk mk/tests.mk mk/checks.mk)
 
 new use: $(BIN)/malloclab
 	@$(call lab,$@)
 
-versus handin grade: $(BIN)/malloclab $(KIT)/driver.o
+versus handin: $(BIN)/malloclab $(KIT)/driver.o
 	@$(call lab,$@)
 
 forget:
 	@rm -f $(call quoted,$(USE_FILE)) && echo 'Nothing is remembered.'
 
-bench: $(BUILD)/bench
-	@$< $(call quoted,$(or $(value TRACES),traces))
-
-bench-busy: all
-	@sh tools/bench/busy.sh $(BIN)/malloclab
-
 mm.so: $(BUILD)/mm.so
 	@echo 'Run a program on it with LD_PRELOAD='$(call quoted,$(abspath $<))
-
-bench-programs: $(BUILD)/mm.so $(BUILD)/bench
-	@sh tools/bench/programs.sh $(BUILD)/bench $(call quoted,$(abspath $<))
-
-bench-reports: all
-	@sh tools/bench/mutants.sh $(BIN)/malloclab $(or $(SEED),1) 25 $(or $(SOUND),baselines/book/*.c)
-
-ablate: all
-	@sh tools/bench/ablate.sh $(BIN)/malloclab $(or $(SETS),traces)
-
-traces: $(BIN)/tracetool
-	@sh traces/generate.sh traces $<
 
 # A hand-in that was edited, or that is remembered as the file to work on, is somebody's work.
 clean:
@@ -82,4 +54,4 @@ clean:
 	@rm -f mdriver malloclab tracetool
 
 help:
-	@sed -n 's/^## \{0,1\}//p' Makefile
+	@sed -n 's/^## \{0,1\}//p' Makefile $(wildcard mk/extras.mk)

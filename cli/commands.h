@@ -46,14 +46,21 @@ int driver_classic(const command_line_t *line);
 int driver_build(const command_line_t *line);
 int driver_preload(const command_line_t *line);
 
+/* ---- staff.c: grading, and a course of one's own. WITH_STAFF says whether it is there. */
+
+int staff_grade(const command_line_t *line);
+int staff_course(const command_line_t *line);
+
+/* These are for the Makefile. `typed` has the variables on its command line. */
+int staff_make_grade(const project_t *project, const list_t *typed);
+void staff_print_fingerprint(const char *path);
+
 /* ---- One file each. make.c does for the Makefile's targets what main.c does for the user. */
 
 /* The project as it was: `old` is another file, or a git revision. Gives its file's name. */
 project_t revision_open(const project_t *project, const char *old, const char **name);
 
 int diff_run(const project_t *project, const char *old);
-void course_new(const command_line_t *line, const char *name);
-void course_pack(const command_line_t *line, const char *folder);
 int make_run(const command_line_t *line);
 
 /* `try_it` is the command that the user should type next, and `check` and `explain` its kin. */

@@ -1,6 +1,5 @@
 /* main.c - malloclab: its subcommands, and their help. share/malloclab.1 is the manual page. */
 #include "cli/commands.h"
-#include "cli/grade/grade.h"
 #include "cli/trace/tracetool.h"
 
 /* This program lives for a moment, so it leaves its memory for its exit to free. */
@@ -53,25 +52,10 @@ static int do_trace(const command_line_t *line) {
                          line->operands.count ? line->operands.items : none);
 }
 
-static int do_grade(const command_line_t *line) {
-    project_t project = project_find(line, false);
-    return grade_run(&project, &(grade_options_t){line->operands.items[0],
-                                                  option_or(line, "--csv", "marks.csv"),
-                                                  option_or(line, "--roster", NULL),
-                                                  option_or(line, "--gradescope", NULL) != NULL,
-                                                  option_or(line, "--autolab", NULL),
-                                                  option_or(line, "--afresh", NULL) != NULL,
-                                                  new_starter_text(&project)});
-}
-
 static int do_course(const command_line_t *line) {
-    if (line->operands.count) {
-        bool is_new = text_is(line->operands.items[0], "new");
-        if (line->operands.count != 2 || !(is_new || text_is(line->operands.items[0], "pack")))
-            fatal("usage: malloclab course [new NAME | pack NAME]");
-        (is_new ? course_new : course_pack)(line, line->operands.items[1]);
-        return EXIT_SUCCESS;
-    }
+#ifdef WITH_STAFF
+    if (line->operands.count) return staff_course(line);
+#endif
     project_t project = project_find(line, false);
     const char *handout = project.settings.handout;
     if (option_or(line, "--record", NULL)) {
@@ -131,14 +115,18 @@ static const command_t commands[] = {
      BUILDS | TAKES_TRACES | TAKES_TEAM | TAKES_HANDIN, 0, 0},
     {"new", "[FILE]", "write a starter file for this course", do_new, TAKES_COURSE | TAKES_FORCE, 0,
      1},
+#ifdef WITH_STAFF
     {"course", "[new|pack NAME]", "the facts about this course; or start a course, or pack it",
      do_course, TAKES_COURSE | TAKES_RECORD, 0, 2},
+    {"grade", "DOWNLOAD", "mark a class's submissions, into a table", staff_grade,
+     TAKES_COURSE | TAKES_TRACES | TAKES_GRADE, 1, 1},
+#else
+    {"course", "", "the facts about this course", do_course, TAKES_COURSE | TAKES_RECORD, 0, 0},
+#endif
     {"use", "", "remember the options that are given, for this folder", do_use,
      BUILDS | TAKES_TRACES | TAKES_TEAM, 0, 0},
     {"trace", "COMMAND...", "generate, record, describe or mend a trace", do_trace, TAKES_REST, 0,
      ANY},
-    {"grade", "DOWNLOAD", "mark a class's submissions, into a table", do_grade,
-     TAKES_COURSE | TAKES_TRACES | TAKES_GRADE, 1, 1},
     {"plot", "FILE.html [TRACE...]", "draw the heap over time", driver_plot, RUNS | TAKES_FORCE, 1,
      ANY},
     {"shell", "", "type ops by hand, and see what the allocator does with each", driver_shell,

@@ -4,7 +4,6 @@
  * mm.c and the course is the classic one, unless a setting says otherwise.
  */
 #include "cli/commands.h"
-#include "cli/grade/grade.h"
 
 typedef struct {
     const char *program, *build, *use_file;
@@ -140,8 +139,13 @@ int make_run(const command_line_t *line) {
     error_prefix = text_is(goal, "program") || text_is(goal, "mm.so") ? "error" : goal;
     if (text_is(goal, "program") || text_is(goal, "mm.so")) {
         make_program(&call, text_is(goal, "mm.so"));
+#ifdef WITH_STAFF
     } else if (text_is(goal, "fingerprint")) {
-        printf("%" PRIu64 "\n", twins_fingerprint(textfile_read("mm.c", NULL)));
+        staff_print_fingerprint("mm.c");
+    } else if (text_is(goal, "grade")) {
+        project_t project = project_of(&call, true);
+        return staff_make_grade(&project, &call.typed);
+#endif
     } else if (text_is(goal, "try-32")) {
         return try_at_32(&call);
     } else if (text_is(goal, "handin")) {
@@ -153,19 +157,8 @@ int make_run(const command_line_t *line) {
     } else if (text_is(goal, "versus") && typed_or(&call, "OLD", NULL)) {
         project_t project = project_of(&call, true);
         return diff_run(&project, typed_or(&call, "OLD", NULL));
-    } else if (text_is(goal, "grade") && typed_or(&call, "FROM", NULL)) {
-        project_t project = project_of(&call, true);
-        return grade_run(
-            &project,
-            &(grade_options_t){typed_or(&call, "FROM", NULL), typed_or(&call, "CSV", "marks.csv"),
-                               typed_or(&call, "ROSTER", NULL),
-                               .is_afresh = text_is(typed_or(&call, "AFRESH", "0"), "1"),
-                               .starter = new_starter_text(&project)});
     } else {
-        fatal("%s",
-              text_is(goal, "grade")
-                  ? "say where the submissions are: make grade FROM=folder CSV=marks.csv"
-                  : "say what to compare with: OLD=other.c, or a git revision such as OLD=HEAD");
+        fatal("say what to compare with: OLD=other.c, or a git revision such as OLD=HEAD");
     }
     return EXIT_SUCCESS;
 }

@@ -16,7 +16,7 @@ LINUX := $(filter Linux,$(shell uname -s))
 
 # ---- Settings. They reach malloclab in one variable, so that no shell ever parses a user's text.
 
-TYPED = MM HANDOUT ALIGNMENT TRACES CC CFLAGS RUN OLD FROM CSV ROSTER TEAM NAME ID NAME2 ID2 RUN_DRIVER AFRESH
+TYPED = MM HANDOUT ALIGNMENT TRACES CC CFLAGS RUN OLD FROM CSV ROSTER PLATFORM COLUMN TEAM NAME ID NAME2 ID2 RUN_DRIVER AFRESH
 FROM_ANYWHERE = M32 MM_EXTRA MM_DEFINES $(filter FACT_%,$(.VARIABLES))
 GIVEN := $(foreach name,$(TYPED),$(if $(filter command line,$(origin $(name))),$(name))) \
          $(foreach name,$(FROM_ANYWHERE),$(if $(filter undefined,$(origin $(name))),,$(name)))
@@ -28,7 +28,8 @@ lab = $(BIN)/malloclab make $(1) "$$LAB_SETTINGS$(2)"
 # ---- Objects. Each set of flags has its own folder of them, so none is ever out of date by flags.
 
 OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DVERSION='"$(VERSION)"' \
-            $(if $(wildcard baselines/*.c),-DWITH_BASELINES) -I. -I$(OBJ) -Wall -Wextra
+            $(if $(wildcard baselines/*.c),-DWITH_BASELINES) $(if $(wildcard cli/staff.c),-DWITH_STAFF) \
+            -I. -I$(OBJ) -Wall -Wextra
 BUILT_WITH = $(foreach name,CC CPPFLAGS CFLAGS LDFLAGS LDLIBS,$(call quoted,$(name)=$($(name))))
 OBJ := $(BUILD)/objects-$(firstword $(shell echo $(BUILT_WITH) $(VERSION) | cksum))
 KIT = $(BIN)/build/kit
@@ -40,8 +41,8 @@ DRIVER_PARTS = driver/run driver/heap driver/journal driver/analysis driver/repo
                lib/base lib/trace lib/scorecard memlib \
                $(basename $(wildcard baselines/*.c baselines/book/*.c))
 TRACE_PARTS = cli/trace lib/base lib/trace
-LAB_PARTS = cli cli/project cli/grade course/csource course/facts course/probe course/build \
-            course/handin lib/process lib/scorecard $(TRACE_PARTS)
+LAB_PARTS = cli cli/project $(wildcard cli/class cli/grade cli/pack) course/csource course/facts \
+            course/probe course/build course/handin lib/process lib/scorecard $(TRACE_PARTS)
 objects = $(patsubst %,$(OBJ)/$(1)/%.o,$(2))
 
 # Unless the user has chosen flags, only code that works for each op is worth the time to optimize.

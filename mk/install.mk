@@ -1,4 +1,4 @@
-# install.mk - installs malloclab, and packs the project. docs/malloclab.md describes the tree.
+# install.mk - installs malloclab. docs/malloclab.md describes the tree.
 
 # No source of a working allocator is among these, so a class may read them.
 PUBLIC = Makefile config.h mm.h memlib.h memlib.c mdriver.c lib driver course cli tools share traces
@@ -13,7 +13,7 @@ install: $(OBJ)/malloclab $(BIN)/malloclab $(OBJ)/driver.o $(KIT)/flags $(if $(L
 	    $(TREE)/share/malloclab/mk $(TREE)/share/malloclab/docs
 	@cp -R $(PUBLIC) $(TREE)/share/malloclab
 	@cp mk/compile.mk mk/install.mk $(TREE)/share/malloclab/mk
-	@cp $(filter-out docs/design.md docs/checks.md docs/figures.md,$(wildcard docs/*.md)) $(TREE)/share/malloclab/docs
+	@cp $(filter-out docs/design.md docs/checks.md docs/figures.md,$(wildcard docs/*)) $(TREE)/share/malloclab/docs
 	@cp $(OBJ)/driver*.o $(filter %.so %/preload.o %/flags,$^) $(TREE)/lib/malloclab
 	@[ ! -d baselines ] || $(call lab,fingerprint) >$(TREE)/lib/malloclab/fingerprint
 	@ln -s ../../share/malloclab $(TREE)/lib/malloclab/source
@@ -24,10 +24,3 @@ install: $(OBJ)/malloclab $(BIN)/malloclab $(OBJ)/driver.o $(KIT)/flags $(if $(L
 
 uninstall:
 	rm -rf $(TREE)/bin/malloclab $(TREE)/lib/malloclab $(TREE)/share/malloclab $(TREE)/share/man/man1/malloclab.1
-
-dist:
-	@rm -rf $(BUILD)/dist && mkdir -p $(BUILD)/dist/malloclab-$(VERSION)
-	@cp -R $(PUBLIC) README.md mm.c baselines docs mk tests .ci .clang-* .git[ai]* $(BUILD)/dist/malloclab-$(VERSION)
-	@cd $(BUILD)/dist && COPYFILE_DISABLE=1 tar -czf archive.tar.gz malloclab-$(VERSION)
-	@mv $(BUILD)/dist/archive.tar.gz $(BIN)/malloclab-$(VERSION).tar.gz && rm -rf $(BUILD)/dist
-	@echo 'Wrote malloclab-$(VERSION).tar.gz'

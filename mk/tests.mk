@@ -35,7 +35,8 @@ $(TEST_OBJ)/%.o: %.c mm.c $(HEADERS) tests/support/check.h
 	$(call say,CC,$<)mkdir -p $(@D) && $(CC) $(OUR_FLAGS) $(CPPFLAGS) $(CFLAGS) $(TEST_DEFINES) -c -o $@ $<
 
 # These need no driver. Those of mm.c include it, so that they can use its static functions.
-ALONE = $(filter $(BUILD)/tests/mm/test_mm_% $(BUILD)/tests/lib/% $(BUILD)/tests/baselines/%,$(UNIT_TESTS))
+ALONE = $(filter $(addprefix $(BUILD)/tests/,mm/test_mm_% lib/% baselines/% cli/%),$(UNIT_TESTS))
+$(BUILD)/tests/cli/test_class: $(call objects,$(TARGET),cli/class course/csource lib/process)
 $(ALONE): $(BUILD)/%: $(TEST_OBJ)/%.o $(TEST_OBJ)/memlib.o FORCE \
           $(call objects,$(TARGET),tests/support lib/base lib/trace baselines/buddy)
 	$(call say,LD,$@)mkdir -p $(@D) && $(LINK) $(TEST_DEFINES)

@@ -1,20 +1,35 @@
+#include <math.h>
+
 #include "cli/grade/grade.h"
 
 enum {
     BUILD_SECONDS = 300,
-    RUN_SECONDS = 1800, /* by the clock, for a file that sleeps */
     HURRIED_BUILD_SECONDS = 60,
-    HURRIED_RUN_SECONDS = 220, /* two of these and a build fit in Gradescope's ten minutes */
-    TRACE_SECONDS = 120,       /* of processor time */
+    RUN_SECONDS = 1800,  /* by the clock, for a file that sleeps */
+    ENDING_SECONDS = 5,  /* for a driver to print its result, once its time is up */
+    TRACE_SECONDS = 120, /* of processor time */
+    OP_SECONDS = 5,      /* likewise */
     PRINTED_MAX = 8 << 10,
     BATCH = 16 /* files are built and checked side by side, and then timed one at a time */
 };
 
+#define NOT_BUILT "it does not build: "
+
+/* The work on one student's file. */
+typedef struct {
+    student_t *student;
+    uint64_t digest;   /* of all that its mark depends on */
+    const char *entry; /* what is kept in the cache, or NULL if it is not marked yet */
+    bool is_checked;
+} job_t;
+
 typedef struct {
     project_t project;
-    bool is_hurried, limits_memory;
-    student_t *batch[BATCH];
-    size_t count;
+    double deadline; /* an autograder's, by clock_now; 0 for a class */
+    bool limits_memory;
+    job_t *batch[BATCH];
+    size_t count, width;
+    size_t done, total; /* the students before this batch, and all of them */
 } marker_t;
 
 /* ---- What a mark depends on ------------------------------------------------------------------ */
@@ -55,6 +70,12 @@ static uint64_t digest_course(const project_t *project) {
     for (size_t i = 0; i < listed.count; i++)
         sum = textfile_digest(sum, path_join(traces, listed.items[i]));
     return digest_folder(sum, traces, "");
+}
+
+bool mark_uses_late(const facts_t *facts) { return strstr(facts->values[FACT_MARK], "late"); }
+
+static bool counts_as_late(const marker_t *marker, const student_t *student) {
+    return text_is(student->late, "yes") && mark_uses_late(&marker->project.facts);
 }
 
 /* ---- One file -------------------------------------------------------------------------------- */
@@ -104,9 +125,9 @@ static void build_driver(void *data) {
     order_t *order = data;
     settings_t *settings = &order->project.settings;
     settings->mm = path_join(order->student->folder, "mm.c");
-    if (order->student->extras.count)
+    if (order->student->helpers.count)
         settings->mm_extra =
-            must_format("%s %s", settings->mm_extra, list_quoted(&order->student->extras));
+            must_format("%s %s", settings->mm_extra, list_quoted(&order->student->helpers));
     build_t build = project_build(&order->project);
     build.name = "mm.c";
     build.is_passing = true;
@@ -123,14 +144,21 @@ static outcome_t build_for(const marker_t *marker, const project_t *project,
 
         .streams = STREAMS_APART,
         .errors_kept = PRINTED_MAX,
-        .seconds = marker->is_hurried ? HURRIED_BUILD_SECONDS : BUILD_SECONDS});
+        .seconds = marker->deadline > 0 ? HURRIED_BUILD_SECONDS : BUILD_SECONDS});
+}
+
+static double seconds_to_run(const marker_t *marker) {
+    if (marker->deadline == 0) return RUN_SECONDS;
+    return fmax(1, floor(marker->deadline - clock_now()) - ENDING_SECONDS);
 }
 
 /* Each run has a new folder, so a file that it writes is nobody else's concern. */
 static outcome_t run_once(const marker_t *marker, const project_t *project,
                           const student_t *student, const char *options) {
+    double seconds = seconds_to_run(marker);
     list_t words = project_command(project, driver_of(student, project->at_32)),
-           own = command_words(options);
+           own = command_words(must_format("-a --json --until %g %s%s", seconds, options,
+                                           counts_as_late(marker, student) ? " --late" : ""));
     uint64_t heap = facts_number(&project->facts, FACT_HEAP_LIMIT);
     bool limits_memory = marker->limits_memory && !*project->runner;
     char *folder = cache_scratch();
@@ -141,28 +169,27 @@ static outcome_t run_once(const marker_t *marker, const project_t *project,
                     .variables = (const char *[]){"HOME", folder, "TMPDIR", folder, NULL},
                     .streams = STREAMS_APART,
                     .errors_kept = PRINTED_MAX,
-                    .seconds = marker->is_hurried ? HURRIED_RUN_SECONDS : RUN_SECONDS,
+                    .seconds = seconds + ENDING_SECONDS,
                     .processor_seconds = TRACE_SECONDS,
                     .address_space = limits_memory ? (UINT64_C(2) << 30) + 2 * heap : 0});
     remove_folder(folder);
     return outcome;
 }
 
-/* A file that has run out of time gets a second try, with more of it. The output is a result. */
+/* The output is a result. `is_late` says that the driver has used all of its time. */
 static outcome_t run_driver(const marker_t *marker, const student_t *student, const char *part) {
-    const char *options = must_format("-a --json --reports --only %s --timeout", part);
-    outcome_t ran = run_once(marker, &marker->project, student, must_format("%s 2", options));
-    scorecard_t result = scorecard_read(ran.output);
-    if (ran.is_late || scorecard_first(&result, VERDICT_OUT_OF_TIME)) {
-        ran = run_once(marker, &marker->project, student, must_format("%s 5", options));
-        result = scorecard_read(ran.output);
+    double end = clock_now() + seconds_to_run(marker);
+    outcome_t ran = run_once(marker, &marker->project, student,
+                             must_format("--reports --only %s --timeout %d", part, OP_SECONDS));
+    if (!scorecard_read(ran.output).is_complete) {
+        const char *reason =
+            ran.is_late
+                ? "it took too long"
+                : must_format("the driver ended with status %d, and gave no result", ran.status);
+        return (outcome_t){.output = scorecard_refusal(reason, ran.errors)};
     }
-    if (result.is_complete) return ran;
-    const char *reason =
-        ran.is_late
-            ? "it took too long, twice"
-            : must_format("the driver ended with status %d, and gave no result", ran.status);
-    return (outcome_t){.output = scorecard_refusal(reason, ran.errors)};
+    ran.is_late = clock_now() >= end;
+    return ran;
 }
 
 static bool passes_at_other_size(const marker_t *marker, const student_t *student) {
@@ -170,69 +197,102 @@ static bool passes_at_other_size(const marker_t *marker, const student_t *studen
     other.at_32 = !other.at_32;
     other.runner = other.at_32 ? toolchain_runner_32(&other.settings) : other.settings.emulator;
     if (!other.runner || build_for(marker, &other, student).status != 0) return false;
-    return run_once(marker, &other, student, "-a --json --only valid --timeout 1").status == 0;
+    return run_once(marker, &other, student, "--only valid --timeout 1").status == 0;
+}
+
+static const char out_of_time[] = "the time for grading this file ran out";
+
+/* A file that fails may do so for a reason that staff should know of. */
+static const char *doubt_about_failure(const marker_t *marker, const student_t *student) {
+    if (handout_lacks_word_size(&marker->project))
+        return "it fails at 64 bits, which stand in here for the course's 32";
+    if (!passes_at_other_size(marker, student)) return NULL;
+    return marker->project.at_32 ? "it passes at 64 bits" : "it passes at 32 bits";
 }
 
 static char *checked_entry(const marker_t *marker, const student_t *student) {
+    bool is_hurried = marker->deadline > 0;
     outcome_t built = build_for(marker, &marker->project, student);
-    if (built.is_late && !marker->is_hurried) built = build_for(marker, &marker->project, student);
+    if (built.is_late && !is_hurried) built = build_for(marker, &marker->project, student);
     if (built.status) {
         char *messages = text_replaced(built.errors, must_format("%s/", student->folder), ""),
-             *reason =
-                 must_format("it does not build: %s", first_error_in(must_format("%s", messages)));
+             *reason = must_format(NOT_BUILT "%s", first_error_in(must_format("%s", messages)));
         return entry_of(scorecard_refusal(reason, messages), NULL, NULL);
     }
-    outcome_t ran = run_driver(marker, student, marker->is_hurried ? "score" : "valid");
-    const char *doubt = NULL;
-    if (!marker->is_hurried && scorecard_read(ran.output).errors &&
-        passes_at_other_size(marker, student))
-        doubt = marker->project.at_32 ? "it passes at 64 bits" : "it passes at 32 bits";
+    outcome_t ran = run_driver(marker, student, is_hurried ? "score" : "valid");
+    const char *doubt = ran.is_late ? out_of_time : NULL;
+    if (!doubt && !is_hurried && scorecard_read(ran.output).errors)
+        doubt = doubt_about_failure(marker, student);
     return entry_of(ran.output, ran.errors, doubt);
 }
 
-/* Leaves its entry beside the driver. Unless we are in a hurry, that has no speeds yet. */
+/* Leaves its entry beside the driver. For a class, that has no speeds yet. */
 static void check_one(size_t index, void *data) {
     const marker_t *marker = data;
-    const student_t *student = marker->batch[index];
+    const student_t *student = marker->batch[index]->student;
     outfile_text(path_join(student->folder, "results.json"), checked_entry(marker, student));
 }
 
 /* ---- The class ------------------------------------------------------------------------------- */
 
-static void mark_batch(marker_t *marker) {
-    long processors = sysconf(_SC_NPROCESSORS_ONLN);
-    if (!process_batch((batch_t){marker->count, processors > 1 ? (size_t)processors : 1, check_one,
-                                 NULL, marker}))
-        fatal("the grading itself has failed; the same command goes on from here");
-    for (size_t i = 0; i < marker->count; i++) {
-        student_t *student = marker->batch[i];
-        student->entry = textfile_read(path_join(student->folder, "results.json"), NULL);
-        scorecard_t result = result_in(student->entry);
-        if (!marker->is_hurried && result.valid && (!result.errors || *result.mark_rule)) {
-            outcome_t timed = run_driver(marker, student, "score");
-            student->entry = entry_of(timed.output, timed.errors, doubt_in(student->entry));
-            result = result_in(student->entry);
-        }
-        /* A failure to build, to finish or to be timed may be the machine's, so it is not kept. */
-        if (result.count && !result.is_disturbed)
-            cache_put(student->digest, student->entry, strlen(student->entry));
-        unlink(driver_of(student, true));
-        unlink(driver_of(student, false));
-    }
-    marker->count = 0;
+/* Files start in order, so the first few that are not checked yet are the ones that are running. */
+static void say_who_is_running(const marker_t *marker) {
+    list_t files = {0};
+    for (size_t i = 0; i < marker->count && files.count < marker->width; i++)
+        if (!marker->batch[i]->is_checked) list_add(&files, marker->batch[i]->student->file);
+    progress_say("%zu of %zu are marked; checking %s", marker->done, marker->total,
+                 students_few(&files));
 }
 
-static const student_t *first_alike(const students_t *students, const student_t *student) {
-    const student_t *first = students->items;
-    while (first->digest != student->digest)
-        first++;
-    return first;
+static void after_check(size_t index, int status, void *data) {
+    (void)status;
+    marker_t *marker = data;
+    marker->batch[index]->is_checked = true;
+    say_who_is_running(marker);
+}
+
+static void finish_job(const marker_t *marker, job_t *job) {
+    const student_t *student = job->student;
+    job->entry = textfile_read(path_join(student->folder, "results.json"), NULL);
+    scorecard_t result = result_in(job->entry);
+    if (marker->deadline == 0 && result.valid && (!result.errors || *result.mark_rule)) {
+        progress_say("%zu of %zu are marked; timing %s", marker->done, marker->total,
+                     student->file);
+        outcome_t timed = run_driver(marker, student, "score");
+        job->entry = entry_of(timed.output, timed.errors,
+                              timed.is_late ? out_of_time : doubt_in(job->entry));
+        result = result_in(job->entry);
+    }
+    /* A failure to build, to finish or to be timed may be the machine's, so it is not kept. */
+    if (result.count && !result.is_disturbed && !text_is(doubt_in(job->entry), out_of_time))
+        cache_put(job->digest, job->entry, strlen(job->entry));
+    unlink(driver_of(student, true));
+    unlink(driver_of(student, false));
+}
+
+static void mark_batch(marker_t *marker) {
+    say_who_is_running(marker);
+    if (!process_batch((batch_t){marker->count, marker->width, check_one, after_check, marker}))
+        fatal("the grading itself has failed; the same command goes on from here");
+    for (size_t i = 0; i < marker->count; i++, marker->done++)
+        finish_job(marker, marker->batch[i]);
+    marker->count = 0;
+    progress_say("%s", "");
+}
+
+static const job_t *first_alike(const job_t *jobs, const job_t *job) {
+    while (jobs->digest != job->digest)
+        jobs++;
+    return jobs;
 }
 
 /* Each file is built and run in a folder of its own, so no path may start from the current one. */
 static void prepare(marker_t *marker) {
     settings_t *settings = &marker->project.settings;
     const char *traces = settings->traces;
+    long processors = sysconf(_SC_NPROCESSORS_ONLN);
+    marker->width = processors > 1 ? (size_t)processors : 1;
+    marker->limits_memory = process_can_limit_memory();
     if (!marker->limits_memory)
         note("this system cannot limit a program's memory, so a submission may use all of it");
     if (strstr(settings->cflags, "-fsanitize"))
@@ -245,42 +305,85 @@ static void prepare(marker_t *marker) {
     settings->mm_extra = list_quoted(&extras);
 }
 
-static void take_result(student_t *student) {
-    student->result = result_in(student->entry);
-    const char *doubt = doubt_in(student->entry);
-    if (*doubt) list_add(&student->doubts, doubt);
-    if (student->result.is_disturbed) list_add(&student->doubts, SCORECARD_DISTURBED);
-}
-
-void mark_all(const project_t *project, students_t *students, marking_t marking) {
-    marker_t marker = {*project, marking.is_hurried, .limits_memory = process_can_limit_memory()};
-    prepare(&marker);
-    uint64_t course = digest_course(&marker.project);
+/* A job for each student. It is done already if there is no file, or a result in the cache. */
+static job_t *list_jobs(const marker_t *marker, class_t *class, bool is_afresh) {
+    uint64_t course = digest_course(&marker->project);
+    job_t *jobs = must_calloc(class->count, sizeof *jobs);
     size_t kept = 0;
-    student_t *const end = students->items + students->count;
-    for (student_t *student = students->items; student < end; student++) {
-        student->digest = student->file ? digest_folder(course, student->folder, "") : 0;
-        if (!student->file)
-            student->entry = entry_of(scorecard_refusal(student->absence, ""), NULL, NULL);
-        else if (!marking.is_afresh)
-            student->entry = cache_get(student->digest, NULL);
-        kept += student->file && student->entry;
+    for (size_t i = 0; i < class->count; i++) {
+        student_t *student = jobs[i].student = &class->students[i];
+        if (!student->file) {
+            jobs[i].entry = entry_of(scorecard_refusal(student->absence, ""), NULL, NULL);
+            continue;
+        }
+        jobs[i].digest =
+            digest_folder(course + counts_as_late(marker, student), student->folder, "");
+        if (!is_afresh) jobs[i].entry = cache_get(jobs[i].digest, NULL);
+        kept += jobs[i].entry != NULL;
     }
     if (kept)
         note("%zu of %zu were marked before, on the same inputs, and keep those results; --afresh "
              "times them again",
-             kept, students->count);
-    for (student_t *student = students->items; student < end; student++) {
-        if (!student->entry && first_alike(students, student) == student)
-            marker.batch[marker.count++] = student;
-        if (!marker.count || (marker.count < BATCH && student + 1 < end)) continue;
-        progress_say("marking");
+             kept, class->count);
+    return jobs;
+}
+
+/* A trace that cannot be read is the staff's to mend, and would change every mark. */
+static void insist_on_traces(const scorecard_t *result) {
+    const trace_score_t *bad = scorecard_first(result, VERDICT_BAD_TRACE);
+    if (bad)
+        fatal("no marks were written, because of %s, which cannot be run: %s", bad->name,
+              bad->cause);
+}
+
+/* If no file has built, that is the students' fault only if a sound one does. */
+static void insist_on_compiler(const marker_t *marker, const scorecard_t *results,
+                               const char *starter) {
+    bool has_failed = false;
+    for (size_t i = 0; i < marker->total; i++) {
+        if (results[i].count) return;
+        has_failed = has_failed || text_starts(results[i].refusal, NOT_BUILT);
+    }
+    if (!has_failed) return;
+    student_t nobody = {.folder = cache_scratch()};
+    outfile_text(path_join(nobody.folder, "mm.c"), starter);
+    outcome_t built = build_for(marker, &marker->project, &nobody);
+    if (built.status)
+        fatal("no mark is given, as not even the starter file builds on this machine%s. That is a "
+              "fault of the grader, and not of a submission: %s",
+              marker->project.at_32 ? " at 32 bits" : "", first_error_in(built.errors));
+}
+
+static scorecard_t take_result(const job_t *job) {
+    scorecard_t result = result_in(job->entry);
+    insist_on_traces(&result);
+    job->student->mark = result.mark;
+    if (*doubt_in(job->entry)) students_doubt(job->student, "%s", doubt_in(job->entry));
+    if (result.is_disturbed) students_doubt(job->student, SCORECARD_DISTURBED);
+    return result;
+}
+
+scorecard_t *mark_all(const project_t *project, class_t *class, marking_t marking) {
+    marker_t marker = {*project, marking.seconds > 0 ? clock_now() + marking.seconds : 0,
+                       .total = class->count};
+    prepare(&marker);
+    if (marker.deadline == 0) progress_log();
+    job_t *jobs = list_jobs(&marker, class, marking.is_afresh);
+    for (size_t i = 0; i < class->count; i++) {
+        if (!jobs[i].entry && first_alike(jobs, &jobs[i]) == &jobs[i])
+            marker.batch[marker.count++] = &jobs[i];
+        else
+            marker.done++;
+        if (!marker.count || (marker.count < BATCH && i + 1 < class->count)) continue;
         mark_batch(&marker);
-        if (!marking.is_hurried)
-            note("marked %zu of %zu", (size_t)(student + 1 - students->items), students->count);
+        if (marker.deadline == 0) note("marked %zu of %zu", i + 1, class->count);
     }
-    for (student_t *student = students->items; student < end; student++) {
-        if (!student->entry) student->entry = first_alike(students, student)->entry;
-        take_result(student);
+    scorecard_t *results = must_calloc(class->count, sizeof *results);
+    for (size_t i = 0; i < class->count; i++) {
+        if (!jobs[i].entry) jobs[i].entry = first_alike(jobs, &jobs[i])->entry;
+        results[i] = take_result(&jobs[i]);
     }
+    free(jobs);
+    insist_on_compiler(&marker, results, marking.starter);
+    return results;
 }

@@ -127,7 +127,7 @@ uint64_t number_option(const char *name, const char *text, uint64_t min, uint64_
 /* Whether a word could be meant as a number: it starts with a digit, perhaps after a sign. */
 bool number_like(const char *word);
 
-/* ---- expression.c: a course's mark, as an expression. docs/grading.md has the language. */
+/* ---- expression.c: a course's mark, as an expression. docs/handouts.md has the language. */
 
 typedef struct {
     double index, utilization, throughput, valid_traces, traces, rules_broken, lucky_traces, late;
@@ -154,6 +154,7 @@ void list_take(list_t *list, char *text);
 void list_extend(list_t *list, const list_t *more);
 
 bool list_has(const list_t *list, const char *text);
+size_t list_count(const list_t *list, const char *text);
 
 /* The items with a space between each two, quoted as a shell would need them. Free it. */
 char *list_quoted(const list_t *list);

@@ -19,6 +19,13 @@ bool list_has(const list_t *list, const char *text) {
     return false;
 }
 
+size_t list_count(const list_t *list, const char *text) {
+    size_t count = 0;
+    for (size_t i = 0; i < list->count; i++)
+        count += text_is(list->items[i], text);
+    return count;
+}
+
 char *list_quoted(const list_t *list) {
     char *text = must_format("%s", "");
     for (size_t i = 0; i < list->count; i++) {

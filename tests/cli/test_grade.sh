@@ -1,14 +1,9 @@
 #!/bin/sh
-# malloclab grade and make grade. Every name and id here is made up.
-. tests/support/lib.sh
-class=$tmp/class csv=$tmp/marks.csv
-mkdir -p "$tmp/traces" "$class/bo/handin" "$class/empty" "$tmp/start"
-cp traces/tiny.rep traces/tiny-realloc.rep "$tmp/traces"
-printf 'trace_folder = traces\nspeed_max = 1\nalignment = 8\n' >"$tmp/rules.facts"
-has_row() { expect grep -Eq -e "$1" "$csv"; }
-rows() { expect [ "$(wc -l <"$csv")" -eq $(($1 + 1)) ]; }
+# malloclab grade and make grade: from files to marks.
+. tests/cli/grading.sh
+class=$tmp/class
+mkdir -p "$class/bo/handin" "$class/empty"
 mark_of() { sed -n "s/^$1,\([^,]*\),.*/\1/p" "$csv"; }
-grade() { cd "$tmp/start" && run "$malloclab" grade --handout "$tmp/rules.facts" --csv "$csv" "$@"; cd "$root" || exit; }
 
 # usage: submit NAME CODE [MORE]. The code runs at the start of mm_init.
 submit() {
@@ -37,6 +32,7 @@ has_row '^ann,[1-9][0-9]*,2,[0-9.]+,[0-9]+,,,,ann.c,,,'
 has_row '^bo,[1-9][0-9]*,2,.*,bo/handin/mm.c,,,$'
 warns 'marked 11 of 11'
 prints '^Of 11 students, 8 are marked, 3 failed, and 3 are doubtful.$'
+prints '^2 broke a rule of the course'
 finish "each file and each folder gets a row, and the last line counts them"
 
 has_row "^array,[1-9][0-9]*,2,.*line [0-9]+: 'table' is a global or static array"
@@ -86,7 +82,8 @@ mkdir "$tmp/bad" && echo 'x 1' >"$tmp/bad/a.rep" && cp traces/tiny.rep "$tmp/bad
 make_apart grade FROM="$class" CSV="$tmp/other.csv" TRACES="$tmp/bad"
 warns 'no marks were written, because of a.rep'
 expect [ ! -e "$tmp/other.csv" ]
-for fact in 'mark = 2 * speed|needs a number.*utilization' 'mark = (1|needs a \)' 'trace_folder = nowhere|no nowhere beside this record'; do
+for fact in 'mark = 2 * speed|needs a number.*utilization' 'mark = (1|needs a \)' 'mark_max = 55|there is no mark' \
+    'trace_folder = nowhere|no nowhere beside this record'; do
     echo "${fact%|*}" >"$tmp/wrong.facts"
     run "$malloclab" course --handout "$tmp/wrong.facts"
     exits 2
@@ -94,93 +91,50 @@ for fact in 'mark = 2 * speed|needs a number.*utilization' 'mark = (1|needs a \)
 done
 finish "a missing folder, a file that is no table, a bad trace and a bad fact are errors"
 
-# Only the files matter below, so the good one is one that has been marked, and the other is no C.
-good=$tmp/good.c && cp "$class/ann.c" "$good"
-put() { mkdir -p "$(dirname "$down/$1")" && if [ "${2:-}" ]; then echo "$2"; else cat "$good"; fi >"$down/$1"; }
-old='mm_init sbrk old'
+echo 'mark_max = 55' >>"$tmp/rules.facts"
+lab score --handout "$tmp/rules.facts" --mm "$class/ann.c"
+prints 'gets a mark of 15/55'
+finish "a record can say what the mark is out of"
 
-down=$tmp/canvas
-put doejane_11_501_mm.c "$old" && put doejane_11_777_mm-1.c && put doejane_11_502_notes.pdf x
-put 'roesam_LATE_12_503_mm (1).c' && put poeal_13_504_report.pdf x && put kimlee_14_505_mm.c.txt
-printf 'Student,ID\n"Doe, Jane",11\n"Roe, Sam",12\n"Kim, Lee",14\n"Absent, Ann",99\n' >"$tmp/roster.csv"
-grade "$down" --roster "$tmp/roster.csv"
-rows 5
-has_row '^doejane,15,.*,11,doejane_11_777_mm-1.c,no,'
-has_row '^roesam,15,.*,12,roesam_LATE_12_503_mm \(1\).c,yes,'
-has_row '^kimlee,15,'
-has_row '^poeal,0,.*not found on the roster'
-has_row '^"Absent, Ann",0,0,,,,nothing was handed in,99,'
-finish "Canvas, with a roster"
-
-down=$tmp/moodle
-put 'all/Jane Doe_7_assignsubmission_file_/mm.c' && put 'all/Jane Doe_7_assignsubmission_onlinetext_/onlinetext.html' x
-put 'all/Jane Doe_8_assignsubmission_file_mm.c'
-(cd "$down" && tar -czf ../moodle.tgz all)
-grade "$tmp/moodle.tgz"
-rows 2
-has_row '^Jane Doe,15,.*,moodle-7,'
-expect [ -f "$tmp/marks-reports/Jane Doe (2).txt" ]
-finish "Moodle, as an archive with one more folder, and two students of one name"
-
-rm "$down"/all/*_8_*
-for roster in 'First name,Last name,ID number\nJane,Doe,5\nAli,Idris,6' 'Ali Idris,6\n"Doe, Jane",5' \
-    '\357\273\277Section B;;\r\nStudent ID;Name\r\n5;Doe Jane\r\n6;Ali Idris\r' \
-    'Ali Idris,6,Student\nJane Doe,5,Student' 'Student,ID\n    Points Possible,\nJane Doe,5\nAli Idris,6'; do
-    printf "$roster\n" >"$tmp/roster.csv"
-    grade "$down" --roster "$tmp/roster.csv"
-    rows 2
-    has_row '^Jane Doe,15,.*,$'
-    has_row '^Ali Idris,0,0,,,,nothing was handed in,6,'
+down=$tmp/one course=$tmp/course
+mkdir -p "$course/traces" "$course/secret" "$down"
+cp traces/tiny.rep "$course/traces" && cp traces/tiny-realloc.rep "$course/secret/hidden.rep"
+echo 'trace_folder = traces' >"$course/course.facts"
+cp tests/examples/realloc-copies-too-little.c "$down/ann.c"
+for handout in "$course" "$course/course.facts"; do
+    grade "$down" --handout "$handout"
+    warns 'secret counts too'
+    has_row '^ann,0,1,.*hidden.rep'
 done
-finish "a roster's names match in either order and from two columns, and its headings are no students"
+expect not grep -qw -e inf -e nan "$tmp/marks-reports/ann.txt"
+grade "$down" --handout "$course" --gradescope
+prints '^\{"score": 0, '
+prints '"name": "hidden.rep".*"visibility": "hidden"'
+grade "$down" --handout "$course" --traces "$course/traces"
+warns 'secret are left out'
+has_row '^ann,[1-9][0-9]*,1,'
+finish "a course's folder is a handout, and its secret traces count"
 
-down=$tmp/blackboard
-put 'Malloc Lab_jd1_attempt_2031-01-02-10-00-00_mm.c' "$old" && put 'Malloc Lab_jd1_attempt_2031-01-03-09-00-00_mm.c'
-put 'Malloc Lab_jd1_attempt_2031-01-03-09-00-00.txt' 'Name: Jane Doe (jd1)'
-put jd@example.edu_9_mm.c "$old" && put jd@example.edu_10_mm.c
-grade "$down"
-rows 2
-has_row '^Jane Doe,15,.*,jd1,'
-has_row '^jd@example.edu,15,.*_10_mm.c,'
-finish "Blackboard and Autolab: the latest attempt"
+edit implicit 'void mm_free(void *ptr) {' 'void mm_free(void *ptr) {
+    while (*(char *volatile *)&prologue) continue;'
+grade --gradescope "$mine" --handout "$course"
+prints "\"name\": \"tiny.rep\".*mm.c:$(line_of 'while (*(char') in mm_free is still running"
+prints '"name": "hidden.rep".*"output": "ERROR.*timed out after 1 s.*op 3 of 11'
+run "$malloclab" driver --handout "$course" --mm "$mine" -a --json --reports --until 0.2
+prints '"verdict": "out of time".*stopped, as the 0.2 s that grading has'
+prints '"mark": 0'
+finish "an endless loop is found once, with its line, and a deadline still gives every verdict"
 
-down=$tmp/gradescope/assignment_1_export
-put submission_5/mm.c && put submission_6/lab/mm.c "$old"
-put submission_metadata.yml "---
-submission_5:
-  :submitters:
-  - :name: Jane Doe
-    :sid: '0042'
-    :email: jd@example.edu
-  - :name: Sam Roe
-    :sid:
-    :email: sr@example.edu
-  :history:
-  - :submitters:
-    - :name: Not Counted
-submission_6:
-  :submitters:
-  - :name: Al Poe"
-grade "$tmp/gradescope"
-rows 3
-has_row '^Jane Doe,15,.*,0042,submission_5/mm.c,,,$'
-has_row '^Sam Roe,15,.*,sr@example.edu,'
-has_row '^Al Poe,0,'
-finish "Gradescope: a row for each member of a group"
-
-down=$tmp/lab-submissions
-put lab-jd/backup/mm.c "$old" && put lab-jd/src/mm.c && put lab-jd/src/mm.h '#error not used'
-mkdir "$down/lab-sr" && edit_for_helper "$down/lab-sr" && cp "$mine" "$down/lab-sr/mm.c" && put lab-sr/other.c '#error not used'
-mkdir "$down/lab-link" && ln -s "$good" "$down/lab-link/mm.c"
-(cd "$down" && tar -cf lab-tar.tar lab-jd/src/mm.c && tar -cPf lab-escape.tar "$good" && echo no >lab-broken.tar)
-grade "$down"
-has_row '^lab-jd,15,.*,jd,lab-jd/src/mm.c,.*lab-jd/backup/mm.c differs'
-has_row '^lab-sr,15,'
-has_row '^lab-link,0,'
-has_row '^lab-tar,15,'
-has_row '^lab-escape,0,.*outside its folder'
-has_row '^lab-broken,0,.*cannot be unpacked'
-finish "GitHub Classroom: the choice among files, helpers, links and archives"
+# This compiler builds nothing for 32 bits.
+printf '#!/bin/sh\ncase " $* " in *" -m32 "*) echo "error: no 32 bits" >&2 && exit 1 ;; esac\nexec %s "$@"\n' "$CC" >"$tmp/cc64"
+chmod +x "$tmp/cc64"
+for way in --gradescope '--autolab=lab'; do
+    grade $way "$class/ann.c" --m32 --cc "$tmp/cc64"
+    exits 2
+    warns 'fault of the .*grader, and not of'
+    expect [ ! -s "$tmp/out" ]
+done
+finish "a machine that cannot build at the course's word size gives no mark"
 
 make_apart ALIGNMENT=8 MM=tests/examples/realloc-copies-too-little.c "$tmp/build/mdriver"
 run "$tmp/build/mdriver" --gradescope -f traces/tiny.rep -f traces/tiny-realloc.rep -f traces/grow.rep

@@ -146,7 +146,7 @@ if git -C "$root" rev-parse HEAD >/dev/null 2>&1; then
 fi
 
 make_apart help
-for target in $(sed -n 's/^\.PHONY: all //p' Makefile); do prints "^  make $target "; done
+for target in $(sed -n 's/^\.PHONY: \(all \)*//p' Makefile mk/extras.mk); do prints "^  make $target "; done
 finish "make help lists each target of the top Makefile"
 
 cd "$tmp" || exit

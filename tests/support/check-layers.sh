@@ -35,8 +35,10 @@ course/build     course/facts
 course/handin    course/build lib/scorecard
 cli/project      course/probe course/handin
 cli/trace        lib/trace lib/hooks config.h
-cli/grade        cli/project lib/trace
-cli              cli/grade cli/trace lib/trace
+cli/class        course/csource
+cli/grade        cli/class cli/project lib/trace
+cli/pack         cli/grade config.h
+cli              cli/pack cli/trace
 tools/tracetool  cli/trace
 tools/record     lib/hooks
 tools/preload    lib/hooks lib/base memlib.h
