@@ -18,6 +18,7 @@ enum { KNOWN_FILES = 3 };
 typedef struct {
     const char *file_name, *malloc_name; /* such as mm.c and mm_malloc */
     list_t header_folders;
+    const char *folder; /* NULL if the course has only a record */
 
     /* The files that are no student's work, with what each is called. */
     uint64_t fingerprints[KNOWN_FILES];

@@ -76,7 +76,8 @@ static bool is_empty(const csv_row_t *row) {
 /* A line of remarks starts with a # and a word. `sep=;` is a note to a spreadsheet. */
 static bool is_remark(const csv_row_t *row) {
     const char *first = csv_cell(row, 0);
-    return (*first == '#' && (first[1] || row->cells.count == 1)) || text_starts(first, "sep=");
+    return (text_starts(first, "#") && (!text_is(first, "#") || row->cells.count == 1)) ||
+           text_starts(first, "sep=");
 }
 
 csv_t csv_read(const char *path) {

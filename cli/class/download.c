@@ -70,6 +70,17 @@ static const char *list_entries(class_t *class, const char *folder, const list_t
     return has_wrapper ? list_entries(class, path_join(folder, works.items[0]), ours) : folder;
 }
 
+/* A team's repository may have the handout's files at its top, beside the members' folders. */
+static void leave_out_handout(class_t *class, const handout_t *handout) {
+    for (entry_t *at = class->entries; at < class->entries + class->entry_count; at++) {
+        bool is_utf16 = false;
+        const char *text = at->fate == FATE_LEFT_OUT ? NULL : source_read(at->path, &is_utf16),
+                   *own = text ? textfile_read(path_join(handout->folder, at->name), NULL) : NULL;
+        if (own && text_is(text, own) && !source_defines_malloc(text, handout))
+            leave_out(at, "it is one of the handout's files", true);
+    }
+}
+
 static const char *open_download(const char *download) {
     message_t why;
     const char *folder = realpath(download, NULL);
@@ -133,12 +144,13 @@ class_t download_read(const char *download, platform_t platform, const handout_t
                       const list_t *ours) {
     class_t class = {.platform = platform};
     const char *folder = list_entries(&class, open_download(download), ours);
+    if (handout->folder) leave_out_handout(&class, handout);
     layout_decide(&class, path_file_name(folder), handout);
     for (entry_t *entry = class.entries; entry < class.entries + class.entry_count; entry++) {
         if (entry->label.owner)
             give_to_owner(&class, entry);
         else if (entry->fate != FATE_LEFT_OUT)
-            leave_out(entry, "it is no C file, folder, zip or tar archive", false);
+            leave_out(entry, "it is no .c file, folder, zip or tar archive", false);
     }
     if (!class.count) fatal("%s holds no submission", download);
     flag_namesakes(&class);

@@ -165,7 +165,7 @@ void gradebook_print(const void *data, FILE *out) {
             const char *cell = i < row->cells.count ? row->cells.items[i] : "";
             if (row == roster->titles || i == roster->own_id) cell = csv_cell(row, i);
             csv_print(mark && i == gradebook->column ? mark : cell,
-                      i + 1 < roster->width ? separator : '\n', out);
+                      (char)(i + 1 < roster->width ? separator : '\n'), out);
         }
     }
 }

@@ -24,6 +24,7 @@ handout_t handout_of(const project_t *project, const char *starter) {
         text_ends(allocator, ".c") ? path_file_name(allocator) : "mm.c",
         facts_signature(facts, FACT_MALLOC).name,
         command_words(facts->values[FACT_INCLUDES]),
+        facts_has(facts, FACT_FOLDER) ? facts->values[FACT_FOLDER] : NULL,
         {twins_fingerprint(starter), handed_out ? twins_fingerprint(handed_out) : 0,
          own_fingerprint(&project->settings)},
         {"the starter", "the handout's own mm.c", "the mm.c that comes with malloclab"}};

@@ -105,7 +105,8 @@ static const char *first_error_in(char *messages) {
     const char *line = NULL, *last = "it took too long";
     while ((line = text_next_line(&messages)) && !strstr(line, "error"))
         last = line;
-    return line ? line : last;
+    const char *first = line ? line : last, *prefix = must_format("%s: ", error_prefix);
+    return first + (text_starts(first, prefix) ? strlen(prefix) : 0);
 }
 
 static void remove_folder(const char *folder) {

@@ -121,6 +121,9 @@ static bool validate_as_planned(job_t *job) {
         /* The book's driver fills payloads in its first run, and leaves them alone in the next. */
         if (replay.checks.level != LEVEL_STRICT) replay.checks.level = LEVEL_NO_FILL;
         ok = validate(job, &replay, size_min(ops, SECOND_RUN_OPS));
+        /* That next run is also the one whose heap it measures. */
+        if (ok && replay.checks.level == LEVEL_NO_FILL && ops <= SECOND_RUN_OPS)
+            job->heap_size = replay_footprint(job->allocator);
     }
     replay_free(&replay);
     if (ok && job->options->leftover) leftover_save(job->options->leftover);

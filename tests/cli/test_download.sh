@@ -23,7 +23,7 @@ has_row '^linklee,0,0,,,,only a link was handed in,117,,yes,'
 has_row '^by-email,15,'
 in_ledger '^doejane_11_501_mm.c,older version,doejane,11,'
 in_ledger '^doejane_11_502_notes.pdf,extra,doejane,11,it holds no allocator'
-in_ledger '^notes.txt,left out,,,"it is no C file'
+in_ledger '^notes.txt,left out,,,"it is no .c file'
 finish "Canvas: later uploads, groups, typed answers and strays, each with its line in the ledger"
 
 # usage: stay_apart REASON NAME...
@@ -161,3 +161,13 @@ put ann.c
 grade . --csv marks.csv && grade . --csv marks.csv
 says 'Of 1 student, 1 is marked'
 finish "the reports of an earlier run are no student"
+
+. tests/course/handouts.sh
+handout book -O2 "int mm_init(void); $sized" mem_sbrk int '(void *)-1' 0 1000000
+config
+down=$tmp/team
+put ann/mm.c "$old" && cp "$course/memlib.c" "$course/Makefile" "$down"
+grade "$down" --handout "$course"
+rows 1
+in_ledger "^memlib.c,left out,,,it is one of the handout's files"
+finish "nor are the handout's files, at the top of a team's repository"

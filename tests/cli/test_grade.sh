@@ -115,6 +115,13 @@ warns 'secret are left out'
 has_row '^ann,[1-9][0-9]*,1,'
 finish "a course's folder is a handout, and its secret traces count"
 
+edit implicit '    size_t prologue_size' '    static int runs;
+    if (runs++) mem_sbrk(4112);
+    size_t prologue_size'
+run "$malloclab" driver --handout "$course" --mm "$mine" -a --json
+prints '"heap_bytes": 8224,'
+finish "as in the book's driver, utilization is that of a trace's second run"
+
 edit implicit 'void mm_free(void *ptr) {' 'void mm_free(void *ptr) {
     while (*(char *volatile *)&prologue) continue;'
 grade --gradescope "$mine" --handout "$course"
