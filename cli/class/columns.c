@@ -166,7 +166,9 @@ static void find_columns_by_cells(roster_t *roster) {
 static column_t column_of(const roster_t *roster, size_t column) {
     enum { AUTOLAB_LAST_NAME = 2, AUTOLAB_FIRST_NAME };
     const char *title = roster->titles ? csv_cell(roster->titles, column) : "";
-    if (roster->platform == PLATFORM_CANVAS && column >= columns_find(roster, "Section"))
+    if (roster->platform == PLATFORM_CANVAS &&
+        !strstr(" student lastname firstname id sisuserid sisloginid ",
+                must_format(" %s ", names_key(title))))
         return COLUMN_OTHER;
     if (columns_is_mostly(roster, column, is_email) &&
         !columns_has_word(title, " instructor ta tutor advisor "))

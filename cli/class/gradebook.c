@@ -77,8 +77,17 @@ static const char *points_possible(const roster_t *roster, size_t column) {
     return "";
 }
 
+static bool has_canvas_titles(const roster_t *roster) {
+    const char *titles = list_joined(&roster->titles->cells, ",");
+    titles = text_replaced(titles, " ", "");
+    return (text_starts(titles, "Student,ID,") || text_starts(titles, "LastName,FirstName,ID,")) &&
+           strstr(titles, ",Section");
+}
+
 bool gradebook_open(gradebook_t *gradebook, const char *title, message_t *why) {
     const roster_t *roster = gradebook->roster;
+    if (roster->platform == PLATFORM_CANVAS && !has_canvas_titles(roster))
+        return fail(why, "Canvas needs the titles Student, ID and Section as it has exported them");
     size_t column = title ? columns_find(roster, title) : NO_INDEX;
     fail(why, "it has no such column");
     if (column == NO_INDEX && roster->platform == PLATFORM_CANVAS)

@@ -31,8 +31,10 @@ typedef struct {
 
 static bool is_number(const char *text) { return *text && !text[strspn(text, "0123456789")]; }
 
-/* Case does not count, nor do the zeros that a spreadsheet drops before a number. */
+/* Case does not count, nor the zeros that a spreadsheet drops before a number or adds after it. */
 static char *id_key(const char *id) {
+    int digits = (int)strspn(id, "0123456789");
+    if (digits && text_is(id + digits, ".0")) id = must_format("%.*s", digits, id);
     while (is_number(id) && id[0] == '0' && id[1])
         id++;
     char *key = must_format("%s", id);

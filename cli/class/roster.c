@@ -57,7 +57,8 @@ static bool is_nobody(const roster_t *roster, const csv_row_t *row, const person
     if (roster->titles &&
         text_is(list_joined(&row->cells, ","), list_joined(&roster->titles->cells, ",")))
         return true; /* where two tables were put together */
-    return !*person->id && (!*person->name || (roster->width > 1 && strstr(without_id, word)));
+    return !*person->id &&
+           (!*names_key(person->name) || (roster->width > 1 && strstr(without_id, word)));
 }
 
 /* Moodle says so in a sentence, and Gradescope gives the time by which it was late. */

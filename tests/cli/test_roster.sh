@@ -53,7 +53,10 @@ for title in 'Exam|must name one of' 'ID|cannot take their marks'; do
     exits 2
     warns "${title#*|}"
 done
-finish "--column chooses among several assignments"
+with_roster 'Section,SIS Login ID,ID,Student,Malloc (1)\nS,jd,101.0,Jane Doe,'
+has_row '^doejane,15.5,.*,$'
+says 'No file was written for Canvas to import: Canvas needs the titles'
+finish "--column chooses among several assignments, and no file is written that Canvas would refuse"
 
 down=$tmp/groups
 put group_a_108_9_mm.c
