@@ -131,8 +131,10 @@ static const command_t commands[] = {
      ANY},
     {"shell", "", "type ops by hand, and see what the allocator does with each", driver_shell,
      BUILDS | TAKES_RUN | TAKES_SHELL | TAKES_AUDIT | TAKES_FORCE, 0, 0},
+#ifdef WITH_BASELINES
     {"compare", "[TRACE...]", "the score beside those of the textbook allocators", driver_compare,
      RUNS | TAKES_SCORE, 0, ANY},
+#endif
     {"debug", "TRACE [OP]", "run gdb or lldb, which stops before that op, or else at a crash",
      driver_debug, RUNS | TAKES_AUDIT, 1, 2},
     {"run", "PROGRAM...", "run a real program on the allocator (Linux)", driver_preload,

@@ -15,50 +15,12 @@ static const char *name_outside(char *names) {
     return NULL;
 }
 
-static size_t zip_number(const char *at, size_t bytes) {
-    size_t number = 0;
-    while (bytes--)
-        number = number << 8 | (unsigned char)at[bytes];
-    return number;
-}
-
-/*
- * Some builds of unzip take a name for one in DOS's code page unless Unix made the archive, even
- * if it is flagged as UTF-8, as Moodle's are. So they get a copy that says Unix for such a name.
- */
-static const char *zip_with_plain_names(const char *path) {
-    enum { END = 22, END_START = 16, ITEM = 46, SYSTEM = 5, FLAGS = 8, LENGTHS = 28, MODE = 40 };
-    enum { UNIX = 3, IS_UTF8 = 1 << 11 };
-    size_t size = 0;
-    char *bytes = textfile_bytes(path, &size);
-    if (!bytes || size < END) return path;
-    size_t end = size - END;
-    while (end && memcmp(bytes + end, "PK\5\6", 4) != 0)
-        end--;
-    bool is_changed = false;
-    for (size_t at = zip_number(bytes + end + END_START, 4);
-         at < end && end - at > ITEM && memcmp(bytes + at, "PK\1\2", 4) == 0;) {
-        char *item = bytes + at;
-        if (item[SYSTEM] != UNIX && zip_number(item + FLAGS, 2) & IS_UTF8 &&
-            !memchr(item + ITEM, '\\', size_min(zip_number(item + LENGTHS, 2), end - at - ITEM))) {
-            item[SYSTEM] = UNIX;
-            item[MODE] = item[MODE + 1] = 0;
-            is_changed = true;
-        }
-        at += ITEM + zip_number(item + LENGTHS, 2) + zip_number(item + LENGTHS + 2, 2) +
-              zip_number(item + LENGTHS + 4, 2);
-    }
-    char *copy = is_changed ? path_join(cache_scratch(), "copy.zip") : NULL;
-    if (copy && outfile_try_bytes(copy, bytes, size)) path = copy;
-    free(bytes);
-    return path;
-}
-
 char *archive_unpack(const char *path, const char *name, uint64_t mib_max, message_t *why) {
     enum { NAMES_MAX = 200000 };
     bool is_zip = path_has_extension(name, ".zip");
-    const char *program = is_zip ? "unzip" : "tar", *file = text_quoted(realpath(path, NULL)),
-               *outside = NULL;
+    path = realpath(path, NULL);
+    zip_t zip = is_zip ? zip_prepare(path) : (zip_t){path, NULL};
+    const char *program = is_zip ? "unzip" : "tar", *file = text_quoted(zip.path), *outside = NULL;
     char *folder = cache_scratch(), *names = NULL, *bytes = NULL, *output = NULL;
     uint64_t most = mib_max << 20;
     if (!command_exists(program)) fatal("%s: this needs %s, which is not installed", name, program);
@@ -75,13 +37,15 @@ char *archive_unpack(const char *path, const char *name, uint64_t mib_max, messa
     else if ((outside = name_outside(names)))
         fail(why, "%s holds %.100s, which would lie outside its folder, and is refused", name,
              outside);
+    else if (zip.repeated)
+        fail(why, "%s holds two files named %.100s, of which one would be lost, and is refused",
+             name, zip.repeated);
     /* unzip's status of 1 is only a warning, as for the backslashes that Windows writes. */
     else if (command_run(
                  &output,
                  is_zip ? "cd %s && { unzip -P '' -qq -n %s || [ $? = 1 ]; } && chmod -R u+rwX ."
                         : "cd %s && tar -xof %s && chmod -R u+rwX .",
-                 text_quoted(folder),
-                 is_zip ? text_quoted(zip_with_plain_names(realpath(path, NULL))) : file))
+                 text_quoted(folder), file))
         return folder;
     else
         fail(why, "%s cannot be unpacked: it is damaged, has a password, or is no such archive",

@@ -6,6 +6,7 @@ enum { DEPTH_MAX = 8, ARCHIVE_DEPTH_MAX = 2, ARCHIVE_MIB_MAX = 100, NEEDED_MAX =
 typedef struct {
     entry_t *entry;
     const char *path, *shown, *name; /* `shown` is its place in the download */
+    const char *first_name;          /* the name, before the platform renamed a later upload */
     int depth;
     const char *text; /* NULL unless it may be C */
     bool is_utf16, is_allocator;
@@ -19,6 +20,16 @@ typedef struct {
 } search_t;
 
 /* ---- What was handed in ---------------------------------------------------------------------- */
+
+/* Canvas gives a second upload of mm.c the name mm-1.c. */
+static const char *first_name_of(const source_t *source) {
+    const char *name = source->name, *dash = strrchr(name, '-');
+    size_t digits = dash ? strspn(dash + 1, "0123456789") : 0;
+    if (source->entry->label.platform != PLATFORM_CANVAS || source->depth || !digits ||
+        digits > 2 || dash[1 + digits] != '.')
+        return name;
+    return must_format("%.*s%s", (int)(dash - name), name, dash + 1 + digits);
+}
 
 /* A link is not followed, as it could lead to any file of the grader's. */
 static void gather(search_t *search, source_t at) {
@@ -34,6 +45,7 @@ static void gather(search_t *search, source_t at) {
     } else if (!S_ISDIR(status.st_mode)) {
         if (!S_ISREG(status.st_mode)) at.path = "";
         at.name = source_name(at.name);
+        at.first_name = first_name_of(&at);
         search->sources =
             must_grow(search->sources, &search->capacity, search->count + 1, sizeof at);
         search->sources[search->count++] = at;
@@ -53,7 +65,8 @@ static const source_t *source_named(const search_t *search, const source_t *near
                                     const char *name) {
     const source_t *found = NULL;
     for (const source_t *each = search->sources; each < search->sources + search->count; each++) {
-        if (!each->text || !text_is(each->name, name)) continue;
+        if (!each->text || !(text_is(each->name, name) || text_is(each->first_name, name)))
+            continue;
         if (each->entry == near->entry && text_is(path_folder(each->path), path_folder(near->path)))
             return each;
         if (!found || each->entry->label.version > found->entry->label.version) found = each;
@@ -89,16 +102,8 @@ static void read_sources(search_t *search) {
 
 /* ---- Which file is marked -------------------------------------------------------------------- */
 
-/* Canvas gives a second upload of mm.c the name mm-1.c. */
-static bool was_renamed(const search_t *search, const source_t *source) {
-    const char *own = search->handout->file_name;
-    return source->entry->label.platform == PLATFORM_CANVAS && source->depth == 0 &&
-           text_is(source->name, must_format("%.*s-%d.c", (int)(strlen(own) - strlen(".c")), own,
-                                             source_copy_number(source->name, search->handout)));
-}
-
 static bool has_own_name(const search_t *search, const source_t *source) {
-    return text_is(source->name, search->handout->file_name) || was_renamed(search, source);
+    return text_is(source->first_name, search->handout->file_name);
 }
 
 static bool is_look_alike(const search_t *search, const source_t *source) {
@@ -130,11 +135,12 @@ static bool is_better(const search_t *search, const source_t *a, const source_t 
            source_copy_number(b->name, search->handout);
 }
 
-static bool is_older(const search_t *search, const source_t *source, const source_t *chosen) {
+static bool is_older(const source_t *source, const source_t *chosen) {
     const label_t *label = &source->entry->label;
     if (label->version >= chosen->entry->label.version) return false;
     return layout_has_attempts(label->platform) ||
-           (was_renamed(search, chosen) && source->depth == 0 && has_own_name(search, source));
+           (chosen->first_name != chosen->name && source->depth == 0 &&
+            text_is(source->first_name, chosen->first_name));
 }
 
 /* Whether the student may have meant another allocator than the one that is marked. */
@@ -148,7 +154,7 @@ static void note_other_files(const search_t *search, const source_t *chosen) {
     student_t *student = search->student;
     list_t rivals = {0};
     for (const source_t *each = search->sources; each < search->sources + search->count; each++) {
-        if (each == chosen || is_older(search, each, chosen)) continue;
+        if (each == chosen || is_older(each, chosen)) continue;
         if (each->text && !each->is_allocator && has_own_name(search, each) &&
             !has_own_name(search, chosen))
             students_doubt(student, "%s does not define %s, and was not marked", each->shown,
@@ -207,7 +213,7 @@ static void give_fate(const search_t *search, entry_t *entry, const source_t *ch
     bool is_old = false, has_allocator = false;
     for (const source_t *each = search->sources; each < search->sources + search->count; each++) {
         if (each->entry != entry) continue;
-        is_old = is_old || (chosen && is_older(search, each, chosen));
+        is_old = is_old || (chosen && is_older(each, chosen));
         has_allocator = has_allocator || each->is_allocator;
     }
     entry->fate = chosen && entry == chosen->entry ? FATE_MARKED : is_old ? FATE_OLDER : FATE_EXTRA;
@@ -216,7 +222,8 @@ static void give_fate(const search_t *search, entry_t *entry, const source_t *ch
     else if (*entry->label.kind)
         entry->remark = must_format("it is %s", entry->label.kind);
     else if (!entry->remark)
-        entry->remark = has_allocator ? "another allocator came first" : "it holds no allocator";
+        entry->remark = has_allocator ? "another allocator came first"
+                                      : "no allocator was found in a .c file there";
 }
 
 /* What was handed in may be work in a form that cannot be read here, so staff should look. */
@@ -258,8 +265,8 @@ static void choose_file(student_t *student, const handout_t *handout) {
         copy_with_needs(&search, chosen, "mm.c");
         note_other_files(&search, chosen);
         if (chosen->entry->label.version < latest)
-            students_doubt(student,
-                           "the latest attempt has no allocator, so an earlier one was marked");
+            students_doubt(student, "no allocator was found in a .c file of the latest attempt, so "
+                                    "an earlier one was marked");
     } else {
         explain_absence(&search);
     }

@@ -65,6 +65,7 @@ typedef struct {
     size_t row; /* in the roster's table */
     const char *name, *id, *group;
     const char *late;   /* "yes", "no", or "" if the roster does not say */
+    const char *doubt;  /* that the roster itself gives cause for, or NULL */
     bool is_student;    /* and not staff, or a test student */
     bool has_handed_in; /* the roster says so */
     size_t first;       /* the index of the person that this row repeats, or else its own */
@@ -157,6 +158,15 @@ void csv_print(const char *text, char after, FILE *out);
 
 /* The same on one line, and so that no spreadsheet takes it for a formula. */
 void csv_print_text(const char *text, char after, FILE *out);
+
+/* ---- zip.c: looks at a zip archive's names, before unzip does. */
+
+typedef struct {
+    const char *path;     /* of the archive, or of a copy whose names unzip will not garble */
+    const char *repeated; /* a name that two files have, or NULL */
+} zip_t;
+
+zip_t zip_prepare(const char *path);
 
 /* ---- archive.c: unpacks with the system's tar and unzip, into a scratch folder. */
 

@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
     size_t *people, count;
-    bool is_by_name;
+    bool is_by_name, is_by_group;
     const char *objection; /* to a claim on one person, or NULL */
 } claim_t;
 
@@ -22,9 +22,10 @@ typedef struct {
     class_t *class;
     const roster_t *roster;
     listing_t *listings;
-    size_t number_column; /* the one that holds the download's numeric ids, or NO_INDEX */
-    list_t unknown;       /* the submissions that could be anybody's */
-    list_t groups;        /* those that Canvas has under another name than the student's */
+    bool *has_numbers; /* for each column, whether it holds the download's numeric ids, ... */
+    bool *has_logins;  /* ... or some of its other ids */
+    list_t unknown;    /* the submissions that could be anybody's */
+    list_t groups;     /* those that Canvas has under another name than the student's */
 } join_t;
 
 /* ---- Ids ------------------------------------------------------------------------------------- */
@@ -59,6 +60,8 @@ static platform_t platform_behind(const student_t *student) {
 }
 
 static const char *shown(const student_t *student) {
+    for (size_t i = 0; i < student->entry_count; i++)
+        if (student->entries[i]->fate == FATE_MARKED) return student->entries[i]->name;
     return student->entry_count ? student->entries[0]->name : student->name;
 }
 
@@ -94,35 +97,50 @@ static bool has_id_in(const join_t *join, const student_t *student, const char *
     return !needs_name || is_named_alike(join, student, person);
 }
 
-/*
- * Numbers are looked for in one column: that which has the most of the download's. No other
- * platform's export has Canvas's ids.
- */
-static size_t find_number_column(const join_t *join) {
-    const roster_t *roster = join->roster;
+/* How often a column has one of the download's numeric ids, or one of its others. */
+static size_t count_ids_in(const join_t *join, size_t column, bool are_numbers) {
     const class_t *class = join->class;
-    if (roster->own_id != NO_INDEX && roster->platform == class->platform) return roster->own_id;
-    if (class->platform == PLATFORM_CANVAS && roster->platform != PLATFORM_PLAIN) return NO_INDEX;
-    size_t best = NO_INDEX, most = 0;
-    for (size_t column = 0; column < roster->width; column++) {
-        size_t count = 0;
-        if (roster->columns[column] != COLUMN_ID) continue;
-        if (column == roster->own_id && class->platform != PLATFORM_PLAIN) continue;
-        for (const student_t *each = class->students; each < class->students + class->count;
-             each++) {
-            const char *key = key_of(join, each);
-            for (size_t person = 0; person < roster->count && is_number(key); person++)
-                count += has_id_in(join, each, key, person, column);
-        }
-        if (count > most) best = column;
-        most = size_max(most, count);
+    size_t count = 0;
+    for (const student_t *each = class->students; each < class->students + class->count; each++) {
+        const char *key = key_of(join, each);
+        for (size_t i = 0; i < join->roster->count && is_number(key) == are_numbers; i++)
+            count += has_id_in(join, each, key, i, column);
     }
-    return best;
+    return count;
+}
+
+/* A platform's own ids are in no other platform's export, nor in any other column of its own. */
+static bool may_have_numbers(const join_t *join, size_t column) {
+    const roster_t *roster = join->roster;
+    platform_t platform = join->class->platform;
+    if (platform == PLATFORM_CANVAS && roster->platform != PLATFORM_PLAIN)
+        return roster->platform == platform && column == roster->own_id;
+    if (platform == PLATFORM_MOODLE)
+        return column == roster->own_id && roster->platform == platform;
+    return roster->columns[column] == COLUMN_ID &&
+           (column != roster->own_id || platform == PLATFORM_PLAIN);
+}
+
+/* Numbers are looked for in the column that has most of them, or in each of those that tie. */
+static void find_id_columns(join_t *join) {
+    const roster_t *roster = join->roster;
+    size_t *counts = must_calloc(roster->width, sizeof *counts), most = 1;
+    for (size_t column = 0; column < roster->width; column++) {
+        if (roster->columns[column] != COLUMN_ID) continue;
+        join->has_logins[column] = count_ids_in(join, column, false) > 0;
+        if (!may_have_numbers(join, column)) continue;
+        bool is_own = column == roster->own_id && roster->platform == join->class->platform;
+        counts[column] = count_ids_in(join, column, true) + is_own;
+        most = size_max(most, counts[column]);
+    }
+    for (size_t column = 0; column < roster->width; column++)
+        join->has_numbers[column] = counts[column] == most;
+    free(counts);
 }
 
 static bool has_id(const join_t *join, const student_t *student, const char *key, size_t person) {
     for (size_t column = 0; column < join->roster->width; column++)
-        if ((!is_number(key) || column == join->number_column) &&
+        if ((!is_number(key) || join->has_numbers[column]) &&
             has_id_in(join, student, key, person, column))
             return true;
     return false;
@@ -143,10 +161,20 @@ static claim_t claim_by_name(const join_t *join, const char *name) {
     return claim;
 }
 
-/* Whether a submission has a number of the same kind as a person's. */
+/* Whether a submission has a number, an email or a login, and a person has one of that kind. */
 static bool has_comparable_id(const join_t *join, const student_t *student, size_t person) {
-    return join->number_column != NO_INDEX && is_number(key_of(join, student)) &&
-           *join->listings[person].keys.items[join->number_column];
+    const char *key = key_of(join, student);
+    bool has_email = *student->email || strchr(key, '@'),
+         has_login =
+             *key && !is_number(key) && !has_email && platform_behind(student) != PLATFORM_PLAIN;
+    for (size_t column = 0; column < join->roster->width; column++) {
+        const char *theirs = join->listings[person].keys.items[column];
+        if (*theirs &&
+            ((is_number(key) && join->has_numbers[column]) || (has_email && strchr(theirs, '@')) ||
+             (has_login && join->has_logins[column])))
+            return true;
+    }
+    return false;
 }
 
 static claim_t claim_of(const join_t *join, const student_t *student) {
@@ -161,7 +189,7 @@ static claim_t claim_of(const join_t *join, const student_t *student) {
     }
     if (claim.count) return claim;
     if (by_name.count == 1 && has_comparable_id(join, student, by_name.people[0]))
-        by_name.objection = "the roster has this name with another id";
+        by_name.objection = "the roster has this name with another id or email";
     return by_name;
 }
 
@@ -171,16 +199,23 @@ static bool claims(const claim_t *claim, size_t person) {
     return false;
 }
 
-/* Why a claim does not hold, or NULL. One by name does not weaken one by id. */
+/* A claim by name does not weaken one by an id, nor does one that is unclear itself. */
+static bool contests(const claim_t *other, const claim_t *claim) {
+    bool is_firm = other->is_by_group || (!other->is_by_name && other->count == 1);
+    for (size_t i = 0; i < claim->count && (is_firm || claim->is_by_name); i++)
+        if (claims(other, claim->people[i])) return true;
+    return false;
+}
+
+/* Why a claim does not hold, or NULL. */
 static const char *objection_to(const claim_t *all, size_t count, const claim_t *claim) {
     if (claim->objection) return claim->objection;
-    if (claim->count > 1)
+    if (claim->count > 1 && !claim->is_by_group)
         return must_format("%zu students there have this %s", claim->count,
                            claim->is_by_name ? "name" : "id or email");
     for (const claim_t *other = all; other < all + count; other++)
-        if (other != claim && (claim->is_by_name || (!other->is_by_name && other->count == 1)) &&
-            claims(other, claim->people[0]))
-            return "another submission may be this student's too";
+        if (other != claim && contests(other, claim))
+            return "another submission may be the same student's";
     return NULL;
 }
 
@@ -198,11 +233,12 @@ static void give(join_t *join, student_t *student, size_t index) {
     join->listings[index].has_row = true;
     if (!*student->id) student->id = person->id;
     if (!*student->late) student->late = person->late;
+    if (person->doubt) students_doubt(student, "%s", person->doubt);
 }
 
 /* A Moodle group has a column of the worksheet. The book names a team ID1+ID2. */
 static claim_t members_of(const join_t *join, const student_t *student) {
-    claim_t members = {0};
+    claim_t members = {.is_by_group = true};
     const char *name = names_key(student->name), *team = must_format("+%s+", id_key(student->name));
     bool is_team = platform_behind(student) == PLATFORM_BOOK && strchr(student->name, '+');
     for (size_t i = 0; i < join->roster->count; i++) {
@@ -216,26 +252,23 @@ static claim_t members_of(const join_t *join, const student_t *student) {
     return members;
 }
 
-/* Gives each member of a group a row, and returns the claim of each row. */
-static claim_t *all_claims(join_t *join) {
+/* The group's own row is given last, as those of the other members start from it. */
+static void give_to_members(join_t *join, size_t row, const claim_t *members) {
     class_t *class = join->class;
-    claim_t *all = NULL;
-    size_t capacity = 0;
-    for (size_t i = 0, submissions = class->count; i < submissions; i++) {
-        claim_t members = members_of(join, &class->students[i]);
-        all = must_grow(all, &capacity, class->count + members.count, sizeof *all);
-        if (!members.count) all[i] = claim_of(join, &class->students[i]);
-        for (size_t j = 0; j < members.count; j++) {
-            student_t *member = j ? students_add_member(class, i) : &class->students[i];
-            member->name = join->roster->people[members.people[j]].name;
-            member->id = join->roster->people[members.people[j]].id;
-            all[member - class->students] = (claim_t){&members.people[j], .count = 1};
-        }
+    for (size_t i = members->count; i--;) {
+        student_t *member = i ? students_add_member(class, row) : &class->students[row];
+        member->name = join->roster->people[members->people[i]].name;
+        member->id = "";
+        give(join, member, members->people[i]);
     }
-    return all;
 }
 
-static void settle(join_t *join, student_t *student, const claim_t *claim, const char *objection) {
+static void settle(join_t *join, size_t row, const claim_t *claim, const char *objection) {
+    student_t *student = &join->class->students[row];
+    if (claim->is_by_group && !objection) {
+        give_to_members(join, row, claim);
+        return;
+    }
     if (!claim->count) {
         students_doubt(student, "not found on the roster");
         /* A Canvas id that its own gradebook lacks is that of somebody who has left the course. */
@@ -285,12 +318,18 @@ void join_roster(class_t *class, const roster_t *roster) {
     join_t join = {class, roster, .listings = must_calloc(roster->count, sizeof(listing_t))};
     for (size_t i = 0; i < roster->count; i++)
         join.listings[i] = listing_of(roster, &roster->people[i]);
-    join.number_column = find_number_column(&join);
+    join.has_numbers = must_calloc(roster->width, sizeof(bool));
+    join.has_logins = must_calloc(roster->width, sizeof(bool));
+    find_id_columns(&join);
 
-    claim_t *all = all_claims(&join);
-    for (size_t i = 0; i < class->count; i++)
-        settle(&join, &class->students[i], &all[i],
-               all[i].count ? objection_to(all, class->count, &all[i]) : NULL);
+    size_t submissions = class->count;
+    claim_t *all = must_calloc(submissions, sizeof *all);
+    for (size_t i = 0; i < submissions; i++) {
+        all[i] = members_of(&join, &class->students[i]);
+        if (!all[i].count) all[i] = claim_of(&join, &class->students[i]);
+    }
+    for (size_t i = 0; i < submissions; i++)
+        settle(&join, i, &all[i], objection_to(all, submissions, &all[i]));
     free(all);
     for (const entry_t *at = class->entries; at < class->entries + class->entry_count; at++)
         if (at->fate == FATE_LEFT_OUT && !at->is_clutter) claim_left_out(&join, at);

@@ -60,10 +60,11 @@ char *ledger_describe(const class_t *class) {
     size_t counts[FATES] = {0};
     for (size_t i = 0; i < class->entry_count; i++)
         counts[class->entries[i].fate]++;
-    return must_format("%zu entr%s: %zu marked, %zu older version%s, %zu extra%s and %zu left out",
-                       class->entry_count, class->entry_count == 1 ? "y" : "ies",
-                       counts[FATE_MARKED], counts[FATE_OLDER], text_plural(counts[FATE_OLDER]),
-                       counts[FATE_EXTRA], text_plural(counts[FATE_EXTRA]), counts[FATE_LEFT_OUT]);
+    return must_format(
+        "%zu entr%s: %zu marked file%s, %zu older version%s, %zu extra%s and %zu left out",
+        class->entry_count, class->entry_count == 1 ? "y" : "ies", counts[FATE_MARKED],
+        text_plural(counts[FATE_MARKED]), counts[FATE_OLDER], text_plural(counts[FATE_OLDER]),
+        counts[FATE_EXTRA], text_plural(counts[FATE_EXTRA]), counts[FATE_LEFT_OUT]);
 }
 
 void ledger_print(const void *data, FILE *out) {

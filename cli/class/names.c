@@ -76,6 +76,7 @@ list_t names_keys(const char *name) {
 
 /* Moodle may put a group or a login before the name. */
 bool names_agree(const char *in_download, const char *on_roster) {
+    if (strchr(on_roster, '?')) return true; /* a spreadsheet has lost some of its letters */
     list_t keys = names_keys(on_roster);
     for (const char *start = in_download; *start; start += strspn(start, " -")) {
         if (list_has(&keys, names_key(start))) return true;

@@ -53,6 +53,7 @@ static bool is_nobody(const roster_t *roster, const csv_row_t *row, const person
     static const char always[] = " total totals average averages classaverage pointspossible ",
                       without_id[] = " mean median sum count min max minimum maximum ";
     const char *word = must_format(" %s ", names_key(label_of(row, person)));
+    if (!*person->id && columns_has_word(person->name, always)) return true;
     if (strstr(always, word) && !*first_filled(roster, row, COLUMN_EMAIL)) return true;
     if (roster->titles &&
         text_is(list_joined(&row->cells, ","), list_joined(&roster->titles->cells, ",")))
@@ -69,6 +70,9 @@ static void read_status(const roster_t *roster, const csv_row_t *row, person_t *
     person->has_handed_in = is_moodle ? text_starts(status, "Submitted") : *lateness != '\0';
     bool is_late =
         is_moodle ? columns_has_word(status, " late ") : strpbrk(lateness, "123456789") != NULL;
+    if (is_moodle && text_starts(status, "Draft")) person->doubt = "Moodle has it as a draft";
+    if (is_moodle && text_is(csv_cell(row, columns_find(roster, "Grade can be changed")), "No"))
+        person->doubt = "Moodle does not let this grade be changed";
     person->late = !person->has_handed_in ? "" : is_late ? "yes" : "no";
 }
 
@@ -105,6 +109,14 @@ static void insist_on_width(const roster_t *roster, const csv_row_t *row) {
                 roster->path, row->line, row->cells.count, roster->width, roster->titles->line);
 }
 
+/* A spreadsheet saves a long number as 2.1107E+14. */
+static void insist_on_digits(const roster_t *roster, const csv_row_t *row) {
+    const char *id = csv_cell(row, roster->own_id);
+    if (isdigit((unsigned char)*id) && strcasestr(id, "E+"))
+        fatal("%s:%zu: the id %s has lost digits, as in a spreadsheet. Export the roster again",
+              roster->path, row->line, id);
+}
+
 static void add_row(roster_t *roster, const csv_row_t *row) {
     person_t person = person_in(roster, row);
     if (is_nobody(roster, row, &person)) {
@@ -113,6 +125,7 @@ static void add_row(roster_t *roster, const csv_row_t *row) {
         return;
     }
     insist_on_width(roster, row);
+    insist_on_digits(roster, row);
     if (!*person.name) person.name = person.id;
     person.first = first_row_of(roster, &person);
     if (!person.is_student || person.first != roster->count)

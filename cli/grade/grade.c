@@ -117,6 +117,15 @@ static void warn_of_unknown_lateness(const grading_t *grading) {
                         count);
 }
 
+static void count_unmatched(const class_t *class) {
+    size_t count = 0;
+    for (size_t i = 0; i < class->count; i++)
+        count += !class->students[i].person;
+    if (count)
+        printf("%zu submission%s given to no student of the roster, and kept apart.\n", count,
+               count == 1 ? " was" : "s were");
+}
+
 static void write_import(const grading_t *grading) {
     const gradebook_t *gradebook = &grading->gradebook;
     const char *platform = layout_title(grading->roster.platform);
@@ -150,6 +159,7 @@ static int write_results(const grading_t *grading, const marks_t *marks) {
     printf("Wrote %s, with %s.\n", ledger, ledger_describe(marks->class));
     if (grading->gradebook.roster) write_import(grading);
     warn_of_unknown_lateness(grading);
+    if (options->roster) count_unmatched(marks->class);
     table_print_counts(marks);
     return is_well ? EXIT_SUCCESS : EXIT_USAGE;
 }

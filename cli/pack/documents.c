@@ -1,22 +1,12 @@
 #include "cli/pack/pack.h"
 
-/* A link in Markdown: [words](target#heading). */
-typedef struct {
-    const char *start, *middle, *end; /* its [, its ], and what follows its ) */
-    char *target;                     /* "" for a heading of this page, or a place on the web */
-} page_link_t;
-
-/* Finds the first link at or after a place in a text. */
-static bool find_link(const char *from, page_link_t *link) {
-    const char *middle = strstr(from, "]("), *end = middle ? strchr(middle, ')') : NULL,
-               *start = middle;
-    if (!end) return false;
-    while (start > from && *start != '[')
-        start--;
-    char *target = must_format("%.*s", (int)strcspn(middle + 2, "#) "), middle + 2);
-    *link = (page_link_t){start, middle, end + 1,
-                          strchr(target, ':') ? "" : text_replaced(target, "%20", " ")};
-    return true;
+/* The file that a link's address names; "" for a heading of the page, or a place on the web. */
+static char *target_at(const char *address) {
+    bool has_brackets = *address == '<';
+    address += has_brackets;
+    char *target =
+        must_format("%.*s", (int)strcspn(address, has_brackets ? "#>\n" : "#)\" \n"), address);
+    return text_replaced(strchr(target, ':') ? "" : target, "%20", " ");
 }
 
 /* ---- Our pages ------------------------------------------------------------------------------- */
@@ -26,14 +16,18 @@ static bool find_link(const char *from, page_link_t *link) {
 static void add_line(char **text, const char *line, const char *folder) {
     char *kept = must_calloc(1, 1);
     const char *at = line;
-    for (page_link_t link; find_link(at, &link); at = link.end) {
-        if (access(path_join(folder, link.target), F_OK) == 0)
-            text_add(&kept, "%.*s", (int)(link.end - at), at);
+    for (const char *middle = NULL; (middle = strstr(at, "](")) && strchr(middle, ')');) {
+        const char *start = middle, *end = strchr(middle, ')') + 1;
+        while (start > at && *start != '[')
+            start--;
+        if (access(path_join(folder, target_at(middle + 2)), F_OK) == 0)
+            text_add(&kept, "%.*s", (int)(end - at), at);
         else if (*line == '|')
             return;
         else
-            text_add(&kept, "%.*s%.*s", (int)(link.start - at), at,
-                     (int)(link.middle - link.start) - 1, link.start + 1);
+            text_add(&kept, "%.*s%.*s", (int)(start - at), at, (int)(middle - start) - 1,
+                     start + 1);
+        at = end;
     }
     text_add(text, "%s%s\n", kept, at);
 }
@@ -73,9 +67,24 @@ static void add_linked(documents_t *documents, const char *page, const char *tar
         note("%s links to %s, which the students do not get", page, target);
 }
 
+/* The files that a page links to or shows, in any of the ways of Markdown and HTML. */
+static list_t targets_in(const char *text) {
+    static const char *const openings[] = {"](", "]: ", "src=\"", "href=\""};
+    list_t targets = {0};
+    for (size_t i = 0; i < sizeof openings / sizeof *openings; i++) {
+        for (const char *at = text; (at = strstr(at, openings[i]));) {
+            at += strlen(openings[i]);
+            char *target = target_at(at);
+            if (*target && (i == 0 || strchr(target, '.'))) list_take(&targets, target);
+        }
+    }
+    return targets;
+}
+
 static void add_document(documents_t *documents, const char *name) {
+    bool is_page = path_has_extension(name, ".md") || path_has_extension(name, ".html");
     char *path = path_join(documents->folder, name), *copy = path_join(documents->lab, name),
-         *text = path_has_extension(name, ".md") ? textfile_read(path, NULL) : NULL;
+         *text = is_page ? textfile_read(path, NULL) : NULL;
     if (list_has(&documents->packed, name)) return;
     list_add(&documents->packed, name);
     path_make_folder(path_folder(copy));
@@ -85,25 +94,32 @@ static void add_document(documents_t *documents, const char *name) {
     }
     text = writeup_refreshed(text, &documents->project->facts, name);
     outfile_text(copy, text);
-    page_link_t link;
-    for (const char *at = text; find_link(at, &link); at = link.end)
-        if (*link.target) add_linked(documents, name, link.target);
+    list_t targets = targets_in(text);
+    for (size_t i = 0; i < targets.count; i++)
+        add_linked(documents, name, targets.items[i]);
 }
 
 /* A folder may also hold a solution or a roster, so a file has to be named for the students. */
 static bool is_for_students(const char *name) {
-    const char *key = names_key(name);
-    return (text_starts(key, "readme") || strstr(key, "writeup")) && !text_ends(name, "~") &&
-           !strstr(name, ".kept");
+    const char *dot = strrchr(name, '.'),
+               *key = names_key(dot ? must_format("%.*s", (int)(dot - name), name) : name);
+    return (text_is(key, "readme") || text_ends(key, "writeup")) && !text_ends(name, "~");
 }
 
-static bool is_accounted_for(const documents_t *documents, const char *name) {
+/* Adds a name unless it is packed. A folder that is packed in part stands for the rest of it. */
+static void add_left_out(const documents_t *documents, const char *name, list_t *left_out) {
+    const char *path = path_join(documents->folder, name);
+    if (list_has(&documents->packed, name) ||
+        strstr(" course.facts secret autolab ", must_format(" %s ", name)) ||
+        path_same_file(path, documents->project->facts.values[FACT_TRACE_FOLDER]))
+        return;
+    bool is_in_part = false;
     for (size_t i = 0; i < documents->packed.count; i++)
-        if (text_starts(path_join(documents->packed.items[i], ""), path_join(name, "")))
-            return true;
-    return strstr(" course.facts secret autolab ", must_format(" %s ", name)) ||
-           path_same_file(path_join(documents->folder, name),
-                          documents->project->facts.values[FACT_TRACE_FOLDER]);
+        is_in_part = is_in_part || text_starts(documents->packed.items[i], path_join(name, ""));
+    if (!is_in_part) list_add(left_out, name);
+    list_t inside = is_in_part ? path_list(path) : (list_t){0};
+    for (size_t i = 0; i < inside.count; i++)
+        add_left_out(documents, path_join(name, inside.items[i]), left_out);
 }
 
 char *documents_add(const project_t *project, const char *folder, const char *lab) {
@@ -117,7 +133,7 @@ char *documents_add(const project_t *project, const char *folder, const char *la
         if (is_for_students(names.items[i]) && path_is_file(path_join(folder, names.items[i])))
             add_document(&documents, names.items[i]);
     for (size_t i = 0; i < names.count; i++)
-        if (!is_accounted_for(&documents, names.items[i])) list_add(&left_out, names.items[i]);
+        add_left_out(&documents, names.items[i], &left_out);
 
     char *text = must_format("The students also get %s%sour page on the tools, %s.\n",
                              list_joined(&documents.packed, ", "),

@@ -66,6 +66,9 @@ static void add_rules(char **text, const facts_t *facts) {
     text_add(text,
              ".\n- Call none of libc's or the system's memory functions, such as `malloc`, "
              "`sbrk` or `mmap`.\n- The file that you hand in must not call its heap checker.\n");
+    if (facts_has(facts, FACT_TEAM))
+        text_add(text,
+                 "- Put your name and your id in the record `team`, at the top of the file.\n");
     if (facts_is(facts, FACT_GLOBAL_ARRAYS, "forbidden"))
         text_add(text, "- Define no global or static array or struct. Scalars are allowed.\n");
     if (facts_has(facts, FACT_GLOBAL_BYTES))

@@ -31,9 +31,22 @@ static char *log_of(int kind, const token_t *line, const token_t *name) {
     return must_format("mm_hook_log(%d, %ld, %s)", kind, line->line, token_text(name));
 }
 
-/* A constant condition is left alone, as the code behind it may not even link. */
+/* Such as `while (1) {}` or `for (;;);`, which has no code that could report a step. */
+static bool is_empty_loop(const token_t *keyword, const token_t *first, const token_t *end) {
+    const token_t *body = token_skip(keyword + 1);
+    body += token_is(body, "{");
+    return !token_is(keyword, "if") && token_in(body, " ; } continue ") &&
+           (end == first || (end == first + 1 && token_is(first, "1")));
+}
+
+/* Any other constant condition is left alone, as the code behind it may not even link. */
 static void annotate_test(edits_t *edits, const token_t *keyword, const token_t *first,
                           const token_t *end) {
+    if (is_empty_loop(keyword, first, end)) {
+        edits_replace(edits, first->text, end->text,
+                      must_format("mm_hook_test(%ld, 0, 1)", keyword->line));
+        return;
+    }
     if (end == first || (end == first + 1 && !islower((unsigned char)*first->text))) return;
     insert_before(
         edits, first,

@@ -104,9 +104,10 @@ const char *runs_on_our_memlib(const trial_t *trial) {
         trial_tries_64_bits(trial) || !trial->runner ? run_at(trial, false, !trial->runner) : NULL;
     if (driver && facts_is(facts, FACT_EMULATED, "yes")) try_giant_blocks(trial, driver);
     if (trial->runner) driver = run_at(trial, true, true);
-    if (!facts_has(facts, FACT_FOLDER))
+    if (!facts_has(facts, FACT_FOLDER) && facts->origins[FACT_FORMULA] == ORIGIN_ASSUMED)
         puts("No course's folder was read, so its formula, flags and limits were assumed.");
-    else if (!facts_has(facts, FACT_TRACE_FOLDER) && !*trial->settings->traces)
+    else if (facts_has(facts, FACT_FOLDER) && !facts_has(facts, FACT_TRACE_FOLDER) &&
+             !*trial->settings->traces)
         puts("skipped: the course's traces, which its folder lacks; the bundled ones stand in");
     if (facts_may_need_16(facts))
         puts("skipped: alignment to 16 bytes, which many 64-bit courses ask for. This folder does "

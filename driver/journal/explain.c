@@ -89,7 +89,10 @@ story_t *explain_failure(const trace_t *trace, const result_t *result,
                          const score_options_t *options, bool shrinks) {
     story_t *story = must_calloc(1, sizeof *story);
     if (!can_record(story, options)) return story;
-    score_options_t again = options_for_copy(result->checks, PLAN_TWO_RUNS, result->elapsed);
+    /* On a busy machine, most of the time before a timeout went to other programs. */
+    double seconds =
+        result->symptom == SYMPTOM_TIMEOUT && result->elapsed > 1 ? 1 : result->elapsed;
+    score_options_t again = options_for_copy(result->checks, PLAN_TWO_RUNS, seconds);
     recording_t how = {.format = learn_format(allocator_at(0), trace, options)};
     double start = clock_now();
     journal_t *seen = journal_record(trace, &again, how);

@@ -156,6 +156,9 @@ void list_extend(list_t *list, const list_t *more);
 bool list_has(const list_t *list, const char *text);
 size_t list_count(const list_t *list, const char *text);
 
+/* Puts the items in the order of their bytes. */
+void list_sort(list_t *list);
+
 /* The items with a space between each two, quoted as a shell would need them. Free it. */
 char *list_quoted(const list_t *list);
 

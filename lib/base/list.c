@@ -26,6 +26,14 @@ size_t list_count(const list_t *list, const char *text) {
     return count;
 }
 
+static int by_bytes(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+void list_sort(list_t *list) {
+    if (list->count) qsort((void *)list->items, list->count, sizeof *list->items, by_bytes);
+}
+
 char *list_quoted(const list_t *list) {
     char *text = must_format("%s", "");
     for (size_t i = 0; i < list->count; i++) {

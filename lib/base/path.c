@@ -42,10 +42,6 @@ bool path_is_folder(const char *path) {
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
-static int by_bytes(const void *a, const void *b) {
-    return strcmp(*(char *const *)a, *(char *const *)b);
-}
-
 static list_t names_in(const char *folder, bool hidden_too) {
     list_t names = {0};
     DIR *entries = opendir(folder);
@@ -53,7 +49,7 @@ static list_t names_in(const char *folder, bool hidden_too) {
         if (*entry->d_name != '.' || (hidden_too && entry->d_name[strspn(entry->d_name, ".")]))
             list_add(&names, entry->d_name);
     if (entries) closedir(entries);
-    if (names.count) qsort((void *)names.items, names.count, sizeof *names.items, by_bytes);
+    list_sort(&names);
     return names;
 }
 

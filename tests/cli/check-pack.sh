@@ -15,12 +15,14 @@ rm heaps/secret/bad.rep
 expect grep -qF '60 * U + 40 * min(1, T / 600000)' heaps/writeup.md
 printf 'alignment = 16\nmacros = forbidden\n' >>heaps/course.facts
 echo 'Read [the write-up](writeup.md), [the slides](more/slides.pdf) and [this](secret/hidden-one.rep).' >heaps/README.md
-mkdir heaps/more heaps/autolab && echo slides >heaps/more/slides.pdf && cp "$root/mm.c" heaps/solution.c
+echo '<img src="more/a.png">' >>heaps/README.md
+mkdir heaps/more heaps/autolab && touch heaps/more/a.png heaps/more/b.png heaps/README-staff.md
+echo slides >heaps/more/slides.pdf && cp "$root/mm.c" heaps/solution.c
 cp "$root/tests/cli/older-autograde-Makefile" heaps/autolab/autograde-Makefile
 run "$malloclab" course pack heaps
 exits 0
-prints '^The students also get README.md, writeup.md, more/slides.pdf and'
-prints '^Not packed: solution.c\.'
+prints '^The students also get README.md, writeup.md, more/slides.pdf, more/a.png and'
+prints '^Not packed: README-staff.md, more/b.png, solution.c\.'
 warns 'links to secret/hidden-one.rep, which the students do not get'
 expect cmp -s heaps/autolab/autograde-Makefile "$root/share/course/autograde-Makefile"
 run "$malloclab" course new heaps
@@ -57,7 +59,7 @@ exits 0
 prints '^Perf index'
 never_prints 'assumed'
 run sh -c "cd student/heaps && $MAKE -s help && ./malloclab --help"
-never_prints 'grade|bench|pack'
+never_prints 'grade|bench|pack|textbook'
 finish "the students' archive holds no answer and no secret, and works with make alone"
 
 run $MAKE -s -C grader/source/lab
@@ -107,3 +109,17 @@ run env PATH="$tmp/bin:$PATH" CC=cc $MAKE
 prints_in_order '32-bit programs.*fault of the autograder.*this is no mark[^|]*\|$'
 never_prints scores
 finish "an autograder that lacks the course's word size says that the fault is its own"
+
+cd "$tmp" && python3 -W ignore -c 'import zipfile
+def write(name, entries):
+    with zipfile.ZipFile(name, "w") as archive:
+        for entry in entries:
+            item = zipfile.ZipInfo(entry); item.create_system = 6; archive.writestr(item, "x")
+write("twice.zip", ["ann.c", "bo.c", "ann.c"])
+write("moodle.zip", ["M\u00fcller_5_assignsubmission_file/mm.c"])'
+run "$malloclab" grade twice.zip
+exits 2
+warns 'two files named ann.c'
+run "$malloclab" grade moodle.zip
+expect grep -q "^$(printf 'M\303\274ller')," marks.csv
+finish "a zip's names keep their accents, and no file in it hides another"

@@ -10,7 +10,7 @@ put team_2_LATE_115_506_lab_6_2_mm.c && put texttina_116_text.html x && put link
 put by-email.c && put notes.txt x && put .DS_Store x
 grade "$down"
 says 'The download is from Canvas: 9 of 10 names have its form'
-says 'with 12 entries: 5 marked, 1 older version, 4 extras and 2 left out'
+says 'with 12 entries: 5 marked files, 1 older version, 4 extras and 2 left out'
 warns 'notes.txt is left out'
 rows 8
 has_row '^doejane,15,.*,11,doejane_11_777_mm-1.c,no,'
@@ -22,9 +22,17 @@ has_row '^texttina,0,0,,,,only a typed answer was handed in,116,'
 has_row '^linklee,0,0,,,,only a link was handed in,117,,yes,'
 has_row '^by-email,15,'
 in_ledger '^doejane_11_501_mm.c,older version,doejane,11,'
-in_ledger '^doejane_11_502_notes.pdf,extra,doejane,11,it holds no allocator'
+in_ledger '^doejane_11_502_notes.pdf,extra,doejane,11,no allocator was found'
 in_ledger '^notes.txt,left out,,,"it is no .c file'
 finish "Canvas: later uploads, groups, typed answers and strays, each with its line in the ledger"
+
+down=$tmp/again
+mkdir "$down" && edit_for_helper "$tmp" && cp "$mine" "$down/ann_101_7_mm-1.c"
+cp "$tmp/helper.h" "$down/ann_101_8_helper-1.h" && cp "$tmp/helper.c" "$down/ann_101_9_helper-1.c"
+grade "$down"
+has_row '^ann,15,'
+in_ledger 'helper-1.h,extra,ann,101,the marked file needs it'
+finish "Canvas renames a second upload's helpers too"
 
 # usage: stay_apart REASON NAME...
 stay_apart() {
@@ -67,7 +75,7 @@ put 'Malloc Lab_s_roe_attempt_2031-01-02-10-00-00_mm.c' && put 'Malloc Lab_s_roe
 grade "$down"
 rows 2
 has_row '^Jane Doe,15,.*,jd1,'
-has_row '^s_roe,15,.*the latest attempt has no allocator'
+has_row '^s_roe,15,.*of the latest attempt, so an earlier'
 down=$tmp/autolab
 put jd@example.edu_9_handin.c "$old" && put jd@example.edu_10_handin.c
 grade "$down"

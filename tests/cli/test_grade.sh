@@ -130,6 +130,12 @@ prints '"name": "hidden.rep".*"output": "ERROR.*timed out after 1 s.*op 3 of 11'
 run "$malloclab" driver --handout "$course" --mm "$mine" -a --json --reports --until 0.2
 prints '"verdict": "out of time".*stopped, as the 0.2 s that grading has'
 prints '"mark": 0'
+for loop in 'for (;;);' 'while (1) { }'; do
+    edit implicit '    size_t prologue_size' "    $loop
+    size_t prologue_size"
+    lab why --handout "$course" --mm "$mine" --timeout 0.2
+    prints "mine.c:$(line_of "$loop") in mm_init is still running"
+done
 finish "an endless loop is found once, with its line, and a deadline still gives every verdict"
 
 # This compiler builds nothing for 32 bits.

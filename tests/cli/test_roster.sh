@@ -83,6 +83,9 @@ has_row '^Min Kim,0,0,,,,nothing was handed in,Participant 502,'
 has_row '^Cy Lost,0,.*the roster says that this student handed in'
 imports moodle "$top\n$(students 0.00 10.50 15.50)"
 rm -r "$down"/Team*
+with_roster "$top\nParticipant 503,M?n Kim,Draft (not submitted),,,20.00,-,"
+rows 1
+has_row '^Min Kim,15.5,.*,Moodle has it as a draft$'
 with_roster 'ID;Vollst\344ndiger Name;Status;Bewertung;Bestwertung;X;Y\nTeilnehmer/in503;Min Kim;;;20,00;Ja;-'
 imports moodle 'ID,Vollst\303\244ndiger Name,Status,Bewertung,Bestwertung,X,Y\nTeilnehmer/in503,Min Kim,,15.50,"20,00",Ja,-'
 says 'the mark uses late, which is not known for 1 of the files'
@@ -121,9 +124,27 @@ has_row '^Ann A,15.5,.*,ann,ann\+bo-1-mm.c,,,$'
 has_row '^Bo B,15.5,'
 finish "an id is looked for only in a column of ids, and the book's ID1+ID2 is a team"
 
+put bo+ann-2-mm.c "$other"
+with_roster 'Name,Login\nAnn A,ann\nBo B,bo\nCy C,cy\nTotal students: 3'
+rows 5
+has_row '^Ann A,0,.*ann\+bo-1-mm.c, bo\+ann-2-mm.c may be this student'
+down=$tmp/plain
+with_roster 'Name,Student ID,Library ID\nAnn,102,5\nAl,5,102'
+has_row '^102,15.5,.*2 students there have this id'
+down=$tmp/gradescope
+put submission_1/mm.c && put submission_metadata.yml 'submission_1:
+  :submitters:
+  - :name: Wei Li
+    :email: wli99@example.edu'
+with_roster 'Name,Email\nWei Li,wli2@example.edu'
+rows 2
+has_row '^Wei Li,15.5,.*this name with another id or email'
+finish "two submissions, two columns or two emails that disagree are doubts"
+
 cp "$csv" "$tmp/before.csv"
 for bad in 'Name,ID\n"Ann,1\nBo,2|roster.csv:2: a quote opens' 'Name,ID\nAnn,1\nRoe, Bo,2|roster.csv:3: this row has 3 cells' \
-    'Name,ID\n"Ann,1\n"Roe, Bo",2|roster.csv:2: a quote opens' 'Name,ID|has no students' 'PK\003\004\000\000x|save it as CSV'; do
+    'Name,ID\n"Ann,1\n"Roe, Bo",2|roster.csv:2: a quote opens' 'Student,ID,Section\nAnn,2.1107E+14,S|roster.csv:2: the id 2.1107E.14 has lost digits' \
+    'Name,ID|has no students' 'PK\003\004\000\000x|save it as CSV'; do
     with_roster "${bad%|*}"
     exits 2
     warns "${bad#*|}"
