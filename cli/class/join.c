@@ -23,7 +23,7 @@ typedef struct {
     const roster_t *roster;
     listing_t *listings;
     bool *has_numbers; /* for each column, whether it holds the download's numeric ids, ... */
-    bool *has_logins;  /* ... or some of its other ids */
+    bool *has_logins;  /* ... or some of its logins */
     list_t unknown;    /* the submissions that could be anybody's */
     list_t groups;     /* those that Canvas has under another name than the student's */
 } join_t;
@@ -78,6 +78,14 @@ static const char *key_of(const join_t *join, const student_t *student) {
     return id_key(platform_behind(student) == PLATFORM_PLAIN ? student->name : student->id);
 }
 
+/* An id that is no number, or the part of an email before its @. This can only contradict a name.
+ */
+static const char *login_of(const join_t *join, const student_t *student) {
+    const char *key = *student->email ? id_key(student->email) : key_of(join, student);
+    if (is_number(key) || platform_behind(student) == PLATFORM_PLAIN) return "";
+    return must_format("%.*s", (int)strcspn(key, "@"), key);
+}
+
 static bool is_named_alike(const join_t *join, const student_t *student, size_t person) {
     const person_t *listed = &join->roster->people[person];
     return names_agree(student->name, listed->name) ||
@@ -97,12 +105,12 @@ static bool has_id_in(const join_t *join, const student_t *student, const char *
     return !needs_name || is_named_alike(join, student, person);
 }
 
-/* How often a column has one of the download's numeric ids, or one of its others. */
+/* How often a column has one of the download's numeric ids, or one of its logins. */
 static size_t count_ids_in(const join_t *join, size_t column, bool are_numbers) {
     const class_t *class = join->class;
     size_t count = 0;
     for (const student_t *each = class->students; each < class->students + class->count; each++) {
-        const char *key = key_of(join, each);
+        const char *key = are_numbers ? key_of(join, each) : login_of(join, each);
         for (size_t i = 0; i < join->roster->count && is_number(key) == are_numbers; i++)
             count += has_id_in(join, each, key, i, column);
     }
@@ -161,18 +169,15 @@ static claim_t claim_by_name(const join_t *join, const char *name) {
     return claim;
 }
 
-/* Whether a submission has a number, an email or a login, and a person has one of that kind. */
-static bool has_comparable_id(const join_t *join, const student_t *student, size_t person) {
-    const char *key = key_of(join, student);
-    bool has_email = *student->email || strchr(key, '@'),
-         has_login =
-             *key && !is_number(key) && !has_email && platform_behind(student) != PLATFORM_PLAIN;
+/* Whether a person has another number, email or login than a submission that no id has matched. */
+static bool has_other_id(const join_t *join, const student_t *student, size_t person) {
+    const char *key = key_of(join, student), *login = login_of(join, student);
     for (size_t column = 0; column < join->roster->width; column++) {
         const char *theirs = join->listings[person].keys.items[column];
-        if (*theirs &&
-            ((is_number(key) && join->has_numbers[column]) || (has_email && strchr(theirs, '@')) ||
-             (has_login && join->has_logins[column])))
-            return true;
+        if (!*theirs) continue;
+        if (is_number(key) && join->has_numbers[column]) return true;
+        if ((*student->email || strchr(key, '@')) && strchr(theirs, '@')) return true;
+        if (*login && join->has_logins[column] && !text_is(login, theirs)) return true;
     }
     return false;
 }
@@ -188,7 +193,7 @@ static claim_t claim_of(const join_t *join, const student_t *student) {
         claim.objection = "its id is one student's, and its name another's";
     }
     if (claim.count) return claim;
-    if (by_name.count == 1 && has_comparable_id(join, student, by_name.people[0]))
+    if (by_name.count == 1 && has_other_id(join, student, by_name.people[0]))
         by_name.objection = "the roster has this name with another id or email";
     return by_name;
 }

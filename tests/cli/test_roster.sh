@@ -139,6 +139,11 @@ put submission_1/mm.c && put submission_metadata.yml 'submission_1:
 with_roster 'Name,Email\nWei Li,wli2@example.edu'
 rows 2
 has_row '^Wei Li,15.5,.*this name with another id or email'
+put submission_2/mm.c "$other"
+printf 'submission_2:\n  :submitters:\n  - :name: Bo Wu\n    :email: bwu@example.edu\n' >>"$down/submission_metadata.yml"
+with_roster 'Name,Login\nWei Li,wli2\nBo Wu,bwu'
+rows 3
+has_row '^Bo Wu,15.5,.*,$'
 finish "two submissions, two columns or two emails that disagree are doubts"
 
 cp "$csv" "$tmp/before.csv"
