@@ -141,13 +141,18 @@ finish "an endless loop is found once, with its line, and a deadline still gives
 # This compiler builds nothing for 32 bits.
 printf '#!/bin/sh\ncase " $* " in *" -m32 "*) echo "error: no 32 bits" >&2 && exit 1 ;; esac\nexec %s "$@"\n' "$CC" >"$tmp/cc64"
 chmod +x "$tmp/cc64"
-for way in --gradescope '--autolab=lab'; do
-    grade $way "$class/ann.c" --m32 --cc "$tmp/cc64"
-    exits 2
-    warns 'fault of the .*grader, and not of'
-    expect [ ! -s "$tmp/out" ]
-done
-finish "a machine that cannot build at the course's word size gives no mark"
+case $CFLAGS in
+*-fsanitize*) echo "skip a machine that lacks the course's word size, as a sanitized build takes no --cc" ;;
+*)
+    for way in --gradescope --autolab=lab; do
+        grade $way "$class/ann.c" --m32 --cc "$tmp/cc64"
+        exits 2
+        warns 'fault of the .*grader, and not of'
+        expect [ ! -s "$tmp/out" ]
+    done
+    finish "a machine that cannot build at the course's word size gives no mark"
+    ;;
+esac
 
 make_apart ALIGNMENT=8 MM=tests/examples/realloc-copies-too-little.c "$tmp/build/mdriver"
 run "$tmp/build/mdriver" --gradescope -f traces/tiny.rep -f traces/tiny-realloc.rep -f traces/grow.rep
