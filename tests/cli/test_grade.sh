@@ -92,7 +92,7 @@ done
 finish "a missing folder, a file that is no table, a bad trace and a bad fact are errors"
 
 echo 'mark_max = 55' >>"$tmp/rules.facts"
-lab score --handout "$tmp/rules.facts" --mm "$class/ann.c"
+run "$malloclab" score --handout "$tmp/rules.facts" --mm "$class/ann.c"
 prints 'gets a mark of 15/55'
 finish "a record can say what the mark is out of"
 
