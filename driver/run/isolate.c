@@ -94,12 +94,16 @@ static void on_tick(int number) {
     child_exit->ticks++;
 }
 
-static void count_ticks(void) {
+void isolate_delay_tick(void) {
     struct timeval tick = {0, (suseconds_t)POLL_MS * 1000};
+    if (to_supervisor >= 0) setitimer(ITIMER_PROF, &(struct itimerval){tick, tick}, NULL);
+}
+
+static void count_ticks(void) {
     sigaction(SIGPROF,
               &(struct sigaction){.sa_handler = on_tick, .sa_flags = SA_RESTART | SA_ONSTACK},
               NULL);
-    setitimer(ITIMER_PROF, &(struct itimerval){tick, tick}, NULL);
+    isolate_delay_tick();
 }
 
 void isolate_listen(void) { output_send(to_supervisor); }

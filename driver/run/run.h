@@ -304,6 +304,12 @@ void isolate_unshare(void *memory, size_t bytes);
 /* For a child: sends what it prints from now on to the supervisor. */
 void isolate_listen(void);
 
+/*
+ * For a child: puts off the signal that counts its processor time, so that none comes in a short
+ * sample. Under qemu-i386, a signal can spoil the floating-point value that is being worked on.
+ */
+void isolate_delay_tick(void);
+
 /* Stops every child that is still running so many seconds from now, by the clock. */
 void isolate_set_deadline(double seconds);
 bool isolate_is_past_deadline(void);

@@ -134,6 +134,7 @@ typedef struct {
 
 static samples_t take_sample(sampler_t *sampler) {
     const clocks_t *clocks = sampler->clocks;
+    isolate_delay_tick();
     switches_t before = clocks->switches();
     times_t start = {clocks->wall(), clocks->processor()}, sum = {0};
     samples_t sample = {.count = 1};
