@@ -18,11 +18,6 @@ static project_t project_of(const make_call_t *call, bool may_emulate) {
     return project;
 }
 
-static const char *typed_or(const make_call_t *call, const char *name, const char *otherwise) {
-    const char *value = settings_find(&call->typed, name);
-    return value && *value ? value : otherwise;
-}
-
 static char *note_path(const make_call_t *call, const char *setting) {
     return must_format("%s/built-with-%s", call->build, setting);
 }
@@ -89,7 +84,7 @@ static void make_use(const make_call_t *call) {
     static const char kept[] = " MM MM_EXTRA HANDOUT ALIGNMENT M32 ";
     list_t changes = {0};
     project_t project = project_of(call, false);
-    if (typed_or(call, "MM", NULL) && !path_is_file(project.settings.mm))
+    if (settings_or(&call->typed, "MM", NULL) && !path_is_file(project.settings.mm))
         fatal("there is no file %s; nothing was changed", project.settings.mm);
     for (size_t i = 0; i < call->typed.count; i++) {
         const char *setting = call->typed.items[i];
@@ -100,13 +95,13 @@ static void make_use(const make_call_t *call) {
     settings_remember(call->use_file, &changes,
                       "`make use NAME=` forgets one of these, and `make forget` all.");
     /* What is remembered now says what is meant, whatever ./mdriver was built with before. */
-    if (typed_or(call, "MM", NULL)) unlink(note_path(call, "MM"));
-    if (typed_or(call, "HANDOUT", NULL)) unlink(note_path(call, "HANDOUT"));
+    if (settings_or(&call->typed, "MM", NULL)) unlink(note_path(call, "MM"));
+    if (settings_or(&call->typed, "HANDOUT", NULL)) unlink(note_path(call, "HANDOUT"));
 }
 
 static void make_new(const make_call_t *call) {
     project_t project = project_of(call, false);
-    const char *handout = typed_or(call, "HANDOUT", NULL);
+    const char *handout = settings_or(&call->typed, "HANDOUT", NULL);
     char *try_it = must_format("make use MM=%s%s%s\n  make && ./mdriver -V -f tiny",
                                text_quoted(project.settings.mm), handout ? " HANDOUT=" : "",
                                handout ? text_quoted(handout) : "");
@@ -133,8 +128,8 @@ int make_run(const command_line_t *line) {
     const char *goal = line->operands.items[0];
     make_call_t call = {line->program, .typed = command_words(line->operands.items[1]),
                         .operands = line->operands.items + 2};
-    call.build = typed_or(&call, "BUILD", "build");
-    call.use_file = typed_or(&call, "USE_FILE", ".settings");
+    call.build = settings_or(&call.typed, "BUILD", "build");
+    call.use_file = settings_or(&call.typed, "USE_FILE", ".settings");
     call.all = all_settings(&call, text_is(goal, "use"));
     error_prefix = text_is(goal, "program") || text_is(goal, "mm.so") ? "error" : goal;
     if (text_is(goal, "program") || text_is(goal, "mm.so")) {
@@ -154,9 +149,9 @@ int make_run(const command_line_t *line) {
         make_use(&call);
     } else if (text_is(goal, "new")) {
         make_new(&call);
-    } else if (text_is(goal, "versus") && typed_or(&call, "OLD", NULL)) {
+    } else if (text_is(goal, "versus") && settings_or(&call.typed, "OLD", NULL)) {
         project_t project = project_of(&call, true);
-        return diff_run(&project, typed_or(&call, "OLD", NULL));
+        return diff_run(&project, settings_or(&call.typed, "OLD", NULL));
     } else {
         fatal("say what to compare with: OLD=other.c, or a git revision such as OLD=HEAD");
     }

@@ -41,20 +41,16 @@ int staff_course(const command_line_t *line) {
     return EXIT_SUCCESS;
 }
 
-static const char *typed_value(const list_t *typed, const char *name) {
-    const char *value = settings_find(typed, name);
-    return value && *value ? value : NULL;
-}
-
 int staff_make_grade(const project_t *project, const list_t *typed) {
-    const char *download = typed_value(typed, "FROM"), *csv = typed_value(typed, "CSV"),
-               *afresh = typed_value(typed, "AFRESH");
+    const char *download = settings_or(typed, "FROM", NULL);
     if (!download) fatal("say where the submissions are: make grade FROM=folder CSV=marks.csv");
-    return grade_run(*project, &(grade_options_t){
-                                   download, csv ? csv : "marks.csv", typed_value(typed, "ROSTER"),
-                                   typed_value(typed, "PLATFORM"), typed_value(typed, "COLUMN"),
-                                   .is_afresh = afresh && text_is(afresh, "1"),
-                                   .starter = new_starter_text(project)});
+    return grade_run(
+        *project,
+        &(grade_options_t){download, settings_or(typed, "CSV", "marks.csv"),
+                           settings_or(typed, "ROSTER", NULL), settings_or(typed, "PLATFORM", NULL),
+                           settings_or(typed, "COLUMN", NULL),
+                           .is_afresh = text_is(settings_or(typed, "AFRESH", "0"), "1"),
+                           .starter = new_starter_text(project)});
 }
 
 void staff_print_fingerprint(const char *path) {

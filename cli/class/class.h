@@ -125,6 +125,9 @@ void encoding_put(uint32_t code, FILE *out);
 /* A name's letters and digits, in lower case and without accents. */
 char *names_key(const char *name);
 
+/* Whether a text's key is one of some words, each of which stands between spaces. */
+bool names_is_among(const char *text, const char *words);
+
 /* The keys of a name that starts from each of its words, as "Doe, Jane" may be "Jane Doe". */
 list_t names_keys(const char *name);
 
@@ -272,6 +275,9 @@ bool columns_has_word(const char *text, const char *words);
 
 /* Fatal if it has no students, or a row that cannot be read. */
 roster_t roster_read(const char *path);
+
+/* Whether a person is a student, and is not repeated from an earlier row. */
+bool roster_gets_row(const roster_t *roster, size_t index);
 
 /* A sentence on what the roster was taken for. */
 char *roster_describe(const roster_t *roster);

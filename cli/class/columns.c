@@ -18,7 +18,7 @@ static bool is_like_login(const char *text) {
 
 bool columns_has_word(const char *text, const char *words) {
     for (char *rest = must_format("%s", text), *word = NULL; (word = strsep(&rest, " _-.()#/:"));)
-        if (*word && strstr(words, must_format(" %s ", names_key(word)))) return true;
+        if (*word && names_is_among(word, words)) return true;
     return false;
 }
 
@@ -47,7 +47,7 @@ static column_t column_titled(const char *title) {
                          "login number no github "))
         return COLUMN_ID;
     return columns_has_word(title, " name student surname firstname lastname fullname ") ||
-                   strstr(" first last ", must_format(" %s ", names_key(title)))
+                   names_is_among(title, " first last ")
                ? COLUMN_NAME
                : COLUMN_OTHER;
 }
@@ -167,8 +167,7 @@ static column_t column_of(const roster_t *roster, size_t column) {
     enum { AUTOLAB_LAST_NAME = 2, AUTOLAB_FIRST_NAME };
     const char *title = roster->titles ? csv_cell(roster->titles, column) : "";
     if (roster->platform == PLATFORM_CANVAS &&
-        !strstr(" student lastname firstname id sisuserid sisloginid ",
-                must_format(" %s ", names_key(title))))
+        !names_is_among(title, " student lastname firstname id sisuserid sisloginid "))
         return COLUMN_OTHER;
     if (columns_is_mostly(roster, column, is_email) &&
         !columns_has_word(title, " instructor ta tutor advisor "))

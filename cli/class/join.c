@@ -8,6 +8,7 @@
 typedef struct {
     list_t keys; /* for each column, its cell as id_key gives it, or "" */
     list_t name_keys;
+    const char *group_key;
     list_t claimed_by; /* the submissions that may be theirs, but were not given to them */
     bool has_row;
 } listing_t;
@@ -45,7 +46,8 @@ static char *id_key(const char *id) {
 }
 
 static listing_t listing_of(const roster_t *roster, const person_t *person) {
-    listing_t listing = {.name_keys = names_keys(person->name)};
+    listing_t listing = {.name_keys = names_keys(person->name),
+                         .group_key = names_key(person->group)};
     for (size_t i = 0; i < roster->width; i++) {
         const char *cell = csv_cell(&roster->table.rows[person->row], i);
         if (i == roster->own_id) cell += strcspn(cell, "0123456789");
@@ -125,8 +127,7 @@ static bool may_have_numbers(const join_t *join, size_t column) {
         return roster->platform == platform && column == roster->own_id;
     if (platform == PLATFORM_MOODLE)
         return column == roster->own_id && roster->platform == platform;
-    return roster->columns[column] == COLUMN_ID &&
-           (column != roster->own_id || platform == PLATFORM_PLAIN);
+    return column != roster->own_id || platform == PLATFORM_PLAIN;
 }
 
 /* Numbers are looked for in the column that has most of them, or in each of those that tie. */
@@ -248,7 +249,7 @@ static claim_t members_of(const join_t *join, const student_t *student) {
     bool is_team = platform_behind(student) == PLATFORM_BOOK && strchr(student->name, '+');
     for (size_t i = 0; i < join->roster->count; i++) {
         const person_t *person = &join->roster->people[i];
-        bool is_member = *person->group && text_is(names_key(person->group), name);
+        bool is_member = *person->group && text_is(join->listings[i].group_key, name);
         for (size_t column = 0; is_team && column < join->roster->width; column++)
             is_member = is_member ||
                         strstr(team, must_format("+%s+", join->listings[i].keys.items[column]));
@@ -339,7 +340,5 @@ void join_roster(class_t *class, const roster_t *roster) {
     for (const entry_t *at = class->entries; at < class->entries + class->entry_count; at++)
         if (at->fate == FATE_LEFT_OUT && !at->is_clutter) claim_left_out(&join, at);
     for (size_t i = 0; i < roster->count; i++)
-        if (roster->people[i].is_student && roster->people[i].first == i &&
-            !join.listings[i].has_row)
-            add_absent(&join, i);
+        if (roster_gets_row(roster, i) && !join.listings[i].has_row) add_absent(&join, i);
 }

@@ -41,7 +41,7 @@ static bool check_person(const class_t *class, const roster_t *roster, size_t in
     size_t rows = 0;
     for (size_t i = 0; i < class->count; i++)
         rows += class->students[i].person == person;
-    return rows == (person->is_student && person->first == index) ||
+    return rows == roster_gets_row(roster, index) ||
            fail(why, "%s:%zu: %s has %zu rows", roster->path, roster->table.rows[person->row].line,
                 person->name, rows);
 }

@@ -64,6 +64,10 @@ char *names_key(const char *name) {
     return key;
 }
 
+bool names_is_among(const char *text, const char *words) {
+    return strstr(words, must_format(" %s ", names_key(text))) != NULL;
+}
+
 list_t names_keys(const char *name) {
     list_t keys = {0};
     for (const char *word = name; *word; word += strspn(word, " ,")) {

@@ -15,8 +15,8 @@ static const char *name_in(const roster_t *roster, const csv_row_t *row) {
         if (roster->columns[i] != COLUMN_NAME || !*cell ||
             columns_has_word(title, " preferred middle nick "))
             continue;
-        if (strstr(" name student fullname studentname ", must_format(" %s ", names_key(title))) &&
-            !parts.count && strpbrk(cell, " ,"))
+        if (names_is_among(title, " name student fullname studentname ") && !parts.count &&
+            strpbrk(cell, " ,"))
             return cell;
         if (parts.count < 2) list_add(&parts, cell);
     }
@@ -52,14 +52,14 @@ static const char *label_of(const csv_row_t *row, const person_t *person) {
 static bool is_nobody(const roster_t *roster, const csv_row_t *row, const person_t *person) {
     static const char always[] = " total totals average averages classaverage pointspossible ",
                       without_id[] = " mean median sum count min max minimum maximum ";
-    const char *word = must_format(" %s ", names_key(label_of(row, person)));
+    const char *label = label_of(row, person);
     if (!*person->id && columns_has_word(person->name, always)) return true;
-    if (strstr(always, word) && !*first_filled(roster, row, COLUMN_EMAIL)) return true;
+    if (names_is_among(label, always) && !*first_filled(roster, row, COLUMN_EMAIL)) return true;
     if (roster->titles &&
         text_is(list_joined(&row->cells, ","), list_joined(&roster->titles->cells, ",")))
         return true; /* where two tables were put together */
     return !*person->id &&
-           (!*names_key(person->name) || (roster->width > 1 && strstr(without_id, word)));
+           (!*names_key(person->name) || (roster->width > 1 && names_is_among(label, without_id)));
 }
 
 /* Moodle says so in a sentence, and Gradescope gives the time by which it was late. */
@@ -134,10 +134,14 @@ static void add_row(roster_t *roster, const csv_row_t *row) {
     roster->people[roster->count++] = person;
 }
 
+bool roster_gets_row(const roster_t *roster, size_t index) {
+    return roster->people[index].is_student && roster->people[index].first == index;
+}
+
 static size_t count_students(const roster_t *roster) {
     size_t count = 0;
     for (size_t i = 0; i < roster->count; i++)
-        count += roster->people[i].is_student && roster->people[i].first == i;
+        count += roster_gets_row(roster, i);
     return count;
 }
 

@@ -16,7 +16,7 @@ typedef struct {
     list_t public, secret;
 } course_traces_t;
 
-/* Fatal if two have one name. */
+/* Fatal if a secret one has the name of a public one. */
 course_traces_t handout_traces(const facts_t *facts, const char *record);
 
 /* If the handout is such a folder, makes the project run the traces that its autograders run. */

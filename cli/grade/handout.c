@@ -51,19 +51,17 @@ static list_t secret_traces(const char *record) {
 
 course_traces_t handout_traces(const facts_t *facts, const char *record) {
     course_traces_t traces = {.secret = secret_traces(record)};
-    list_t listed = command_words(facts->values[FACT_TRACES]), names = {0}, all = {0};
+    list_t listed = command_words(facts->values[FACT_TRACES]), names = {0};
     if (listed.count)
         catalog_add_names(&traces.public, facts->values[FACT_TRACE_FOLDER],
                           (const char *const *)listed.items);
     else
         catalog_add_folder(&traces.public, facts->values[FACT_TRACE_FOLDER], true);
-    list_extend(&all, &traces.public);
-    list_extend(&all, &traces.secret);
-    for (size_t i = 0; i < all.count; i++) {
-        if (list_has(&names, path_file_name(all.items[i])) && i >= traces.public.count)
-            fatal("%s: another trace has this name", all.items[i]);
-        list_add(&names, path_file_name(all.items[i]));
-    }
+    for (size_t i = 0; i < traces.public.count; i++)
+        list_add(&names, path_file_name(traces.public.items[i]));
+    for (size_t i = 0; i < traces.secret.count; i++)
+        if (list_has(&names, path_file_name(traces.secret.items[i])))
+            fatal("%s: another trace has this name", traces.secret.items[i]);
     return traces;
 }
 

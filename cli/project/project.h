@@ -19,6 +19,9 @@ typedef struct {
 /* The value that counts, or NULL. An option that takes none has "". */
 const char *settings_find(const list_t *settings, const char *name);
 
+/* The same, or `otherwise` if the value is missing or empty. */
+const char *settings_or(const list_t *settings, const char *name, const char *otherwise);
+
 /* Those in a file, which need not be there. An unknown name is left out, with a warning. */
 list_t settings_read(const char *path);
 

@@ -12,6 +12,11 @@ const char *settings_find(const list_t *settings, const char *name) {
     return NULL;
 }
 
+const char *settings_or(const list_t *settings, const char *name, const char *otherwise) {
+    const char *value = settings_find(settings, name);
+    return value && *value ? value : otherwise;
+}
+
 static list_t known_settings(void) {
     list_t names =
         command_words("MM MM_EXTRA MM_DEFINES HANDOUT TRACES ALIGNMENT M32 CC CFLAGS RUN "
