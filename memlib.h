@@ -5,8 +5,7 @@
 #include <unistd.h>
 
 #if defined(MM_WIDE) && MM_WIDE
-#include <stdint.h>
-#define MEM_INCREMENT intptr_t /* as in the handouts whose heaps can pass 2 GiB */
+#define MEM_INCREMENT long /* as in the handouts whose heaps can pass 2 GiB */
 #else
 #define MEM_INCREMENT int
 #endif

@@ -38,7 +38,7 @@ PORTABLE = $(foreach cc,gcc clang,$(foreach bits,-m64 -m32,$(foreach to,8 16,por
 portable: $(PORTABLE)
 portable/%:
 	@for flags in '-O0 -std=gnu99' '-O1 -std=c99 -Wpedantic -DMM_GROW_IN_STEPS=1' '-O3 -std=gnu2x' \
-	              '-O2 -std=gnu11 -m64 -DMM_WIDE=1'; do \
+	              '-O2 -std=gnu11 -DMM_WIDE=1'; do \
 	    $(subst @,=,$(subst +, ,$*)) $$flags $(STRICT) -c mm.c -o /dev/null || exit; \
 	done
 
@@ -56,6 +56,8 @@ $(OBJ)/tracetool-32: $(call objects,32,tools/tracetool $(TRACE_PARTS))
 
 test-32: $(OBJ)/tracetool-32
 	$(call apart,32) OBJ=$(OBJ) M32=1 all unit-tests
+	$(call apart,32-wide) OBJ=$(OBJ) M32=1 MM_DEFINES=-DMM_WIDE=1 unit-tests \
+	    UNIT_TESTS='$(addprefix build/32-wide/tests/mm/test_,contract mm_policy)'
 	$(RUN) build/32/mdriver -v
 	mkdir -p build/32/traces-made && sh traces/generate.sh build/32/traces-made $(RUN) $<
 	for trace in build/32/traces-made/*; do cmp $$trace traces/$${trace##*/} || exit; done

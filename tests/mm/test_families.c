@@ -175,12 +175,12 @@ static void run_family(const family_t *family) {
 }
 
 int main(void) {
-    /* The first two floors are a promise. The others only catch a regression. */
+    /* The first three floors are a promise. The others only catch a regression. */
     static const family_t families[] = {
         {"interleaved sizes", "interleave", interleaved, CASES, 88, 95},
         {"one growing buffer", "grow", one_buffer, CASES, 88, 95},
-        {"one growing buffer, round sizes", "grow", one_buffer_in_step, CASES, 70, 95},
-        {"several growing buffers", "grow", several_buffers, FEWER_CASES, 45, 60},
+        {"one growing buffer, round sizes", "grow", one_buffer_in_step, CASES, 88, 95},
+        {"several growing buffers", "grow", several_buffers, FEWER_CASES, 45, 69},
         {"phases", "phases", changing_favourite, FEWER_CASES, 40, 70},
         {"uniform sizes", "random", mixed_sizes, FEWER_CASES, 75, 88},
         {"power-law sizes", "powerlaw", mixed_sizes, FEWER_CASES, 65, 80},

@@ -30,8 +30,8 @@ static void build(void) {
     for (size_t i = 0; i < SLOTS; i++)
         slots[i] = memset(mm_malloc(SLOT), UINT8_MAX, SLOT);
     CHECK(is_slot(offset_of(slots[SLOTS / 2])));
-    record = address(run_end(offset_of(slots[SLOTS / 2])));
-    run = offset_of(record) - record->span;
+    record = run_of(offset_of(slots[SLOTS / 2]));
+    run = run_start(record);
     for (size_t i = 0; i < 5; i++) {
         if (i == 3) sweep();
         ready = run + i * SLOT;
@@ -48,7 +48,7 @@ static offset_t head_for(size_t size) { return head_of(list_for(size)); }
 static void move_to_other_list(void) {
     unlink_node(second);
     link_node(head_for(100000), second);
-    stocked |= UINT64_C(1) << list_for(100000);
+    nonempty |= UINT64_C(1) << list_for(100000);
 }
 
 /* A well-formed free block, inside a payload. */
@@ -64,14 +64,14 @@ static void detach_in_a_ring(void) {
 }
 
 static void free_without_merging(void) {
-    add_free(busy, size_of(busy));
+    add_hole(busy, size_of(busy));
     set_header(third, header(third) | PREV_FREE);
 }
 
 static void move_to_other_class(void) {
-    pool->ready[CLASS] = (word_t)get(ready);
+    table->ready[CLASS] = (word_t)get(ready);
     put(ready, NONE);
-    pool->ready[1] = (word_t)ready;
+    table->ready[1] = (word_t)ready;
 }
 
 static void swallow_next_block(void) {
@@ -108,33 +108,33 @@ static void test_lists(void) {
     CATCHES(put(third + WORD, 3), "bad prev");
     CATCHES(put(third + WORD, first), "bad prev");
     CATCHES(put(third, first), "a cycle");
-    CATCHES(unlink_node(second), "the lists miss");
-    CATCHES(detach_in_a_ring(), "the lists miss");
+    CATCHES(unlink_node(second), "lists and the free blocks differ");
+    CATCHES(detach_in_a_ring(), "lists and the free blocks differ");
     CATCHES(move_to_other_list(), "wrong list");
     CATCHES(link_node(head_for(BIG), busy), "not free");
-    CATCHES(list_an_impostor(), "more than is free");
-    CATCHES(stocked ^= UINT64_C(1) << list_for(BIG), "list is hidden");
+    CATCHES(list_an_impostor(), "lists and the free blocks differ");
+    CATCHES(nonempty ^= UINT64_C(1) << list_for(BIG), "list is hidden");
 }
 
 static void test_runs(void) {
     CATCHES(record->span -= SLOT, "bad class or span");
     CATCHES(record->idle++, "not linked as it says");
-    CATCHES(record->idle = 0, "more than is free");
-    CATCHES(pool->ready[1] = 3, "leads to no slot");
-    CATCHES(pool->ready[1] = (word_t)busy, "leads to no slot");
+    CATCHES(record->idle = 0, "slots have been lost");
+    CATCHES(table->ready[1] = 3, "leads to no slot");
+    CATCHES(table->ready[1] = (word_t)busy, "leads to no slot");
     CATCHES(put(ready, ready + GRAIN), "leads to no slot");
     CATCHES(put(ready, ready), "a cycle");
     CATCHES(mm_free(address(ready)), "a cycle");
     CATCHES(put(ready, run + SLOT), "both ready and idle");
     CATCHES(put(ready, NONE), "slots have been lost");
-    CATCHES(pool->ready[CLASS] = (word_t)get(ready), "slots have been lost");
-    CATCHES(unlink_node(oldest_idle(record, CLASS)), "the lists miss");
+    CATCHES(table->ready[CLASS] = (word_t)get(ready), "slots have been lost");
+    CATCHES(unlink_node(oldest_idle(record, CLASS)), "lists and the free blocks differ");
     CATCHES(move_to_other_class(), "no slot of its class");
-    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] += 1 << CLASS_BITS, "run map is wrong");
-    CATCHES(map[round_up(run, MARK_GAP) / MARK_GAP] |= (1 << CLASS_BITS) - 1, "bad class");
-    CATCHES(map[0] = GRAIN, "run map is wrong");
-    CATCHES(map[round_up(second, MARK_GAP) / MARK_GAP] = GRAIN, "run map is wrong");
-    CATCHES(pool->runs[CLASS]++, "count of runs");
+    CATCHES(table->map[mark_from(run) / MARK_GAP] += 1 << CLASS_BITS, "run map is wrong");
+    CATCHES(table->map[mark_from(run) / MARK_GAP] |= (1 << CLASS_BITS) - 1, "bad class");
+    CATCHES(table->map[0] = GRAIN, "run map is wrong");
+    CATCHES(table->map[mark_from(second) / MARK_GAP] = GRAIN, "run map is wrong");
+    CATCHES(table->runs[CLASS]++, "count of runs");
 }
 
 /* Flips random bits of a field, one at a time. Every flip must be caught. */
@@ -158,32 +158,32 @@ static void break_field(const char *kind, offset_t at, size_t bytes) {
 
 static void test_each_kind_of_word(void) {
     build();
-    offset_t newest = slot_at(record, record->newest, CLASS), oldest = oldest_idle(record, CLASS);
+    offset_t newest = slot_at(record, CLASS, record->newest), oldest = oldest_idle(record, CLASS);
     break_field("an allocated block's header", busy - WORD, WORD);
     break_field("a free block's header", second - WORD, WORD);
     break_field("a footer", after_third - WORD - WORD, WORD);
     break_field("a free block's links", second, 2 * WORD);
-    break_field("the heads", heads, LISTS * WORD);
+    break_field("the heads", directory, LISTS * WORD);
     break_field("a run's header", run - WORD, WORD);
     break_field("a ready slot's link", ready, WORD);
     break_field("the newest idle slot's links", newest, 2 * WORD);
     break_field("another idle slot's link", get(newest), WORD);
     break_field("a run's links", oldest, 2 * WORD);
-    break_field("the run map", offset_of(map), map_bytes(mapped));
+    break_field("the run map", offset_of(table->map), (mapped / MARK_GAP + 1) * sizeof *table->map);
     BREAK("a run_t", *record);
-    BREAK("the heads of the ready slots", pool->ready);
-    BREAK("the heads of the runs", pool->idle_runs);
-    BREAK("the counts of runs", pool->runs);
-    BREAK("the count of slots taken", pool->taken);
-    BREAK("the count of slots freed", pool->frees_left);
-    BREAK("the count of idle bytes", pool->idle_bytes);
+    BREAK("the heads of the ready slots", table->ready);
+    BREAK("the heads of the runs", table->idle_runs);
+    BREAK("the counts of runs", table->runs);
+    BREAK("the count of slots taken", table->taken);
+    BREAK("the count of slots freed", table->freed);
+    BREAK("the count of idle bytes", table->idle_bytes);
 }
 
 /* Overwrites a few words with values that look like sizes and links, or like nothing. */
 static void scribble(random_t *random) {
     for (uint64_t words = random_between(random, 1, 40); words; words--) {
         offset_t at = (size_t)random_between(random, 0, heap_end / WORD - 1) * WORD;
-        offset_t near[] = {head_of(0), offset_of(map), offset_of(record), first, third};
+        offset_t near[] = {head_of(0), offset_of(table->map), offset_of(record), first, third};
         if (words % 4 == 0) at = near[at % 5] + (size_t)random_between(random, 0, 8) * WORD - WORD;
         size_t values[] = {0, at, near[words % 5], get(at) ^ 1U << words % 32,
                            (size_t)random_between(random, 0, UINT32_MAX)};

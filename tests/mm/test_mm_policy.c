@@ -1,5 +1,5 @@
 /* What mm.c promises beyond the contract: merging, resizing in place, runs, and bounded copying. */
-/* gcc cannot see that slot_limit keeps a large constant size from indexing the pool. */
+/* gcc cannot see that slot_limit keeps a large constant size from indexing the run table. */
 #pragma GCC diagnostic ignored "-Warray-bounds"
 
 #include "config.h"
@@ -51,6 +51,25 @@ static void test_resizing_in_a_full_heap(void) {
     check_done("when the heap cannot grow, the last block moves to a hole");
 }
 
+/* In a heap that is filled to the last byte, one slot is freed. */
+static void test_resizing_into_a_slot(void) {
+    static void *slots[MANY];
+    start();
+    char *block = mm_malloc(20);
+    for (size_t i = 0; i < MANY; i++)
+        slots[i] = mm_malloc(200);
+    mem_set_limit(mem_heapsize());
+    while (mm_malloc(1)) {
+    }
+    memcpy(block, "payload", sizeof "payload");
+    CHECK(!is_slot(offset_of(block)) && !mm_realloc(block, 100));
+    mm_free(slots[MANY / 2]);
+    CHECK(mm_realloc(block, 100) == slots[MANY / 2] && mm_check());
+    CHECK(strcmp(slots[MANY / 2], "payload") == 0);
+    mem_set_limit(MAX_HEAP);
+    check_done("when the heap cannot grow, a block moves to a free slot");
+}
+
 static void test_runs(void) {
     static void *blocks[MANY];
     start();
@@ -62,22 +81,6 @@ static void test_runs(void) {
         mm_free(blocks[i]);
     CHECK(mm_malloc(heap_size / 3) && mem_heapsize() == heap_size && mm_check());
     check_done("a popular size loses its headers, and its runs are freed when empty");
-}
-
-static void test_emptied_heap(void) {
-    static void *blocks[MANY];
-    for (size_t count = 20; count <= MANY; count *= 4) {
-        for (size_t size = 100; size <= 1000; size *= 10) {
-            start();
-            for (size_t i = 0; i < count; i++)
-                blocks[i] = mm_malloc(size);
-            for (size_t i = 0; i < count; i++)
-                mm_free(blocks[i]);
-            size_t heap_size = mem_heapsize();
-            CHECK(mm_malloc(count * size) && mem_heapsize() == heap_size && mm_check());
-        }
-    }
-    check_done("the directory and the map do not split up an emptied heap");
 }
 
 /* Grows buffers in small steps beside other blocks. Returns bytes moved over their final size. */
@@ -123,10 +126,10 @@ static size_t sliding_factor(void) {
 /* Moving at every step would give a factor of MANY / 2. */
 static void test_copying_is_linear(void) {
     for (size_t count = 1; count <= BUFFERS_MAX; count++) {
-        CHECK(copying_factor(count, false) < (size_t)3 * SLACK);
-        CHECK(copying_factor(count, true) < (size_t)8 * SLACK);
+        CHECK(copying_factor(count, false) < (size_t)3 * SLACK_SHARE);
+        CHECK(copying_factor(count, true) < (size_t)8 * SLACK_SHARE);
     }
-    CHECK(sliding_factor() < (size_t)3 * SLACK);
+    CHECK(sliding_factor() < (size_t)3 * SLACK_SHARE);
     check_done("repeated growth copies a bounded multiple of the final size");
 }
 
@@ -138,7 +141,7 @@ static void test_small_heap(void) {
     start();
     for (size_t i = 0; i < (size_t)4 * SLOT_MAX / GRAIN; i++)
         mm_malloc(1 + i * GRAIN % SLOT_MAX);
-    CHECK(slot_limit && !map && mm_check());
+    CHECK(slot_limit && !table && mm_check());
     check_done(
         "a heap pays for no directory while it is tiny, nor for runs while no size is popular");
 }
@@ -150,10 +153,10 @@ static void test_empty_run(void) {
         ptr = mm_malloc(32);
     for (int i = 0; i < 10; i++) {
         mm_free(ptr);
-        CHECK(pool->runs[class_for(32)] == 1 && mm_malloc(32) == ptr);
+        CHECK(table->runs[class_for(32)] == 1 && mm_malloc(32) == ptr);
     }
     mm_free(ptr);
-    CHECK(mm_malloc(100000) && pool->runs[class_for(32)] == 0 && mm_check());
+    CHECK(mm_malloc(100000) && table->runs[class_for(32)] == 0 && mm_check());
     check_done(
         "an empty run stays for a block that comes and goes, but not when the heap must grow");
 }
@@ -168,14 +171,29 @@ static void test_sweep_in_any_order(void) {
         blocks[i] = mm_malloc(32);
     for (size_t i = 0; i < MANY; i++) {
         offset_t at = offset_of(blocks[i * STRIDE % MANY]);
-        if (is_slot(at) && at + 32 == run_end(at) && runs++ % 3 == 0)
+        if (is_slot(at) && at + 32 == offset_of(run_of(at)) && runs++ % 3 == 0)
             kept++;
         else
             mm_free(address(at));
     }
     sweep();
-    CHECK(kept > 5 && pool->runs[class_for(32)] == kept && mm_check());
+    CHECK(kept > 5 && table->runs[class_for(32)] == kept && mm_check());
     check_done("a sweep closes just the empty runs, and loses no free slot of the others");
+}
+
+/* The top has room for all phases, so the heap's growth brings no sweep. */
+static void test_sweep_below_a_large_top(void) {
+    static void *blocks[MANY];
+    start();
+    mm_free(mm_malloc((size_t)MANY * 1000));
+    for (size_t size = 64; size <= 160; size += 32) {
+        for (size_t i = 0; i < MANY; i++)
+            blocks[i] = mm_malloc(size);
+        CHECK(top < MANY * size / 10 * 11);
+        for (size_t i = 0; i < MANY; i++)
+            mm_free(blocks[i]);
+    }
+    check_done("the runs of a finished phase are reused, although the top has room");
 }
 
 static void test_sweep_of_full_heap(void) {
@@ -185,9 +203,12 @@ static void test_sweep_of_full_heap(void) {
         blocks[i] = mm_malloc(32);
     for (size_t i = MANY / 2; i < MANY / 2 + 3 * UINT8_MAX; i++)
         mm_free(blocks[i]);
-    pool->swept_heap = HEAP_MAX; /* so that no sweep is due */
+    table->swept_heap = (word_t)heap_end;
+    blocks_used += UINT16_MAX; /* so that no sweep is due */
     mem_set_limit(mem_heapsize());
-    CHECK(mm_malloc(3000) && mm_check());
+    CHECK(!sweep_is_due(block_size_for(3000)) && mm_malloc(3000));
+    blocks_used -= UINT16_MAX;
+    CHECK(mm_check());
     mem_set_limit(MAX_HEAP);
     check_done("a full heap sweeps before it refuses a request");
 }
@@ -315,7 +336,7 @@ static void test_sweeps_are_short(void) {
     for (size_t i = 1; i < COUNT; i++)
         mm_free(blocks[i * 1237 % COUNT]);
     size_t ready = 0;
-    for (offset_t at = pool->ready[class_for(16)]; at; at = get(at))
+    for (offset_t at = table->ready[class_for(16)]; at; at = get(at))
         ready++;
     CHECK(ready <= SWEEP_MAX + UINT8_MAX && mm_check());
     check_done("however many slots are freed, the next sweep has a bounded number to visit");
@@ -329,7 +350,7 @@ static void test_small_hole_in_large_heap(void) {
     void *small = mm_malloc(SLOT_MAX + 1), *fence = mm_malloc(1000), *large = mm_malloc(MANY);
     mm_malloc(1000);
     mm_free(small);
-    for (size_t i = 0; i < VOTES; i++) {
+    for (size_t i = 0; i < VOTES_NEEDED; i++) {
         CHECK(fence && mm_malloc(32) == small);
         mm_free(small);
     }
@@ -345,7 +366,7 @@ static void test_longest_runs(void) {
     for (size_t i = 0; i < COUNT; i++)
         slots[i] = mm_malloc(SLOT_MAX);
     CHECK(is_slot(offset_of(slots[COUNT - 1])));
-    const run_t *last = address(run_end(offset_of(slots[COUNT - 1])));
+    const run_t *last = run_of(offset_of(slots[COUNT - 1]));
     CHECK(last->span > SPAN_MAX - SLOT_MAX && mm_check());
     for (size_t i = 0; i < COUNT; i++)
         mm_free(slots[i]);
@@ -360,7 +381,8 @@ static void test_growth_steps(void) {
     start();
     for (size_t i = 0, before = 0; i < IN_A_ROW; i++, before = heap_end)
         calls += mm_malloc(300 + i % 500) && heap_end != before;
-    CHECK(MM_GROW_IN_STEPS ? calls < CALLS_MAX && heap_end - top <= top / GROWTH : heap_end == top);
+    CHECK(MM_GROW_IN_STEPS ? calls < CALLS_MAX && heap_end - top <= top / STEP_SHARE
+                           : heap_end == top);
     check_done("the heap grows by the shortfall, or in steps if it is set to");
 }
 
@@ -384,7 +406,7 @@ static void test_largest_heap(void) {
     CHECK(most && rest && mm_check());
     for (size_t i = 0; MM_WIDE && i < MANY; i++)
         CHECK(mm_malloc(32));
-    CHECK(MM_WIDE ? !map && mm_realloc(rest, 8000) : !mm_malloc(4000) && !mm_realloc(rest, 8000));
+    CHECK(MM_WIDE ? !table && mm_realloc(rest, 8000) : !mm_malloc(4000) && !mm_realloc(rest, 8000));
     mm_free(most);
     CHECK(mm_malloc(giant / 2) == most && mm_check());
     check_done("the heap reaches 2 GiB, and passes it only with wide words");
@@ -395,12 +417,13 @@ int main(void) {
     test_merging();
     test_resizing_in_place();
     test_resizing_in_a_full_heap();
+    test_resizing_into_a_slot();
     test_runs();
-    test_emptied_heap();
     test_copying_is_linear();
     test_small_heap();
     test_empty_run();
     test_sweep_in_any_order();
+    test_sweep_below_a_large_top();
     test_sweep_of_full_heap();
     test_null_is_justified();
     test_buried_hole();

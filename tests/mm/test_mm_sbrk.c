@@ -29,7 +29,7 @@ static bool is_intact(held_t held, size_t id) {
     return true;
 }
 
-static void resize(held_t *held, size_t id, size_t size) {
+static void resize_held(held_t *held, size_t id, size_t size) {
     size_t calls_before = calls;
     unsigned char *ptr = mm_realloc(held->ptr, size);
     bool refused = calls > calls_before && calls >= first_failure && calls_before < last_failure;
@@ -58,7 +58,7 @@ static void run_workload(void) {
         size_t id = op < BUFFER_OPS ? op % 2 : (size_t)random_between(&random, 0, BLOCKS - 1);
         size_t size = op % 8 ? 48 : (size_t)random_between(&random, 1, 900);
         if (id == 0) size = held[0].size + 50;
-        resize(&held[id], id, id && held[id].ptr && op % 3 ? 0 : size);
+        resize_held(&held[id], id, id && held[id].ptr && op % 3 ? 0 : size);
     }
     CHECK(mm_check());
     for (size_t id = 0; id < BLOCKS; id++)
@@ -70,7 +70,7 @@ int main(void) {
     first_failure = last_failure = SIZE_MAX;
     run_workload();
     size_t total = calls;
-    CHECK(total > 50 && map);
+    CHECK(total > 50 && table);
     check_done("the workload grows the heap often, and uses runs");
 
     for (first_failure = 1; first_failure <= total; first_failure++) {

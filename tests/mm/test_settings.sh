@@ -3,11 +3,7 @@
 . tests/support/lib.sh
 
 for setting in MM_WIDE MM_GROW_IN_STEPS; do
-    if [ $setting = MM_WIDE ] && [ "$(getconf LONG_BIT)" != 64 ]; then
-        echo "skip $setting: it needs 64 bits"
-        continue
-    fi
-    programs=$(for name in contract mm_check mm_policy mm_sbrk; do echo "$tmp/build/tests/mm/test_$name"; done)
+    programs=$(for name in contract mm_check mm_directory mm_policy mm_sbrk; do echo "$tmp/build/tests/mm/test_$name"; done)
     # shellcheck disable=SC2086 # a list of paths without spaces
     make_apart MM_DEFINES=-D$setting=1 $programs
     exits 0

@@ -1,0 +1,101 @@
+/* The directory, which is mm.c's only block of its own, never keeps two large holes apart. */
+/* gcc cannot see that slot_limit keeps a large constant size from indexing the run table. */
+#pragma GCC diagnostic ignored "-Warray-bounds"
+
+#include "config.h"
+#include "lib/base/base.h"
+#include "mm.c"
+#include "tests/support/check.h"
+
+enum { BLOCKS_MAX = 250000, KEPT = 100 };
+
+static void *blocks[BLOCKS_MAX];
+
+/* Starts a heap with one block that stays. Then it allocates many of a size, and frees them. */
+static void run_phase(size_t count, size_t size) {
+    mem_reset_brk();
+    CHECK(mm_init() == 0 && mm_malloc(KEPT));
+    for (size_t i = 0; i < count; i++)
+        blocks[i] = mm_malloc(size);
+    for (size_t i = 0; i < count; i++)
+        mm_free(blocks[i]);
+}
+
+/* Sizes above SLOT_MAX leave a directory with no run map in it. */
+static void test_large_block_after_a_phase(void) {
+    for (size_t size = 48; size <= 6000; size *= 5) {
+        for (size_t bytes = 12000000; bytes / size > (size_t)2 * FEW_BLOCKS; bytes /= 3) {
+            run_phase(bytes / size, size);
+            size_t heap_size = mem_heapsize();
+            CHECK(mm_malloc(bytes / 12 * 11) && mem_heapsize() == heap_size && mm_check());
+        }
+    }
+    check_done("a large block takes the place of many small ones, and the heap stays");
+}
+
+/* The hole before the directory is too small to be worth moving it, until the heap is full. */
+static void test_full_heap(void) {
+    enum { SIZE = 300, COUNT = 2 * FEW_BLOCKS };
+    mem_reset_brk();
+    CHECK(mm_init() == 0);
+    for (size_t i = 0; i < COUNT; i++)
+        blocks[i] = mm_malloc(i == FEW_BLOCKS - 1 ? KEPT : SIZE);
+    mm_free(blocks[FEW_BLOCKS - 1]);
+    mm_free(blocks[FEW_BLOCKS]);
+    CHECK(hole_before(directory) && hole_after(directory) && !should_lower_directory());
+    mem_set_limit(mem_heapsize());
+    CHECK(mm_malloc(KEPT + SIZE) && mm_check());
+    mem_set_limit(MAX_HEAP);
+    check_done("before NULL, even small holes on the directory's two sides are merged");
+}
+
+static void test_growing_block(void) {
+    enum { START = 100000 };
+    mem_reset_brk();
+    CHECK(mm_init() == 0);
+    for (size_t i = 1; i < FEW_BLOCKS; i++)
+        mm_malloc(KEPT);
+    void *buffer = mm_malloc(START);
+    mm_free(mm_malloc(KEPT));
+    CHECK(next_block(offset_of(buffer)) == directory);
+    for (size_t size = START; size < (size_t)10 * START; size += START / 7)
+        CHECK(mm_realloc(buffer, size) == buffer && mm_check());
+    check_done("the directory makes way for a large block that grows");
+}
+
+/* Phases of random sizes, of which few blocks survive. */
+static void test_whenever_the_heap_grows(void) {
+    enum { PHASES = 12, COUNT = 3000 };
+    size_t moves = 0;
+    for (uint64_t seed = 1; seed <= 20; seed++) {
+        random_t random = {seed};
+        mem_reset_brk();
+        CHECK(mm_init() == 0);
+        for (size_t phase = 0; phase < PHASES; phase++) {
+            size_t size = (size_t)random_skewed(&random, 8, 2000), heap_size = mem_heapsize();
+            for (size_t i = 0; i < COUNT; i++)
+                blocks[i] = mm_malloc(size);
+            for (size_t i = 0; i < COUNT; i++)
+                if (random_between(&random, 0, COUNT)) mm_free(blocks[i]);
+            offset_t before = directory;
+            mm_free(mm_malloc(larger(heap_size, COUNT * size) / 2 + SLOT_MAX));
+            void *too_large = mm_malloc(mem_heapsize());
+            CHECK(hole_before(directory) <= size_of(directory) && mm_check());
+            moves += directory != before;
+            mm_free(too_large);
+            if (mem_heapsize() > MAX_HEAP / 4) break;
+        }
+    }
+    CHECK(moves > 20);
+    check_done("whenever the heap grows, the hole before the directory is no larger than it");
+}
+
+int main(void) {
+    mem_init();
+    test_large_block_after_a_phase();
+    test_full_heap();
+    test_growing_block();
+    test_whenever_the_heap_grows();
+    mem_deinit();
+    return check_status();
+}
