@@ -13,9 +13,10 @@ typedef struct {
     double ops;
     double mm_warm_seconds; /* on the heap that earlier replays left, as the peer always has it */
     double peer_seconds_beside_warm; /* the peer's own time in those rounds */
+    double limit_seconds; /* of an allocator that only calls mem_sbrk, in the first rounds */
 } comparison_t;
 
-/* The two take turns, so that a noisy moment falls on both. Returns false if mm fails. */
+/* They take turns, so that a noisy moment falls on all. Returns false if mm fails. */
 bool measure_against_peer(const trace_t *trace, comparison_t *comparison);
 
 /* The seconds of mm's slowest call. Each call counts with its best of a few replays. */

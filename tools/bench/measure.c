@@ -55,14 +55,46 @@ static double page_utilization(const allocator_t *peer, const trace_t *trace) {
     return utilization;
 }
 
+/*
+ * The limit of speed: an allocator that only calls mem_sbrk. It frees nothing and copies nothing.
+ * A timed replay touches no payload, so a full heap can simply start again.
+ */
+static void *limit_malloc(size_t size) {
+    void *block = mem_sbrk((MEM_INCREMENT)size);
+    if ((intptr_t)block != -1) return block;
+    mem_reset_brk();
+    return mem_sbrk((MEM_INCREMENT)size);
+}
+
+static void *limit_realloc(void *ptr, size_t size) {
+    (void)ptr;
+    return limit_malloc(size);
+}
+
+static void limit_free(void *ptr) { (void)ptr; }
+
+static bool limit_init(pool_t pool) {
+    (void)pool;
+    return true;
+}
+
+static const allocator_t limit = {.name = "limit",
+                                  .init = limit_init,
+                                  .malloc = limit_malloc,
+                                  .free = limit_free,
+                                  .realloc = limit_realloc};
+
+typedef struct {
+    const allocator_t *allocator;
+    double *seconds;
+} turn_t;
+
 /* Gives the best time of each, out of equally many. */
-static void time_in_turns(const allocator_t *mm, const trace_t *trace, double *mm_seconds,
-                          double *peer_seconds) {
-    *mm_seconds = *peer_seconds = INFINITY;
-    for (int round = 0; round < ROUNDS; round++) {
-        *mm_seconds = fmin(*mm_seconds, timing_sample(mm, trace));
-        *peer_seconds = fmin(*peer_seconds, timing_sample(allocator_libc(), trace));
-    }
+static void time_in_turns(const trace_t *trace, const turn_t *turns, size_t count) {
+    for (int round = 0; round < ROUNDS; round++)
+        for (const turn_t *turn = turns; turn < turns + count; turn++)
+            *turn->seconds =
+                fmin(round ? *turn->seconds : INFINITY, timing_sample(turn->allocator, trace));
 }
 
 double measure_slowest_call(const trace_t *trace) {
@@ -92,14 +124,18 @@ bool measure_against_peer(const trace_t *trace, comparison_t *comparison) {
         (comparison_t){.mm_utilization = prepare_mm(trace), .ops = (double)trace->op_count};
     if (comparison->mm_utilization == 0) return false;
     comparison->peer_utilization = page_utilization(allocator_libc(), trace);
-    time_in_turns(allocator_at(0), trace, &comparison->mm_seconds, &comparison->peer_seconds);
+    turn_t new_turns[] = {{allocator_at(0), &comparison->mm_seconds},
+                          {allocator_libc(), &comparison->peer_seconds},
+                          {&limit, &comparison->limit_seconds}};
+    time_in_turns(trace, new_turns, sizeof new_turns / sizeof *new_turns);
     /* With no init, an allocator is timed as a peer is: what a replay leaves is freed after it. */
     allocator_t warm = *allocator_at(0);
     mem_reset_brk();
     warm.init(allocator_scoring_pool());
     warm.init = NULL;
-    time_in_turns(&warm, trace, &comparison->mm_warm_seconds,
-                  &comparison->peer_seconds_beside_warm);
+    turn_t warm_turns[] = {{&warm, &comparison->mm_warm_seconds},
+                           {allocator_libc(), &comparison->peer_seconds_beside_warm}};
+    time_in_turns(trace, warm_turns, sizeof warm_turns / sizeof *warm_turns);
     mem_deinit();
     return true;
 }

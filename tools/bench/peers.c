@@ -24,6 +24,7 @@ enum { PEERS = sizeof peers / sizeof *peers };
 typedef struct {
     const peer_t *peer;
     double utilization, log_ratio, log_warm_ratio; /* sums over the traces */
+    double log_share; /* the same for the peer's throughput over the limit's */
 } column_t;
 
 /* What a worker reports, in order. */
@@ -31,7 +32,7 @@ typedef struct {
     {                                                                            \
         &(each)->mm_utilization, &(each)->mm_seconds, &(each)->peer_utilization, \
             &(each)->peer_seconds, &(each)->ops, &(each)->mm_warm_seconds,       \
-            &(each)->peer_seconds_beside_warm                                    \
+            &(each)->peer_seconds_beside_warm, &(each)->limit_seconds            \
     }
 
 int peers_work(const char *peer_name, const char *path) {
@@ -117,9 +118,18 @@ static double print_row(const char *program, const char *path, column_t *columns
         columns[i].log_ratio += log(ratio);
         columns[i].log_warm_ratio +=
             log(comparisons[i].peer_seconds_beside_warm / comparisons[i].mm_warm_seconds);
+        columns[i].log_share += log(comparisons[i].limit_seconds / comparisons[i].peer_seconds);
     }
     putchar('\n');
     return comparisons[0].mm_utilization;
+}
+
+/* Each throughput as a share of the limit's. mm's is from its turns with the first peer. */
+static void print_limit_row(const column_t *columns, size_t count, double traces) {
+    printf("\n%-22s %13.2f", "mean, over the limit",
+           exp((columns[0].log_share + columns[0].log_ratio) / traces));
+    for (size_t i = 0; i < count; i++)
+        printf(" | %11.2f %5s", exp(columns[i].log_share / traces), "");
 }
 
 bool peers_compare(const char *program, const char *folder) {
@@ -142,12 +152,15 @@ bool peers_compare(const char *program, const char *folder) {
         printf("\n%-22s %13s", "mean, both warm", "");
         for (size_t i = 0; i < count; i++)
             printf(" | %11s %5.2f", "", exp(columns[i].log_warm_ratio / (double)measured));
+        print_limit_row(columns, count, (double)measured);
         puts("\n\nA ratio is mm's throughput over the peer's, timed in turns in one process; their"
              "\nmean is geometric. A peer always keeps its heap from one replay to the next. In the"
              "\nrows down to \"mean\", mm starts each replay on a new heap, as a course runs it. In"
              "\nthe row \"both warm\", mm keeps its heap too. A peer's util counts only the pages "
              "that"
-             "\nheld its payloads. The peers are thread-safe, and pay for that. mm.c is not.");
+             "\nheld its payloads. The peers are thread-safe, and pay for that. mm.c is not."
+             "\nThe limit is an allocator that only calls mem_sbrk, and never frees or copies. The"
+             "\nlast row is each one's throughput over the limit's.");
     }
     bool complete = measured == traces.count;
     list_free(&traces);
