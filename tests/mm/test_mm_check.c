@@ -174,7 +174,7 @@ static void test_each_kind_of_word(void) {
     BREAK("the heads of the ready slots", table->ready);
     BREAK("the heads of the runs", table->idle_runs);
     BREAK("the counts of runs", table->runs);
-    BREAK("the count of slots taken", table->taken);
+    BREAK("the count of slots taken", table->popped);
     BREAK("the count of slots freed", table->freed);
     BREAK("the count of idle bytes", table->idle_bytes);
 }

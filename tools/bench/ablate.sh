@@ -16,6 +16,10 @@ for pattern in drift drift-down queue survivors 'survivors --live 1000' shrink p
     # shellcheck disable=SC2086 # a pattern with its options
     "$malloclab" trace gen $pattern -o "$work/$n-${pattern%% *}.rep" >/dev/null
 done
+awk 'BEGIN { print "a 0 100"; n = 50000
+             for (i = 1; i <= n; i++) print "a", i, 48
+             for (i = 1; i <= n; i++) print "f", i
+             print "a 1", 44 * n }' >"$work/0-small-then-large.rep"
 
 # usage: utilizations FOLDER PART. Prints each trace's name, its utilization, and any count of steps.
 utilizations() {
@@ -47,22 +51,24 @@ while IFS='|' read -r name edit; do
                          worst = sprintf("%s, %.0f to %.0f", $1, 100 * $2, 100 * $5) }
         END { print "| " name " |" row sprintf(" %+.0f%% | ", 100 * (exp(steps) - 1)) (most >= 0.01 ? worst : "") " |" }'
 done <<'END'
-runs|s/^    slot_limit = SLOT_MAX;//
-votes|s/votes < (top > LARGE_HEAP ? VOTES_LARGE : VOTES)/false/
-extra votes when no hole fits|s/GROWTH_VOTES = [0-9]*/GROWTH_VOTES = 1/
-filling small holes first|s/bool has_room =/if (header(at) < MARK_GAP) at = find_fit(MARK_GAP); &/
-earlier runs in a large heap|s/LARGE_HEAP = 1 << [0-9]*/LARGE_HEAP = 1 << 30/
-runs that get longer|s/pool ? pool->runs\[class\] : 0/0/
-sweeping before the heap grows|s/sweep_is_due(top + size)/false/
-dissolving runs|s/if (has_many_idle()) dissolve_runs(SCAN_MAX);//
-dissolving around neighbours|s/if (!memchr(&fates.1., SLOT_FREED, slots)) return;/for (size_t i = 1; i < slots; i++) if (fates[i] \&\& fates[i + 1]) return;/
-taking a larger slot|s/at == top && has_many_idle() ? take/false ? take/
-opening no run while many slots are idle|s/!has_many_idle() ? at/true ? at/
-moving a slot that has shrunk|s/4 \* round_up(bytes, GRAIN) >= 3 \* slot/true/
-best fit, in place of first fit|s/if (excess == 0) return block;/if (excess < HEAP_MAX) return block;/
 starting with one list|s/FEW_BLOCKS = [0-9]*/FEW_BLOCKS = 0/
-slack when a block is copied|s/round_up(size + size \/ SLACK, GRAIN)/size/
-sliding over the hole before a block|s/(is_large .. is_full)/is_full/
+best fit, in place of first fit|s/if (excess == 0) return hole;/if (excess < HEAP_MAX) return hole;/
+lowering the directory|s/return directory && hole_before(directory) > size_of(directory);/return false;/
+runs|s/^    slot_limit = SLOT_MAX;//
+votes|s/= is_popular(class) ?/= true ?/
+extra votes when no hole fits|s/VOTES_NO_HOLE = [0-9]*/VOTES_NO_HOLE = 1/
+filling small holes first|s/if (hole && size_of(hole) < RUN_HOLE_MIN) return NULL;/if (hole \&\& size_of(hole) < ROOMY_HOLE) hole = find_fit(ROOMY_HOLE);/
+earlier runs in a large heap|s/LARGE_HEAP = 1 << [0-9]*/LARGE_HEAP = 1 << 30/
+runs that get longer|s/table ? table->runs\[class\] : 0/0/
+sweeping when no hole fits|s/!sweep_is_due(size)/true/
+dissolving runs|s/is_last_try || has_many_idle()/is_last_try/
+dissolving around neighbours|s/if (!memchr(fates, SLOT_FREED, slots)) return;/for (size_t i = 1; i < slots; i++) if (fates[i - 1] \&\& fates[i]) return;/
+taking a larger slot|s/hole ? NULL : borrow_slot(class)/NULL/
+opening no run while many slots are idle|s/return hole ? NULL : borrow_slot(class);/{ void *slot = hole ? NULL : borrow_slot(class); if (slot) return slot; }/
+moving a slot that has shrunk|s/size - round_up(request, GRAIN) <= size \/ SPARE_SHARE/true/
+slack when a block is copied|s/round_up(size + size \/ SLACK_SHARE, GRAIN)/size/
+growing over the hole before a block|s/size > QUICK_COPY ? grow_over_holes/false ? grow_over_holes/
+sliding down between two holes|s/!hole_after(block)) return block;/true) return block;/
 the last block's reserve|s/? 2 \* burst : 0/? 0 : 0/
-sliding down|s/&& block == resized)/\&\& false)/
+sliding the last block down|s/&& block == last_resized)/\&\& false)/
 END
