@@ -52,7 +52,7 @@ while IFS='|' read -r name edit; do
         END { print "| " name " |" row sprintf(" %+.0f%% | ", 100 * (exp(steps) - 1)) (most >= 0.01 ? worst : "") " |" }'
 done <<'END'
 starting with one list|s/FEW_BLOCKS = [0-9]*/FEW_BLOCKS = 0/
-best fit, in place of first fit|s/if (excess == 0) return hole;/if (excess < HEAP_MAX) return hole;/
+best fit, in place of first fit|s/if (excess == 0) return hole;/return hole;/
 lowering the directory|s/return directory && hole_before(directory) > size_of(directory);/return false;/
 runs|s/^    slot_limit = SLOT_MAX;//
 votes|s/= is_popular(class) ?/= true ?/
