@@ -2,7 +2,7 @@
 # What the docs show and list is what the product does.
 . tests/support/lib.sh
 
-sed -n '/^## A worked example/,/^## Runs/p' docs/design.md |
+sed -n '/^### A worked example/,/^## 3/p' docs/design.md |
     sed -n '/^```console/,/^```$/{/^```/!p;}' >"$tmp/example"
 sed -n 's/^mm> //p' "$tmp/example" >"$tmp/in"
 grep -v '^mm> ' "$tmp/example" >"$tmp/shown"

@@ -33,6 +33,61 @@ static void test_large_block_after_a_phase(void) {
     check_done("a large block takes the place of many small ones, and the heap stays");
 }
 
+/* The small blocks open runs, and so move the directory out from among the large ones. */
+static void test_first_move(void) {
+    enum { LARGE = 5000, SMALL_COUNT = 1000 };
+    for (size_t count = FEW_BLOCKS + 10; count < 300; count *= 2) {
+        mem_reset_brk();
+        CHECK(mm_init() == 0);
+        for (size_t i = 0; i < count; i++)
+            blocks[i] = mm_malloc(LARGE);
+        for (size_t i = 0; i < SMALL_COUNT; i++)
+            mm_malloc(32);
+        CHECK(table && mm_check());
+        for (size_t i = 0; i < count; i++)
+            mm_free(blocks[i]);
+        CHECK(mm_malloc(count * LARGE) == blocks[0] && mm_check());
+    }
+    check_done("no later block takes the place where the directory first lay");
+}
+
+/* A few blocks come after the phase. The tightest holes for them lie in the middle of it. */
+static void test_blocks_after_a_phase(void) {
+    for (size_t size = 40; size <= 1000; size += 80) {
+        size_t count = size <= SLOT_MAX ? 20000 : FEW_BLOCKS + FEW_BLOCKS / 2;
+        mem_reset_brk();
+        CHECK(mm_init() == 0);
+        for (size_t i = 0; i < count; i++)
+            blocks[i] = mm_malloc(size);
+        mm_malloc(2000);
+        for (size_t i = 0; i < count; i++)
+            mm_free(blocks[i]);
+        for (size_t i = 0; i < 10; i++)
+            mm_malloc(12);
+        size_t heap_size = mem_heapsize();
+        CHECK(mm_malloc(count * size / 10 * 9) && mem_heapsize() == heap_size && mm_check());
+    }
+    check_done("blocks that come after a phase do not split the room that it left");
+}
+
+static void test_last_block_after_a_phase(void) {
+    enum { COUNT = 20000, SIZE = 48, TOTAL = COUNT * SIZE };
+    for (size_t step = 5000; step < TOTAL; step *= 13) {
+        mem_reset_brk();
+        CHECK(mm_init() == 0);
+        for (size_t i = 0; i < COUNT; i++)
+            blocks[i] = mm_malloc(SIZE);
+        void *buffer = mm_malloc(10000);
+        for (size_t i = 0; i < COUNT; i++)
+            mm_free(blocks[i]);
+        size_t heap_size = mem_heapsize();
+        for (size_t size = 10000 + step; size < TOTAL; size += step)
+            buffer = mm_realloc(buffer, size);
+        CHECK(buffer && mem_heapsize() < heap_size + heap_size / 20 && mm_check());
+    }
+    check_done("a last block that grows takes the room that a phase left before it");
+}
+
 /* The hole before the directory is too small to be worth moving it, until the heap is full. */
 static void test_full_heap(void) {
     enum { SIZE = 300, COUNT = 2 * FEW_BLOCKS };
@@ -42,7 +97,7 @@ static void test_full_heap(void) {
         blocks[i] = mm_malloc(i == FEW_BLOCKS - 1 ? KEPT : SIZE);
     mm_free(blocks[FEW_BLOCKS - 1]);
     mm_free(blocks[FEW_BLOCKS]);
-    CHECK(hole_before(directory) && hole_after(directory) && !should_lower_directory());
+    CHECK(hole_before(directory) && hole_before(directory) < size_of(directory));
     mem_set_limit(mem_heapsize());
     CHECK(mm_malloc(KEPT + SIZE) && mm_check());
     mem_set_limit(MAX_HEAP);
@@ -93,6 +148,9 @@ static void test_whenever_the_heap_grows(void) {
 int main(void) {
     mem_init();
     test_large_block_after_a_phase();
+    test_first_move();
+    test_blocks_after_a_phase();
+    test_last_block_after_a_phase();
     test_full_heap();
     test_growing_block();
     test_whenever_the_heap_grows();

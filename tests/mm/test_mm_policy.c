@@ -41,6 +41,23 @@ static void test_resizing_in_place(void) {
     check_done("realloc uses the top and both neighbours, and shrinks in place");
 }
 
+static void test_shrinking(void) {
+    enum { COUNT = 200, SIZE = 1000, SHRUNK = 400 };
+    void *blocks[COUNT];
+    for (size_t stride = 1; stride < COUNT; stride += COUNT - 2) { /* upwards, and downwards */
+        start();
+        for (size_t i = 0; i < COUNT; i++)
+            blocks[i] = mm_malloc(SIZE);
+        for (size_t i = 0; i < COUNT; i++)
+            CHECK(mm_realloc(blocks[i * stride % COUNT], SHRUNK));
+        size_t heap_size = mem_heapsize();
+        for (size_t i = 0; i < COUNT / 3; i++)
+            mm_malloc(SIZE);
+        CHECK(mem_heapsize() == heap_size && mm_check());
+    }
+    check_done("blocks that shrink by much move together, and leave room for larger ones");
+}
+
 static void test_resizing_in_a_full_heap(void) {
     start();
     void *hole = mm_malloc(5000), *fence = mm_malloc(1000), *last = mm_malloc(1000);
@@ -416,6 +433,7 @@ int main(void) {
     mem_init();
     test_merging();
     test_resizing_in_place();
+    test_shrinking();
     test_resizing_in_a_full_heap();
     test_resizing_into_a_slot();
     test_runs();

@@ -16,10 +16,19 @@ for pattern in drift drift-down queue survivors 'survivors --live 1000' shrink p
     # shellcheck disable=SC2086 # a pattern with its options
     "$malloclab" trace gen $pattern -o "$work/$n-${pattern%% *}.rep" >/dev/null
 done
-awk 'BEGIN { print "a 0 100"; n = 50000
-             for (i = 1; i <= n; i++) print "a", i, 48
-             for (i = 1; i <= n; i++) print "f", i
-             print "a 1", 44 * n }' >"$work/0-small-then-large.rep"
+
+# usage: phase NAME COUNT SIZE EARLY LATE. Allocates COUNT blocks and frees them, and then asks for
+# most of their room at once. EARLY small blocks come before the frees, and LATE ones after them.
+phase() {
+    awk -v count="$2" -v size="$3" -v early="$4" -v late="$5" 'BEGIN {
+        for (i = 0; i < count + early; i++) print "a", i, i < count ? size : 16
+        for (i = 0; i < count; i++) print "f", i
+        for (i = 0; i < late; i++) print "a", i, 8
+        print "a", late, int(0.9 * count * size) }' >"$work/0-$1.rep"
+}
+phase 'small-then-large' 50000 48 1 0
+phase 'large-among-small' 100 5000 1000 0
+phase 'small-twice-then-large' 20000 200 1 20
 
 # usage: utilizations FOLDER PART. Prints each trace's name, its utilization, and any count of steps.
 utilizations() {
@@ -53,7 +62,8 @@ while IFS='|' read -r name edit; do
 done <<'END'
 starting with one list|s/FEW_BLOCKS = [0-9]*/FEW_BLOCKS = 0/
 best fit, in place of first fit|s/if (excess == 0) return hole;/return hole;/
-lowering the directory|s/return directory && hole_before(directory) > size_of(directory);/return false;/
+lowering the directory|s/size_of(directory))) lower_directory();/size_of(directory))) {}/
+hiding the place of the first directory|s/if (hides_hole)/if (false)/
 runs|s/^    slot_limit = SLOT_MAX;//
 votes|s/= is_popular(class) ?/= true ?/
 extra votes when no hole fits|s/VOTES_NO_HOLE = [0-9]*/VOTES_NO_HOLE = 1/
@@ -61,14 +71,15 @@ filling small holes first|s/if (hole && size_of(hole) < RUN_HOLE_MIN) return NUL
 earlier runs in a large heap|s/LARGE_HEAP = 1 << [0-9]*/LARGE_HEAP = 1 << 30/
 runs that get longer|s/table ? table->runs\[class\] : 0/0/
 sweeping when no hole fits|s/!sweep_is_due(size)/true/
+sweeping after most slots were freed|s/!has_freed_most()/true/
 dissolving runs|s/is_last_try || has_many_idle()/is_last_try/
 dissolving around neighbours|s/if (!memchr(fates, SLOT_FREED, slots)) return;/for (size_t i = 1; i < slots; i++) if (fates[i - 1] \&\& fates[i]) return;/
 taking a larger slot|s/hole ? NULL : borrow_slot(class)/NULL/
 opening no run while many slots are idle|s/return hole ? NULL : borrow_slot(class);/{ void *slot = hole ? NULL : borrow_slot(class); if (slot) return slot; }/
-moving a slot that has shrunk|s/size - round_up(request, GRAIN) <= size \/ SPARE_SHARE/true/
+moving a slot or block that has shrunk|s/return needs < has - has \/ SPARE_SHARE;/return false;/
 slack when a block is copied|s/round_up(size + size \/ SLACK_SHARE, GRAIN)/size/
 growing over the hole before a block|s/size > QUICK_COPY ? grow_over_holes/false ? grow_over_holes/
 sliding down between two holes|s/!hole_after(block)) return block;/true) return block;/
 the last block's reserve|s/? 2 \* burst : 0/? 0 : 0/
-sliding the last block down|s/&& block == last_resized)/\&\& false)/
+sliding the last block down|s/if (may_take &&/if (false \&\&/
 END
