@@ -71,9 +71,9 @@ filling small holes first|s/if (hole && size_of(hole) < RUN_HOLE_MIN) return NUL
 earlier runs in a large heap|s/LARGE_HEAP = 1 << [0-9]*/LARGE_HEAP = 1 << 30/
 runs that get longer|s/table ? table->runs\[class\] : 0/0/
 sweeping when no hole fits|s/!sweep_is_due(size)/true/
-sweeping after most slots were freed|s/!has_freed_most()/true/
+sweeping after most slots were freed|s/is_rarely(has_freed_most())/false/
 dissolving runs|s/is_last_try || has_many_idle()/is_last_try/
-dissolving around neighbours|s/if (!memchr(fates, SLOT_FREED, slots)) return;/for (size_t i = 1; i < slots; i++) if (fates[i - 1] \&\& fates[i]) return;/
+dissolving around neighbours|s/if (!memchr(fates, SLOT_TO_HOLE, slots)) return;/for (size_t i = 1; i < slots; i++) if (fates[i - 1] \&\& fates[i]) return;/
 taking a larger slot|s/hole ? NULL : borrow_slot(class)/NULL/
 opening no run while many slots are idle|s/return hole ? NULL : borrow_slot(class);/{ void *slot = hole ? NULL : borrow_slot(class); if (slot) return slot; }/
 moving a slot or block that has shrunk|s/return needs < has - has \/ SPARE_SHARE;/return false;/
