@@ -1,4 +1,4 @@
-/* The directory, which is mm.c's only block of its own, never keeps two large holes apart. */
+/* The directory, and the runs that are unused, never keep two large holes apart. */
 /* gcc cannot see that slot_limit keeps a large constant size from indexing the run table. */
 #pragma GCC diagnostic ignored "-Warray-bounds"
 
@@ -63,11 +63,30 @@ static void test_blocks_after_a_phase(void) {
         for (size_t i = 0; i < count; i++)
             mm_free(blocks[i]);
         for (size_t i = 0; i < 10; i++)
-            mm_malloc(12);
+            mm_malloc(i % 2 ? 12 : size % SLOT_MAX);
         size_t heap_size = mem_heapsize();
         CHECK(mm_malloc(count * size / 10 * 9) && mem_heapsize() == heap_size && mm_check());
     }
     check_done("blocks that come after a phase do not split the room that it left");
+}
+
+/* Each round frees its blocks in a scattered order, keeps one more of their size, and goes on. */
+static void test_rounds(void) {
+    enum { COUNT = 3000, STRIDE = 1237 }; /* a prime that does not divide COUNT */
+    for (size_t size = 32; size <= SLOT_MAX; size += 56) {
+        mem_reset_brk();
+        CHECK(mm_init() == 0);
+        for (int round = 0; round < 5; round++) {
+            for (size_t i = 0; i < COUNT; i++)
+                blocks[i] = mm_malloc(size);
+            for (size_t i = 0; i < COUNT; i++)
+                mm_free(blocks[i * STRIDE % COUNT]);
+            CHECK(mm_check() && mm_malloc(size) && mm_check());
+            mm_free(mm_malloc(COUNT * size / 10 * 9));
+        }
+        CHECK(mem_heapsize() < COUNT * round_up(size, GRAIN) / 10 * 12);
+    }
+    check_done("once no slot is in use, the next request does not take one among the runs");
 }
 
 static void test_last_block_after_a_phase(void) {
@@ -150,6 +169,7 @@ int main(void) {
     test_large_block_after_a_phase();
     test_first_move();
     test_blocks_after_a_phase();
+    test_rounds();
     test_last_block_after_a_phase();
     test_full_heap();
     test_growing_block();

@@ -64,14 +64,14 @@ starting with one list|s/FEW_BLOCKS = [0-9]*/FEW_BLOCKS = 0/
 best fit, in place of first fit|s/if (excess == 0) return hole;/return hole;/
 lowering the directory|s/size_of(directory))) lower_directory();/size_of(directory))) {}/
 hiding the place of the first directory|s/if (hides_hole)/if (false)/
-runs|s/^    slot_limit = SLOT_MAX;//
+runs|s/request - 1 < slot_limit/false/
 votes|s/= is_popular(class) ?/= true ?/
 extra votes when no hole fits|s/VOTES_NO_HOLE = [0-9]*/VOTES_NO_HOLE = 1/
 filling small holes first|s/if (hole && size_of(hole) < RUN_HOLE_MIN) return NULL;/if (hole \&\& size_of(hole) < ROOMY_HOLE) hole = find_fit(ROOMY_HOLE);/
 earlier runs in a large heap|s/LARGE_HEAP = 1 << [0-9]*/LARGE_HEAP = 1 << 30/
 runs that get longer|s/table ? table->runs\[class\] : 0/0/
 sweeping when no hole fits|s/!sweep_is_due(size)/true/
-sweeping after most slots were freed|s/is_rarely(has_freed_most())/false/
+freeing all runs at once|s/if (was_last &&/if (false \&\&/
 dissolving runs|s/is_last_try || has_many_idle()/is_last_try/
 dissolving around neighbours|s/if (!memchr(fates, SLOT_TO_HOLE, slots)) return;/for (size_t i = 1; i < slots; i++) if (fates[i - 1] \&\& fates[i]) return;/
 taking a larger slot|s/hole ? NULL : borrow_slot(class)/NULL/
