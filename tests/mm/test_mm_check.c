@@ -183,7 +183,8 @@ static void test_each_kind_of_word(void) {
 static void scribble(random_t *random) {
     for (uint64_t words = random_between(random, 1, 40); words; words--) {
         offset_t at = (size_t)random_between(random, 0, heap_end / WORD - 1) * WORD;
-        offset_t near[] = {head_of(0), offset_of(table->map), offset_of(record), first, third};
+        offset_t near[] = {head_of(0), round_up(offset_of(table->map), WORD), offset_of(record),
+                           first, third};
         if (words % 4 == 0) at = near[at % 5] + (size_t)random_between(random, 0, 8) * WORD - WORD;
         size_t values[] = {0, at, near[words % 5], get(at) ^ 1U << words % 32,
                            (size_t)random_between(random, 0, UINT32_MAX)};
