@@ -6,9 +6,10 @@ set -u
 status=0
 
 # usage: judge NAME OUTPUT. The fifth op of the trace asks for the size that no earlier one does.
+# lldb shows the helper that is inlined at mm_malloc's start, where that size is called `request`.
 judge() {
     case $2 in
-    *mm_malloc*size=$size*) echo "ok: $1 stops before op 5" ;;
+    *mm_malloc*size=$size* | *mm_malloc*request=$size*) echo "ok: $1 stops before op 5" ;;
     *) printf '%s\nFAIL: %s did not stop before op 5\n' "$2" "$1" && status=1 ;;
     esac
 }
@@ -16,7 +17,8 @@ judge() {
 # usage: judge_attached NAME OUTPUT. An editor sets a breakpoint, and gives the driver no option.
 judge_attached() {
     case $2 in
-    *'a debugger is attached'*mm_malloc*size=*) echo "ok: $1 stops at a breakpoint without --no-fork" ;;
+    *'a debugger is attached'*mm_malloc*size=* | *'a debugger is attached'*mm_malloc*request=*)
+        echo "ok: $1 stops at a breakpoint without --no-fork" ;;
     *) printf '%s\nFAIL: %s did not stop at a breakpoint\n' "$2" "$1" && status=1 ;;
     esac
 }
