@@ -11,12 +11,17 @@ enum { BLOCKS_MAX = 250000, KEPT = 100 };
 
 static void *blocks[BLOCKS_MAX];
 
-/* Starts a heap with one block that stays. Then it allocates many of a size, and frees them. */
-static void run_phase(size_t count, size_t size) {
+static void start(void) {
     mem_reset_brk();
-    CHECK(mm_init() == 0 && mm_malloc(KEPT));
+    CHECK(mm_init() == 0);
+}
+
+static void allocate_blocks(size_t count, size_t size) {
     for (size_t i = 0; i < count; i++)
         blocks[i] = mm_malloc(size);
+}
+
+static void free_blocks(size_t count) {
     for (size_t i = 0; i < count; i++)
         mm_free(blocks[i]);
 }
@@ -25,7 +30,10 @@ static void run_phase(size_t count, size_t size) {
 static void test_large_block_after_a_phase(void) {
     for (size_t size = 48; size <= 6000; size *= 5) {
         for (size_t bytes = 12000000; bytes / size > (size_t)2 * FEW_BLOCKS; bytes /= 3) {
-            run_phase(bytes / size, size);
+            start();
+            CHECK(mm_malloc(KEPT));
+            allocate_blocks(bytes / size, size);
+            free_blocks(bytes / size);
             size_t heap_size = mem_heapsize();
             CHECK(mm_malloc(bytes / 12 * 11) && mem_heapsize() == heap_size && mm_check());
         }
@@ -37,15 +45,12 @@ static void test_large_block_after_a_phase(void) {
 static void test_first_move(void) {
     enum { LARGE = 5000, SMALL_COUNT = 1000 };
     for (size_t count = FEW_BLOCKS + 10; count < 300; count *= 2) {
-        mem_reset_brk();
-        CHECK(mm_init() == 0);
-        for (size_t i = 0; i < count; i++)
-            blocks[i] = mm_malloc(LARGE);
+        start();
+        allocate_blocks(count, LARGE);
         for (size_t i = 0; i < SMALL_COUNT; i++)
             mm_malloc(32);
         CHECK(table && mm_check());
-        for (size_t i = 0; i < count; i++)
-            mm_free(blocks[i]);
+        free_blocks(count);
         CHECK(mm_malloc(count * LARGE) == blocks[0] && mm_check());
     }
     check_done("no later block takes the place where the directory first lay");
@@ -55,13 +60,10 @@ static void test_first_move(void) {
 static void test_blocks_after_a_phase(void) {
     for (size_t size = 40; size <= 1000; size += 80) {
         size_t count = size <= SLOT_MAX ? 20000 : FEW_BLOCKS + FEW_BLOCKS / 2;
-        mem_reset_brk();
-        CHECK(mm_init() == 0);
-        for (size_t i = 0; i < count; i++)
-            blocks[i] = mm_malloc(size);
+        start();
+        allocate_blocks(count, size);
         mm_malloc(2000);
-        for (size_t i = 0; i < count; i++)
-            mm_free(blocks[i]);
+        free_blocks(count);
         for (size_t i = 0; i < 10; i++)
             mm_malloc(i % 2 ? 12 : size % SLOT_MAX);
         size_t heap_size = mem_heapsize();
@@ -74,11 +76,9 @@ static void test_blocks_after_a_phase(void) {
 static void test_rounds(void) {
     enum { COUNT = 3000, STRIDE = 1237 }; /* a prime that does not divide COUNT */
     for (size_t size = 32; size <= SLOT_MAX; size += 56) {
-        mem_reset_brk();
-        CHECK(mm_init() == 0);
+        start();
         for (int round = 0; round < 5; round++) {
-            for (size_t i = 0; i < COUNT; i++)
-                blocks[i] = mm_malloc(size);
+            allocate_blocks(COUNT, size);
             for (size_t i = 0; i < COUNT; i++)
                 mm_free(blocks[i * STRIDE % COUNT]);
             CHECK(mm_check() && mm_malloc(size) && mm_check());
@@ -92,13 +92,10 @@ static void test_rounds(void) {
 static void test_last_block_after_a_phase(void) {
     enum { COUNT = 20000, SIZE = 48, TOTAL = COUNT * SIZE };
     for (size_t step = 5000; step < TOTAL; step *= 13) {
-        mem_reset_brk();
-        CHECK(mm_init() == 0);
-        for (size_t i = 0; i < COUNT; i++)
-            blocks[i] = mm_malloc(SIZE);
+        start();
+        allocate_blocks(COUNT, SIZE);
         void *buffer = mm_malloc(10000);
-        for (size_t i = 0; i < COUNT; i++)
-            mm_free(blocks[i]);
+        free_blocks(COUNT);
         size_t heap_size = mem_heapsize();
         for (size_t size = 10000 + step; size < TOTAL; size += step)
             buffer = mm_realloc(buffer, size);
@@ -110,8 +107,7 @@ static void test_last_block_after_a_phase(void) {
 /* The hole before the directory is too small to be worth moving it, until the heap is full. */
 static void test_full_heap(void) {
     enum { SIZE = 300, COUNT = 2 * FEW_BLOCKS };
-    mem_reset_brk();
-    CHECK(mm_init() == 0);
+    start();
     for (size_t i = 0; i < COUNT; i++)
         blocks[i] = mm_malloc(i == FEW_BLOCKS - 1 ? KEPT : SIZE);
     mm_free(blocks[FEW_BLOCKS - 1]);
@@ -125,8 +121,7 @@ static void test_full_heap(void) {
 
 static void test_growing_block(void) {
     enum { START = 100000 };
-    mem_reset_brk();
-    CHECK(mm_init() == 0);
+    start();
     for (size_t i = 1; i < FEW_BLOCKS; i++)
         mm_malloc(KEPT);
     void *buffer = mm_malloc(START);
@@ -143,12 +138,10 @@ static void test_whenever_the_heap_grows(void) {
     size_t moves = 0;
     for (uint64_t seed = 1; seed <= 20; seed++) {
         random_t random = {seed};
-        mem_reset_brk();
-        CHECK(mm_init() == 0);
+        start();
         for (size_t phase = 0; phase < PHASES; phase++) {
             size_t size = (size_t)random_skewed(&random, 8, 2000), heap_size = mem_heapsize();
-            for (size_t i = 0; i < COUNT; i++)
-                blocks[i] = mm_malloc(size);
+            allocate_blocks(COUNT, size);
             for (size_t i = 0; i < COUNT; i++)
                 if (random_between(&random, 0, COUNT)) mm_free(blocks[i]);
             offset_t before = directory;

@@ -100,6 +100,22 @@ static void test_runs(void) {
     check_done("a popular size loses its headers, and its runs are freed when empty");
 }
 
+static void test_emptied_heap(void) {
+    static void *blocks[MANY];
+    for (size_t count = 20; count <= MANY; count *= 4) {
+        for (size_t size = 100; size <= 1000; size *= 10) {
+            start();
+            for (size_t i = 0; i < count; i++)
+                blocks[i] = mm_malloc(size);
+            for (size_t i = 0; i < count; i++)
+                mm_free(blocks[i]);
+            size_t heap_size = mem_heapsize();
+            CHECK(mm_malloc(count * size) && mem_heapsize() == heap_size && mm_check());
+        }
+    }
+    check_done("the directory and the map do not split up an emptied heap");
+}
+
 /* Grows buffers in small steps beside other blocks. Returns bytes moved over their final size. */
 static size_t copying_factor(size_t count, bool others_stay) {
     void *buffers[BUFFERS_MAX] = {0}, *other = NULL;
@@ -437,6 +453,7 @@ int main(void) {
     test_resizing_in_a_full_heap();
     test_resizing_into_a_slot();
     test_runs();
+    test_emptied_heap();
     test_copying_is_linear();
     test_small_heap();
     test_empty_run();
