@@ -108,18 +108,18 @@ static void test_lists(void) {
     CATCHES(put(third + WORD, 3), "bad prev");
     CATCHES(put(third + WORD, first), "bad prev");
     CATCHES(put(third, first), "a cycle");
-    CATCHES(unlink_node(second), "lists and the free blocks differ");
-    CATCHES(detach_in_a_ring(), "lists and the free blocks differ");
+    CATCHES(unlink_node(second), "the lists miss");
+    CATCHES(detach_in_a_ring(), "the lists miss");
     CATCHES(move_to_other_list(), "wrong list");
     CATCHES(link_node(head_for(BIG), busy), "not free");
-    CATCHES(list_an_impostor(), "lists and the free blocks differ");
+    CATCHES(list_an_impostor(), "more than is free");
     CATCHES(nonempty ^= UINT64_C(1) << list_for(BIG), "list is hidden");
 }
 
 static void test_runs(void) {
     CATCHES(record->span -= SLOT, "bad class or span");
     CATCHES(record->idle++, "not linked as it says");
-    CATCHES(record->idle = 0, "slots have been lost");
+    CATCHES(record->idle = 0, "more than is free");
     CATCHES(table->ready[1] = 3, "leads to no slot");
     CATCHES(table->ready[1] = (word_t)busy, "leads to no slot");
     CATCHES(put(ready, ready + GRAIN), "leads to no slot");
@@ -128,7 +128,7 @@ static void test_runs(void) {
     CATCHES(put(ready, run + SLOT), "both ready and idle");
     CATCHES(put(ready, NONE), "slots have been lost");
     CATCHES(table->ready[CLASS] = (word_t)get(ready), "slots have been lost");
-    CATCHES(unlink_node(oldest_idle(record, CLASS)), "lists and the free blocks differ");
+    CATCHES(unlink_node(oldest_idle(record, CLASS)), "the lists miss");
     CATCHES(move_to_other_class(), "no slot of its class");
     CATCHES(table->map[mark_from(run) / MARK_GAP] += 1 << CLASS_BITS, "run map is wrong");
     CATCHES(table->map[mark_from(run) / MARK_GAP] |= (1 << CLASS_BITS) - 1, "bad class");
