@@ -1,4 +1,4 @@
-# compile.mk - compiles our own code. The allocator is compiled by malloclab, in course/build.
+# compile.mk - compiles our own code. The allocator is compiled by malloclab, in course/compile.
 
 .PHONY: FORCE start allocator
 .DELETE_ON_ERROR:
@@ -42,7 +42,7 @@ DRIVER_PARTS = driver/run driver/heap driver/journal driver/analysis driver/repo
                $(basename $(wildcard baselines/*.c baselines/book/*.c))
 TRACE_PARTS = cli/trace lib/base lib/trace
 LAB_PARTS = cli cli/project $(wildcard cli/class cli/grade cli/pack) course/csource course/facts \
-            course/probe course/build course/handin lib/process lib/scorecard $(TRACE_PARTS)
+            course/probe course/compile course/handin lib/process lib/scorecard $(TRACE_PARTS)
 objects = $(patsubst %,$(OBJ)/$(1)/%.o,$(2))
 
 # Unless the user has chosen flags, only code that works for each op is worth the time to optimize.

@@ -2,7 +2,7 @@
 #ifndef HANDIN_HANDIN_H
 #define HANDIN_HANDIN_H
 
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 #include "lib/scorecard/scorecard.h"
 
 /* A line of `FILE:LINE: PROBLEM` for each of the course's rules that a file breaks. */

@@ -1,6 +1,6 @@
 /*
- * hooks.h - what the second copy of mm.c calls. course/build/instrument.c sends the compiler's,
- * libc's and memlib's calls here, and course/build/annotate.c adds the calls of the last two.
+ * hooks.h - what the second copy of mm.c calls. course/compile/instrument.c sends the compiler's,
+ * libc's and memlib's calls here, and course/compile/annotate.c adds the calls of the last two.
  */
 #ifndef JOURNAL_HOOKS_H
 #define JOURNAL_HOOKS_H

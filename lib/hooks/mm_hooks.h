@@ -1,5 +1,5 @@
 /*
- * mm_hooks.h - mm.c's functions, whatever their types in the file. course/build fills this in.
+ * mm_hooks.h - mm.c's functions, whatever their types in the file. course/compile fills this in.
  *
  * It is read after the student's macros and types, so it uses no name that they might have taken.
  */

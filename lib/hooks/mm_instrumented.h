@@ -2,7 +2,7 @@
  * mm_instrumented.h - the second copy of mm.c, whose loads, stores, calls and loops report to the
  * driver.
  *
- * course/build fills this in. Like mm_hooks.h, it uses no name that a student might have taken.
+ * course/compile fills this in. Like mm_hooks.h, it uses no name that a student might have taken.
  */
 #ifndef HOOKS_MM_INSTRUMENTED_H
 #define HOOKS_MM_INSTRUMENTED_H

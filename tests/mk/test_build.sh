@@ -151,7 +151,7 @@ finish "make help lists each target of the top Makefile"
 
 cd "$tmp" || exit
 layers=$root/tests/support/check-layers.sh
-mkdir -p tree/lib/base tree/driver/run tree/tools/tracetool tree/course/build tree/other
+mkdir -p tree/lib/base tree/driver/run tree/tools/tracetool tree/course/compile tree/other
 echo '#include "lib/base/base.h"' >tree/driver/run/up.c
 run sh "$layers" tree
 exits 0
@@ -163,7 +163,7 @@ if command -v nm >/dev/null && command -v tsort >/dev/null; then
     warns 'need each other'
 fi
 echo '#include "driver/run/run.h"' |
-    tee tree/lib/base/down.c tree/course/build/across.c tree/other/lost.c >tree/tools/tracetool/far.c
+    tee tree/lib/base/down.c tree/course/compile/across.c tree/other/lost.c >tree/tools/tracetool/far.c
 run sh "$layers" tree
 exits 1
 for file in down.c:1 far.c:1 across.c:1 lost.c; do warns $file; done

@@ -31,8 +31,8 @@ mdriver.c        driver/cli
 course/csource   lib/process
 course/facts     course/csource
 course/probe     course/facts
-course/build     course/facts
-course/handin    course/build lib/scorecard
+course/compile   course/facts
+course/handin    course/compile lib/scorecard
 cli/project      course/probe course/handin
 cli/trace        lib/trace lib/hooks config.h
 cli/class        course/csource

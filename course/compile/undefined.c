@@ -1,4 +1,4 @@
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 list_t undefined_names(const char *messages) {
     static const char *const leads[] = {"undefined reference to `", "undefined reference to '",

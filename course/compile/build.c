@@ -1,4 +1,4 @@
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 /* The work on one file. Its three parts run side by side, and each leaves one file. */
 typedef struct {

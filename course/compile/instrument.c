@@ -4,7 +4,7 @@
  * needed. It also puts a label at each line, so that the driver needs no tool to read debugging
  * data.
  */
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 #define FILE_NAME "the-allocator"
 

@@ -1,6 +1,6 @@
-/* build.h - from any mm.c to a driver that runs it. */
-#ifndef BUILD_BUILD_H
-#define BUILD_BUILD_H
+/* compile.h - from any mm.c to a driver that runs it. */
+#ifndef COMPILE_COMPILE_H
+#define COMPILE_COMPILE_H
 
 #include "course/facts/facts.h"
 

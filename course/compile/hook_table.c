@@ -1,4 +1,4 @@
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 enum { TEAM_FIELDS = 5 };
 

@@ -1,4 +1,4 @@
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 static void write_pair(const char *folder, const char *mm, const char *memlib) {
     path_make_folder(folder);

@@ -2,7 +2,7 @@
  * Adds calls to a C file that report its arguments, assignments, conditions and results, all on the
  * lines that they were on. It reads only tokens, so on unusual code the result may not compile.
  */
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 const char annotate_prelude[] =
     "void mm_hook_note(int, int, const char *, int, __SIZE_TYPE__);\n"

@@ -1,4 +1,4 @@
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 static void add_pair(char **code, const char *name, const char *value) {
     if (value && *value) text_add(code, "    \"%s\", %s,\n", name, text_literal(value));

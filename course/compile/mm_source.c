@@ -1,4 +1,4 @@
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 /* The nearest that an attempt has come, for the message if none succeeds. */
 typedef struct {

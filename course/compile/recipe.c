@@ -1,4 +1,4 @@
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 /* The two copies are compiled at the same time, so each process has a file of its own. */
 char *recipe_compile(const recipe_t *recipe, const char *source, const char *flags, char **output) {

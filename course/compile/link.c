@@ -1,4 +1,4 @@
-#include "course/build/build.h"
+#include "course/compile/compile.h"
 
 /* ---- The libraries --------------------------------------------------------------------------- */
 
