@@ -51,7 +51,7 @@ clean:
 	    echo 'build/handin is kept, as its mm.c may hold your work.'; \
 	    find build/. ! -name . -prune ! -name handin -exec rm -rf {} +; \
 	else rm -rf build; fi
-	@rm -f mdriver malloclab tracetool
+	@rm -rf mdriver.dSYM && rm -f mdriver malloclab tracetool
 
 help:
 	@sed -n 's/^## \{0,1\}//p' Makefile $(wildcard mk/extras.mk)

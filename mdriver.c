@@ -39,6 +39,8 @@ static void print_results(const options_t *options, const results_t *results, si
     case TASK_COMPARE: layout_comparison(results, count, &options->printing); break;
     case TASK_JSON: json_results(results, count, options->with_reports, options->out); break;
     case TASK_GRADESCOPE: {
+        caveats_no_mark(results->judged, stderr);
+        if (!judge_gives_mark(results->judged)) break; /* any result would be taken for a mark */
         scorecard_t card = json_scorecard(results);
         autograders_gradescope(&card, options->out);
         scorecard_free(&card);
@@ -70,7 +72,7 @@ static int exit_status(const options_t *options, const results_t *results, size_
     const judgement_t *judged = results->judged;
     bool has_failed =
         judged->refusal || results->main != NOWHERE || is_any_baseline_broken(results, count);
-    if (judged->totals.bad_traces) return EXIT_USAGE;
+    if (judged->totals.bad_traces || !judge_gives_mark(judged)) return EXIT_USAGE;
     return has_failed && !options->printing.for_grader ? EXIT_ALLOCATOR : EXIT_SUCCESS;
 }
 

@@ -21,6 +21,8 @@
 
 enum { LEAD = 16 }; /* a course's heap comes from malloc: aligned to this, but not to a page */
 
+enum { COURSE_PAGE = 4096 }; /* on x86; an ARM machine's pages may have 16 or 64 KiB */
+
 enum { PRIVATE_MEMORY = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE };
 
 static size_t limit = MAX_HEAP, used, refusals;
@@ -34,6 +36,8 @@ static void *failure = (void *)-1;
 static bool costly, is_lenient;
 static void *(*other_reset)(void);
 static size_t (*other_size)(void);
+
+static size_t system_page(void) { return (size_t)sysconf(_SC_PAGESIZE); }
 
 static _Noreturn void give_up(void) {
     fprintf(stderr, "memlib: cannot map a heap of %zu bytes: %s\n", limit, strerror(errno));
@@ -57,7 +61,7 @@ static void look_for_stray(const unsigned char *from, const unsigned char *to) {
 /* Makes the guarded heap writable and dirty up to the end of the page that holds `end`. */
 static void expose(const unsigned char *end) {
     if (end <= writable_end) return;
-    size_t page = mem_pagesize(), bytes = ((size_t)(end - writable_end) + page - 1) / page * page;
+    size_t page = system_page(), bytes = ((size_t)(end - writable_end) + page - 1) / page * page;
     protect(writable_end, writable_end + bytes, PROT_READ | PROT_WRITE);
     size_t edge = used > MEM_THOROUGH_BYTES && bytes > 2 * page ? page : 0;
     memset(writable_end, MEM_DIRT_BYTE, edge ? edge : bytes);
@@ -70,7 +74,7 @@ void mem_init(void) {
     if (other_reset) return;
     void *again = mapping;
     mem_deinit();
-    size_t page = mem_pagesize();
+    size_t page = system_page();
     errno = ENOMEM;
     if (limit > SIZE_MAX - 4 * page) give_up();
     size_t lead = !wanted_address ? LEAD : wanted_address % page ? wanted_address % page : page;
@@ -94,7 +98,7 @@ void mem_deinit(void) {
 void mem_reset_brk(void) {
     if (other_reset) start = other_reset();
     if (writable_end)
-        protect(mapping + mem_pagesize(), mapping + mapping_size, PROT_READ | PROT_WRITE);
+        protect(mapping + system_page(), mapping + mapping_size, PROT_READ | PROT_WRITE);
     writable_end = NULL;
     stray = NULL;
     used = refusals = 0;
@@ -103,7 +107,7 @@ void mem_reset_brk(void) {
 void mem_reset_guarded(void) {
     mem_reset_brk();
     if (is_lenient || other_reset) return;
-    writable_end = mapping + mem_pagesize();
+    writable_end = mapping + system_page();
     protect(writable_end, mapping + mapping_size, PROT_READ);
     expose(start);
 }
@@ -161,7 +165,11 @@ void *mem_heap_hi(void) { return start + used - 1; }
 
 size_t mem_heapsize(void) { return other_size ? other_size() : used; }
 
-size_t mem_pagesize(void) { return (size_t)sysconf(_SC_PAGESIZE); }
+size_t mem_pagesize(void) { return COURSE_PAGE; }
+
+int mem_getpagesize(void) { return COURSE_PAGE; }
+
+long mem_sysconf(int name) { return name == _SC_PAGESIZE ? COURSE_PAGE : sysconf(name); }
 
 void mem_delegate(void *(*reset)(void), size_t (*size)(void)) {
     other_reset = reset;

@@ -15,7 +15,7 @@ void *mem_sbrk(MEM_INCREMENT incr); /* the old break, or (void *)-1 with errno s
 void *mem_heap_lo(void);            /* the heap's first byte */
 void *mem_heap_hi(void);            /* its last byte, not one past it */
 size_t mem_heapsize(void);
-size_t mem_pagesize(void);
+size_t mem_pagesize(void); /* 4096 on every machine, as on a course's */
 
 /* For drivers. */
 void mem_init(void);
@@ -28,6 +28,10 @@ void *mem_memcpy(void *to, const void *from, size_t size);
 void *mem_memset(void *to, int byte, size_t size);
 unsigned long long mem_read(const void *address, size_t size);
 void mem_write(void *address, unsigned long long value, size_t size);
+
+/* The build sends an allocator's getpagesize and sysconf here. They agree with mem_pagesize. */
+int mem_getpagesize(void);
+long mem_sysconf(int name);
 
 /* The rest is in no course's memlib, so an mm.c that uses it cannot be handed in. */
 

@@ -32,6 +32,14 @@ void arguments_print_help(unsigned sets);
 /* Whether a word may be a name that was mistyped. */
 bool arguments_is_near(const char *word, const char *name);
 
+/* ---- debugger.c: starts gdb or lldb so that it stops in the user's own function. */
+
+/* "gdb" or "lldb". Fatal if there is neither. */
+const char *debugger_choose(void);
+
+/* The words that go before those of a driver for this file. */
+list_t debugger_words(const char *debugger, const mm_source_t *mm);
+
 /* ---- driver.c: the subcommands that build a driver for the user's file, and run it. */
 
 int driver_score(const command_line_t *line);

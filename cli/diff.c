@@ -191,6 +191,9 @@ int diff_run(const project_t *project, const char *old) {
     for (version_t *version = diff.versions; version < diff.versions + VERSIONS; version++) {
         progress_say("scoring %s", version->name);
         version->judged = run_version(version, "steps", &(list_t){0});
+        if (!*version->judged.not_judged) continue;
+        paragraph_write(stdout, 0, "%s", version->judged.not_judged);
+        return EXIT_USAGE;
     }
     time_both(&diff);
     print_diff(&diff);

@@ -8,15 +8,11 @@ static int run_words(const list_t *words, const char *const *variables) {
         .status;
 }
 
-static list_t driver_words(const project_t *project, bool is_brief) {
-    build_t build = project_build(project);
-    build.is_brief = is_brief;
-    return project_command(project, link_in_scratch(&build));
-}
-
-/* The driver as malloclab's own commands call it. */
-static list_t short_driver_words(const project_t *project, const command_line_t *line) {
-    list_t words = driver_words(project, true);
+/* The driver as malloclab's own commands call it. The build is carried out here. */
+static list_t short_driver_words(const project_t *project, const command_line_t *line,
+                                 build_t *build) {
+    build->is_brief = true;
+    list_t words = project_command(project, link_in_scratch(build));
     list_add(&words, "--short");
     if (line->typed) list_take(&words, must_format("--typed=%s", line->typed));
     return words;
@@ -27,7 +23,8 @@ static list_t short_driver_words(const project_t *project, const command_line_t 
  */
 static int run_driver(const command_line_t *line, const char *options, size_t first) {
     project_t project = project_find(line, true);
-    list_t words = short_driver_words(&project, line), own = command_words(options);
+    build_t build = project_build(&project);
+    list_t words = short_driver_words(&project, line, &build), own = command_words(options);
     list_extend(&words, &own);
     list_extend(&words, &line->options);
     for (size_t i = first; i < line->operands.count; i++) {
@@ -56,22 +53,25 @@ int driver_show(const command_line_t *line) {
 
 int driver_classic(const command_line_t *line) {
     project_t project = project_find(line, true);
-    list_t words = driver_words(&project, false);
+    build_t build = project_build(&project);
+    list_t words = project_command(&project, link_in_scratch(&build));
     list_extend(&words, &line->operands);
     return run_words(&words, NULL);
 }
 
-/* The file is compiled without optimization, so that the debugger sees every variable. */
+/* The file is compiled without optimization, so that the debugger sees every variable and macro. */
 int driver_debug(const command_line_t *line) {
-    bool has_gdb = command_exists("gdb");
-    if (!has_gdb && !command_exists("lldb"))
-        fatal("this needs gdb or lldb, and neither is installed");
+    const char *debugger = debugger_choose();
     project_t project = project_find(line, true);
     if (*project.runner)
         fatal("a debugger cannot follow a program under %s; add --m64", project.runner);
-    project.settings.mm_defines = must_format("-O0 -g %s", project.settings.mm_defines);
-    list_t words = command_words(has_gdb ? "gdb -q -ex run --args" : "lldb -o run --"),
-           driver = short_driver_words(&project, line), own = command_words("-a --no-fork -f");
+    const char *compiler = toolchain_driver_compiler(&project.settings, &project.facts);
+    project.settings.mm_defines = must_format(
+        "-O0 -g3 %s %s", toolchain_accepts(compiler, "-g -fdebug-macro") ? "-fdebug-macro" : "",
+        project.settings.mm_defines);
+    build_t build = project_build(&project);
+    list_t driver = short_driver_words(&project, line, &build),
+           words = debugger_words(debugger, &build.source), own = command_words("-a --no-fork -f");
     list_extend(&words, &driver);
     list_extend(&words, &line->options);
     list_extend(&words, &own);
@@ -97,7 +97,7 @@ int driver_build(const command_line_t *line) {
     outfile_insist(&(outfile_t){path, &kind, .cannot_be_forced = true});
     build_t build = project_build(&project);
     unlink(path); /* if the build fails, no driver is left to give an older file's score */
-    outfile_copy(link_in_scratch(&build), path);
+    link_copy_program(link_in_scratch(&build), path);
     printf("Wrote %s, the driver for %s as it is now.\n", path, project.settings.mm);
     return EXIT_SUCCESS;
 }

@@ -32,7 +32,7 @@ static void make_program(const make_call_t *call, bool is_shared) {
     if (!program) return; /* the cache has them now */
     char *draft = path_join(build.recipe.folder, "program");
     link_program(&build, objects, draft);
-    outfile_copy(draft, program);
+    link_copy_program(draft, program);
     if (objects || is_shared) return;
     path_make_folder(path_join(call->build, "handout"));
     outfile_text(path_join(call->build, "handout/facts"), facts_text(&project.facts));

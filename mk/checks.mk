@@ -1,7 +1,7 @@
 # checks.mk - the checks that need more than a compiler. docs/checks.md says what each is for.
 
 .PHONY: lint layers format-check strict portable test-asan test-tsan test-16 test-32 test-debuggers \
-        test-compiler test-pages test-pack fuzz
+        test-compiler test-pages test-pack test-arm64 test-macos test-oldest fuzz
 
 SOURCES = $(wildcard *.c baselines/*.c baselines/*/*.c cli/*.c $(addsuffix /*/*.c,lib course driver cli tools))
 # The students' files in these two folders are written as students write, and are left as they are.
@@ -70,6 +70,9 @@ test-pages:
 
 test-pack:
 	+$(MAKE) test-ours UNIT_TESTS= SCRIPT_TESTS=tests/cli/check-pack.sh
+
+test-arm64 test-macos test-oldest:
+	+$(MAKE) test-ours UNIT_TESTS= SCRIPT_TESTS=tests/platforms/check-$(@:test-%=%).sh
 
 test-compiler:
 	$(call apart,compiler) test UNIT_TESTS= SCRIPT_TESTS='tests/mk/test_build.sh tests/driver/test_journal.sh'

@@ -36,7 +36,7 @@ KIT = $(BIN)/build/kit
 HEADERS = $(wildcard *.h lib/*/*.h baselines/*.h driver/*/*.h course/*/*.h cli/*.h cli/*/*.h tools/*/*.h)
 PAGES = $(patsubst share/pages/%,$(OBJ)/%.inc,$(wildcard share/pages/*))
 
-# A folder's files are compiled as one, which takes a third of the time. A baseline stands alone.
+# A folder's files are compiled as one, which takes under half of the time. A baseline stands alone.
 DRIVER_PARTS = driver/run driver/heap driver/journal driver/analysis driver/report driver/cli \
                lib/base lib/trace lib/scorecard memlib \
                $(basename $(wildcard baselines/*.c baselines/book/*.c))
@@ -52,8 +52,11 @@ QUICK = $(if $(subst -O2 -g,,$(CFLAGS)),,$(if $(filter $(TIMED),$*),,$(if $(filt
 # The book's allocators all define mm_malloc and the rest, so each gets its own name for them.
 RENAMED = $(if $(filter baselines/book/%,$*),-include baselines/baselines.h -DALIGNMENT=book_alignment \
           -Dteam=$(*F)_team $(foreach name,init malloc free realloc,-Dmm_$(name)=$(*F)_$(name)))
-COMPILE = mkdir -p $(@D) && printf '\043include "%s"\n' $(filter %.c,$^) | \
-          $(CC) $(OUR_FLAGS) $(CPPFLAGS) $(CFLAGS) $(QUICK) $(RENAMED) $(1) -x c -c -o $@ -
+# The compiler gets a real file, as debuggers and linkers need its name.
+IS_FOLDER = $(word 2,$(filter %.c,$^))
+UNIT = $(if $(IS_FOLDER),$(@:.o=-all.c),$(filter %.c,$^))
+COMPILE = mkdir -p $(@D) && $(if $(IS_FOLDER),printf '\043include "%s"\n' $(filter %.c,$^) >$(UNIT) &&) \
+          $(CC) $(OUR_FLAGS) $(CPPFLAGS) $(CFLAGS) $(QUICK) $(RENAMED) $(1) -c -o $@ $(UNIT)
 
 .SECONDEXPANSION:
 SOURCES_OF = $(sort $(wildcard $*.c $*/*.c))
@@ -71,8 +74,11 @@ start:
 
 # ---- Libraries. malloclab asks for the second and the third when it needs them.
 
+# Apple's linker only notes where the parts' debugging data is. An installed library has no parts.
+WITHOUT_DEBUG_NOTES = -Wl,-S
 $(OBJ)/driver.o: $(call objects,native,$(DRIVER_PARTS) mdriver)
-	$(call say,LD,driver.o)$(CC) -r -nostdlib -o $@ $^
+	$(call say,LD,driver.o)$(CC) -r -nostdlib -o $@ $^ \
+	    $(if $(findstring apple,$(shell $(CC) -dumpmachine)),$(WITHOUT_DEBUG_NOTES))
 $(OBJ)/driver-32.o: $(call objects,32,$(DRIVER_PARTS) mdriver)
 	$(call say,LD,driver-32.o)$(CC) -m32 -r -nostdlib -o $@ $^
 

@@ -10,16 +10,22 @@ static double seconds_for(const grade_options_t *options) {
 
 void autograder_run(const project_t *project, const grade_options_t *options) {
     double seconds = seconds_for(options);
-    if (handout_lacks_word_size(project))
+    if (project->stands_in)
         fatal(
             "no mark is given, as this machine cannot build and run the course's 32-bit programs. "
-            "That is a fault of the autograder, and not of the submission. Staff: install "
-            "gcc-multilib in its image, or set word_size = 64");
+            "That is a fault of the autograder, and not of the submission. Staff: %s, or set "
+            "word_size = 64",
+            bits32_for_driver(&project->settings, &project->facts).way);
     handout_t handout = handout_of(project, options->starter);
     class_t alone = download_single(options->download);
     choose_files(&alone, &handout);
     scorecard_t result =
         *mark_all(project, &alone, (marking_t){options->starter, seconds, options->is_afresh});
+
+    if (*result.not_judged)
+        fatal("no mark is given. That is a fault of the autograder's machine, which is not like "
+              "the course's, and not of the submission:\n%s",
+              result.summary);
 
     const student_t *student = alone.students;
     char *opening = must_format("%s", table_files_text(student));

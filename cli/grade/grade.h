@@ -22,9 +22,6 @@ course_traces_t handout_traces(const facts_t *facts, const char *record);
 /* If the handout is such a folder, makes the project run the traces that its autograders run. */
 void handout_add_secret_traces(project_t *project);
 
-/* Whether the course builds for 32 bits, and 64 stand in here. */
-bool handout_lacks_word_size(const project_t *project);
-
 /* ---- mark.c: builds and runs the chosen files, and keeps each result in the cache. */
 
 typedef struct {

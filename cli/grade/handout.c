@@ -30,11 +30,6 @@ handout_t handout_of(const project_t *project, const char *starter) {
         {"the starter", "the handout's own mm.c", "the mm.c that comes with malloclab"}};
 }
 
-bool handout_lacks_word_size(const project_t *project) {
-    return facts_is(&project->facts, FACT_WORD_SIZE, "32") &&
-           project->facts.origins[FACT_WORD_SIZE] != ORIGIN_ASSUMED && !project->at_32;
-}
-
 /* ---- A course's own folder ------------------------------------------------------------------- */
 
 static list_t secret_traces(const char *record) {

@@ -196,34 +196,45 @@ static outcome_t run_driver(const marker_t *marker, const student_t *student, co
 static bool passes_at_other_size(const marker_t *marker, const student_t *student) {
     project_t other = marker->project;
     other.at_32 = !other.at_32;
-    other.runner = other.at_32 ? toolchain_runner_32(&other.settings) : other.settings.emulator;
+    other.runner = other.at_32 ? bits32_for_driver(&other.settings, &other.facts).runner
+                               : other.settings.emulator;
     if (!other.runner || build_for(marker, &other, student).status != 0) return false;
     return run_once(marker, &other, student, "--only valid --timeout 1").status == 0;
 }
 
 static const char out_of_time[] = "the time for grading this file ran out";
+static const char not_judged[] = MM_SOURCE_NOT_JUDGED ", and has no mark";
 
 /* A file that fails may do so for a reason that staff should know of. */
 static const char *doubt_about_failure(const marker_t *marker, const student_t *student) {
-    if (handout_lacks_word_size(&marker->project))
+    if (marker->project.stands_in)
         return "it fails at 64 bits, which stand in here for the course's 32";
     if (!passes_at_other_size(marker, student)) return NULL;
     return marker->project.at_32 ? "it passes at 64 bits" : "it passes at 32 bits";
+}
+
+static char *entry_without_driver(const marker_t *marker, const char *messages) {
+    char *reason = must_format(NOT_BUILT "%s", first_error_in(must_format("%s", messages)));
+    if (strstr(messages, MM_SOURCE_NOT_JUDGED))
+        return entry_of(scorecard_not_judged(reason, messages), NULL, not_judged);
+    return entry_of(scorecard_refusal(reason, messages), NULL,
+                    marker->project.stands_in
+                        ? "it does not build at 64 bits, which stand in here for the course's 32"
+                        : NULL);
 }
 
 static char *checked_entry(const marker_t *marker, const student_t *student) {
     bool is_hurried = marker->deadline > 0;
     outcome_t built = build_for(marker, &marker->project, student);
     if (built.is_late && !is_hurried) built = build_for(marker, &marker->project, student);
-    if (built.status) {
-        char *messages = text_replaced(built.errors, must_format("%s/", student->folder), ""),
-             *reason = must_format(NOT_BUILT "%s", first_error_in(must_format("%s", messages)));
-        return entry_of(scorecard_refusal(reason, messages), NULL, NULL);
-    }
+    if (built.status)
+        return entry_without_driver(
+            marker, text_replaced(built.errors, must_format("%s/", student->folder), ""));
     outcome_t ran = run_driver(marker, student, is_hurried ? "score" : "valid");
     const char *doubt = ran.is_late ? out_of_time : NULL;
-    if (!doubt && !is_hurried && scorecard_read(ran.output).errors)
-        doubt = doubt_about_failure(marker, student);
+    scorecard_t result = scorecard_read(ran.output);
+    if (!doubt && *result.not_judged) doubt = not_judged;
+    if (!doubt && !is_hurried && result.errors) doubt = doubt_about_failure(marker, student);
     return entry_of(ran.output, ran.errors, doubt);
 }
 
@@ -256,7 +267,8 @@ static void finish_job(const marker_t *marker, job_t *job) {
     const student_t *student = job->student;
     job->entry = textfile_read(path_join(student->folder, "results.json"), NULL);
     scorecard_t result = result_in(job->entry);
-    if (marker->deadline == 0 && result.valid && (!result.errors || *result.mark_rule)) {
+    if (marker->deadline == 0 && result.valid && !*result.not_judged &&
+        (!result.errors || *result.mark_rule)) {
         progress_say("%zu of %zu are marked; timing %s", marker->done, marker->total,
                      student->file);
         outcome_t timed = run_driver(marker, student, "score");

@@ -31,7 +31,8 @@ void table_print_marks(const void *data, FILE *out) {
         const student_t *student = &marks->class->students[row];
         const scorecard_t *result = &marks->results[row];
         csv_print_text(student->name, ',', out);
-        fprintf(out, "%g,%zu,", result->mark, result->valid);
+        fprintf(out, *result->not_judged ? "," : "%g,", result->mark);
+        fprintf(out, "%zu,", result->valid);
         fprintf(out, result->valid ? "%.2f," : ",", result->utilization);
         fprintf(out, result->kops > 0 ? "%.0f," : ",", result->kops);
         const char *const cells[] = {rules_of(result), result->first_error,
@@ -45,10 +46,11 @@ void table_print_marks(const void *data, FILE *out) {
 
 void table_print_counts(const marks_t *marks) {
     size_t count = marks->class->count, failed = 0, doubtful = 0, lucky = 0, breakers = 0,
-           absent = 0;
+           absent = 0, unjudged = 0;
     for (size_t i = 0; i < count; i++) {
         const student_t *student = &marks->class->students[i];
-        failed += marks->results[i].errors != 0;
+        unjudged += *marks->results[i].not_judged != '\0';
+        failed += marks->results[i].errors && !*marks->results[i].not_judged;
         lucky += marks->results[i].lucky != 0;
         breakers += marks->results[i].rules_broken.count != 0;
         doubtful += student->doubts.count != 0;
@@ -59,8 +61,11 @@ void table_print_counts(const marks_t *marks) {
         printf("%zu broke a rule of the course, as the column rules_broken says.\n", breakers);
     if (absent)
         printf("%zu had no file to mark, and count%s as failed.\n", absent, absent == 1 ? "s" : "");
+    if (unjudged)
+        printf("%zu cannot be judged on this machine, as the column first_error says.\n", unjudged);
+    size_t marked = count - failed - unjudged;
     printf("Of %zu student%s, %zu %s marked, %zu failed, and %zu %s doubtful.\n", count,
-           text_plural(count), count - failed, count - failed == 1 ? "is" : "are", failed, doubtful,
+           text_plural(count), marked, marked == 1 ? "is" : "are", failed, doubtful,
            doubtful == 1 ? "is" : "are");
 }
 
@@ -76,7 +81,8 @@ char *table_files_text(const student_t *student) {
 }
 
 static char *report_on(const student_t *student, const scorecard_t *result) {
-    char *report = must_format("Submission: %s\nIndex: %g\n%s", student->name, result->mark,
+    char *report = must_format("Submission: %s\nIndex: %s\n%s", student->name,
+                               *result->not_judged ? "none" : must_format("%g", result->mark),
                                table_files_text(student));
     if (student->person)
         text_add(&report, "On the roster: %s%s%s\n", student->person->name,

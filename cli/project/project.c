@@ -2,23 +2,25 @@
 
 /* ---- Opening --------------------------------------------------------------------------------- */
 
-/* A ready-made record only guesses at 32 bits, and many courses that use it build for 64. */
+/* Whoever asks for 32 bits by name gets them or an error, and may run the program elsewhere. */
 static void choose_word_size(project_t *project, bool may_emulate) {
     const settings_t *settings = &project->settings;
-    origin_t origin = project->facts.origins[FACT_WORD_SIZE];
     project->runner = settings->emulator;
-    if (!facts_is(&project->facts, FACT_WORD_SIZE, "32") || origin == ORIGIN_ASSUMED) return;
-    const char *runner = toolchain_runner_32(settings);
-    bool runs = runner && (may_emulate || text_is(runner, settings->emulator));
-    project->at_32 = runs || origin == ORIGIN_SET;
-    if (runs) project->runner = runner;
-    if (!project->at_32)
-        note("the course builds for 32 bits, which %s here, so 64 stand in%s",
-             runner ? "do not run" : "cannot be built and run",
-             runner ? "; for 32, add M32=1 and type `qemu-i386 ./mdriver`" : "");
-    else if (runs && !text_is(runner, settings->emulator))
+    if (!bits32_are_required(&project->facts)) return;
+    bits32_t bits = bits32_for_driver(settings, &project->facts);
+    bool runs_unaided = bits.runner && text_is(bits.runner, settings->emulator),
+         runs = runs_unaided || (bits.runner && may_emulate),
+         is_set = project->facts.origins[FACT_WORD_SIZE] == ORIGIN_SET;
+    project->at_32 = runs || *settings->m32 || (is_set && bits.can_build && !may_emulate);
+    project->stands_in = !project->at_32;
+    if (runs) project->runner = bits.runner;
+    if (project->stands_in)
+        note("the course builds for 32 bits, which %s here, so 64 stand in%s%s",
+             bits.can_build ? "do not run" : "cannot be built and run",
+             bits.runner ? "; for 32, " : "", bits.runner ? bits.way : "");
+    else if (runs && !runs_unaided)
         note("32-bit programs run here only under %s, so speeds are lower than the course's",
-             runner);
+             bits.runner);
 }
 
 project_t project_as_given(const char *program, const list_t *given, const char *cache,

@@ -39,6 +39,7 @@ typedef struct {
     const char *folder;    /* the one that holds the user's work */
     bool follows_makefile; /* the user has not named the file, and the handout's Makefile has */
     bool at_32;
+    bool stands_in;     /* the course builds for 32 bits, and 64 are used here in their place */
     const char *runner; /* shell text to put before a program that was built */
 } project_t;
 

@@ -5,6 +5,9 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
+#ifdef __linux__
+#include <sys/syscall.h>
+#endif
 
 #include "lib/hooks/record_log.h"
 
@@ -15,9 +18,17 @@ static volatile pid_t child;
 
 /* ---- Running the program --------------------------------------------------------------------- */
 
+/* The file has no name. An old Linux cannot make one in memory, and there it is on a disk. */
 static int open_log_file(void) {
 #ifdef __linux__
-    return memfd_create("tracetool", MFD_CLOEXEC);
+    int fd = -1;
+#ifdef SYS_memfd_create
+    fd = (int)syscall(SYS_memfd_create, "tracetool", 0);
+#endif
+    FILE *on_disk = fd < 0 ? tmpfile() : NULL;
+    if (on_disk) fd = fileno(on_disk);
+    if (fd >= 0) fcntl(fd, F_SETFD, FD_CLOEXEC);
+    return fd;
 #else
     fatal("record works only on Linux");
 #endif

@@ -18,6 +18,10 @@ static char *warnings_path(const build_t *build) {
     return path_join(build->recipe.folder, "warnings.txt");
 }
 
+static char *some_rules_path(const build_t *build) {
+    return path_join(build->recipe.folder, "some-rules.txt");
+}
+
 /* ---- The recipe ------------------------------------------------------------------------------ */
 
 /* The flags of a ready-made record are only a guess at a course's, and are kept for the hand-in. */
@@ -30,6 +34,7 @@ static char *compile_command(const build_t *build, const char *compiler) {
                     settings->cppflags, settings->cflags, has_flags ? "-O0 " : "",
                     toolchain_flags(compiler, has_flags ? facts->values[FACT_FLAGS] : "", false),
                     settings->chosen_flags, settings->mm_defines);
+    if (record_stands_in(build)) text_add(&command, " " BITS32_STAND_IN_FLAGS);
     if (build->is_shared) /* it runs inside other people's programs */
         text_add(&command, " -O2 -fno-sanitize=all -fPIC -fvisibility=hidden -DMM_WIDE=1");
     list_t defines = facts_defines(facts);
@@ -78,26 +83,27 @@ static void add_course_memlib(recipe_t *recipe, const facts_t *facts) {
 static mm_source_t write_recipe(build_t *build) {
     const settings_t *settings = build->settings;
     recipe_t *recipe = &build->recipe;
-    /* Only the compiler that built the library has the sanitizer's runtime that this needs. */
-    const char *compiler = strstr(settings->cflags, "-fsanitize")
-                               ? settings->compiler
-                               : toolchain_compiler(settings, build->facts);
-    if (build->at_32 && !toolchain_builds_32(compiler))
-        fatal(
-            "%s cannot build 32-bit programs here. On x86-64 Linux, install gcc-multilib (Debian, "
-            "Ubuntu), glibc-devel.i686 (Fedora) or lib32-gcc-libs (Arch). Elsewhere, build for 64",
-            compiler);
+    const char *compiler = toolchain_driver_compiler(settings, build->facts);
+    if (build->at_32 && !bits32_support(settings, compiler).can_build)
+        fatal("%s cannot build 32-bit programs here. To have them, %s. Or add --fact word_size=32 "
+              "(for make, FACT_word_size=32) in the place of --m32, and 64 bits stand in",
+              compiler, bits32_support(settings, compiler).way);
     *recipe = (recipe_t){cache_scratch(),
                          compiler,
                          NULL,
                          must_format("%s%s", compiler, build->at_32 ? " -m32" : ""),
                          {0}};
     build->extras = command_paths(settings->mm_extra);
-    mm_source_t mm = {settings,       build->file,
-                      build->name,    compile_command(build, compiler),
-                      recipe->folder, .has_extras = build->extras.count > 0};
+    mm_source_t mm = {settings,
+                      build->file,
+                      build->name,
+                      compiler,
+                      compile_command(build, compiler),
+                      recipe->folder,
+                      .has_extras = build->extras.count > 0};
     if (access(mm.file, F_OK) != 0) fatal("%s: no such file", mm.path);
     mm_source_load(&mm, build->facts);
+    if (mm.errors_at_64) mm_source_refuse(&mm, mm.errors_at_64);
 
     /* The classic team_t has fields of `char *`. */
     recipe->compile =
@@ -144,14 +150,23 @@ static void compile_plain(const build_t *build) {
         char *assembly = recipe_compile(
             recipe, source, is_memlib ? toolchain_flags(recipe->compiler, memlib_flags, false) : "",
             &output);
-        if (!assembly) fatal("%s does not compile:\n%s", i ? source : build->name, output);
+        if (!assembly)
+            fatal("%s does not compile%s:\n%s", i ? source : build->name,
+                  mm_source_excuse(&build->source), output);
         text_add(&warnings, "%s", output);
         list_take(&assemblies, assembly);
     }
     outfile_text(warnings_path(build), warnings);
     symbols_hide(&assemblies, "mm_", "_in_mm");
     if (!recipe_assemble(recipe, &assemblies, "plain", &output))
-        fatal("%s does not assemble: %s", build->name, output);
+        fatal("%s does not assemble%s: %s", build->name, mm_source_excuse(&build->source), output);
+}
+
+/* If a rule could not be checked, the result has another name, and so stays out of the cache. */
+static void check_rules(const build_t *build, const mm_source_t *mm) {
+    bool is_whole = false;
+    char *broken = build->find_broken_rules(mm, build->facts, &is_whole);
+    outfile_text(is_whole ? product_path(build, MAKE_RULES) : some_rules_path(build), broken);
 }
 
 static bool is_wanted(const build_t *build, size_t product) {
@@ -166,7 +181,7 @@ static void make_product(size_t product, void *data) {
     if (!is_wanted(build, product) || path_is_file(path)) return;
     if (product == MAKE_PLAIN) compile_plain(build);
     if (product == MAKE_INSTRUMENTED) problem = instrument_compile(&build->recipe, work->mm);
-    if (product == MAKE_RULES) outfile_text(path, build->find_broken_rules(work->mm, build->facts));
+    if (product == MAKE_RULES) check_rules(build, work->mm);
     if (problem) outfile_text(path_join(build->recipe.folder, "no-copy.txt"), problem);
 }
 
@@ -203,4 +218,5 @@ void build_objects(build_t *build) {
                          ? textfile_read(path_join(build->recipe.folder, "no-copy.txt"), NULL)
                          : "none was asked for";
     build->broken_rules = textfile_read(product_path(build, MAKE_RULES), NULL);
+    if (!build->broken_rules) build->broken_rules = textfile_read(some_rules_path(build), NULL);
 }

@@ -6,11 +6,12 @@
 
 /* ---- mm_source.c: any mm.c: the headers with which it compiles, and what it then defines. */
 
-/* Set the first six fields. */
+/* Set the first seven fields. */
 typedef struct {
     const settings_t *settings;
     const char *file, *path; /* the one to read, and what it is called in messages */
-    const char *compile; /* a compiler and its flags; mm_source_load adds those for the headers */
+    const char *compiler;
+    const char *compile; /* that and its flags; mm_source_load adds those for the headers */
     const char *work;    /* a folder for the files that this makes */
     bool has_extras;     /* whether other sources may define what this one only declares */
 
@@ -21,6 +22,7 @@ typedef struct {
     bool is_native;                              /* whether it takes the course's own headers */
     const entity_t *functions[FACT_CHECKER + 1]; /* from FACT_INIT on; NULL for one that it lacks */
     const char *unreadable_checker; /* the name of one whose types the driver cannot use, or NULL */
+    const char *errors_at_64;       /* if it compiles only as for a course's 32 bits; or NULL */
 } mm_source_t;
 
 /*
@@ -28,6 +30,14 @@ typedef struct {
  * with the compiler's messages or the mismatch, if no driver could run it.
  */
 void mm_source_load(mm_source_t *mm, const facts_t *facts);
+
+#define MM_SOURCE_NOT_JUDGED "it cannot be judged on this machine"
+
+/* Words to follow "does not compile", if the cause may be this machine; or else "". */
+const char *mm_source_excuse(const mm_source_t *mm);
+
+/* Prints the compiler's errors, and says that the file does not compile. */
+_Noreturn void mm_source_refuse(const mm_source_t *mm, const char *errors);
 
 /* A C expression that calls a checker and is true for a sound heap, and how it reads the result. */
 char *mm_source_check_call(const entity_t *checker, const char *name, const char *line,
@@ -58,7 +68,7 @@ void headers_for_file(const settings_t *settings, const char *folder, const unit
  */
 char *hook_table_code(const mm_source_t *mm, bool is_bare);
 
-/* The -D flags that send the file's calls to our memlib, whatever its header names them. */
+/* The -D flags that send the file's calls to our memlib, whatever their names in the file. */
 char *hook_table_renames(const mm_source_t *mm);
 
 /* ---- recipe.c: compiles an allocator's sources by way of assembly, which can then be edited. */
@@ -75,6 +85,9 @@ typedef struct {
  * Compiles a source to assembly, with more flags, or returns NULL. Gives the compiler's messages.
  */
 char *recipe_compile(const recipe_t *recipe, const char *source, const char *flags, char **output);
+
+/* On ARM a division by zero gives 0. The code calls this instead, to crash as it would on x86. */
+#define RECIPE_DIVIDED_BY_ZERO "mm_hook_divided_by_zero"
 
 /* Makes NAME.o in the recipe's folder from some texts of assembly. Gives the messages. */
 bool recipe_assemble(const recipe_t *recipe, const list_t *assemblies, const char *name,
@@ -117,7 +130,7 @@ typedef struct {
     bool is_brief;         /* the driver sums up the compiler's warnings, after its answer */
     bool on_course_memlib; /* with the course's memlib.c, in the place of ours */
     /* Gives a line for each of the course's rules that the file breaks. May be NULL. */
-    char *(*find_broken_rules)(const mm_source_t *mm, const facts_t *facts);
+    char *(*find_broken_rules)(const mm_source_t *mm, const facts_t *facts, bool *is_whole);
 
     /* What link_program sets, if the file links only without its unused static functions. */
     bool is_bare;
@@ -146,6 +159,9 @@ char *undefined_describe(const build_t *build, const char *name);
 
 /* ---- record.c: what a driver is told of the course and of the file. */
 
+/* Whether the course builds for 32 bits, and this driver has 64 in their place. */
+bool record_stands_in(const build_t *build);
+
 /* C that defines mm_hook_record, which driver/run/course.c reads. */
 char *record_code(const build_t *build);
 
@@ -153,6 +169,9 @@ char *record_code(const build_t *build);
 
 /* Links with some objects or, for NULL, with the library that the build calls for. Fatal if not. */
 void link_program(build_t *build, const char *objects, const char *output);
+
+/* Copies a program, with the folder of debugging data that Apple's tools put beside it. */
+void link_copy_program(const char *from, const char *to);
 
 /* Builds and links in a scratch folder. Returns the program's path. */
 char *link_in_scratch(build_t *build);

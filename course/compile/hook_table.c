@@ -94,7 +94,7 @@ char *hook_table_code(const mm_source_t *mm, bool is_bare) {
 }
 
 char *hook_table_renames(const mm_source_t *mm) {
-    list_t flags = {0};
+    list_t flags = command_words("-Dgetpagesize=mem_getpagesize -Dsysconf=mem_sysconf");
     for (size_t i = 0; i < mm->unit.count; i++) {
         const entity_t *entity = &mm->unit.entities[i];
         fact_t role = facts_role(entity->name, FACT_SBRK, FACT_MEMSET);

@@ -21,8 +21,7 @@ static const char common_flags[] =
 static const char *const instruments[] = {
     CLANG_COVERAGE " -fsanitize=thread -mllvm -tsan-instrument-memory-accesses=0 "
                    "-mllvm -tsan-instrument-func-entry-exit=0 -mllvm -tsan-instrument-atomics=0",
-    CLANG_COVERAGE,
-    "-fsanitize=thread -fsanitize-coverage=trace-pc --param tsan-instrument-func-entry-exit=0"};
+    CLANG_COVERAGE, "-fsanitize=thread -fsanitize-coverage=trace-pc"};
 
 /* The first of each pair may be followed by a size, which then follows the second. */
 static const char *const sized_hooks[][2] = {
@@ -32,6 +31,8 @@ static const char *const sized_hooks[][2] = {
 
 static const char *const hooks[][2] = {{"__sanitizer_cov_trace_pc", "step"},
                                        {"__tsan_init", "ignore"},
+                                       {"__tsan_func_entry", "ignore"},
+                                       {"__tsan_func_exit", "ignore"},
                                        {"__cyg_profile_func_enter", "enter"},
                                        {"__cyg_profile_func_exit", "leave"},
                                        {"memcpy", "copy"},
@@ -167,7 +168,7 @@ static const char *instrument(const recipe_t *recipe, list_t *assemblies) {
                               must_format("%s %s", strstr(recipe->assemble, "-m32") ? "-m32" : "",
                                           instruments[i])))
             flags = instruments[i];
-    if (!flags) return "this compiler cannot instrument code; gcc 6 or clang 14 and later can";
+    if (!flags) return "this compiler cannot instrument code; gcc 7 or clang 14 and later can";
 
     for (size_t i = 0; i < recipe->sources.count; i++) {
         const char *source =

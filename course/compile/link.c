@@ -9,21 +9,28 @@ static uint64_t digest_sources(uint64_t sum, const char *path) {
     return textfile_digest(sum, path);
 }
 
+/* A 32-bit program is all the work of the one compiler that was asked whether it can make one. */
+static const char *linker_for(const build_t *build) {
+    return build->at_32 ? build->recipe.compiler : build->settings->compiler;
+}
+
 /*
  * A library that was not installed is compiled once, by the Makefile's own rule. make cannot take
  * a path with a space, so it runs among links to the sources.
  */
-static char *library_named(const settings_t *settings, const char *name) {
+static char *library_named(const build_t *build, const char *name) {
     static const char *const inputs[] = {"Makefile",  "mk",       "config.h", "memlib.h",
                                          "mm.h",      "memlib.c", "lib",      "driver",
                                          "baselines", "tools",    "share",    "mdriver.c"};
+    const settings_t *settings = build->settings;
+    const char *compiler = linker_for(build);
     char *installed = path_join(settings->kit, name);
     if (path_is_file(installed)) return installed;
     char *folder = cache_scratch(), *library = path_join(folder, name), *output = NULL;
     char *arguments =
-        must_format("CC=%s CPPFLAGS=%s CFLAGS=%s OBJ=. BIN=bin %s", text_quoted(settings->compiler),
+        must_format("CC=%s CPPFLAGS=%s CFLAGS=%s OBJ=. BIN=bin %s", text_quoted(compiler),
                     text_quoted(settings->cppflags), text_quoted(settings->cflags), name);
-    uint64_t key = text_digest(toolchain_digest(settings->compiler), arguments);
+    uint64_t key = text_digest(toolchain_digest(compiler), arguments);
     for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++) {
         char *input = path_join(settings->home, inputs[i]);
         key = digest_sources(key, input);
@@ -40,18 +47,25 @@ static char *library_named(const settings_t *settings, const char *name) {
 
 /* ---- Linking --------------------------------------------------------------------------------- */
 
+/* Where 64 bits stand in for 32, the globals get low addresses if they can, as the heap does. */
+static const char *flags_for_word_size(const build_t *build) {
+    if (build->at_32) return "-m32";
+    bool can_be_low = record_stands_in(build) && toolchain_is_linux(linker_for(build));
+    return can_be_low ? "-no-pie" : "";
+}
+
 static bool try_link(const build_t *build, const char *objects, const char *program,
                      char **output) {
     const settings_t *settings = build->settings;
     char *record = path_join(build->recipe.folder, "record.c");
     outfile_text(record, record_code(build));
-    return command_run(output, "%s %s %s -pthread -I %s -o %s %s %s %s -lm %s", settings->compiler,
+    return command_run(output, "%s %s %s %s -pthread -I %s -o %s %s %s %s -lm %s",
+                       linker_for(build),
                        build->is_shared ? "-shared -fPIC -fvisibility=hidden -Wl,-z,defs,-z,now"
                                         : settings->cflags,
-                       build->at_32 ? must_format("-m32 %s", settings->ldflags) : settings->ldflags,
-                       text_quoted(settings->home), text_quoted(program),
-                       list_quoted(&build->objects), text_quoted(record), objects,
-                       settings->ldlibs);
+                       flags_for_word_size(build), settings->ldflags, text_quoted(settings->home),
+                       text_quoted(program), list_quoted(&build->objects), text_quoted(record),
+                       objects, settings->ldlibs);
 }
 
 /* The second copy must never stand in the way of a score. */
@@ -94,7 +108,7 @@ void link_program(build_t *build, const char *objects, const char *output) {
                           : build->at_32   ? "driver-32.o"
                                            : "driver.o";
     char *messages = NULL;
-    if (!objects) objects = text_quoted(library_named(build->settings, library));
+    if (!objects) objects = text_quoted(library_named(build, library));
     if (try_link(build, objects, output, &messages) ||
         (!build->no_copy && try_link_plain(build, objects, output, &messages))) {
         fputs(messages, stderr);
@@ -109,6 +123,21 @@ void link_program(build_t *build, const char *objects, const char *output) {
     for (size_t i = 0; i < names.count; i++)
         note("%s", undefined_describe(build, names.items[i]));
     exit(EXIT_USAGE);
+}
+
+/* The data in FILE.dSYM has the name of its program too. */
+void link_copy_program(const char *from, const char *to) {
+    static const char *const inside[] = {"Contents/Info.plist", "Contents/Resources/DWARF/"};
+    outfile_copy(from, to);
+    for (size_t i = 0; i < sizeof inside / sizeof *inside; i++) {
+        bool has_name = text_ends(inside[i], "/");
+        char *old =
+                 must_format("%s.dSYM/%s%s", from, inside[i], has_name ? path_file_name(from) : ""),
+             *new = must_format("%s.dSYM/%s%s", to, inside[i], has_name ? path_file_name(to) : "");
+        if (!path_is_file(old)) continue;
+        path_make_folder(path_folder(new));
+        outfile_copy(old, new);
+    }
 }
 
 char *link_in_scratch(build_t *build) {

@@ -182,6 +182,25 @@ static bool attempt_each(mm_source_t *mm, const facts_t *facts, failure_t *failu
            attempt_made_to_match(mm, facts, course, failure);
 }
 
+const char *mm_source_excuse(const mm_source_t *mm) {
+    if (mm->errors_at_64)
+        return must_format(" at 64 bits, so " MM_SOURCE_NOT_JUDGED ". The course builds it for 32, "
+                           "where a size_t is an unsigned int. To have it judged, %s",
+                           bits32_support(mm->settings, mm->compiler).way);
+    bool has_x86_code = strstr(mm->text, "intrin.h>") || strstr(mm->text, "__builtin_ia32_");
+    for (const token_t *at = tokens_of(mm->text, false); at->length; at++)
+        has_x86_code = has_x86_code || token_in(at, " asm __asm __asm__ ");
+    return has_x86_code && !toolchain_is_x86(mm->compiler)
+               ? " here. It has assembly code or the like. If that is for x86, as a course's "
+                 "machine is, " MM_SOURCE_NOT_JUDGED
+               : "";
+}
+
+void mm_source_refuse(const mm_source_t *mm, const char *errors) {
+    fputs(errors, stderr);
+    fatal("%s does not compile%s", mm->path, mm_source_excuse(mm));
+}
+
 void mm_source_load(mm_source_t *mm, const facts_t *facts) {
     message_t why;
     failure_t failure = {0};
@@ -198,6 +217,10 @@ void mm_source_load(mm_source_t *mm, const facts_t *facts) {
         if (attempt_each(mm, facts, &failure)) return;
     }
     if (failure.mismatch) fatal("%s", failure.mismatch);
-    fputs(failure.output, stderr);
-    fatal("%s does not compile", mm->path);
+    if (bits32_are_required(facts) && !strstr(mm->compile, " -m32")) {
+        mm->compile = must_format("%s " BITS32_LOOK_ALIKE_FLAGS, mm->compile);
+        if (attempt_each(mm, facts, &(failure_t){0})) mm->errors_at_64 = failure.output;
+        if (mm->errors_at_64) return;
+    }
+    mm_source_refuse(mm, failure.output);
 }

@@ -4,14 +4,16 @@ static void add_pair(char **code, const char *name, const char *value) {
     if (value && *value) text_add(code, "    \"%s\", %s,\n", name, text_literal(value));
 }
 
+bool record_stands_in(const build_t *build) {
+    return bits32_are_required(build->facts) && !build->at_32 && !build->is_shared;
+}
+
 static bool is_assumed(const build_t *build, fact_t fact) {
     const facts_t *facts = build->facts;
     if (fact == FACT_COMPILER)
         return facts_has(facts, fact) && !facts_is(facts, fact, build->recipe.compiler) &&
                !*build->settings->chosen_compiler;
-    if (fact == FACT_WORD_SIZE)
-        return facts->origins[fact] != ORIGIN_ASSUMED && facts_is(facts, fact, "32") &&
-               !build->at_32;
+    if (fact == FACT_WORD_SIZE) return record_stands_in(build);
     if (fact == FACT_TRACES && !facts_has(facts, FACT_TRACE_FOLDER)) return true;
     return facts->origins[fact] == ORIGIN_ASSUMED;
 }
@@ -39,13 +41,22 @@ static void add_course(char **code, const build_t *build) {
     add_pair(code, "bundled", path_join(settings->home, "traces"));
 }
 
+/* What a 64-bit driver can do, or advise, if a file may need 32 bits. */
+static void add_word_size(char **code, const build_t *build) {
+    const settings_t *settings = build->settings;
+    bits32_t bits = bits32_support(settings, build->recipe.compiler);
+    if (record_stands_in(build)) add_pair(code, "stands_in", "yes");
+    add_pair(code, "way_to_32",
+             bits.runner || record_stands_in(build)
+                 ? bits.way
+                 : "add --fact word_size=32, or use `make FACT_word_size=32`");
+    if (!bits.runner || !settings->again) return;
+    add_pair(code, "retry_at_32", must_format("%s %s", settings->again, text_quoted(build->file)));
+    add_pair(code, "digest", must_format("%" PRIu64, textfile_digest(0, build->file)));
+}
+
 static void add_file(char **code, const build_t *build) {
     const settings_t *settings = build->settings;
-    if (!build->at_32 && settings->again) {
-        add_pair(code, "retry_at_32",
-                 must_format("%s %s", settings->again, text_quoted(build->file)));
-        add_pair(code, "digest", must_format("%" PRIu64, textfile_digest(0, build->file)));
-    }
     for (size_t i = 0; i <= build->extras.count; i++)
         add_pair(code, "source", realpath(i ? build->extras.items[i - 1] : build->file, NULL));
     char *rules = build->broken_rules ? must_format("%s", build->broken_rules) : NULL;
@@ -63,6 +74,7 @@ char *record_code(const build_t *build) {
     char *code = must_format("#include \"lib/hooks/mm_instrumented.h\"\n"
                              "const char *const mm_hook_record[] = {\n");
     add_course(&code, build);
+    if (!build->at_32 && !build->is_shared) add_word_size(&code, build);
     add_file(&code, build);
     text_add(&code, "    0};\n");
     for (size_t i = 0; i < build->stand_ins.count; i++)
@@ -70,6 +82,10 @@ char *record_code(const build_t *build) {
     if (build->no_copy)
         text_add(&code, "const mm_instrumented_t mm_hook_listing_instrumented = {%s};\n",
                  text_literal(build->no_copy));
+    if (!toolchain_is_x86(build->recipe.compiler))
+        text_add(&code,
+                 "#include <signal.h>\n"
+                 "void " RECIPE_DIVIDED_BY_ZERO "(void) { raise(SIGFPE); __builtin_trap(); }\n");
     if (!build->on_course_memlib)
         text_add(&code, "void *(*const mm_hook_reset_heap)(void) = 0;\n"
                         "size_t (*const mm_hook_heap_size)(void) = 0;\n");

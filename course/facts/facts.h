@@ -185,10 +185,17 @@ const char *value_choice(const char *name, const char *value, const char *choice
 /* With or without its parameters' names and a semicolon. */
 const char *value_prototype(const char *name, const char *value);
 
-/* ---- toolchain.c: how near this machine can come to a course's compiler, flags and word size. */
+/* ---- toolchain.c: how near this machine can come to a course's compiler and flags. */
 
 /* The course's compiler if it is installed, or else the one that builds this project. */
 const char *toolchain_compiler(const settings_t *settings, const facts_t *facts);
+
+/* The one that compiles an allocator for our driver. It is the same, but under a sanitizer. */
+const char *toolchain_driver_compiler(const settings_t *settings, const facts_t *facts);
+
+/* What a compiler makes programs for. A course's machine is both. */
+bool toolchain_is_x86(const char *compiler);
+bool toolchain_is_linux(const char *compiler);
 
 #define TOOLCHAIN_OLD_STANDARD "-std=gnu17"
 
@@ -196,8 +203,8 @@ const char *toolchain_compiler(const settings_t *settings, const facts_t *facts)
 bool toolchain_takes_operand(const char *flag, const char *next);
 
 /*
- * Those of some flags that a compiler accepts. Before them come any that a recent compiler needs to
- * read C as a course's older one does. Unless `strict`, warnings are not errors.
+ * Those of some flags that a compiler accepts. Before them come any that it needs to read C as a
+ * course's older one for x86 does. Unless `strict`, warnings are not errors.
  */
 char *toolchain_flags(const char *compiler, const char *flags, bool strict);
 
@@ -210,10 +217,27 @@ bool toolchain_accepts(const char *compiler, const char *flags);
 /* A checksum of which compiler this is: its command, its version and its target. */
 uint64_t toolchain_digest(const char *compiler);
 
-bool toolchain_builds_32(const char *compiler);
+/* ---- bits32.c: whether this machine can build and run 32-bit programs. */
 
-/* What to put before a 32-bit program to run it: "" or an emulator. NULL if there is no way. */
-const char *toolchain_runner_32(const settings_t *settings);
+typedef struct {
+    bool can_build;
+    const char *runner; /* what to put before one: "" or an emulator. NULL if they cannot run */
+    const char *way;    /* what the user can do here to have a file run at 32 bits, as an order */
+} bits32_t;
+
+bits32_t bits32_support(const settings_t *settings, const char *compiler);
+
+/* The same for the compiler that builds a 32-bit driver for a course, and links it. */
+bits32_t bits32_for_driver(const settings_t *settings, const facts_t *facts);
+
+/* A ready-made record only guesses at 32 bits, and many courses that use it build for 64. */
+bool bits32_are_required(const facts_t *facts);
+
+/* Where 64 bits stand in for a course's 32, these warnings are not about the student's work. */
+#define BITS32_STAND_IN_FLAGS "-Wno-pointer-to-int-cast -Wno-int-to-pointer-cast"
+
+/* With these, a compiler for 64 bits takes most C that needs 32. What it makes must not be run. */
+#define BITS32_LOOK_ALIKE_FLAGS "-U__SIZE_TYPE__ -D__SIZE_TYPE__=unsigned '-D_Static_assert(...)='"
 
 /* ---- table.c: a record of facts as the table that the user sees. */
 

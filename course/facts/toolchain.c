@@ -7,25 +7,55 @@ const char *toolchain_compiler(const settings_t *settings, const facts_t *facts)
     return settings->compiler;
 }
 
-uint64_t toolchain_digest(const char *compiler) {
+/* Only the compiler that built the library has the runtime of a sanitizer that is in it. */
+const char *toolchain_driver_compiler(const settings_t *settings, const facts_t *facts) {
+    return strstr(settings->cflags, "-fsanitize") ? settings->compiler
+                                                  : toolchain_compiler(settings, facts);
+}
+
+/* Its target, such as x86_64-linux-gnu, and then its version. */
+static const char *description_of(const char *compiler) {
     static const char *last;
-    static uint64_t digest;
-    if (last && text_is(last, compiler)) return digest;
-    char *version = NULL;
-    if (!command_run(&version, "%s --version && %s -dumpmachine", compiler, compiler))
+    static char *description;
+    if (last && text_is(last, compiler)) return description;
+    if (!command_run(&description, "%s -dumpmachine 2>/dev/null && %s --version", compiler,
+                     compiler))
         fatal("the compiler `%s` does not run; install one, or name another with --cc or CC=",
               compiler);
     last = compiler;
-    return digest = text_digest(text_digest(0, compiler), version);
+    return description;
 }
 
-/* Whether a compiler takes a line of C with some flags. It is asked only once. */
+uint64_t toolchain_digest(const char *compiler) {
+    return text_digest(text_digest(0, compiler), description_of(compiler));
+}
+
+bool toolchain_is_x86(const char *compiler) {
+    const char *target = description_of(compiler);
+    return text_starts(target, "x86_64") || text_starts(target, "amd64") ||
+           (*target == 'i' && target[1] && text_starts(target + 2, "86"));
+}
+
+bool toolchain_is_linux(const char *compiler) {
+    const char *target = description_of(compiler), *word = strstr(target, "linux");
+    return word && word < target + strcspn(target, "\n");
+}
+
+/*
+ * Whether a compiler takes a line of C with some flags. A refusal may have a cause that passes,
+ * such as a missing package, so it is remembered only while this program runs.
+ */
 static bool compiles(const char *compiler, const char *flags, const char *code) {
-    uint64_t key = text_digest(text_digest(toolchain_digest(compiler), flags), code);
-    const char *known = cache_get(key, NULL);
-    if (known) return *known == 'y';
-    bool does = command_run(NULL, "echo '%s' | %s %s -fsyntax-only -x c -", code, compiler, flags);
-    cache_put(key, does ? "y" : "n", 1);
+    static list_t refused;
+    char *command = must_format("echo '%s' | %s %s -fsyntax-only -x c -", code, compiler, flags);
+    uint64_t key = text_digest(toolchain_digest(compiler), command);
+    if (cache_get(key, NULL)) return true;
+    if (list_has(&refused, command)) return false;
+    bool does = command_run(NULL, "%s", command);
+    if (does)
+        cache_put(key, "", 0);
+    else
+        list_take(&refused, command);
     return does;
 }
 
@@ -85,8 +115,8 @@ char *toolchain_flags(const char *compiler, const char *flags, bool strict) {
             toolchain_accepts(compiler, must_format("-Wall %s", flag)))
             text_add(&kept, "%s%s", *kept ? " " : "", flag);
     }
-    return must_format("%s%s", old_dialect(compiler, flags, strict && list_has(&all, "-Werror")),
-                       kept);
+    return must_format("%s%s%s", toolchain_is_x86(compiler) ? "" : "-fsigned-char ",
+                       old_dialect(compiler, flags, strict && list_has(&all, "-Werror")), kept);
 }
 
 char *toolchain_includes(const facts_t *facts) {
@@ -95,28 +125,4 @@ char *toolchain_includes(const facts_t *facts) {
     for (size_t i = 0; i < folders.count; i++)
         text_add(&flags, " -iquote %s", text_quoted(folders.items[i]));
     return flags;
-}
-
-/* That there is none is not kept, as the user may then install what is missing. */
-static const char *program_32(const char *compiler) {
-    char *program = path_join(cache_scratch(), "program");
-    uint64_t key = text_digest(toolchain_digest(compiler), "a 32-bit program");
-    if (cache_get_file(key, program) && chmod(program, 0700) == 0) return text_quoted(program);
-    if (!command_run(NULL,
-                     "printf '#include <errno.h>\\nint main(void) { return errno = 0; }\\n' | "
-                     "%s -m32 -x c - -o %s",
-                     compiler, text_quoted(program)))
-        return NULL;
-    cache_put_file(key, program);
-    return text_quoted(program);
-}
-
-bool toolchain_builds_32(const char *compiler) { return program_32(compiler) != NULL; }
-
-const char *toolchain_runner_32(const settings_t *settings) {
-    const char *program = program_32(settings->compiler),
-               *runners[] = {settings->emulator, "qemu-i386"};
-    for (size_t i = 0; program && i < sizeof runners / sizeof *runners; i++)
-        if (command_run(NULL, "%s %s", runners[i], program)) return runners[i];
-    return NULL;
 }

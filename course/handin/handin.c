@@ -2,14 +2,15 @@
 
 static mm_source_t load(const settings_t *settings, const char *path, const facts_t *facts) {
     const char *compiler = toolchain_compiler(settings, facts);
-    bool at_32 = facts_is(facts, FACT_WORD_SIZE, "32") && toolchain_builds_32(compiler);
+    bool at_32 =
+        facts_is(facts, FACT_WORD_SIZE, "32") && bits32_support(settings, compiler).can_build;
     char *compile = must_format("%s %s%s -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0", compiler,
                                 toolchain_flags(compiler, facts->values[FACT_FLAGS], false),
                                 at_32 ? " -m32" : "");
     list_t defines = facts_defines(facts);
     for (size_t i = 0; i < defines.count; i++)
         text_add(&compile, " -D%s", defines.items[i]);
-    mm_source_t mm = {settings, path, path, compile, .work = cache_scratch()};
+    mm_source_t mm = {settings, path, path, compiler, compile, .work = cache_scratch()};
     mm_source_load(&mm, facts);
     return mm;
 }
@@ -51,14 +52,20 @@ void handin_write(const settings_t *settings, const facts_t *facts, const char *
 
     char *folder = cache_scratch();
     trial_t trial = {settings, facts, &mm, path_join(folder, "mm.c"), NULL, {0}};
-    if (facts_is(facts, FACT_WORD_SIZE, "32")) trial.runner = toolchain_runner_32(settings);
+    if (facts_is(facts, FACT_WORD_SIZE, "32"))
+        trial.runner = bits32_for_driver(settings, facts).runner;
     if (!facts_has(facts, FACT_FOLDER)) headers_for_course(folder, facts);
     outfile_text(trial.file, adapt(settings, &mm, facts, &trial.lines));
 
-    trial_compile(&trial);
+    bool compiles = trial_compile(&trial);
     trial_exports(&trial);
-    contract_try(&trial, runs_on_our_memlib(&trial));
-    runs_on_course_memlib(&trial);
+    const char *driver = compiles ? runs_on_our_memlib(&trial) : NULL;
+    if (driver) {
+        contract_try(&trial, driver);
+        runs_on_course_memlib(&trial);
+    } else {
+        puts("skipped: all other checks that run the file");
+    }
     trial_format(&trial);
     bool runs_driver = own_driver_is_wanted(&trial);
     if (runs_driver) own_driver_run(&trial);

@@ -5,8 +5,11 @@
 #include "course/compile/compile.h"
 #include "lib/scorecard/scorecard.h"
 
-/* A line of `FILE:LINE: PROBLEM` for each of the course's rules that a file breaks. */
-char *rules_broken(const mm_source_t *mm, const facts_t *facts);
+/*
+ * A line of `FILE:LINE: PROBLEM` for each of the course's rules that a file breaks. Says whether
+ * all of them could be checked.
+ */
+char *rules_broken(const mm_source_t *mm, const facts_t *facts, bool *is_whole);
 
 /*
  * Checks the settings' file. `result` is put in place last, so a failure, which is fatal, leaves

@@ -28,30 +28,83 @@ static const char *last_lines(const char *text) {
     return start;
 }
 
-static _Noreturn void give_up_after(const char *output, const char *verdict) {
+/* ---- A machine that is not like the course's --------------------------------------------------
+ */
+
+static bool is_unlike_course(const trial_t *trial) {
+    const char *compiler = trial->mm->compiler;
+    return trial_stands_in(trial) || !toolchain_is_x86(compiler) || !toolchain_is_linux(compiler);
+}
+
+/*
+ * A Makefile may have -m32 anywhere, so a script takes the compiler's place and drops it there.
+ * Returns the shell text that runs make with that script.
+ */
+static char *make_for_this_machine(const trial_t *trial) {
+    list_t named = command_words(trial->facts->values[FACT_COMPILER]);
+    const char *course_compiler = named.count ? named.items[0] : "cc", *path = getenv("PATH"),
+               *folder = cache_scratch(),
+               *script = path_join(folder, path_file_name(course_compiler));
+    outfile_text(script, must_format("#!/bin/sh\nfor word; do\n    shift\n"
+                                     "    [ \"$word\" = -m32 ] || set -- \"$@\" \"$word\"\ndone\n"
+                                     "PATH=%s exec %s %s \"$@\" -w\n",
+                                     text_quoted(path ? path : ""), trial->mm->compiler,
+                                     toolchain_flags(trial->mm->compiler, "", false)));
+    chmod(script, S_IRWXU);
+    if (trial_stands_in(trial))
+        puts("The course's own driver is built without -m32, as 32-bit programs cannot run here.");
+    return must_format("PATH=%s:\"$PATH\" make %s", text_quoted(folder),
+                       *course_compiler == '/' ? must_format("CC=%s", path_file_name(script)) : "");
+}
+
+/* ---- Building and running ---------------------------------------------------------------------
+ */
+
+/* `doubt` says why the failure need not be the file's. With none, it is fatal. */
+static void report_failure(const char *output, const char *verdict, const char *doubt) {
     fflush(stdout);
     fputs(last_lines(output), stderr);
-    trial_give_up(must_format("the course's own driver %s", verdict));
+    if (!doubt) trial_give_up(must_format("the course's own driver %s", verdict));
+    paragraph_write(stdout, 0, "skipped: the course's own driver, which %s here. %s", verdict,
+                    doubt);
 }
 
 /* An old object file in the copy looks as new as the allocator, so -B makes all of them again. */
+static bool build_in(const trial_t *trial, const char *copy, const char *driver, char **output) {
+    const char *folder = text_quoted(trial->facts->values[FACT_FOLDER]);
+    path_make_folder(copy);
+    return command_run(
+        output,
+        "cd %s && cp -RL %s/. .; chmod -R u+w . && { cp %s/../*.mk %s/../[Mm]ake* .. "
+        "2>/dev/null; cp %s %s; } && rm -f %s && "
+        "env -u MAKEFLAGS -u MAKELEVEL %s -B %s",
+        text_quoted(copy), folder, folder, folder, text_quoted(trial->file),
+        quoted_fact(trial->facts, FACT_ALLOCATOR, "mm.c"), driver,
+        is_unlike_course(trial) ? make_for_this_machine(trial) : "make", driver);
+}
+
+static const char *verdict_of(const outcome_t *ran) {
+    if (ran->is_late) return "did not finish";
+    if (ran->status > 128) return must_format("crashed (%s)", strsignal(ran->status - 128));
+    if (ran->status) return must_format("ended with status %d", ran->status);
+    return strstr(ran->output, "ERROR") ? "reported an error" : NULL;
+}
+
 void own_driver_run(const trial_t *trial) {
     enum { SECONDS = 900 };
     const facts_t *facts = trial->facts;
-    const char *folder = facts->values[FACT_FOLDER],
-               *copy = path_join(cache_scratch(), "up/handout"),
-               *driver = quoted_fact(facts, FACT_DRIVER, "mdriver");
+    const char *copy = path_join(cache_scratch(), "up/handout"),
+               *driver = quoted_fact(facts, FACT_DRIVER, "mdriver"),
+               *doubt = trial_stands_in(trial) ? "That was at 64 bits, and says nothing about 32."
+                        : is_unlike_course(trial)
+                            ? "It was written for x86 Linux, so the cause may be this machine."
+                            : NULL;
     char *output = NULL;
-    path_make_folder(copy);
     progress_say("running the course's own driver");
-    if (!command_run(&output,
-                     "cd %s && cp -RL %s/. .; chmod -R u+w . && { cp %s/../*.mk %s/../[Mm]ake* .. "
-                     "2>/dev/null; cp %s %s; } && rm -f %s && "
-                     "env -u MAKEFLAGS -u MAKELEVEL make -B %s",
-                     text_quoted(copy), text_quoted(folder), text_quoted(folder),
-                     text_quoted(folder), text_quoted(trial->file),
-                     quoted_fact(facts, FACT_ALLOCATOR, "mm.c"), driver, driver))
-        give_up_after(output, "does not build with this file");
+    if (!build_in(trial, copy, driver, &output)) {
+        report_failure(output, doubt ? "does not build" : "does not build with this file", doubt);
+        return;
+    }
     char *traces = facts_has(facts, FACT_TRACE_FOLDER)
                        ? must_format("-t %s/", quoted_fact(facts, FACT_TRACE_FOLDER, ""))
                        : "";
@@ -59,12 +112,12 @@ void own_driver_run(const trial_t *trial) {
         must_format("%s ./%s %s", trial->runner ? trial->runner : "", driver, traces));
     outcome_t ran =
         process_run((process_t){.words = words.items, .folder = copy, .seconds = SECONDS});
-    const char *verdict = ran.is_late ? "did not finish"
-                          : ran.status > 128
-                              ? must_format("crashed (%s)", strsignal(ran.status - 128))
-                          : ran.status ? must_format("ended with status %d", ran.status)
-                          : strstr(ran.output, "ERROR") ? "reported an error"
-                                                        : NULL;
-    if (verdict) give_up_after(ran.output, verdict);
-    printf("ok: the course's own driver ran it, and ended with:\n%s", last_lines(ran.output));
+    /* A crash, or an error at a line of a trace, is the file's on any machine of that word size. */
+    bool is_files_fault = ran.status > 128 || strstr(ran.output, "ERROR [");
+    if (verdict_of(&ran))
+        report_failure(ran.output, verdict_of(&ran),
+                       is_files_fault && !trial_stands_in(trial) ? NULL : doubt);
+    else
+        printf("ok: the course's own driver ran it%s, and ended with:\n%s",
+               trial_stands_in(trial) ? " at 64 bits" : "", last_lines(ran.output));
 }

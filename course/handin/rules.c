@@ -229,6 +229,11 @@ static void few_bytes_of_globals(rule_check_t *check) {
     uint64_t exempt = team && team->is_defined
                           ? unit_fields(team).count * (strstr(mm->compile, "-m32") ? 4 : 8)
                           : 0;
+    bool may_be_doubled = bits32_are_required(check->facts) && !strstr(mm->compile, "-m32");
+    if (may_be_doubled && bytes > limit + exempt && bytes <= 2 * limit + exempt) {
+        skip(check, "the size of the globals, as pointers here are twice as large as the course's");
+        return;
+    }
     name_rule(check, must_format("at most %" PRIu64 " bytes of globals", limit));
     if (bytes > limit + exempt)
         complain(check, 1,
@@ -251,7 +256,8 @@ rule_results_t rules_check(const mm_source_t *mm, const facts_t *facts) {
     return check.results;
 }
 
-char *rules_broken(const mm_source_t *mm, const facts_t *facts) {
-    char *broken = rules_check(mm, facts).broken;
-    return broken ? broken : must_calloc(1, 1);
+char *rules_broken(const mm_source_t *mm, const facts_t *facts, bool *is_whole) {
+    rule_results_t results = rules_check(mm, facts);
+    *is_whole = !results.skipped;
+    return results.broken ? results.broken : must_calloc(1, 1);
 }

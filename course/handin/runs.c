@@ -23,8 +23,10 @@ static void insist_on_valid(const trial_t *trial, const scorecard_t *card, const
 /* Where both word sizes are tried, 64 comes first. The other is named only if the file passes
  * there. */
 static const char *word_size_advice(const trial_t *trial, bool at_32) {
-    if (facts_has(trial->facts, FACT_FOLDER) || !trial_tries_64_bits(trial) || !trial->runner)
-        return "";
+    if (facts_is(trial->facts, FACT_WORD_SIZE, "64") || !trial_tries_64_bits(trial)) return "";
+    if (!trial->runner)
+        return " at 64 bits (if your course uses 32, say so with --fact word_size=32, or "
+               "FACT_word_size=32)";
     if (at_32) return " (--m64, or M32=0, says that your course uses 64)";
     char *messages = NULL,
          *driver = trial_driver(trial, (build_t){.at_32 = true, .is_plain = true}, &messages);
@@ -36,7 +38,9 @@ static const char *word_size_advice(const trial_t *trial, bool at_32) {
 static void print_passed(const trial_t *trial, const scorecard_t *card, bool at_32) {
     bool is_partial = card->valid < card->count;
     printf("ok: it passes the traces%s%s", is_partial ? " that are here" : "",
-           at_32 ? " at 32 bits" : "");
+           at_32                    ? " at 32 bits"
+           : trial_stands_in(trial) ? " at 64 bits"
+                                    : "");
     if (at_32 && *trial->runner) {
         printf(", under %s\n", trial->runner);
         return;
@@ -62,11 +66,20 @@ static void print_missing(const scorecard_t *card) {
 static const char *run_at(const trial_t *trial, bool at_32, bool is_last) {
     const char *size = at_32 ? " at 32 bits" : "";
     char *messages = NULL, *driver = trial_driver(trial, (build_t){.at_32 = at_32}, &messages);
+    if (!driver && strstr(messages, MM_SOURCE_NOT_JUDGED)) {
+        paragraph_write(stdout, 0, "skipped: the traces. %s does not compile%s.", trial->mm->path,
+                        mm_source_excuse(trial->mm));
+        return NULL;
+    }
     if (!driver)
         trial_refuse(trial, messages,
                      "it does not link with a driver, and a course takes this one file alone");
     progress_say("running the traces%s", size);
     scorecard_t card = score_traces(trial, driver, "--only score");
+    if (*card.not_judged) {
+        paragraph_write(stdout, 0, "skipped: the traces. %s", trial_as_own(trial, card.not_judged));
+        return NULL;
+    }
     if ((is_last || card.errors) && card.is_strict && !*trial->settings->handout)
         puts(SCORECARD_NO_HANDOUT);
     insist_on_valid(trial, &card,
@@ -112,9 +125,9 @@ const char *runs_on_our_memlib(const trial_t *trial) {
     if (facts_may_need_16(facts))
         puts("skipped: alignment to 16 bytes, which many 64-bit courses ask for. This folder does "
              "not say; if your write-up does, set the alignment to 16");
-    if (facts_is(facts, FACT_WORD_SIZE, "32") && !trial->runner)
-        puts("skipped: it was not run at 32 bits, where the course runs it; that needs "
-             "gcc-multilib, and perhaps qemu-user");
+    if (driver && facts_is(facts, FACT_WORD_SIZE, "32") && !trial->runner)
+        printf("skipped: it was not run at 32 bits, where the course runs it; for that, %s\n",
+               bits32_for_driver(trial->settings, facts).way);
     return driver;
 }
 
@@ -130,6 +143,11 @@ void runs_on_course_memlib(const trial_t *trial) {
     }
     progress_say("running the traces on the course's memlib.c");
     scorecard_t card = score_traces(trial, driver, "-a --only valid");
+    if (*card.not_judged) {
+        puts("skipped: the run on the course's own memlib.c. It fails there at 64 bits, which says "
+             "nothing about 32");
+        return;
+    }
     insist_on_valid(trial, &card,
                     must_format("%s passes on our memlib, but fails on the course's own, %s",
                                 trial->mm->path, memlib));

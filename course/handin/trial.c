@@ -6,28 +6,29 @@ long trial_own_line(const trial_t *trial, long line) {
     return line > 0 && (size_t)line <= trial->lines.count ? trial->lines.lines[line - 1] : 0;
 }
 
-/* Prints a line about the finished file as one about the user's, with the user's line numbers. */
-static void print_as_own(const trial_t *trial, char *line) {
-    char *end = NULL;
+char *trial_as_own(const trial_t *trial, const char *line) {
+    char *end = NULL, *text = must_calloc(1, 1);
     long number = strtol(line, &end, 10);
     if (number && text_starts(end, " |")) { /* the margin of a quoted line */
-        fprintf(stderr, "%*.ld", (int)(end - line), trial_own_line(trial, number));
+        text_add(&text, "%*.ld", (int)(end - line), trial_own_line(trial, number));
         line = end;
     }
-    for (const char *at = NULL; (at = strstr(line, trial->file)); line = end) {
-        end = line + (at - line) + strlen(trial->file);
-        fprintf(stderr, "%.*s%s", (int)(at - line), line, trial->mm->path);
-        if (*end != ':' || !isdigit((unsigned char)end[1])) continue;
-        number = trial_own_line(trial, strtol(end + 1, &end, 10));
-        fprintf(stderr, number ? ":%ld" : " (in code that the hand-in added)", number);
+    for (const char *at = NULL; (at = strstr(line, trial->file));) {
+        text_add(&text, "%.*s%s", (int)(at - line), line, trial->mm->path);
+        line = at + strlen(trial->file);
+        if (*line != ':' || !isdigit((unsigned char)line[1])) continue;
+        number = trial_own_line(trial, strtol(line + 1, &end, 10));
+        text_add(&text, number ? ":%ld" : " (in code that the hand-in added)", number);
+        line = end;
     }
-    fprintf(stderr, "%s\n", line);
+    text_add(&text, "%s", line);
+    return text;
 }
 
 static void print_messages(const trial_t *trial, char *output) {
     fflush(stdout);
     for (char *line = NULL; (line = text_next_line(&output));)
-        print_as_own(trial, line);
+        fprintf(stderr, "%s\n", trial_as_own(trial, line));
 }
 
 void trial_refuse(const trial_t *trial, char *messages, const char *reason) {
@@ -35,47 +36,64 @@ void trial_refuse(const trial_t *trial, char *messages, const char *reason) {
     trial_give_up(reason);
 }
 
+bool trial_stands_in(const trial_t *trial) {
+    return bits32_are_required(trial->facts) && !trial->runner;
+}
+
 static char *command_for(const trial_t *trial, const char *flags, const char *bits) {
     const char *compiler = toolchain_compiler(trial->settings, trial->facts);
-    return must_format("%s %s %s %s", compiler, toolchain_includes(trial->facts),
-                       toolchain_flags(compiler, flags, true), bits);
+    return must_format("%s %s %s %s %s", compiler, toolchain_includes(trial->facts),
+                       toolchain_flags(compiler, flags, true), bits,
+                       trial_stands_in(trial) && !*bits ? BITS32_STAND_IN_FLAGS : "");
 }
 
 char *trial_command(const trial_t *trial) {
     return command_for(trial, trial->facts->values[FACT_FLAGS], trial->runner ? "-m32" : "");
 }
 
-static void compile_with(const trial_t *trial, const char *flags, const char *bits) {
+/* Returns false if only this machine keeps the file from compiling. */
+static bool compile_with(const trial_t *trial, const char *flags, const char *bits) {
+    const char *path = trial->mm->path, *excuse = mm_source_excuse(trial->mm);
     char *output = NULL,
-         *how = must_format(
-             "%s%s",
-             toolchain_flags(toolchain_compiler(trial->settings, trial->facts), flags, true), bits);
-    bool compiled = command_run(&output, "%s -c %s -o %s.o", command_for(trial, flags, bits),
+         *how = must_format("%s%s", toolchain_flags(trial->mm->compiler, flags, true), bits),
+         *command = must_format("%s -c %s -o %s.o", command_for(trial, flags, bits),
                                 text_quoted(trial->file), text_quoted(trial->file));
-    if (!compiled)
+    bool compiled = command_run(&output, "%s", command),
+         has_only_warnings =
+             !compiled && trial_stands_in(trial) && !*bits && command_run(NULL, "%s -w", command);
+    /* What the hand-in has changed must compile at least as well as the user's own file does. */
+    if (trial->mm->errors_at_64 && !command_run(&output, "%s -w " BITS32_LOOK_ALIKE_FLAGS, command))
+        excuse = "";
+    if (!compiled && !has_only_warnings && !*excuse)
         trial_refuse(trial, output,
                      must_format("%s does not compile alone against the course's headers, with %s",
-                                 trial->mm->path, how));
+                                 path, how));
     print_messages(trial, output);
-    printf("ok: it compiles alone with %s\n", how);
+    if (trial->mm->errors_at_64) fputs(trial->mm->errors_at_64, stderr);
+    if (compiled)
+        printf("ok: it compiles alone with %s\n", how);
+    else if (has_only_warnings)
+        printf(
+            "skipped: compiling it with %s. The course takes warnings for errors, and may or may "
+            "not get those of 64 bits\n",
+            how);
+    else
+        paragraph_write(stdout, 0, "skipped: compiling it. %s does not compile%s.", path, excuse);
+    return compiled || has_only_warnings;
 }
 
-bool trial_tries_64_bits(const trial_t *trial) {
-    const facts_t *facts = trial->facts;
-    return facts_is(facts, FACT_WORD_SIZE, "64") ||
-           (!facts_has(facts, FACT_FOLDER) && !*trial->settings->m32);
-}
+bool trial_tries_64_bits(const trial_t *trial) { return !bits32_are_required(trial->facts); }
 
-void trial_compile(const trial_t *trial) {
+bool trial_compile(const trial_t *trial) {
     const facts_t *facts = trial->facts;
+    const char *flags = facts->values[FACT_FLAGS];
     bool wants_32 = facts_is(facts, FACT_WORD_SIZE, "32"),
-         builds_32 = wants_32 && toolchain_builds_32(toolchain_compiler(trial->settings, facts));
-    if (trial_tries_64_bits(trial) || !builds_32)
-        compile_with(trial, facts->values[FACT_FLAGS], "");
-    if (builds_32) compile_with(trial, facts->values[FACT_FLAGS], " -m32");
+         builds_32 = wants_32 && bits32_support(trial->settings, trial->mm->compiler).can_build;
+    if ((trial_tries_64_bits(trial) || !builds_32) && !compile_with(trial, flags, "")) return false;
+    if (builds_32 && !compile_with(trial, flags, " -m32")) return false;
     if (wants_32 && !builds_32) puts("skipped: this compiler cannot build for 32 bits");
-    if (facts_has(facts, FACT_DEBUG_FLAGS))
-        compile_with(trial, facts->values[FACT_DEBUG_FLAGS], builds_32 ? " -m32" : "");
+    return !facts_has(facts, FACT_DEBUG_FLAGS) ||
+           compile_with(trial, facts->values[FACT_DEBUG_FLAGS], builds_32 ? " -m32" : "");
 }
 
 /* What the first declaration of a name says is what counts. */

@@ -63,16 +63,23 @@ _Noreturn void trial_refuse(const trial_t *trial, char *messages, const char *re
 /* The user's line for one of the finished file, or 0 for one that was added. */
 long trial_own_line(const trial_t *trial, long line);
 
+/* A line about the finished file as one about the user's, with the user's line numbers. */
+char *trial_as_own(const trial_t *trial, const char *line);
+
 /* The command that compiles as the course does, at the word size at which the file is run. */
 char *trial_command(const trial_t *trial);
 
 /* Many courses that use the classic handout drop its -m32, so that one is tried both ways. */
 bool trial_tries_64_bits(const trial_t *trial);
 
+/* Whether the course runs the file at 32 bits, and here it can be run only at 64. */
+bool trial_stands_in(const trial_t *trial);
+
 /*
- * Each of these steps prints a line, or is fatal. The last moves lines, so nothing may follow it.
+ * Each of these steps prints a line, or is fatal. The first returns false if the file compiles only
+ * on another machine. The last moves lines, so nothing may follow it.
  */
-void trial_compile(const trial_t *trial);
+bool trial_compile(const trial_t *trial);
 void trial_exports(const trial_t *trial);
 void trial_format(const trial_t *trial);
 
@@ -87,7 +94,10 @@ scorecard_t trial_score(const char *driver, const char *options, char **printed)
 
 /* ---- runs.c: runs the course's traces on the finished file. */
 
-/* Returns the command for the driver whose word size is the course's, as far as that can be had. */
+/*
+ * Returns the command for the driver whose word size is the course's, as far as that can be had; or
+ * NULL if the file cannot be judged on this machine.
+ */
 const char *runs_on_our_memlib(const trial_t *trial);
 void runs_on_course_memlib(const trial_t *trial);
 
@@ -96,7 +106,7 @@ void runs_on_course_memlib(const trial_t *trial);
 /* By the settings, or else by asking on a terminal. */
 bool own_driver_is_wanted(const trial_t *trial);
 
-/* Prints the end of its output, or is fatal. */
+/* Prints the end of its output. A failure is fatal, unless the cause may be this machine. */
 void own_driver_run(const trial_t *trial);
 
 /* ---- contract.c: tries what the lab asks of an allocator but its traces may never do. */

@@ -115,6 +115,7 @@ void probe_constants(probe_t *probe) {
         ran = command_run(&output, "%s -O0 %s -o %s && %s", compile, text_quoted(source), program,
                           program);
     }
+    probe->has_failed |= !ran;
     if (ran)
         take_values(probe, output);
     else

@@ -112,6 +112,8 @@ static void take_sources(probe_t *probe) {
             unusual = unusual_use(probe, &unit);
             probe->driver_text = own_tokens(&unit);
             if (text) facts_put(probe->facts, FACT_FORMULA, formula_origin(text), "linear");
+        } else {
+            probe->has_failed = true;
         }
     }
     if (unusual)

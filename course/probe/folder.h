@@ -17,6 +17,7 @@ typedef struct {
         *driver_text; /* the names and strings in the driver's own code; NULL if it was not found */
     const char *compile; /* a command that compiles as the course does, for this machine */
     unit_t headers;      /* mm.h and memlib.h */
+    bool has_failed;     /* whether a compiler or a trial program has, so that a fact is missing */
     char *macros;        /* the #define lines of the driver's own sources */
 } probe_t;
 

@@ -31,6 +31,7 @@ void probe_memlib(probe_t *probe) {
         text_quoted(memlib ? memlib : ""));
     if (memlib && command_run(NULL, "%s || %s %s -lm", build, build, facts->values[FACT_HELPERS]))
         command_run(&output, "cd %s && %s 2>/dev/null", text_quoted(probe->scratch), program);
+    probe->has_failed |= memlib && !strstr(output, "sbrk_");
     for (size_t i = 0; i < sizeof learned / sizeof *learned; i++) {
         char *label = must_format("\n%s = ", facts_name(learned[i])),
              *value = strstr(output, label);

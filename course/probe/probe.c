@@ -67,6 +67,7 @@ static void probe_sources(probe_t *probe) {
     probe_driver(probe);
     probe_constants(probe);
     probe_memlib(probe);
+    if (probe->has_failed) return; /* the cause may be the machine's, and may be mended */
     known = facts_text(probe->facts);
     cache_put(key, known, strlen(known));
 }

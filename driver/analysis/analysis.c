@@ -1,6 +1,6 @@
 #include "driver/analysis/analysis.h"
 
-static const double SHRINK_SECONDS = 5; /* for a failure that has no story */
+static const double SHRINK_EFFORT = 5; /* for a failure that has no story */
 
 bool analysis_has_fault(const analysis_t *analysis) {
     return verdict_is_failure(analysis->fault.verdict);
@@ -107,16 +107,10 @@ static trace_t shrunk_form(const allocator_t *allocator, const trace_t *trace,
     score_options_t options = score_options_to_repeat(&analysis->fault, 0);
     if (story && story->report)
         return shrink_trace(allocator, &story->small, &story->journal->result, NULL, &options, 0);
-    return shrink_trace(allocator, trace, &analysis->fault, NULL, &options, SHRINK_SECONDS);
+    return shrink_trace(allocator, trace, &analysis->fault, NULL, &options, SHRINK_EFFORT);
 }
 
 /* ---- The whole ------------------------------------------------------------------------------- */
-
-static size_t first_failure(const judgement_t *judged) {
-    for (size_t i = 0; i < judged->count; i++)
-        if (verdict_is_failure(judged->traces[i].verdict)) return i;
-    return NOWHERE;
-}
 
 /* Whether any trace so far has a report, on a fault or on a broken rule. */
 static bool has_report(const results_t *results) {
@@ -186,7 +180,7 @@ static void look_for_fault_in_time(results_t *results, size_t index,
 
 results_t analysis_explain(const judgement_t *judged, const explaining_t *explaining) {
     results_t results = {judged, must_calloc(judged->count, sizeof(analysis_t)),
-                         .main = first_failure(judged)};
+                         .main = judge_first_failure(judged)};
     if (!judged->allocator->init || judged->refusal) return results;
     for (size_t i = 0; i < judged->count; i++)
         if (judged->traces[i].verdict != VERDICT_BAD_TRACE)

@@ -107,17 +107,17 @@ static bool passes_at_32(const result_t *fault) {
 }
 
 static char *about_word_size(const result_t *result, story_t *story, bool tries) {
-    story->passes_at_32 =
-        tries && story->may_be_32 && course_get()->retry_at_32 && passes_at_32(result);
+    const course_t *course = course_get();
+    story->passes_at_32 = tries && story->may_be_32 && course->retry_at_32 && passes_at_32(result);
     if (story->passes_at_32)
         return must_format("built for 32 bits, the file passes this trace. Here a pointer and a "
-                           "size_t have 8 bytes, and there 4. "
-                           "If your course uses 32 bits, add --m32, or use `make M32=1`");
-    if (!story->reads_half) return NULL;
-    return must_format(
-        "mm.c reads 8 bytes of which it had written only 4 as that word. Here a pointer has 8 "
-        "bytes. If the file "
-        "was written for 32 bits, as the classic handout is, add --m32, or use `make M32=1`");
+                           "size_t have 8 bytes, and there 4. If your course uses 32 bits, %s",
+                           course->way_to_32);
+    if (!story->reads_half || course->stands_in) return NULL; /* the judge has said that */
+    return must_format("mm.c reads 8 bytes of which it had written only 4 as that word. Here a "
+                       "pointer has 8 bytes. If the file was written for 32 bits, as the classic "
+                       "handout is, %s",
+                       course->way_to_32);
 }
 
 list_t hints_for(const trace_t *trace, analysis_t *analysis, const score_options_t *options,

@@ -52,6 +52,7 @@ static judging_t judging_of(const flags_t *flags, const options_t *options) {
                                            : PLAN_TWO_RUNS_AND_TIMING;
     run->timing_budget = flags->is_short ? SHORT_BUDGET : TIMING_BUDGET;
     if (flags->has_break) run->stop_at = &options->break_at;
+    run->has_breakpoint = flags->is_short && !flags->allocator;
     if (run->plan == PLAN_TIMING) {
         run->timing_budget = QUICK_BUDGET;
         run->timeout = 0; /* a timed replay shows no progress, and this one was validated before */
@@ -70,6 +71,8 @@ static entrant_t main_entrant(const flags_t *flags, const options_t *options) {
         judging->run.checks = judge_checks(course, judging->run.checks);
         judging->looks_for_luck = !course->is_strict && judging->run.plan != PLAN_TIMING;
     }
+    if (entrant.allocator == allocator_at(0) && course->stands_in && flags->only != ONLY_TIME)
+        judging->depends_on_word_size = explain_depends_on_word_size;
     if (options->printing.verbosity > 1) judging->announce = announce;
     /* With a rule for the mark, every trace may earn points, whatever came before it. */
     if (!course->mark && !is_for_script(flags) && !flags->has_timeout)

@@ -1,17 +1,20 @@
+#include <math.h>
+
 #include "driver/journal/journal.h"
 #include "memlib.h"
 
 /* The second copy is not optimized, and reports each access, so it is many times slower. */
 static const double SLOWDOWN = 60, PATIENCE = 5;
 
-/* Seconds for shrinking. A slow allocator gets more, as each try takes longer. */
-static const double SHRINK_TIME = 1, SHRINK_TIME_MAX = 8, SHRINK_TRIES = 12;
+/* The effort for shrinking. A slow allocator gets more, as each try takes longer. */
+static const double EFFORT = 1, EFFORT_MAX = 8, SHRINK_TRIES = 12;
 
 enum {
     OPS_LISTED = 14,
     OPS_KEPT = 300, /* a longer trace's journal starts only ... */
     OPS_BEFORE = 8, /* ... so many ops before the fault */
-    PAGE_OPS = 100
+    PAGE_OPS = 100,
+    VALID_OPS_WATCHED = 500 /* for signs of 32 bits; the whole of a long trace would be slow */
 };
 
 /* `seconds` is how long the ordinary copy took. */
@@ -62,10 +65,9 @@ static journal_t *record_in_full(const trace_t *trace, const score_options_t *op
 
 /* Shrinks what a first run has shown, records that, and tells it. */
 static void shrink_and_tell(story_t *story, const journal_t *seen, const score_options_t *options,
-                            double seconds) {
+                            double effort) {
     story->op = first_fault(seen);
-    story->small =
-        shrink_trace(allocator_at(0), seen->trace, &seen->result, seen, options, seconds);
+    story->small = shrink_trace(allocator_at(0), seen->trace, &seen->result, seen, options, effort);
     story->journal = record_in_full(&story->small, options, seen->how);
     if (!story->journal->count || story->journal->count == EVENTS_MAX ||
         !(journal_has_failed(story->journal) || story->journal->breach.is_real)) {
@@ -85,21 +87,23 @@ static bool can_record(story_t *story, const score_options_t *options) {
            fail(&story->summary, "there is no second copy of mm.c: %s", source_missing());
 }
 
+/* It takes many ops to fill a heap, so more effort would not make that trace a short one. */
+static double effort_for(const result_t *result, const journal_t *seen) {
+    if (result->verdict == VERDICT_OUT_OF_HEAP && !seen->breach.is_real) return EFFORT;
+    return fmin(EFFORT + SHRINK_TRIES * shrink_effort_of(seen->trace, &seen->result, seen),
+                EFFORT_MAX);
+}
+
 story_t *explain_failure(const trace_t *trace, const result_t *result,
                          const score_options_t *options, bool shrinks) {
     story_t *story = must_calloc(1, sizeof *story);
     if (!can_record(story, options)) return story;
-    /* On a busy machine, most of the time before a timeout went to other programs. */
-    double seconds =
-        result->symptom == SYMPTOM_TIMEOUT && result->elapsed > 1 ? 1 : result->elapsed;
-    score_options_t again = options_for_copy(result->checks, PLAN_TWO_RUNS, seconds);
-    recording_t how = {.format = learn_format(allocator_at(0), trace, options)};
-    double start = clock_now();
+    score_options_t again = options_for_copy(result->checks, PLAN_TWO_RUNS, result->elapsed);
+    recording_t how = {.format = learn_format(allocator_at(0), trace, options),
+                       .seeks_signs = sizeof(void *) == 8};
     journal_t *seen = journal_record(trace, &again, how);
-    /* It takes many ops to fill a heap, so more time would not make that trace a short one. */
-    double budget = SHRINK_TIME + (result->verdict == VERDICT_OUT_OF_HEAP && !seen->breach.is_real
-                                       ? 0
-                                       : SHRINK_TRIES * (clock_now() - start));
+    story->reads_half = seen->signs.has_half_link;
+    seen->how.seeks_signs = false; /* for the runs that follow this one's example */
     if (!seen->harm && seen->result.symptom == SYMPTOM_TIMEOUT)
         fail(&story->summary, "the copy of mm.c that reports its lines took more than %.0f s",
              again.time_limit);
@@ -115,12 +119,26 @@ story_t *explain_failure(const trace_t *trace, const result_t *result,
              "behaviour, such as a variable that is "
              "never set, a missing return, or type punning (try -fno-strict-aliasing)");
     else
-        shrink_and_tell(story, seen, &again,
-                        !shrinks                   ? 0
-                        : budget < SHRINK_TIME_MAX ? budget
-                                                   : SHRINK_TIME_MAX);
+        shrink_and_tell(story, seen, &again, shrinks ? effort_for(result, seen) : 0);
     journal_free(seen);
     return story;
+}
+
+bool explain_depends_on_word_size(const trace_t *trace, const result_t *result, message_t *why) {
+    bool has_failed = result->verdict != VERDICT_VALID;
+    if (source_missing()) {
+        fail(why, "the cause could not be looked for, as there is no second copy of the file: %s",
+             source_missing());
+        return has_failed;
+    }
+    trace_t ops = *trace;
+    if (!has_failed) ops.op_count = size_min(ops.op_count, VALID_OPS_WATCHED);
+    score_options_t again = options_for_copy(
+        result->checks, has_failed ? PLAN_TWO_RUNS : PLAN_ONE_RUN, result->elapsed);
+    journal_t *seen = journal_record(&ops, &again, (recording_t){.seeks_signs = true});
+    bool may_matter = word_size_may_matter(&seen->signs, result->symptom, why);
+    journal_free(seen);
+    return may_matter;
 }
 
 story_t *explain_warning(const trace_t *trace, const score_options_t *options, double seconds,
@@ -132,7 +150,7 @@ story_t *explain_warning(const trace_t *trace, const score_options_t *options, d
     journal_t *seen = journal_record(
         trace, &again, (recording_t){learn_format(allocator_at(0), trace, options), .warns = true});
     if (journal_has_failed(seen))
-        shrink_and_tell(story, seen, &again, shrinks ? SHRINK_TIME : 0);
+        shrink_and_tell(story, seen, &again, shrinks ? EFFORT : 0);
     else if (seen->result.verdict != VERDICT_VALID)
         fail(&story->summary, "a copy of mm.c without optimization fails on this trace, or takes "
                               "too long. To see which, build with -O0");

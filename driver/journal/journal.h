@@ -27,6 +27,37 @@ uint32_t source_line_of(uintptr_t pc);
 const allocator_t *source_allocator(void);
 const global_t *source_globals(void);
 
+/* ---- word_size.c: watches the second copy for signs that it was written for 32 bits. */
+
+typedef enum {
+    SIGN_NONE,
+    SIGN_HALF_LINK, /* it reads 8 bytes, and had written a link in only 4 of them */
+    SIGN_HALF_WORD, /* the same with any other value */
+    SIGN_PART,      /* it reads 4 bytes of a word of 8 */
+    SIGN_SKEWED,    /* it uses a word of 8 bytes that does not start at a multiple of 8 */
+    SIGN_CUT,       /* it reads the low 4 bytes of an address that needs more */
+    SIGN_FAR        /* it uses an address whose low 4 bytes alone are those of one in the heap */
+} sign_t;
+
+typedef struct {
+    sign_t sign;
+    uintptr_t pc, address;
+} sighting_t;
+
+typedef struct {
+    sighting_t first, first_half; /* the second is of one of the two signs of a half */
+    bool has_half_link, has_wide_words;
+} signs_t;
+
+/* These four are for the child. Start each run, and report each access and each new payload. */
+void word_size_start(signs_t *signs);
+void word_size_load(uintptr_t address, size_t size, uintptr_t pc);
+void word_size_store(uintptr_t address, size_t size, uintptr_t pc);
+void word_size_payload(uintptr_t address, size_t size);
+
+/* Whether a run, with a symptom or none, might have gone another way at 32 bits; and why. */
+bool word_size_may_matter(const signs_t *signs, symptom_t symptom, message_t *why);
+
 /* ---- record.c: runs the second copy, whose every step reports to the hooks there. */
 
 typedef enum {
@@ -82,7 +113,8 @@ typedef struct {
     bool keeps;             /* keep events, ... */
     size_t first_op;        /* ... from this op on, in run number `first_run` or else the first */
     size_t first_run;
-    tally_t *tally; /* in shared memory; if it is not NULL, steps are counted and nothing else */
+    bool seeks_signs; /* of a file for 32 bits */
+    tally_t *tally;   /* in shared memory; if it is not NULL, steps are counted and nothing else */
 } recording_t;
 
 enum { EVENTS_MAX = 1 << 20, GLOBAL_BYTES_MAX = 1 << 16 };
@@ -100,6 +132,8 @@ typedef struct {
     uintptr_t last_pc;
     bool in_checker;
     unsigned widths; /* a bit for each size of heap access, and bit 0 for one that is unaligned */
+    signs_t signs;
+    uint64_t work; /* the steps, loads and stores that it took */
 
     /* The state before the first event. */
     size_t heap_size;
@@ -122,10 +156,14 @@ void journal_free(journal_t *journal);
 
 /*
  * `seen` is the journal of the whole trace, or NULL to go by `failure` and the ordinary copy of an
- * allocator. After `seconds`, the shortest so far has to do.
+ * allocator. After so much `effort`, the shortest so far has to do. That is counted in work, and
+ * not by a clock, so a busy machine gives the same result. An effort of 1 takes about a second.
  */
 trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const result_t *failure,
-                     const journal_t *seen, const score_options_t *options, double seconds);
+                     const journal_t *seen, const score_options_t *options, double effort);
+
+/* The effort that it takes to run a trace as far as a result, with its journal if it has one. */
+double shrink_effort_of(const trace_t *trace, const result_t *result, const journal_t *journal);
 
 /* ---- scene.c: the heap and the globals at any event of a journal, and events in words. */
 
@@ -204,7 +242,7 @@ typedef struct {
     message_t summary; /* the first thing seen to be wrong, or why there is no report */
     char *report;      /* NULL if there is none */
     size_t event;      /* that the summary is about */
-    bool reads_half;   /* whether 8 bytes were read where mm.c had written a word of 4 */
+    bool reads_half;   /* whether 8 bytes were read where mm.c had written a link of 4 */
     bool may_be_32;    /* whether the file uses the heap as one written for 32 bits might */
     bool passes_at_32; /* whether it has been seen to pass the trace when it is built so */
     bool is_cut;       /* whether a valid trace has more ops than `small` */
@@ -220,6 +258,9 @@ void story_tell(story_t *story, const char *opening);
 /* `result` is the failure of the ordinary copy. The second copy runs under the same checks. */
 story_t *explain_failure(const trace_t *trace, const result_t *result,
                          const score_options_t *options, bool shrinks);
+
+/* Whether the result of a run at 64 bits might have been another at 32, and why. */
+bool explain_depends_on_word_size(const trace_t *trace, const result_t *result, message_t *why);
 
 /* For a valid trace: the first rule that mm.c breaks, or why none could be checked, or neither. */
 story_t *explain_warning(const trace_t *trace, const score_options_t *options, double seconds,

@@ -133,6 +133,8 @@ static void load(const void *ptr, size_t size, uintptr_t pc) {
     if (now.tally) now.tally->heap_reads += is_in_heap;
     if (!now.journal || now.tally || is_on_stack(address)) return;
     now.journal->last_pc = pc;
+    now.journal->work++;
+    if (now.journal->how.seeks_signs) word_size_load(address, size, pc);
     if (is_in_heap && now.waiting_count) use_word(address - now.heap, size, false);
     if (!now.is_keeping) return;
     if (is_in_heap) note_width(address, size);
@@ -175,6 +177,8 @@ static void store(const void *ptr, size_t size, const void *from, uintptr_t pc) 
     if (!now.journal || now.tally || !size || is_on_stack(address)) return;
     harm_t harm = harm_of_store(ptr, size);
     now.journal->last_pc = pc;
+    now.journal->work++;
+    if (now.journal->how.seeks_signs) word_size_store(address, size, pc);
     if (harm || size > WORDWISE_MAX || (from && !is_on_stack((uintptr_t)from)))
         keep_at(pc,
                 (event_t){EVENT_COPY, .address = address, .size = size, .value = (uintptr_t)from});
@@ -216,8 +220,9 @@ void instrumented_step(void) {
             &now.tally->lines[*own_loop() ? (uint32_t)*own_loop() : source_line_of(CALLER)];
         now.tally->steps++;
         count->steps++;
-    } else if (now.journal && !--now.steps_left) {
-        stop(HARM_LOOP);
+    } else if (now.journal) {
+        now.journal->work++;
+        if (!--now.steps_left) stop(HARM_LOOP);
     }
 }
 
@@ -347,6 +352,7 @@ static op_t begin_op(size_t number) {
 static void *end_op(op_t op, void *ptr) {
     block_t placed = {ptr, ptr ? (size_t)op.size : 0, op.line};
     keep((event_t){EVENT_END, .address = (uintptr_t)ptr});
+    if (now.journal->how.seeks_signs) word_size_payload((uintptr_t)ptr, placed.size);
     check_rules(placed, op);
     if (now.journal->how.warns && now.journal->breach.is_real) stop(HARM_NONE);
     if (placed.size && !now.tally) blocks_set(&now.live, op.slot, placed);
@@ -359,6 +365,7 @@ static bool call_init(pool_t pool) {
     now.heap_size = now.waiting_count = 0;
     now.stack_top = (uintptr_t)__builtin_frame_address(0) + NEAR_HEAP;
     blocks_clear(&now.live);
+    if (now.journal->how.seeks_signs) word_size_start(&now.journal->signs);
     op_t op = begin_op(0);
     if (!now.copy->init(pool)) return false;
     end_op(op, NULL);

@@ -2,10 +2,22 @@
  * Delta debugging: try without half of the ops, then without each quarter, and so on down to single
  * ones. Keep each change after which the failure is the same, and start over until none is.
  */
+#include <math.h>
+
 #include "driver/journal/journal.h"
 #include "memlib.h"
 
 static const double TRY_TIMEOUT = 0.25; /* for a hang that is not caught by counting steps */
+
+/*
+ * The effort for each part of a try, which is about the seconds that it takes: for the process, an
+ * op, a byte of payload, and a step, load or store of the second copy.
+ */
+static const double TRY_EFFORT = 5e-4, OP_EFFORT = 1e-6, BYTE_EFFORT = 1e-9, WORK_EFFORT = 1e-8;
+
+/* On a far slower machine, as under an emulator, an effort of 1 ends after so much processor time.
+ */
+static const double SECONDS_MAX = 6;
 
 enum { FEW = 10 };   /* ops that a reader can follow by hand */
 enum { SMALL = 40 }; /* ops; with so few, it pays to try what costs more than one try for each */
@@ -35,11 +47,31 @@ typedef struct {
     ops_t best;
     uint64_t peak_max; /* so that a heap does not fill for the plain reason that it is too small */
     size_t id_count;
-    double deadline;
+    double effort_left, deadline; /* the second is in processor time */
     random_t random;
 } shrinker_t;
 
-static bool has_time(const shrinker_t *shrinker) { return clock_now() < shrinker->deadline; }
+static void allow(shrinker_t *shrinker, double effort) {
+    shrinker->effort_left = effort;
+    shrinker->deadline = isolate_processor_seconds() + SECONDS_MAX * effort;
+}
+
+static bool may_go_on(const shrinker_t *shrinker) {
+    return shrinker->effort_left > 0 && isolate_processor_seconds() < shrinker->deadline;
+}
+
+double shrink_effort_of(const trace_t *trace, const result_t *result, const journal_t *journal) {
+    size_t ops = journal                            ? journal->op
+                 : result->verdict == VERDICT_VALID ? trace->op_count
+                                                    : result->failed_at.number;
+    if (journal ? journal->run > 1 : result->in_second_run) ops = trace->op_count;
+    double effort = TRY_EFFORT;
+    for (const op_t *op = trace->ops; op < trace->ops + size_min(ops, trace->op_count); op++)
+        effort += OP_EFFORT + BYTE_EFFORT * fmin((double)op->size, (double)mem_get_limit());
+    /* How far a run has got when its time is up depends on the machine. */
+    if (result->symptom == SYMPTOM_TIMEOUT) return effort + TRY_TIMEOUT;
+    return effort + (journal ? WORK_EFFORT * (double)journal->work : 0);
+}
 
 static ops_t copy_of(ops_t ops) {
     ops_t copy = {must_calloc(ops.count, sizeof(request_t)), ops.count};
@@ -87,13 +119,14 @@ static signature_t signature_of(const journal_t *journal, const result_t *result
 }
 
 /* Gives how many ops it took to get there. */
-static bool fails_alike(const shrinker_t *shrinker, const trace_t *trace, size_t *ops) {
+static bool fails_alike(shrinker_t *shrinker, const trace_t *trace, size_t *ops) {
     if (trace->peak_bytes > shrinker->peak_max) return false;
     journal_t *journal =
         shrinker->seen ? journal_record(trace, &shrinker->options, shrinker->seen->how) : NULL;
     result_t result = journal
                           ? journal->result
                           : score_trace(shrinker->allocator, trace, NULL, &shrinker->options, NULL);
+    shrinker->effort_left -= shrink_effort_of(trace, &result, journal);
     signature_t found = signature_of(journal, &result);
     const signature_t *wanted = &shrinker->wanted;
     bool has_failed = !journal || journal_has_failed(journal);
@@ -109,7 +142,7 @@ static bool attempt(shrinker_t *shrinker, ops_t ops) {
     size_t needed = 0;
     mend(shrinker, &ops);
     trace_t trace = trace_of(ops);
-    bool alike = ops.count && has_time(shrinker) && fails_alike(shrinker, &trace, &needed);
+    bool alike = ops.count && may_go_on(shrinker) && fails_alike(shrinker, &trace, &needed);
     trace_free(&trace);
     if (alike && needed < ops.count) ops.count = needed ? needed : 1;
     free(alike ? shrinker->best.items : ops.items);
@@ -137,7 +170,7 @@ static ops_t without(const shrinker_t *shrinker, size_t from, size_t length, boo
 static bool drop_stretches(shrinker_t *shrinker) {
     size_t before = shrinker->best.count;
     for (size_t length = (before + 1) / 2; length; length = length > 1 ? (length + 1) / 2 : 0) {
-        for (size_t from = 0; from < shrinker->best.count && has_time(shrinker);)
+        for (size_t from = 0; from < shrinker->best.count && may_go_on(shrinker);)
             if (!attempt(shrinker, without(shrinker, from, length, true)) &&
                 !attempt(shrinker, without(shrinker, from, length, false)))
                 from += length;
@@ -153,7 +186,7 @@ static bool drop_stretches(shrinker_t *shrinker) {
 static bool merge_blocks(shrinker_t *shrinker) {
     enum { GRAIN = 8, EXTRA_MAX = 32 };
     size_t before = shrinker->best.count;
-    for (size_t i = 0; before > FEW / 2 && i + 1 < shrinker->best.count && has_time(shrinker);
+    for (size_t i = 0; before > FEW / 2 && i + 1 < shrinker->best.count && may_go_on(shrinker);
          i++) {
         for (uint64_t extra = 0; extra <= EXTRA_MAX && i + 1 < shrinker->best.count;
              extra += GRAIN) {
@@ -209,7 +242,7 @@ static bool simplify_size(shrinker_t *shrinker, size_t index) {
 static bool simplify_sizes(shrinker_t *shrinker) {
     bool changed = false;
     for (size_t i = 0;
-         i < shrinker->best.count && shrinker->best.count <= 2 * SMALL && has_time(shrinker); i++)
+         i < shrinker->best.count && shrinker->best.count <= 2 * SMALL && may_go_on(shrinker); i++)
         changed = simplify_size(shrinker, i) || changed;
     return changed;
 }
@@ -220,7 +253,7 @@ static bool shake(shrinker_t *shrinker) {
     size_t before = shrinker->best.count;
     random_t *random = &shrinker->random;
     for (size_t i = 0;
-         i < TRIES && before > FEW && shrinker->best.count == before && has_time(shrinker); i++) {
+         i < TRIES && before > FEW && shrinker->best.count == before && may_go_on(shrinker); i++) {
         size_t dropped = (size_t)random_between(random, 0, before - 1);
         ops_t ops = without(shrinker, dropped, i % 2, i % 4 == 1);
         for (uint64_t left = random_between(random, 1, CHANGES_MAX); left && ops.count > 1;
@@ -264,22 +297,22 @@ static ops_t ops_of(shrinker_t *shrinker, const trace_t *trace) {
     return ops;
 }
 
-static void reduce(shrinker_t *shrinker, double seconds) {
-    shrinker->deadline = clock_now() + seconds;
+static void reduce(shrinker_t *shrinker, double effort) {
+    allow(shrinker, effort);
     while (drop_stretches(shrinker) || merge_blocks(shrinker) || simplify_sizes(shrinker) ||
            shake(shrinker))
         continue;
 }
 
 trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const result_t *failure,
-                     const journal_t *seen, const score_options_t *options, double seconds) {
+                     const journal_t *seen, const score_options_t *options, double effort) {
     shrinker_t shrinker = {allocator,
                            *options,
                            seen,
                            signature_of(seen, failure),
                            .needs_failure = true,
-                           .mends_resizes = true,
-                           .deadline = clock_now() + seconds};
+                           .mends_resizes = true};
+    allow(&shrinker, effort);
     bool needs_one_run = !failure->in_second_run && failure->stage != STAGE_TIMING;
     shrinker.options.plan = needs_one_run ? PLAN_ONE_RUN : PLAN_TWO_RUNS;
     shrinker.options.timeout = TRY_TIMEOUT;
@@ -288,18 +321,18 @@ trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const r
     trace_t first_ops = *trace, small = {0};
     if (needs_one_run) first_ops.op_count = size_max(failure->failed_at.number, 1);
     shrinker.best = ops_of(&shrinker, &first_ops);
-    if (seconds > 0) {
+    if (effort > 0) {
         /* The failure may need realloc of NULL. */
         shrinker.mends_resizes = attempt(&shrinker, copy_of(shrinker.best));
         if (failure->verdict == VERDICT_OUT_OF_HEAP && shrinker.wanted.rule == RULES)
             inflate(&shrinker);
-        reduce(&shrinker, seconds * (shrinker.wanted.rule == RULES ? 1 : 0.6));
+        reduce(&shrinker, effort * (shrinker.wanted.rule == RULES ? 1 : 0.6));
         shrinker.needs_failure = false;
         if (shrinker.best.count > 2 * FEW && shrinker.wanted.rule != RULES && !seen->how.warns)
-            reduce(&shrinker, seconds * 0.4);
+            reduce(&shrinker, effort * 0.4);
         small = trace_of(shrinker.best);
     }
-    for (const op_t *op = trace->ops; seconds <= 0 && op < trace->ops + first_ops.op_count; op++)
+    for (const op_t *op = trace->ops; effort <= 0 && op < trace->ops + first_ops.op_count; op++)
         trace_add(&small, (op_kind_t)op->kind, trace->ids.keys[op->slot], op->size);
     free(shrinker.best.items);
     return small;

@@ -189,21 +189,6 @@ static void tell_leftover(teller_t *teller) {
     scene_free(scene);
 }
 
-static bool reads_half(const teller_t *teller) {
-    for (size_t i = 0; i <= teller->last && sizeof(void *) == 8; i++) {
-        const event_t *read = event_at(teller, i);
-        size_t writer = teller->rows.writers[i];
-        if (read->kind != EVENT_READ || read->size != 8 || writer == NOWHERE) continue;
-        const event_t *write = event_at(teller, writer);
-        bool is_address =
-            (uint32_t)heap_offset((uintptr_t)write->value) < mem_get_limit() || !write->value;
-        if (is_address && (write->size == 4 ? write->address == read->address
-                                            : write->size == 8 && write->address != read->address))
-            return true;
-    }
-    return false;
-}
-
 /* ---- Differences that wrap ------------------------------------------------------------------- */
 
 /* Says which line chose a block that an event's function was given, if a search in that op did. */
@@ -486,7 +471,6 @@ void story_tell(story_t *story, const char *opening) {
                        text_stream(&story->report, &size)};
     bool has_breach = leads_with_breach(journal);
     story->event = has_breach ? breach->event : teller.last;
-    story->reads_half = reads_half(&teller);
     story->may_be_32 = sizeof(void *) == 8 && journal->widths != 8 &&
                        (journal->widths != 4 || journal->result.symptom == SYMPTOM_CRASH);
     if (*opening) paragraph_write(teller.out, 0, "%s", opening);

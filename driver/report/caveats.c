@@ -14,6 +14,29 @@ const char *caveats_checks(checks_t checks) {
     return checks.level == LEVEL_STRICT ? SCORECARD_NO_HANDOUT : NULL;
 }
 
+char *caveats_no_mark_text(const judgement_t *judged) {
+    if (judge_gives_mark(judged)) return NULL;
+    size_t errors = judged->totals.errors, count = judged->totals.valid + errors;
+    message_t here;
+    if (!errors)
+        fail(&here, "passes, with utilization of %.1f%%. But it may not pass there",
+             100 * judged->totals.utilization);
+    else
+        fail(&here, "fails %zu of %zu trace%s. That alone may be why", errors, count,
+             text_plural(count));
+    return must_format(
+        "%s cannot be judged on this machine. The course builds it for 32 bits, "
+        "where a pointer and a size_t have 4 bytes. Here they have 8, and it %s: %s. "
+        "To have it judged, %s.",
+        source_path(), here.text, judged->word_size.text, course_get()->way_to_32);
+}
+
+void caveats_no_mark(const judgement_t *judged, FILE *out) {
+    char *text = caveats_no_mark_text(judged);
+    if (text) paragraph_write(out, 0, "%s", text);
+    free(text);
+}
+
 /* Adds a sentence that names the traces that are missing, or those that cannot be run. */
 static void add_left_out(char **text, const judgement_t *judged, bool are_missing) {
     size_t count = 0;

@@ -52,6 +52,7 @@ char *graded_text_report(const results_t *results, size_t index) {
 char *graded_text_first_error(const results_t *results) {
     const judgement_t *judged = results->judged;
     if (judged->refusal) return must_format("%s", judged->refusal);
+    if (!judge_gives_mark(judged)) return caveats_no_mark_text(judged);
     if (!judged->totals.errors) return NULL;
     const result_t *result = &judged->traces[results->main];
     const story_t *story = results->analyses[results->main].story;

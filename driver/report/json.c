@@ -112,10 +112,11 @@ static void print_results(const results_t *results, bool with_reports, FILE *out
     json_write_number("secs", totals.seconds, true, out);
     json_write_number("kops", totals.throughput / 1e3, totals.valid != 0, out);
     fprintf(out, ", \"lucky\": %zu, \"disturbed\": %zu}", totals.lucky, totals.disturbed);
-    json_write_number("util_points", totals.util_points, has_heap, out);
-    json_write_number("thru_points", totals.thru_points, has_heap, out);
-    json_write_number("index", totals.index, has_heap, out);
-    json_write_number("mark", totals.mark, has_heap, out);
+    bool has_mark = has_heap && judge_gives_mark(results->judged);
+    json_write_number("util_points", totals.util_points, has_mark, out);
+    json_write_number("thru_points", totals.thru_points, has_mark, out);
+    json_write_number("index", totals.index, has_mark, out);
+    json_write_number("mark", totals.mark, has_mark, out);
 }
 
 void json_results(const results_t *all_results, size_t count, bool with_reports, FILE *out) {
@@ -131,6 +132,7 @@ void json_results(const results_t *all_results, size_t count, bool with_reports,
     json_write_list("assumed", &judged->assumed, out);
     json_write_number("scale", course->scale, true, out);
     json_write_text("error", judged->refusal, out);
+    print_and_free("not_judged", caveats_no_mark_text(judged), out);
     json_write_flag("thru_is_estimate", course->speed_is_relative, out);
     json_write_flag("partial", judged->totals.bad_traces != 0, out);
     json_write_text("checks", levels[judged->checks.level], out);

@@ -65,6 +65,7 @@ void layout_classic(const results_t *all_results, size_t count, const printing_t
         score_text_index(judged, stdout);
         if (printing->gains && judged->totals.valid) print_gains(all_results, printing);
     }
+    if (!judge_gives_mark(judged)) return;
     if (printing->for_grader) score_text_for_grader(judged);
     if (printing->autolab) {
         scorecard_t card = json_scorecard(all_results);
@@ -77,6 +78,7 @@ void layout_comparison(const results_t *all_results, size_t count, const printin
     const judgement_t *judged = all_results->judged;
     if (judged->refusal) print_refusal(judged, stderr);
     if (judged->refusal || !has_run(judged)) return;
+    caveats_no_mark(judged, stdout);
     print_findings(all_results, count, printing);
     if (printing->verbosity) print_tables(all_results, count);
     score_text_comparison(all_results, count);
@@ -86,11 +88,31 @@ void layout_comparison(const results_t *all_results, size_t count, const printin
     if (printing->gains && judged->totals.valid) print_gains(all_results, printing);
 }
 
+/* A report is about a fault that the course may never see, so it has to be asked for. */
+static void print_without_mark(const results_t *results, const printing_t *printing) {
+    bool has_fault = results->main != NOWHERE;
+    caveats_no_mark(results->judged, stdout);
+    if (has_fault && (printing->gains || printing->audits)) {
+        puts("This is how it fails at 64 bits:");
+        failure_text_print(results, printing);
+    } else {
+        paragraph_write(stdout, 0,
+                        "Or make it work at both sizes: leave sizeof(void *) bytes for a pointer "
+                        "or a size_t, and read each word with the type that wrote it.%s",
+                        has_fault ? " `malloclab why` shows how it fails at 64 bits." : "");
+    }
+    caveats_build(stdout);
+}
+
 void layout_answer(const results_t *results, const printing_t *printing) {
     const judgement_t *judged = results->judged;
     bool has_fault = results->main != NOWHERE;
     if (judged->refusal) print_refusal(judged, stdout);
     if (judged->refusal || !has_run(judged)) return;
+    if (!judge_gives_mark(judged)) {
+        print_without_mark(results, printing);
+        return;
+    }
     if (has_fault || !printing->audits) short_text_answer(judged);
     if (printing->audits) short_text_soundness(results);
     print_caveats(results);

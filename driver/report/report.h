@@ -60,6 +60,10 @@ void score_text_comparison(const results_t *all_results, size_t count);
 /* Which checks have decided the mark, if those are not the course's; or NULL. */
 const char *caveats_checks(checks_t checks);
 
+/* Why this machine can give the allocator no mark, and what to do; or NULL. Free it. */
+char *caveats_no_mark_text(const judgement_t *judged);
+void caveats_no_mark(const judgement_t *judged, FILE *out);
+
 /* Names the traces that could not be run. */
 void caveats_partial(const judgement_t *judged, FILE *out);
 

@@ -123,6 +123,10 @@ static void print_assumed(const judgement_t *judged, bool has_failed, FILE *out)
 
 void score_text_index(const judgement_t *judged, FILE *out) {
     totals_t totals = judged->totals;
+    if (!judge_gives_mark(judged)) {
+        caveats_no_mark(judged, out);
+        return;
+    }
     if (totals.valid || totals.errors) print_assumed(judged, totals.errors != 0, out);
     if (totals.errors)
         fprintf(out, "Terminated with %zu errors\n", totals.errors);
@@ -167,8 +171,8 @@ void score_text_comparison(const results_t *all_results, size_t count) {
                totals.valid + totals.errors);
         printf(has_heap ? " %6.1f%%" : "       -", 100 * totals.utilization);
         printf(totals.valid ? " %9.0f" : "         -", totals.throughput / 1e3);
-        printf(has_heap && (!totals.errors || course_get()->mark) ? " %6g" : "      -",
-               totals.mark);
+        bool has_mark = judge_gives_mark(results->judged) && (!totals.errors || course_get()->mark);
+        printf(has_heap && has_mark ? " %6g" : "      -", totals.mark);
         print_failures(results->judged, VERDICT_OUT_OF_HEAP);
         print_failures(results->judged, VERDICT_OUT_OF_TIME);
         print_failures(results->judged, VERDICT_BROKEN);

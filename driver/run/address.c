@@ -53,8 +53,10 @@ void address_describe(message_t *message, uintptr_t address, size_t heap_size) {
                                  "some courses fix. Add offsets to "
                                  "mem_heap_lo(), or build with HANDOUT= your course's folder");
         else if (looks_cut(address, heap_size))
-            message_add(message, "\n  hint: this looks like a heap pointer cut to 32 bits. Keep "
-                                 "pointers in 8 bytes, or as offsets, or build with `make M32=1`");
+            message_add(message,
+                        "\n  hint: this looks like a heap pointer cut to 32 bits. Keep pointers in "
+                        "8 bytes, or as offsets. If your course uses 32 bits, %s",
+                        course_get()->way_to_32);
         else if (looks_dirty(address, heap_size))
             message_add(message,
                         "\n  hint: this seems to come from heap memory that was never written. "

@@ -1,5 +1,7 @@
 #include "driver/run/run.h"
 
+#include <sys/mman.h>
+
 #include "config.h"
 #include "lib/hooks/mm_hooks.h"
 #include "memlib.h"
@@ -45,6 +47,8 @@ const course_t *course_get(void) {
                         .sources = all_recorded("source"),
                         .secret_traces = all_recorded("secret_trace"),
                         .mark = recorded("mark"),
+                        .stands_in = is_recorded("stands_in", "yes"),
+                        .way_to_32 = recorded("way_to_32"),
                         .retry_at_32 = recorded("retry_at_32"),
                         .is_strict = !is_recorded("checks", "course"),
                         .broken_rules = all_recorded("broken_rule"),
@@ -84,10 +88,26 @@ size_t course_heap_limit(void) {
 
 /*
  * The book's heap comes from malloc, so the system gives it another address in each run. Ours has
- * the same one each time, so that a verdict repeats. Its low 32 bits are negative as an int, which
- * is the case that more allocators get wrong. The other address differs in that bit alone.
+ * the same one each time, so that a verdict repeats: the first of these that the system allows.
  */
-static const uint64_t USUAL_ADDRESS = 0x100090000010, OTHER_ADDRESS = 0x100010000010;
+static const uint64_t addresses[] = {
+    /* Only where 64 bits stand in for 32. A link of 4 bytes can hold this, even as an int. */
+    0x50000010,
+    /* The low 32 bits are negative as an int, which is the case that more allocators get wrong. */
+    0x100090000010,
+    /* Some ARM machines have addresses of only 39 bits. */
+    0x2090000010};
+
+static const uint64_t SIGN_OF_INT = 0x80000000;
+static uint64_t usual_address; /* 0 if the system chooses */
+
+static bool is_allowed(uint64_t address) {
+    if (address > SIZE_MAX / 2) return false;
+    void *wanted = (void *)(uintptr_t)(address - address % (1 << 20)),
+         *given = mmap(wanted, 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (given != MAP_FAILED) munmap(given, 1);
+    return given == wanted;
+}
 
 static void imitate(uint64_t own_choice) {
     const course_t *course = course_get();
@@ -97,15 +117,20 @@ static void imitate(uint64_t own_choice) {
 }
 
 void course_set_up_memlib(void) {
+    enum { CHOICES = sizeof addresses / sizeof *addresses };
+    for (size_t i = course_get()->stands_in ? 0 : 1; i < CHOICES && !usual_address; i++)
+        if (is_allowed(addresses[i])) usual_address = addresses[i];
     mem_set_limit(course_heap_limit());
     mem_delegate(mm_hook_reset_heap, mm_hook_heap_size);
-    imitate(USUAL_ADDRESS);
+    imitate(usual_address);
 }
 
-bool course_heap_address_varies(void) { return (uintptr_t)mem_heap_lo() == USUAL_ADDRESS; }
+bool course_heap_address_varies(void) {
+    return (uintptr_t)mem_heap_lo() == usual_address && usual_address & SIGN_OF_INT;
+}
 
 void course_place_heap(bool elsewhere) {
     mem_deinit();
-    imitate(elsewhere ? OTHER_ADDRESS : USUAL_ADDRESS);
+    imitate(elsewhere ? usual_address ^ SIGN_OF_INT : usual_address);
     mem_init();
 }

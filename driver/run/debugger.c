@@ -4,6 +4,10 @@
 #include <sys/sysctl.h>
 #endif
 
+__attribute__((noinline)) void debugger_before_op(void) {
+    __asm__ volatile(""); /* so that the call is not left out */
+}
+
 #ifdef __APPLE__
 
 bool debugger_is_attached(void) {

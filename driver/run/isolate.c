@@ -24,6 +24,7 @@ enum { PRINTING_FACTOR = 100 };
 /* What the child leaves behind. */
 typedef struct {
     bool returned;
+    int signal; /* that it crashed with, or 0 */
     bool has_address, impossible_address;
     uintptr_t address, stack_top;
     size_t heap_size;
@@ -41,7 +42,7 @@ void *isolate_share(size_t bytes) {
 
 void isolate_unshare(void *memory, size_t bytes) { munmap(memory, bytes); }
 
-/* ---- The deadline ---------------------------------------------------------------------------- */
+/* ---- Time ------------------------------------------------------------------------------------ */
 
 static double seconds_in_all; /* 0 for no limit */
 static stopwatch_t since_start;
@@ -55,20 +56,36 @@ bool isolate_is_past_deadline(void) {
     return seconds_in_all > 0 && stopwatch_read(&since_start) > seconds_in_all;
 }
 
-/* ---- The child ------------------------------------------------------------------------------- */
-
-static void on_fault(int number, siginfo_t *info, void *context) {
-    (void)context;
-    child_exit->address = (uintptr_t)info->si_addr;
-    child_exit->has_address = info->si_code > 0;
-#ifdef SI_KERNEL
-    child_exit->impossible_address = info->si_code == SI_KERNEL;
-#endif
-    child_exit->heap_size = mem_heapsize();
-    raise(number); /* the handler was for one use, so this is fatal */
+double isolate_processor_seconds(void) {
+    static const int whose[] = {RUSAGE_SELF, RUSAGE_CHILDREN};
+    double seconds = 0;
+    for (size_t i = 0; i < sizeof whose / sizeof *whose; i++) {
+        struct rusage usage;
+        getrusage(whose[i], &usage);
+        seconds += (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                   (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
+    }
+    return seconds;
 }
 
-/* A crash leaves no core file, and endless recursion ends soon. */
+/* ---- The child ------------------------------------------------------------------------------- */
+
+/* To die of the signal would dump a core, or wake the system's crash reporter, which is slow. */
+static void on_crash(int number, siginfo_t *info, void *context) {
+    (void)context;
+    child_exit->signal = number;
+    if (number == SIGSEGV || number == SIGBUS) {
+        child_exit->address = (uintptr_t)info->si_addr;
+        child_exit->has_address = info->si_code > 0;
+#ifdef SI_KERNEL
+        child_exit->impossible_address = info->si_code == SI_KERNEL;
+#endif
+        child_exit->heap_size = mem_heapsize();
+    }
+    _exit(EXIT_ALLOCATOR);
+}
+
+/* Endless recursion ends soon, and there is no core even if the allocator spoils our handler. */
 static void lower_limits(void) {
     struct rlimit limit = {0};
     setrlimit(RLIMIT_CORE, &limit);
@@ -77,14 +94,15 @@ static void lower_limits(void) {
     setrlimit(RLIMIT_STACK, &limit);
 }
 
-static void catch_faults(void) {
+static void catch_crashes(void) {
+    static const int crashes[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL,
+                                  SIGTRAP, SIGSYS, SIGXCPU, SIGXFSZ};
     static char handler_stack[HANDLER_STACK]; /* the ordinary one may be what overflowed */
     stack_t stack = {.ss_sp = handler_stack, .ss_size = sizeof handler_stack};
-    struct sigaction action = {.sa_sigaction = on_fault,
-                               .sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND)};
+    struct sigaction action = {.sa_sigaction = on_crash, .sa_flags = SA_SIGINFO | SA_ONSTACK};
     sigaltstack(&stack, NULL);
-    sigaction(SIGSEGV, &action, NULL);
-    sigaction(SIGBUS, &action, NULL);
+    for (size_t i = 0; i < sizeof crashes / sizeof *crashes; i++)
+        sigaction(crashes[i], &action, NULL);
     lower_limits();
     child_exit->stack_top = (uintptr_t)__builtin_frame_address(0);
 }
@@ -117,7 +135,7 @@ static _Noreturn void be_child(void (*work)(void *), void *data, output_t output
         isolate_listen();
     else if (output != OUTPUT_SHOWN)
         output_refuse();
-    catch_faults();
+    catch_crashes();
     count_ticks();
     work(data);
     fflush(stdout);
@@ -201,16 +219,13 @@ static const char *signal_name(int number) {
     }
 }
 
-static void explain_death(int status, message_t *why) {
-    if (WIFEXITED(status)) {
-        fail(why, "the allocator called exit(%d)", WEXITSTATUS(status));
-        return;
-    }
-    int number = WTERMSIG(status);
+static void explain_crash(int number, message_t *why) {
     if (number == SIGPIPE) raise(SIGPIPE); /* our reader has gone: that is not the allocator */
     fail(why, "crashed with %s (%s)", signal_name(number), strsignal(number));
     if (number == SIGABRT) {
         message_add(why, ": it called abort, or an assertion failed");
+    } else if (number == SIGFPE) {
+        message_add(why, ", as on a division by zero");
     } else if (child_exit->impossible_address) {
         message_add(why, " on a wild pointer, far outside the heap");
     } else if (child_exit->has_address) {
@@ -246,6 +261,10 @@ ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t 
         continue;
     if (child_exit->returned) return ENDED_WELL;
     if (!in_time) return ENDED_LATE;
-    explain_death(status, why);
-    return WIFEXITED(status) || WTERMSIG(status) == SIGABRT ? ENDED_QUIT : ENDED_FAULT;
+    int crash = WIFSIGNALED(status) ? WTERMSIG(status) : child_exit->signal;
+    if (crash)
+        explain_crash(crash, why);
+    else
+        fail(why, "the allocator called exit(%d)", WEXITSTATUS(status));
+    return !crash || crash == SIGABRT ? ENDED_QUIT : ENDED_FAULT;
 }

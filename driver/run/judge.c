@@ -66,6 +66,21 @@ static void judge_trace(judgement_t *judgement, size_t index, const score_option
         judgement->leftovers[index] = leftover_copy(run->leftover);
 }
 
+/* A failure that would come at 32 bits too decides the mark, whatever the other traces show. */
+static void look_at_word_size(judgement_t *judgement, const judging_t *judging) {
+    size_t failure = judge_first_failure(judgement);
+    for (size_t i = 0; i < judgement->count && judge_gives_mark(judgement); i++) {
+        const result_t *result = &judgement->traces[i];
+        if (failure < judgement->count ? i != failure : result->verdict != VERDICT_VALID) continue;
+        message_t why;
+        leftover_restore(judgement->leftovers[i]);
+        if (judging->depends_on_word_size(&judgement->inputs->items[i].trace, result, &why))
+            fail(&judgement->word_size, "on %s, %s",
+                 course_is_secret(result->path) ? "a secret trace" : path_file_name(result->path),
+                 why.text);
+    }
+}
+
 /*
  * A trace that passes the course's checks and fails ours is lucky. This comes after all that the
  * verdicts need, so that a deadline takes it away first.
@@ -80,7 +95,10 @@ static void look_for_luck(judgement_t *judgement, const judging_t *judging) {
             score_trace(judgement->allocator, &input->trace, input->path, &strict, NULL);
         if (isolate_is_past_deadline()) return;
         judgement->strictly[i] = result;
-        judgement->traces[i].is_lucky = result.verdict != VERDICT_VALID;
+        judgement->traces[i].is_lucky =
+            result.verdict != VERDICT_VALID &&
+            !(judging->depends_on_word_size &&
+              judging->depends_on_word_size(&input->trace, &result, &(message_t){""}));
         if (result.verdict == VERDICT_OUT_OF_TIME) strict.timeout = judging->later_timeout;
     }
 }
@@ -107,6 +125,7 @@ judgement_t judge(const course_t *course, const allocator_t *allocator, const in
         if (verdict != VERDICT_VALID) run.plan = judging->later_plan;
         if (verdict == VERDICT_OUT_OF_TIME) run.timeout = judging->later_timeout;
     }
+    if (judging->depends_on_word_size) look_at_word_size(&judgement, judging);
     if (judging->looks_for_luck) look_for_luck(&judgement, judging);
     if (run.leftover) leftover_unshare(run.leftover);
     judgement.totals = formula_totals(course, judgement.traces, judgement.count, judging->is_late);
@@ -120,6 +139,14 @@ judgement_t judge_refusal(const course_t *course, const allocator_t *allocator,
     judgement.totals.errors = 1;
     return judgement;
 }
+
+size_t judge_first_failure(const judgement_t *judgement) {
+    for (size_t i = 0; i < judgement->count; i++)
+        if (verdict_is_failure(judgement->traces[i].verdict)) return i;
+    return SIZE_MAX;
+}
+
+bool judge_gives_mark(const judgement_t *judgement) { return !*judgement->word_size.text; }
 
 bool judge_is_baseline_broken(const judgement_t *judgement, size_t index) {
     return judgement->allocator->init && judgement->traces[index].verdict == VERDICT_BROKEN;

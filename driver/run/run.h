@@ -27,12 +27,15 @@ typedef struct {
     list_t sources;       /* the absolute paths of the allocator's files */
     list_t secret_traces; /* the names of those that students do not get */
     const char *mark;     /* an expression, or NULL if the index is the mark */
-    const char
-        *retry_at_32; /* a command that runs a 32-bit build with the options after it, or NULL */
-    bool is_strict;   /* whether our own checks decide the mark, and not only the course's */
-    list_t warnings;  /* the compiler's, if the build has not printed them */
+    bool is_strict;       /* whether our own checks decide the mark, and not only the course's */
+    list_t warnings;      /* the compiler's, if the build has not printed them */
     const char *left_out; /* a warning about a part of the file that does not link, or NULL */
     list_t broken_rules;  /* each is FILE:LINE: PROBLEM */
+
+    /* For a driver of 64 bits. */
+    bool stands_in;          /* the course builds for 32, which this machine cannot run */
+    const char *way_to_32;   /* what the user can do about that here, as an order */
+    const char *retry_at_32; /* a command that runs a 32-bit build with more options, or NULL */
 
     double scale, mark_max; /* the index for full marks, and what the mark is out of */
     /* Each part of the index rises from nothing at its minimum to full marks at its maximum. */
@@ -168,6 +171,9 @@ void address_describe(message_t *message, uintptr_t address, size_t heap_size);
 bool debugger_is_attached(void);
 
 static inline void debugger_is_absent(int number) { (void)number; }
+
+/* Does nothing. `malloclab debug` has a breakpoint here, which turns on those in mm.c. */
+void debugger_before_op(void);
 
 /* Stops gdb or lldb in the caller. They see the trap first; without one, the program goes on. */
 static inline __attribute__((always_inline)) void debugger_stop(void) {
@@ -314,6 +320,9 @@ void isolate_delay_tick(void);
 void isolate_set_deadline(double seconds);
 bool isolate_is_past_deadline(void);
 
+/* The seconds of processor time that this process and its ended children have had. */
+double isolate_processor_seconds(void);
+
 /* Calls `work(data)` in a child. Unless it returns in time, says why not. */
 ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t *why);
 
@@ -379,6 +388,7 @@ typedef struct {
     size_t calls_unheard;  /* with OUTPUT_END: how many of the first calls are not listened to */
     bool no_fork;          /* stay in this process, for a debugger */
     const size_t *stop_at; /* the op before which it stops, where 0 is init; or NULL */
+    bool has_breakpoint;   /* the debugger stops by itself there, after debugger_before_op */
     leftover_t *leftover;  /* in shared memory: takes in the heap that valid runs leave; or NULL */
     observer_t *observe;   /* or NULL */
     void *observer_data;
@@ -401,7 +411,7 @@ typedef struct {
     size_t ops;
     uint64_t peak_bytes;
     size_t heap_size;  /* with bookkeeping; 0 for libc, whose heap we cannot see */
-    double elapsed;    /* the seconds that all this took, but for the wait for a timeout */
+    double elapsed;    /* the processor's seconds for all this, but for the wait for a timeout */
     message_t printed; /* what was kept of the allocator's output */
     checks_t checks;   /* those that it passed, or that found its fault */
 
@@ -494,6 +504,9 @@ typedef struct {
     bool is_late;                       /* the file was handed in late, which a mark may count */
     void (*announce)(const char *path); /* is called before each trace, or is NULL */
 
+    /* Where 64 bits stand in for 32: whether a result may be due to that, and why. Or NULL. */
+    bool (*depends_on_word_size)(const trace_t *trace, const result_t *result, message_t *why);
+
     /* Where one failure makes the mark 0, these save time on the traces after it. */
     plan_t later_plan;
     double later_timeout;
@@ -503,6 +516,7 @@ typedef struct {
     const allocator_t *allocator;
     const inputs_t *inputs;
     const char *refusal; /* why the allocator was not run at all, or NULL */
+    message_t word_size; /* why the verdicts may be others at the course's; or "" */
     checks_t checks;
     size_t count;
     result_t *traces;
@@ -527,6 +541,12 @@ judgement_t judge(const course_t *course, const allocator_t *allocator, const in
 /* A mark of 0, for an allocator that may not be run. */
 judgement_t judge_refusal(const course_t *course, const allocator_t *allocator,
                           const inputs_t *inputs, const judging_t *judging, const char *reason);
+
+/* The index of the first trace that the allocator fails, or SIZE_MAX. */
+size_t judge_first_failure(const judgement_t *judgement);
+
+/* False if the verdicts here say too little of those on the course's machine. */
+bool judge_gives_mark(const judgement_t *judgement);
 
 /* Running out of heap or time is a fact about a baseline in a comparison, and not an error. */
 bool judge_is_baseline_broken(const judgement_t *judgement, size_t index);

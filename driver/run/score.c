@@ -24,15 +24,20 @@ typedef struct {
 } job_t;
 
 static void prepare_stop(const job_t *job, replay_t *replay, size_t number) {
-    replay->stop_next = job->options->stop_at && *job->options->stop_at == number;
-    if (!replay->stop_next) return;
+    const score_options_t *options = job->options;
+    bool stops = options->stop_at && *options->stop_at == number;
+    replay->stop_next = stops && !options->has_breakpoint;
+    if (!stops) return;
     const char *name = job->allocator->name,
                *call =
                    number ? trace_call_name((op_kind_t)job->trace->ops[number - 1].kind) : "init";
-    note("stopping before op %zu (%s) of the %s run. In gdb, `tbreak %s_%s` and `continue` lead "
-         "into the call",
-         number, number ? score_position(job->trace, number).op.text : "init",
-         job->second_run ? "second" : "first", name, call);
+    message_t advice = {""};
+    if (replay->stop_next)
+        fail(&advice, ". In gdb, `tbreak %s_%s` and `continue` lead into the call", name, call);
+    note("stopping before op %zu (%s) of the %s run%s", number,
+         number ? score_position(job->trace, number).op.text : "init",
+         job->second_run ? "second" : "first", advice.text);
+    debugger_before_op();
 }
 
 /* Printing is slow, so the allocator is heard only for as long as that is wanted. */
@@ -237,9 +242,10 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
                      .output = options->output,
                      .printed = &result.printed,
                      .no_fork = options->no_fork};
-    double start = clock_now();
+    double start = isolate_processor_seconds();
     ending_t ending = isolate_run(do_job, job, watch, &result.cause);
-    result.elapsed = fmax(0, clock_now() - start - (ending == ENDED_LATE ? options->timeout : 0));
+    result.elapsed = fmax(0, isolate_processor_seconds() - start -
+                                 (ending == ENDED_LATE ? options->timeout : 0));
     if (ending == ENDED_WELL) {
         result.verdict = job->verdict;
         result.symptom = job->symptom;

@@ -1,5 +1,6 @@
 #include "lib/process/process.h"
 
+#include <fcntl.h>
 #include <sys/statvfs.h>
 #include <utime.h>
 
@@ -19,12 +20,23 @@ static bool has_room(const char *folder) {
            (uint64_t)disk.f_bavail * disk.f_frsize >= ROOM_MIN;
 }
 
-static char *scratch_in(const char *folder) {
-    char *path = folder && has_room(folder) ? path_join(folder, "malloclab.XXXXXX") : NULL;
-    return path ? mkdtemp(path) : NULL;
+/* A disk that is mounted `noexec` does not allow that, whatever a file's mode is. */
+static bool can_run_programs(const char *folder) {
+    char *path = path_join(folder, "program");
+    int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, S_IRWXU);
+    bool can = file >= 0 && close(file) == 0 && access(path, X_OK) == 0;
+    unlink(path);
+    return can;
 }
 
-/* A cache that cannot be written only costs time. */
+static char *scratch_in(const char *folder) {
+    char *path = folder && has_room(folder) ? mkdtemp(path_join(folder, "malloclab.XXXXXX")) : NULL;
+    if (!path || can_run_programs(path)) return path;
+    rmdir(path);
+    return NULL;
+}
+
+/* A cache that cannot be written only costs time. One that cannot run programs still keeps them. */
 void cache_open(const char *folder, uint64_t version) {
     const char *temporary = getenv("TMPDIR");
     if (!temporary || *temporary != '/') temporary = "/tmp";
@@ -33,8 +45,9 @@ void cache_open(const char *folder, uint64_t version) {
     scratch_root = scratch_in(cache_folder);
     if (!scratch_root) scratch_root = scratch_in(temporary);
     if (!scratch_root)
-        fatal("there is nowhere to work: %s and %s cannot be written, or have less than %d MiB "
-              "free. XDG_CACHE_HOME or TMPDIR can name another folder",
+        fatal("there is nowhere to work: %s and %s cannot be written, cannot run programs (as on a "
+              "noexec mount), or have less than %d MiB free. XDG_CACHE_HOME or TMPDIR can name "
+              "another folder",
               folder ? folder : "the cache", temporary, ROOM_MIN >> 20);
     process_delete_at_end(scratch_root);
 }

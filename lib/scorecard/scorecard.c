@@ -74,6 +74,7 @@ scorecard_t scorecard_read(const char *json) {
                         .assumed = list_in(json, "assumed"),
                         .rules_broken = list_in(json, "rules_broken")};
     card.refusal = text_in(&card, json, "error");
+    card.not_judged = text_in(&card, json, "not_judged");
     card.is_strict = text_is(text_in(&card, json, "checks"), "strict");
     card.mark_rule = text_in(&card, json, "mark_rule");
     card.printed = text_in(&card, json, "printed");
@@ -88,18 +89,27 @@ scorecard_t scorecard_read(const char *json) {
     return card;
 }
 
-char *scorecard_refusal(const char *reason, const char *details) {
+static char *without_traces(const char *reason, const char *details, bool is_judged) {
     char *json = NULL, *summary = must_format("%s\n%s", reason, details);
     size_t size = 0;
     FILE *out = text_stream(&json, &size);
     fputs("{\"totals\": {\"errors\": 1}", out);
     json_write_text("error", reason, out);
+    json_write_text("not_judged", is_judged ? NULL : reason, out);
     json_write_text("first_error", reason, out);
     json_write_text("summary", summary, out);
     fputs("}\n", out);
     fclose(out);
     free(summary);
     return json;
+}
+
+char *scorecard_refusal(const char *reason, const char *details) {
+    return without_traces(reason, details, true);
+}
+
+char *scorecard_not_judged(const char *reason, const char *details) {
+    return without_traces(reason, details, false);
 }
 
 const trace_score_t *scorecard_first(const scorecard_t *card, verdict_t verdict) {

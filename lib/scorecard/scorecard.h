@@ -45,6 +45,7 @@ typedef struct {
 typedef struct {
     bool is_complete;             /* false if the driver gave no result */
     const char *refusal;          /* why no trace was run at all */
+    const char *not_judged;       /* why this machine can give no mark */
     double mark, index, mark_max; /* the index is the mark before it is rounded */
     const char *mark_rule;
     bool is_strict; /* whether our own checks have decided the mark */
@@ -63,6 +64,9 @@ scorecard_t scorecard_read(const char *json);
 
 /* The JSON of a result with a mark of 0, for a file that no driver has judged. Free it. */
 char *scorecard_refusal(const char *reason, const char *details);
+
+/* The same with no mark at all, for a file that only another machine can build. */
+char *scorecard_not_judged(const char *reason, const char *details);
 
 /* The first trace with a verdict, or NULL. */
 const trace_score_t *scorecard_first(const scorecard_t *card, verdict_t verdict);

@@ -60,3 +60,13 @@ handout bare '-O1 -Wall -Werror -DDRIVER' "int mm_init(void); int mm_checkheap(i
     mem_sbrk long '((void *)-1)' 0 5000000 '#define ALIGNMENT 8'
 edit_for_helper "$course"
 echo 'mdriver: helper.o' >>"$course/Makefile"
+
+# usage: handout_for_32 NAME. A course like the book's, with warnings as errors.
+handout_for_32() {
+    handout "$1" '-Wall -Werror -O2 -m32' "int mm_init(void); $sized
+typedef struct { char *teamname, *name1, *id1, *name2, *id2; } team_t; extern team_t team;" \
+        mem_sbrk int '((void *)-1)' 0 5000000
+    echo 'LDFLAGS = -m32' >>"$course/Makefile"
+    config 'ALIGNMENT 8' 'MAX_HEAP 5000000' 'UTIL_WEIGHT .6' 'AVG_LIBC_THRUPUT 1'
+    cp "$root/traces/sed.rep" "$course/data/graded/both.rep"
+}

@@ -158,6 +158,32 @@ edit_for_helper() {
 static char *prologue;' 'aligned(TAGS + bytes)' 'block_size(bytes)'
 }
 
+# A file that divides by zero in its first mm_malloc.
+edit_to_divide() {
+    edit implicit 'static char *prologue;' 'static char *prologue;
+static size_t frees;' '    if (bytes == 0 ||' '    if (bytes / frees == 7) return NULL;
+    if (bytes == 0 ||' 'if (!ptr) return;' 'if (!ptr) return; else frees++;'
+}
+
+# These two are right at 32 bits. The first keeps each link in a word of 4 bytes, at any word size.
+edit_for_narrow_links() {
+    edit explicit 'char *next, *prev;' 'uint32_t next, prev;' \
+        'static char *head;' 'static char *head;
+#define LINK(pointer) ((unsigned)(pointer))
+#define BLOCK(link) ((char *)(link))' \
+        '->next = head;' '->next = LINK(head);' '->prev = NULL;' '->prev = 0;' \
+        'links(links(block)->next)->prev = block;' 'links(head)->prev = LINK(block);' \
+        '*next = links(block)->next, *prev = links(block)->prev;' \
+        '*next = BLOCK(links(block)->next), *prev = BLOCK(links(block)->prev);' \
+        '->prev = prev;' '->prev = LINK(prev);' '->next = next;' '->next = LINK(next);' \
+        'block = links(block)->next)' 'block = BLOCK(links(block)->next))' "$@"
+}
+
+# The second has two pointers in a block of 16 bytes.
+edit_for_4_byte_pointers() {
+    edit explicit 'TAGS + sizeof(links_t) }' '16 }' '(bytes > sizeof(links_t) ? bytes : sizeof(links_t))' bytes
+}
+
 # Whether the classic driver would accept a trace, and judge a correct realloc rightly on it.
 is_classic() {
     awk 'NR <= 4 { header[NR] = $0; if ($0 !~ /^[0-9]+$/) bad = 1; next }
