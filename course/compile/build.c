@@ -139,17 +139,23 @@ static uint64_t key_of(const build_t *build, const mm_source_t *mm) {
 
 /* ---- Compiling ------------------------------------------------------------------------------- */
 
+/* The user's file is compiled from a copy. A debugger finds its macros only under its own name. */
+static const char *flags_for_source(const build_t *build, size_t index) {
+    const recipe_t *recipe = &build->recipe;
+    const char *source = recipe->sources.items[index];
+    if (index == 0)
+        return text_quoted(must_format("-fdebug-prefix-map=%s=%s", source, build->name));
+    if (!facts_is(build->facts, FACT_MEMLIB, source)) return "";
+    return toolchain_flags(recipe->compiler, build->facts->values[FACT_MEMLIB_FLAGS], false);
+}
+
 static void compile_plain(const build_t *build) {
     const recipe_t *recipe = &build->recipe;
-    const char *memlib_flags = build->facts->values[FACT_MEMLIB_FLAGS];
     list_t assemblies = {0};
     char *output = NULL, *warnings = must_format("%s", "");
     for (size_t i = 0; i < recipe->sources.count; i++) {
         const char *source = recipe->sources.items[i];
-        bool is_memlib = facts_is(build->facts, FACT_MEMLIB, source);
-        char *assembly = recipe_compile(
-            recipe, source, is_memlib ? toolchain_flags(recipe->compiler, memlib_flags, false) : "",
-            &output);
+        char *assembly = recipe_compile(recipe, source, flags_for_source(build, i), &output);
         if (!assembly)
             fatal("%s does not compile%s:\n%s", i ? source : build->name,
                   mm_source_excuse(&build->source), output);
