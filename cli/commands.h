@@ -37,6 +37,9 @@ bool arguments_is_near(const char *word, const char *name);
 /* "gdb" or "lldb". Fatal if there is neither. */
 const char *debugger_choose(void);
 
+/* The flags with which a debugger sees every variable and, if it can, every macro. */
+const char *debugger_flags(const char *compiler);
+
 /* The words that go before those of a driver for this file. */
 list_t debugger_words(const char *debugger, const mm_source_t *mm);
 

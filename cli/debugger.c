@@ -16,6 +16,13 @@ const char *debugger_choose(void) {
     fatal("this needs gdb or lldb, and neither is installed");
 }
 
+/* clang needs a flag of its own for macros. Version 21 crashes on that when it builds for a Mac. */
+const char *debugger_flags(const char *compiler) {
+    bool needs_more =
+        toolchain_is_linux(compiler) && toolchain_accepts(compiler, "-g -fdebug-macro");
+    return needs_more ? "-O0 -g3 -fdebug-macro" : "-O0 -g3";
+}
+
 /* The numbers are kept in variables, as the user's .gdbinit may have set breakpoints before. */
 static list_t gdb_words(const list_t *functions) {
     char *breaks = NULL, *path = path_join(cache_scratch(), "commands");

@@ -59,15 +59,13 @@ int driver_classic(const command_line_t *line) {
     return run_words(&words, NULL);
 }
 
-/* The file is compiled without optimization, so that the debugger sees every variable and macro. */
 int driver_debug(const command_line_t *line) {
     const char *debugger = debugger_choose();
     project_t project = project_find(line, true);
     if (*project.runner)
         fatal("a debugger cannot follow a program under %s; add --m64", project.runner);
-    const char *compiler = toolchain_driver_compiler(&project.settings, &project.facts);
     project.settings.mm_defines = must_format(
-        "-O0 -g3 %s %s", toolchain_accepts(compiler, "-g -fdebug-macro") ? "-fdebug-macro" : "",
+        "%s %s", debugger_flags(toolchain_driver_compiler(&project.settings, &project.facts)),
         project.settings.mm_defines);
     build_t build = project_build(&project);
     list_t driver = short_driver_words(&project, line, &build),

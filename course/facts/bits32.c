@@ -27,6 +27,9 @@ static const char *way_for(const settings_t *settings, const char *compiler, bit
     if (bits.runner) return "add --m32, or use `make M32=1` and type `qemu-i386 ./mdriver`";
     if (!toolchain_is_x86(compiler) || !toolchain_is_linux(compiler))
         return "use an x86 machine with Linux, such as your course's own";
+    if (!bits.can_build && !text_is(compiler, settings->compiler) &&
+        bits32_support(settings, settings->compiler).runner)
+        return must_format("use another compiler, with --cc %s", text_quoted(settings->compiler));
     return bits.can_build ? "install qemu-user, which runs 32-bit programs on any Linux"
                           : "install gcc-multilib (Debian, Ubuntu), glibc-devel.i686 (Fedora, "
                             "RHEL) or lib32-gcc-libs (Arch)";
@@ -34,13 +37,13 @@ static const char *way_for(const settings_t *settings, const char *compiler, bit
 
 bits32_t bits32_support(const settings_t *settings, const char *compiler) {
     static const char *last;
-    static bits32_t bits;
-    if (last && text_is(last, compiler)) return bits;
+    static bits32_t known;
+    if (last && text_is(last, compiler)) return known;
     const char *program = program_32(compiler);
-    bits = (bits32_t){program != NULL, program ? runner_of(settings, program) : NULL, NULL};
+    bits32_t bits = {program != NULL, program ? runner_of(settings, program) : NULL, NULL};
     bits.way = way_for(settings, compiler, bits);
     last = compiler;
-    return bits;
+    return known = bits;
 }
 
 bits32_t bits32_for_driver(const settings_t *settings, const facts_t *facts) {

@@ -102,8 +102,7 @@ finish "Autolab's last line is the result, whatever the file is called"
 
 # This compiler builds nothing for 32 bits, like that of Autolab's stock image.
 mkdir "$tmp/bin" && echo 'word_size = 32' >>"$tmp/heaps/course.facts"
-printf '#!/bin/sh\ncase " $* " in *" -m32 "*) exit 1 ;; esac\nexec %s "$@"\n' "$(command -v cc)" >"$tmp/bin/cc"
-chmod +x "$tmp/bin/cc"
+without_32_bits "$(command -v cc)" "$tmp/bin/cc"
 (cd "$tmp" && "$malloclab" course pack heaps) >/dev/null 2>&1 && cp ../heaps/autolab/autograde.tar .
 run env PATH="$tmp/bin:$PATH" CC=cc $MAKE
 prints_in_order '32-bit programs.*fault of the autograder.*this is no mark[^|]*\|$'

@@ -138,9 +138,7 @@ for loop in 'for (;;);' 'while (1) { }'; do
 done
 finish "an endless loop is found once, with its line, and a deadline still gives every verdict"
 
-# This compiler builds nothing for 32 bits.
-printf '#!/bin/sh\ncase " $* " in *" -m32 "*) echo "error: no 32 bits" >&2 && exit 1 ;; esac\nexec %s "$@"\n' "$CC" >"$tmp/cc64"
-chmod +x "$tmp/cc64"
+without_32_bits "$CC" "$tmp/cc64"
 case $CFLAGS in
 *-fsanitize*) echo "skip a machine that lacks the course's word size, as a sanitized build takes no --cc" ;;
 *)

@@ -45,8 +45,8 @@ builds_driver "$root/mm.c"
 finish "$platform: a driver for our file, with its second copy and its lines for lldb"
 
 mkdir helped && edit_for_helper helped && mv "$mine" helped
-builds_driver helped/mine.c --with helped/helper.c
-finish "$platform: a driver for a file with a helper"
+builds_driver helped/mine.c --with helped/helper.c --cflags '-O0 -g3'
+finish "$platform: a driver for a file with a helper, as for a debugger"
 
 edit_to_divide
 builds_driver "$mine"

@@ -1,7 +1,7 @@
 #!/bin/sh
 # usage: check-debuggers.sh MDRIVER MALLOCLAB
 # Checks that --break stops each installed debugger just before the right call, and that a plain
-# breakpoint in mm.c is hit.
+# breakpoint in mm.c is hit. `malloclab debug` must stop in that call by itself.
 set -u
 status=0
 
@@ -26,16 +26,27 @@ judge_attached() {
 size=$(sed -n '9s/.* //p' traces/tiny.rep)
 lab=$2
 export XDG_CACHE_HOME="$PWD/build/debuggers"
+file=$XDG_CACHE_HOME/mm.c
+mkdir -p "$XDG_CACHE_HOME" && { echo '#define DOUBLED(n) (2 * (n))' && cat mm.c; } >"$file"
 set -- "$1" --break 5 -f traces/tiny.rep
 if command -v gdb >/dev/null; then
     judge gdb "$(gdb -q -batch -ex run -ex 'tbreak mm_malloc' -ex continue --args "$@" 2>&1)"
-    judge 'malloclab debug' "$(printf 'tbreak mm_malloc\ncontinue\n' | "$lab" debug --mm mm.c tiny 5 2>&1)"
+    output=$(printf 'p DOUBLED(size)\n' | "$lab" debug --mm "$file" tiny 5 2>&1)
+    judge 'malloclab debug' "$output"
+    case $output in
+    *"\$1 = $((2 * size))"*) echo "ok: gdb knows the file's macros" ;;
+    *) printf '%s\nFAIL: gdb does not know a macro\n' "$output" && status=1 ;;
+    esac
     judge_attached gdb "$(gdb -q -batch -ex 'break mm_malloc' -ex run --args "$1" -f traces/tiny.rep 2>&1)"
 else
     echo 'skipped: gdb is not installed'
 fi
 if command -v lldb >/dev/null; then
     judge lldb "$(lldb -b -o run -k 'b mm_malloc' -k continue -k quit -- "$@" 2>&1)"
+    # malloclab takes lldb where there is no gdb.
+    others=$XDG_CACHE_HOME/all-but-gdb
+    rm -rf "$others" && mkdir "$others" && ln -s /usr/bin/* "$others" && rm -f "$others/gdb"
+    judge 'malloclab debug with lldb' "$(echo quit | PATH=$others "$lab" debug --mm "$file" tiny 5 2>&1)"
     judge_attached lldb "$(lldb -b -o 'b mm_malloc' -o run -o quit -- "$1" -f traces/tiny.rep 2>&1)"
 else
     echo 'skipped: lldb is not installed'

@@ -59,6 +59,12 @@ runs_32() {
         { "$tmp/32" || qemu-i386 "$tmp/32"; } 2>/dev/null
 }
 
+# usage: without_32_bits COMPILER SCRIPT. Writes a compiler that builds nothing for 32 bits.
+without_32_bits() {
+    printf '#!/bin/sh\ncase " $* " in *" -m32 "*) echo "error: no 32 bits" >&2 && exit 1 ;; esac\nexec %s "$@"\n' "$1" >"$2"
+    chmod +x "$2"
+}
+
 can_record() { [ "$(uname -s)" = Linux ]; }
 
 # For a script whose expected offsets and sizes are those of one alignment.
