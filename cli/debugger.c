@@ -16,11 +16,14 @@ const char *debugger_choose(void) {
     fatal("this needs gdb or lldb, and neither is installed");
 }
 
-/* clang needs a flag of its own for macros. Version 21 crashes on that when it builds for a Mac. */
+/*
+ * Without optimization, a function that is only `inline` has code only by the older rule. clang
+ * needs a flag of its own for macros, on which version 21 crashes when it builds for a Mac.
+ */
 const char *debugger_flags(const char *compiler) {
     bool needs_more =
         toolchain_is_linux(compiler) && toolchain_accepts(compiler, "-g -fdebug-macro");
-    return needs_more ? "-O0 -g3 -fdebug-macro" : "-O0 -g3";
+    return must_format("-O0 -g3 -fgnu89-inline%s", needs_more ? " -fdebug-macro" : "");
 }
 
 /* The numbers are kept in variables, as the user's .gdbinit may have set breakpoints before. */

@@ -214,13 +214,18 @@ static const char *doubt_about_failure(const marker_t *marker, const student_t *
 }
 
 static char *entry_without_driver(const marker_t *marker, const char *messages) {
+    const project_t *project = &marker->project;
+    char *rest = must_format("%s", messages);
+    for (char *line = NULL; (line = text_next_line(&rest));)
+        if (strstr(line, MM_SOURCE_NOT_JUDGED))
+            return entry_of(scorecard_not_judged(first_error_in(line), messages), NULL, not_judged);
+    const char *doubt =
+        project->stands_in ? "it does not build at 64 bits, which stand in here for the course's 32"
+        : !toolchain_is_like_course(toolchain_compiler(&project->settings, &project->facts))
+            ? "it does not build on this machine, which is not x86 Linux"
+            : NULL;
     char *reason = must_format(NOT_BUILT "%s", first_error_in(must_format("%s", messages)));
-    if (strstr(messages, MM_SOURCE_NOT_JUDGED))
-        return entry_of(scorecard_not_judged(reason, messages), NULL, not_judged);
-    return entry_of(scorecard_refusal(reason, messages), NULL,
-                    marker->project.stands_in
-                        ? "it does not build at 64 bits, which stand in here for the course's 32"
-                        : NULL);
+    return entry_of(scorecard_refusal(reason, messages), NULL, doubt);
 }
 
 static char *checked_entry(const marker_t *marker, const student_t *student) {

@@ -85,9 +85,12 @@ static mm_source_t write_recipe(build_t *build) {
     recipe_t *recipe = &build->recipe;
     const char *compiler = toolchain_driver_compiler(settings, build->facts);
     if (build->at_32 && !bits32_support(settings, compiler).can_build)
-        fatal("%s cannot build 32-bit programs here. To have them, %s. Or add --fact word_size=32 "
-              "(for make, FACT_word_size=32) in the place of --m32, and 64 bits stand in",
-              compiler, bits32_support(settings, compiler).way);
+        fatal("%s cannot build 32-bit programs here. To have them, %s. Without --m32 or M32=1, 64 "
+              "bits stand in%s",
+              compiler, bits32_support(settings, compiler).way,
+              facts_has(build->facts, FACT_FOLDER)
+                  ? ""
+                  : ", if you say that the course uses 32 with --fact word_size=32");
     *recipe = (recipe_t){cache_scratch(),
                          compiler,
                          NULL,
@@ -103,7 +106,7 @@ static mm_source_t write_recipe(build_t *build) {
                       .has_extras = build->extras.count > 0};
     if (access(mm.file, F_OK) != 0) fatal("%s: no such file", mm.path);
     mm_source_load(&mm, build->facts);
-    if (mm.errors_at_64) mm_source_refuse(&mm, mm.errors_at_64);
+    if (mm.errors_here) mm_source_refuse(&mm, mm.errors_here);
 
     /* The classic team_t has fields of `char *`. */
     recipe->compile =
@@ -158,14 +161,15 @@ static void compile_plain(const build_t *build) {
         char *assembly = recipe_compile(recipe, source, flags_for_source(build, i), &output);
         if (!assembly)
             fatal("%s does not compile%s:\n%s", i ? source : build->name,
-                  mm_source_excuse(&build->source), output);
+                  mm_source_excuse(&build->source, output), output);
         text_add(&warnings, "%s", output);
         list_take(&assemblies, assembly);
     }
     outfile_text(warnings_path(build), warnings);
     symbols_hide(&assemblies, "mm_", "_in_mm");
     if (!recipe_assemble(recipe, &assemblies, "plain", &output))
-        fatal("%s does not assemble%s: %s", build->name, mm_source_excuse(&build->source), output);
+        fatal("%s does not assemble%s: %s", build->name, mm_source_excuse(&build->source, output),
+              output);
 }
 
 /* If a rule could not be checked, the result has another name, and so stays out of the cache. */

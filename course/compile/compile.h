@@ -22,7 +22,8 @@ typedef struct {
     bool is_native;                              /* whether it takes the course's own headers */
     const entity_t *functions[FACT_CHECKER + 1]; /* from FACT_INIT on; NULL for one that it lacks */
     const char *unreadable_checker; /* the name of one whose types the driver cannot use, or NULL */
-    const char *errors_at_64;       /* if it compiles only as for a course's 32 bits; or NULL */
+    bool is_away;            /* whether it is compiled for another machine than the course's */
+    const char *errors_here; /* if it compiles only as on the course's machine; or NULL */
 } mm_source_t;
 
 /*
@@ -34,7 +35,7 @@ void mm_source_load(mm_source_t *mm, const facts_t *facts);
 #define MM_SOURCE_NOT_JUDGED "it cannot be judged on this machine"
 
 /* Words to follow "does not compile", if the cause may be this machine; or else "". */
-const char *mm_source_excuse(const mm_source_t *mm);
+const char *mm_source_excuse(const mm_source_t *mm, const char *errors);
 
 /* Prints the compiler's errors, and says that the file does not compile. */
 _Noreturn void mm_source_refuse(const mm_source_t *mm, const char *errors);

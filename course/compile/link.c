@@ -120,6 +120,8 @@ void link_program(build_t *build, const char *objects, const char *output) {
         fatal("%s does not link with the driver", build->name);
     }
     if (try_link_bare(build, objects, output, &names)) return;
+    if (text_starts(names.items[0], "__builtin_") && *mm_source_excuse(&build->source, ""))
+        mm_source_refuse(&build->source, messages);
     for (size_t i = 0; i < names.count; i++)
         note("%s", undefined_describe(build, names.items[i]));
     exit(EXIT_USAGE);

@@ -182,32 +182,81 @@ static bool attempt_each(mm_source_t *mm, const facts_t *facts, failure_t *failu
            attempt_made_to_match(mm, facts, course, failure);
 }
 
-const char *mm_source_excuse(const mm_source_t *mm) {
-    if (mm->errors_at_64)
+/* The first line with assembly code, or with something else that is for one kind of processor. */
+static long line_for_processor(const token_t *at) {
+    for (; at->length; at++) {
+        const char *word = token_text(at);
+        bool names_target =
+            token_in(at, " target __target__ ") && token_is(at + 1, "(") && *at[2].text == '"';
+        if (token_in(at, " asm __asm __asm__ ") || names_target || text_ends(word, "intrin") ||
+            text_starts(word, "__builtin_ia32_") || text_starts(word, "__builtin_cpu_"))
+            return at->line;
+    }
+    return 0;
+}
+
+/* The name of an #error that the compiler has met, and that follows a test of the machine; or NULL.
+ */
+static const token_t *error_about_machine(const mm_source_t *mm, const char *errors) {
+    static const char names[] =
+        " __i386__ __x86_64__ __LP64__ _LP64 __ILP32__ __WORDSIZE "
+        "__SIZEOF_POINTER__ __SIZEOF_LONG__ UINTPTR_MAX SIZE_MAX __linux__ ";
+    bool follows = false;
+    for (const token_t *at = tokens_of(mm->text, false); mm->is_away && at->length; at++) {
+        if (!at->in_directive || token_is(at, "endif")) follows = false;
+        if (at->in_directive && token_in(at, names)) follows = true;
+        if (follows && token_is(at, "error") && strstr(errors, must_format(":%ld:", at->line)))
+            return at;
+    }
+    return NULL;
+}
+
+const char *mm_source_excuse(const mm_source_t *mm, const char *errors) {
+    const token_t *error = error_about_machine(mm, mm->errors_here ? mm->errors_here : errors);
+    if (error)
+        return must_format(" here, as line %ld asks for another machine. So " MM_SOURCE_NOT_JUDGED,
+                           error->line);
+    if (mm->errors_here)
         return must_format(" at 64 bits, so " MM_SOURCE_NOT_JUDGED ". The course builds it for 32, "
                            "where a size_t is an unsigned int. To have it judged, %s",
                            bits32_support(mm->settings, mm->compiler).way);
-    bool has_x86_code = strstr(mm->text, "intrin.h>") || strstr(mm->text, "__builtin_ia32_");
-    for (const token_t *at = tokens_of(mm->text, false); at->length; at++)
-        has_x86_code = has_x86_code || token_in(at, " asm __asm __asm__ ");
-    return has_x86_code && !toolchain_is_x86(mm->compiler)
-               ? " here. It has assembly code or the like. If that is for x86, as a course's "
-                 "machine is, " MM_SOURCE_NOT_JUDGED
-               : "";
+    long for_x86 =
+        toolchain_is_x86(mm->compiler) ? 0 : line_for_processor(tokens_of(mm->text, false));
+    return for_x86 ? must_format(" here. Line %ld has assembly code or the like. If that is for "
+                                 "x86, as a course's machine is, " MM_SOURCE_NOT_JUDGED,
+                                 for_x86)
+                   : "";
 }
 
 void mm_source_refuse(const mm_source_t *mm, const char *errors) {
     fputs(errors, stderr);
-    fatal("%s does not compile%s", mm->path, mm_source_excuse(mm));
+    fatal("%s does not compile%s", mm->path, mm_source_excuse(mm, errors));
+}
+
+static void write_copy(const mm_source_t *mm, const char *text) {
+    outfile_text(mm->copy, must_format("#line 1 %s\n%s\n\n", text_literal(mm->path), text));
+}
+
+/* Reads the file as the course's compiler would, although no driver can be built from it here. */
+static bool attempt_as_course(mm_source_t *mm, const facts_t *facts, const char *errors,
+                              bool stands_in) {
+    const token_t *error = error_about_machine(mm, errors);
+    if (error)
+        write_copy(mm,
+                   must_format("%.*s//%s", (int)(error->text - mm->text), mm->text, error->text));
+    if (stands_in) mm->compile = must_format("%s " BITS32_LOOK_ALIKE_FLAGS, mm->compile);
+    return (error || stands_in) && attempt_each(mm, facts, &(failure_t){0});
 }
 
 void mm_source_load(mm_source_t *mm, const facts_t *facts) {
     message_t why;
     failure_t failure = {0};
+    bool stands_in = bits32_are_required(facts) && !strstr(mm->compile, " -m32");
+    mm->is_away = stands_in || !toolchain_is_like_course(mm->compiler);
     mm->text = textfile_read(mm->file, &why);
     if (!mm->text) fatal("%s: %s", mm->path, why.text);
     mm->copy = path_join(mm->work, "source.c");
-    outfile_text(mm->copy, must_format("#line 1 %s\n%s\n\n", text_literal(mm->path), mm->text));
+    write_copy(mm, mm->text);
 
     if (attempt_each(mm, facts, &failure)) return;
     /* A file that was written with today's compiler may need its C23. */
@@ -217,10 +266,7 @@ void mm_source_load(mm_source_t *mm, const facts_t *facts) {
         if (attempt_each(mm, facts, &failure)) return;
     }
     if (failure.mismatch) fatal("%s", failure.mismatch);
-    if (bits32_are_required(facts) && !strstr(mm->compile, " -m32")) {
-        mm->compile = must_format("%s " BITS32_LOOK_ALIKE_FLAGS, mm->compile);
-        if (attempt_each(mm, facts, &(failure_t){0})) mm->errors_at_64 = failure.output;
-        if (mm->errors_at_64) return;
-    }
-    mm_source_refuse(mm, failure.output);
+    if (!attempt_as_course(mm, facts, failure.output, stands_in))
+        mm_source_refuse(mm, failure.output);
+    mm->errors_here = failure.output;
 }

@@ -41,11 +41,28 @@ static void add_course(char **code, const build_t *build) {
     add_pair(code, "bundled", path_join(settings->home, "traces"));
 }
 
+/* Whether the tokens from here on have one value at 32 bits, and another at 64. */
+static bool differs_by_word_size(const token_t *at) {
+    if (token_is(at, "__builtin_clzl")) return true;
+    if (!token_is(at, "sizeof") || !token_is(at + 1, "(")) return false;
+    const token_t *last = token_skip(at + 1) - 2;
+    return token_in(last, " * size_t ssize_t intptr_t uintptr_t ptrdiff_t long ") &&
+           !token_is(last - 1, "long");
+}
+
+/* The first such line of the file, or NULL. */
+static char *line_that_differs(const unit_t *unit) {
+    for (const token_t *at = unit->tokens; at->length; at++)
+        if (!at->header && differs_by_word_size(at)) return must_format("%ld", at->line);
+    return NULL;
+}
+
 /* What a 64-bit driver can do, or advise, if a file may need 32 bits. */
 static void add_word_size(char **code, const build_t *build) {
     const settings_t *settings = build->settings;
     bits32_t bits = bits32_support(settings, build->recipe.compiler);
     if (record_stands_in(build)) add_pair(code, "stands_in", "yes");
+    add_pair(code, "line_that_differs", line_that_differs(&build->source.unit));
     add_pair(code, "way_to_32",
              bits.runner || record_stands_in(build)
                  ? bits.way

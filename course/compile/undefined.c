@@ -69,7 +69,10 @@ char *undefined_describe(const build_t *build, const char *name) {
                           use->header ? use->header : build->name, use->line, name)
             : must_format("%s, or a file that is linked with it, uses %s, which is not defined",
                           build->name, name);
-    if (suggested)
+    if (unit_function(&mm->unit, name))
+        text_add(&text, ". A function that is only `inline` has no code to call; make it `static "
+                        "inline`");
+    else if (suggested)
         text_add(&text, ". The compiler suggests %s", suggested);
     else if (near)
         text_add(&text, ". The nearest name that is defined is %s", near);

@@ -1,9 +1,15 @@
 #include "course/facts/facts.h"
 
-/* That there is none is not kept, as the user may then install what is missing. */
+/*
+ * That there is none is not kept, as the user may then install what is missing. One that is kept
+ * counts only while the headers are there: two servers may share a cache, and differ in that.
+ */
 static const char *program_32(const char *compiler) {
+    char *headers = NULL;
+    if (!command_run(&headers, "%s -m32 -E -P -include errno.h -x c /dev/null", compiler))
+        return NULL;
     char *program = path_join(cache_scratch(), "program");
-    uint64_t key = text_digest(toolchain_digest(compiler), "a 32-bit program");
+    uint64_t key = text_digest(toolchain_digest(compiler), headers);
     if (cache_get_file(key, program) && chmod(program, 0700) == 0) return text_quoted(program);
     if (!command_run(NULL,
                      "printf '#include <errno.h>\\nint main(void) { return errno = 0; }\\n' | "
@@ -25,14 +31,15 @@ static const char *way_for(const settings_t *settings, const char *compiler, bit
     if (bits.runner && text_is(bits.runner, settings->emulator))
         return "add --m32, or use `make M32=1`";
     if (bits.runner) return "add --m32, or use `make M32=1` and type `qemu-i386 ./mdriver`";
-    if (!toolchain_is_x86(compiler) || !toolchain_is_linux(compiler))
+    if (!toolchain_is_like_course(compiler))
         return "use an x86 machine with Linux, such as your course's own";
     if (!bits.can_build && !text_is(compiler, settings->compiler) &&
         bits32_support(settings, settings->compiler).runner)
         return must_format("use another compiler, with --cc %s", text_quoted(settings->compiler));
-    return bits.can_build ? "install qemu-user, which runs 32-bit programs on any Linux"
-                          : "install gcc-multilib (Debian, Ubuntu), glibc-devel.i686 (Fedora, "
-                            "RHEL) or lib32-gcc-libs (Arch)";
+    return bits.can_build
+               ? "use your course's own machine, or install qemu-user"
+               : "use your course's own machine, or the system's gcc with gcc-multilib "
+                 "(Debian, Ubuntu), glibc-devel.i686 (Fedora, RHEL) or lib32-gcc-libs (Arch)";
 }
 
 bits32_t bits32_support(const settings_t *settings, const char *compiler) {

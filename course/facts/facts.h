@@ -193,9 +193,10 @@ const char *toolchain_compiler(const settings_t *settings, const facts_t *facts)
 /* The one that compiles an allocator for our driver. It is the same, but under a sanitizer. */
 const char *toolchain_driver_compiler(const settings_t *settings, const facts_t *facts);
 
-/* What a compiler makes programs for. A course's machine is both. */
+/* What a compiler makes programs for. The last says both, which a course's machine is. */
 bool toolchain_is_x86(const char *compiler);
 bool toolchain_is_linux(const char *compiler);
+bool toolchain_is_like_course(const char *compiler);
 
 #define TOOLCHAIN_OLD_STANDARD "-std=gnu17"
 

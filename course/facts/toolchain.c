@@ -41,6 +41,10 @@ bool toolchain_is_linux(const char *compiler) {
     return word && word < target + strcspn(target, "\n");
 }
 
+bool toolchain_is_like_course(const char *compiler) {
+    return toolchain_is_x86(compiler) && toolchain_is_linux(compiler);
+}
+
 /*
  * Whether a compiler takes a line of C with some flags. A refusal may have a cause that passes,
  * such as a missing package, so it is remembered only while this program runs.

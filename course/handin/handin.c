@@ -58,13 +58,13 @@ void handin_write(const settings_t *settings, const facts_t *facts, const char *
     outfile_text(trial.file, adapt(settings, &mm, facts, &trial.lines));
 
     bool compiles = trial_compile(&trial);
-    trial_exports(&trial);
+    if (compiles) trial_exports(&trial);
     const char *driver = compiles ? runs_on_our_memlib(&trial) : NULL;
     if (driver) {
         contract_try(&trial, driver);
         runs_on_course_memlib(&trial);
     } else {
-        puts("skipped: all other checks that run the file");
+        puts("skipped: all other checks that build or run the file");
     }
     trial_format(&trial);
     bool runs_driver = own_driver_is_wanted(&trial);

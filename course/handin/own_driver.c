@@ -32,8 +32,7 @@ static const char *last_lines(const char *text) {
  */
 
 static bool is_unlike_course(const trial_t *trial) {
-    const char *compiler = trial->mm->compiler;
-    return trial_stands_in(trial) || !toolchain_is_x86(compiler) || !toolchain_is_linux(compiler);
+    return trial_stands_in(trial) || trial->mm->is_away;
 }
 
 /*
@@ -113,10 +112,10 @@ void own_driver_run(const trial_t *trial) {
     outcome_t ran =
         process_run((process_t){.words = words.items, .folder = copy, .seconds = SECONDS});
     /* A crash, or an error at a line of a trace, is the file's on any machine of that word size. */
-    bool is_files_fault = ran.status > 128 || strstr(ran.output, "ERROR [");
+    bool is_files_fault = (ran.status > 128 || strstr(ran.output, "ERROR [")) &&
+                          !trial_stands_in(trial) && !trial_memlib_fails_here(trial);
     if (verdict_of(&ran))
-        report_failure(ran.output, verdict_of(&ran),
-                       is_files_fault && !trial_stands_in(trial) ? NULL : doubt);
+        report_failure(ran.output, verdict_of(&ran), is_files_fault ? NULL : doubt);
     else
         printf("ok: the course's own driver ran it%s, and ended with:\n%s",
                trial_stands_in(trial) ? " at 64 bits" : "", last_lines(ran.output));

@@ -23,6 +23,10 @@ static void insist_on_valid(const trial_t *trial, const scorecard_t *card, const
 /* Where both word sizes are tried, 64 comes first. The other is named only if the file passes
  * there. */
 static const char *word_size_advice(const trial_t *trial, bool at_32) {
+    if (trial_stands_in(trial))
+        return must_format(" at 64 bits. No sign was seen that it would pass at the course's 32; "
+                           "to try that, %s",
+                           bits32_for_driver(trial->settings, trial->facts).way);
     if (facts_is(trial->facts, FACT_WORD_SIZE, "64") || !trial_tries_64_bits(trial)) return "";
     if (!trial->runner)
         return " at 64 bits (if your course uses 32, say so with --fact word_size=32, or "
@@ -68,7 +72,7 @@ static const char *run_at(const trial_t *trial, bool at_32, bool is_last) {
     char *messages = NULL, *driver = trial_driver(trial, (build_t){.at_32 = at_32}, &messages);
     if (!driver && strstr(messages, MM_SOURCE_NOT_JUDGED)) {
         paragraph_write(stdout, 0, "skipped: the traces. %s does not compile%s.", trial->mm->path,
-                        mm_source_excuse(trial->mm));
+                        mm_source_excuse(trial->mm, messages));
         return NULL;
     }
     if (!driver)
@@ -143,6 +147,10 @@ void runs_on_course_memlib(const trial_t *trial) {
     }
     progress_say("running the traces on the course's memlib.c");
     scorecard_t card = score_traces(trial, driver, "-a --only valid");
+    if (card.errors && trial_memlib_fails_here(trial)) {
+        puts("skipped: the run on the course's own memlib.c, which does not work on this machine");
+        return;
+    }
     if (*card.not_judged) {
         puts("skipped: the run on the course's own memlib.c. It fails there at 64 bits, which says "
              "nothing about 32");

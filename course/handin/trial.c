@@ -40,6 +40,13 @@ bool trial_stands_in(const trial_t *trial) {
     return bits32_are_required(trial->facts) && !trial->runner;
 }
 
+bool trial_memlib_fails_here(const trial_t *trial) {
+    const facts_t *facts = trial->facts;
+    return trial->mm->is_away && (facts->origins[FACT_SBRK_COST] == ORIGIN_ASSUMED ||
+                                  (facts_has(facts, FACT_HEAP_ADDRESS) &&
+                                   facts->origins[FACT_HEAP_ADDRESS] == ORIGIN_ASSUMED));
+}
+
 static char *command_for(const trial_t *trial, const char *flags, const char *bits) {
     const char *compiler = toolchain_compiler(trial->settings, trial->facts);
     return must_format("%s %s %s %s %s", compiler, toolchain_includes(trial->facts),
@@ -53,7 +60,7 @@ char *trial_command(const trial_t *trial) {
 
 /* Returns false if only this machine keeps the file from compiling. */
 static bool compile_with(const trial_t *trial, const char *flags, const char *bits) {
-    const char *path = trial->mm->path, *excuse = mm_source_excuse(trial->mm);
+    const char *path = trial->mm->path;
     char *output = NULL,
          *how = must_format("%s%s", toolchain_flags(trial->mm->compiler, flags, true), bits),
          *command = must_format("%s -c %s -o %s.o", command_for(trial, flags, bits),
@@ -61,15 +68,17 @@ static bool compile_with(const trial_t *trial, const char *flags, const char *bi
     bool compiled = command_run(&output, "%s", command),
          has_only_warnings =
              !compiled && trial_stands_in(trial) && !*bits && command_run(NULL, "%s -w", command);
+    const char *excuse = mm_source_excuse(trial->mm, output);
     /* What the hand-in has changed must compile at least as well as the user's own file does. */
-    if (trial->mm->errors_at_64 && !command_run(&output, "%s -w " BITS32_LOOK_ALIKE_FLAGS, command))
+    if (trial->mm->errors_here && !strstr(trial->mm->errors_here, "#error") &&
+        !command_run(&output, "%s -w " BITS32_LOOK_ALIKE_FLAGS, command))
         excuse = "";
     if (!compiled && !has_only_warnings && !*excuse)
         trial_refuse(trial, output,
                      must_format("%s does not compile alone against the course's headers, with %s",
                                  path, how));
-    print_messages(trial, output);
-    if (trial->mm->errors_at_64) fputs(trial->mm->errors_at_64, stderr);
+    print_messages(trial,
+                   trial->mm->errors_here ? must_format("%s", trial->mm->errors_here) : output);
     if (compiled)
         printf("ok: it compiles alone with %s\n", how);
     else if (has_only_warnings)
@@ -107,9 +116,7 @@ static bool is_stray_export(const unit_t *unit, const entity_t *entity) {
 void trial_exports(const trial_t *trial) {
     char *output = NULL;
     if (!facts_is(trial->facts, FACT_EXPORTS, "declared")) return;
-    if (!command_run(&output, "%s -w -E %s",
-                     command_for(trial, trial->facts->values[FACT_FLAGS], ""),
-                     text_quoted(trial->file)))
+    if (!command_run(&output, "%s -w -E %s", trial_command(trial), text_quoted(trial->file)))
         trial_refuse(trial, output, "it cannot be preprocessed");
     unit_t unit = unit_parse(output);
     for (size_t i = 0; i < unit.count; i++)

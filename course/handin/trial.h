@@ -75,6 +75,9 @@ bool trial_tries_64_bits(const trial_t *trial);
 /* Whether the course runs the file at 32 bits, and here it can be run only at 64. */
 bool trial_stands_in(const trial_t *trial);
 
+/* Whether the course's memlib.c did not work as it should here, when it was tried by itself. */
+bool trial_memlib_fails_here(const trial_t *trial);
+
 /*
  * Each of these steps prints a line, or is fatal. The first returns false if the file compiles only
  * on another machine. The last moves lines, so nothing may follow it.

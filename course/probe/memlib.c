@@ -8,6 +8,22 @@ static const char *declared(const probe_t *probe, const char *name) {
     return function && function->kind == KIND_FUNCTION ? unit_prototype(function) : "";
 }
 
+/* The round address that a memlib asks mmap for, as in `(void *)0x800000000`; or NULL. */
+static char *address_in_source(const probe_t *probe, const char *memlib) {
+    char *output = NULL;
+    if (!command_run(&output, "%s -E %s", probe->compile, text_quoted(memlib))) return NULL;
+    char *found = NULL;
+    bool maps = false;
+    for (const token_t *at = tokens_of(output, true); at->length; at++) {
+        maps = maps || (!at->header && token_is(at, "mmap"));
+        if (found || at->header || !token_is(at, "*") || !token_is(at + 1, ")")) continue;
+        uint64_t address = strtoull(at[2].text, NULL, 0);
+        if (address && address % (1 << 28) == 0 && address < UINT64_C(1) << 47)
+            found = must_format("%" PRIu64, address);
+    }
+    return maps ? found : NULL;
+}
+
 void probe_memlib(probe_t *probe) {
     static const fact_t learned[] = {FACT_SBRK_COST, FACT_SBRK_FAILURE, FACT_HEAP_ADDRESS,
                                      FACT_HEAP_LIMIT};
@@ -40,6 +56,12 @@ void probe_memlib(probe_t *probe) {
         facts_put(facts, learned[i], ORIGIN_FOUND,
                   must_format("%.*s", (int)strcspn(value, "\n"), value));
     }
+    /* This system may refuse a mapping that the course's allows. */
+    bool may_differ = probe->has_failed || !toolchain_is_like_course(compiler);
+    const char *address = memlib && may_differ && !facts_has(facts, FACT_HEAP_ADDRESS)
+                              ? address_in_source(probe, memlib)
+                              : NULL;
+    if (address) facts_put(facts, FACT_HEAP_ADDRESS, ORIGIN_ASSUMED, address);
     if (!facts_has(facts, FACT_HEAP_LIMIT))
         facts_put(facts, FACT_HEAP_LIMIT, ORIGIN_ASSUMED, "104857600");
 }

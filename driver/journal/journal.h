@@ -36,7 +36,7 @@ typedef enum {
     SIGN_PART,      /* it reads 4 bytes of a word of 8 */
     SIGN_SKEWED,    /* it uses a word of 8 bytes that does not start at a multiple of 8 */
     SIGN_CUT,       /* it reads the low 4 bytes of an address that needs more */
-    SIGN_FAR        /* it uses an address whose low 4 bytes alone are those of one in the heap */
+    SIGN_FAR /* it uses an address of which only the low 4 bytes lead to the heap or a local */
 } sign_t;
 
 typedef struct {

@@ -46,7 +46,9 @@ static bool is_cut_from(uint64_t number, uintptr_t start, size_t size) {
 
 /* Sees to what a load and a store share. Returns whether the bytes are in the heap. */
 static bool see_access(uintptr_t address, size_t size, uintptr_t pc) {
-    if (is_cut_from(address, watch.heap - MARGIN, mem_heapsize() + MARGIN + MARGIN))
+    uintptr_t stack = (uintptr_t)__builtin_frame_address(0);
+    if (is_cut_from(address, watch.heap - MARGIN, mem_heapsize() + MARGIN + MARGIN) ||
+        is_cut_from(address, stack, MARGIN))
         see_sign(SIGN_FAR, address, pc);
     if (address - watch.heap >= watch.reach) return false;
     watch.signs->has_wide_words |= size == WIDE;
@@ -138,6 +140,16 @@ bool word_size_may_matter(const signs_t *signs, symptom_t symptom, message_t *wh
         message_add(why, " %s", sign_text(seen).text);
         return true;
     }
-    fail(why, "a payload is not aligned, and %s keeps words of 8 bytes in the heap", file);
-    return symptom == SYMPTOM_MISALIGNED && signs->has_wide_words;
+    if (signs->has_wide_words) {
+        fail(why, "a payload is not aligned, and %s keeps words of 8 bytes in the heap", file);
+        return symptom == SYMPTOM_MISALIGNED;
+    }
+    /* A file that has only words of 4 bytes cannot have meant the size of a pointer to be 8. */
+    const char *line = course_get()->line_that_differs;
+    if (line)
+        fail(why,
+             "%s:%s uses the size of a pointer, a size_t or a long, but the file has kept no "
+             "word of 8 bytes in the heap",
+             file, line);
+    return line && symptom != SYMPTOM_NONE;
 }

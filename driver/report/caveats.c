@@ -37,6 +37,15 @@ void caveats_no_mark(const judgement_t *judged, FILE *out) {
     free(text);
 }
 
+void caveats_word_size(const judgement_t *judged, FILE *out) {
+    if (!course_get()->stands_in || !judge_gives_mark(judged)) return;
+    paragraph_write(
+        out, 0,
+        "That is at 64 bits, and the course uses 32. No sign was seen that this %s, but "
+        "only a run at 32 can rule that out. For one, %s.",
+        judged->totals.errors ? "is the cause" : "changes a verdict", course_get()->way_to_32);
+}
+
 /* Adds a sentence that names the traces that are missing, or those that cannot be run. */
 static void add_left_out(char **text, const judgement_t *judged, bool are_missing) {
     size_t count = 0;

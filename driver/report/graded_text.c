@@ -10,6 +10,7 @@ char *graded_text_summary(const results_t *results) {
     } else {
         if (caveats_checks(judged->checks)) fprintf(out, "%s\n", caveats_checks(judged->checks));
         score_text_table(judged, out);
+        caveats_word_size(judged, out);
         caveats_partial(judged, out);
         caveats_timing(judged, out);
         caveats_luck(results, out);

@@ -44,6 +44,7 @@ static void print_tables(const results_t *all_results, size_t count) {
 }
 
 static void print_caveats(const results_t *results) {
+    caveats_word_size(results->judged, stdout);
     caveats_partial(results->judged, stdout);
     caveats_timing(results->judged, stdout);
     caveats_luck(results, stdout);

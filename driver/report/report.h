@@ -64,6 +64,9 @@ const char *caveats_checks(checks_t checks);
 char *caveats_no_mark_text(const judgement_t *judged);
 void caveats_no_mark(const judgement_t *judged, FILE *out);
 
+/* Says that a mark is from a run at 64 bits, if the course's is at 32. */
+void caveats_word_size(const judgement_t *judged, FILE *out);
+
 /* Names the traces that could not be run. */
 void caveats_partial(const judgement_t *judged, FILE *out);
 

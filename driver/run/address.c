@@ -51,7 +51,8 @@ void address_describe(message_t *message, uintptr_t address, size_t heap_size) {
         if (looks_rebased(address, heap_size))
             message_add(message, "\n  hint: mm.c seems to assume the heap's address, which only "
                                  "some courses fix. Add offsets to "
-                                 "mem_heap_lo(), or build with HANDOUT= your course's folder");
+                                 "mem_heap_lo(). If your course does fix it, work in its folder, "
+                                 "or set the fact heap_address");
         else if (looks_cut(address, heap_size))
             message_add(message,
                         "\n  hint: this looks like a heap pointer cut to 32 bits. Keep pointers in "

@@ -48,6 +48,7 @@ const course_t *course_get(void) {
                         .secret_traces = all_recorded("secret_trace"),
                         .mark = recorded("mark"),
                         .stands_in = is_recorded("stands_in", "yes"),
+                        .line_that_differs = recorded("line_that_differs"),
                         .way_to_32 = recorded("way_to_32"),
                         .retry_at_32 = recorded("retry_at_32"),
                         .is_strict = !is_recorded("checks", "course"),

@@ -43,6 +43,11 @@ rm "$tmp/broken" && lab course --cc "$tmp/moody"
 prints 'alignment: 16 +heap_limit: 3M +sbrk_failure: NULL'
 finish "a probe of the handout that has failed is not cached"
 
+sed 's/mmap(NULL/mmap((void *)0x800000000/; s/^void mem_init(void) {/& _exit(1);/' memlib.c >refused.c && mv refused.c memlib.c
+lab course
+prints 'heap_address: 0x800000000 \(assumed\)'
+finish "the heap's address is read from a memlib that does not run here"
+
 # usage: with_noexec FOLDER COMMAND...
 with_noexec() { unshare -Urm sh -c 'mount -t tmpfs -o noexec none "$0" && exec "$@"' "$@"; }
 mkdir "$tmp/noexec"

@@ -86,6 +86,26 @@ has_no_mark '(char *)ptr - 8' 'reads 8 bytes .* not written as one word'
 expect grep -q 'and it passes' "$tmp/text"
 finish "a file that passes only because a size_t has 8 bytes gets no mark either"
 
+edit implicit '#include <string.h>' '#include <assert.h>
+#include <string.h>' 'return 0;' 'assert(sizeof(void *) == WORD);
+    return 0;' && cp "$mine" mm.c
+lab score
+has_no_mark 'assert(' 'uses the size of a pointer'
+edit implicit 'return 0;' 'char *local = prologue;
+    volatile unsigned where = (unsigned)&local;
+    return *(char **)where ? 0 : -1;' && cp "$mine" mm.c
+lab score
+has_no_mark '(char **)where' 'uses the address .* only the low 32 bits'
+edit implicit '' '#if __SIZEOF_POINTER__ != 4
+#error build with -m32
+#endif' && cp "$mine" mm.c
+lab score
+warns "line $(line_of '#error') asks for another machine. So it cannot be judged"
+rm -r handin && lab handin
+exits 0
+expect grep -q '^#error' handin/mm.c
+finish "nor does one that computes with the size of a pointer, cuts a local's address, or insists on 32 bits"
+
 edit explicit 'static size_t aligned(size_t size)' 'static size_t aligned(unsigned size);
 static size_t aligned(size_t size)' && cp "$mine" mm.c && cp mm.c "$tmp/class/builds-at-32.c"
 lab score
@@ -104,6 +124,7 @@ edit explicit '    if (next) links(next)->prev = prev;' '' && cp "$mine" mm.c &&
 lab score
 exits 1
 prints '^mm.c fails .* scores 0/100'
+prints '^That is at 64 bits, and the course uses 32'
 prints '^The lines that led there'
 lab handin
 exits 2
@@ -127,12 +148,20 @@ finish "the course's own driver is built without -m32, and runs a sound file"
 lab score --handout classic --fact word_size=32 tiny
 exits 0
 warns '64 stand in'
-lab score --m32
+lab score --handout classic --m32
 exits 2
 warns 'cannot build 32-bit programs here.* --fact word_size=32'
 finish "a course that is said to use 32 bits gets 64 in their place, but --m32 insists"
 
 if [ -n "${has_32:-}" ]; then
+    printf '#!/bin/sh\n[ ! -e "%s/lost" ] || exec "%s/cc64" "$@"\nexec %s "$@"\n' "$tmp" "$tmp" "$real_cc" >"$tmp/bin/$CC"
+    without_32_bits "$real_cc" "$tmp/cc64"
+    lab course
+    expect not grep -q '64 stand in' "$tmp/err"
+    touch "$tmp/lost" && lab course
+    warns '64 stand in'
+    finish "a compiler that could build for 32 bits once is asked again"
+
     case $CFLAGS in *-fsanitize*) echo 'skip the choice of a compiler for 32 bits, as a sanitized build takes no --cc' && exit ;; esac
     cp "$tmp/class/needs-32.c" mm.c && lab score --cc "$real_cc"
     exits 0

@@ -63,6 +63,10 @@ warns 'assembly code.* cannot be judged on this machine'
 run "$lab" handin --mm "$mine" -o "$tmp/handin.c"
 exits 0
 prints '^skipped: compiling it'
+edit implicit 'return 0;' '__builtin_ia32_pause(); return 0;'
+mkdir "$tmp/class" && cp "$mine" "$tmp/class"
+run "$lab" grade --csv "$tmp/marks.csv" "$tmp/class"
+expect grep -q "^mine,,.*Line $(line_of ia32) has assembly code or the like.*has no mark" "$tmp/marks.csv"
 finish "$platform: a file with code for x86 is not judged, and is handed in all the same"
 
 . tests/course/handouts.sh

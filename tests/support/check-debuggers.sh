@@ -27,7 +27,8 @@ size=$(sed -n '9s/.* //p' traces/tiny.rep)
 lab=$2
 export XDG_CACHE_HOME="$PWD/build/debuggers"
 file=$XDG_CACHE_HOME/mm.c
-mkdir -p "$XDG_CACHE_HOME" && { echo '#define DOUBLED(n) (2 * (n))' && cat mm.c; } >"$file"
+mkdir -p "$XDG_CACHE_HOME" && printf '%s\n' '#define DOUBLED(n) (2 * (n))' 'inline int one(void) { return 1; }' \
+    'int mm_one(void) { return one(); }' | cat - mm.c >"$file"
 set -- "$1" --break 5 -f traces/tiny.rep
 if command -v gdb >/dev/null; then
     judge gdb "$(gdb -q -batch -ex run -ex 'tbreak mm_malloc' -ex continue --args "$@" 2>&1)"
