@@ -1,7 +1,7 @@
 # checks.mk - the checks that need more than a compiler. docs/checks.md says what each is for.
 
 .PHONY: lint layers format-check strict portable test-asan test-tsan test-16 test-32 test-debuggers \
-        test-compiler test-pages test-pack test-arm64 test-macos test-oldest fuzz
+        test-compiler test-pages test-pack test-arm64 test-macos test-oldest script-checks fuzz
 
 SOURCES = $(wildcard *.c baselines/*.c baselines/*/*.c cli/*.c $(addsuffix /*/*.c,lib course driver cli tools))
 # The students' files in these two folders are written as students write, and are left as they are.
@@ -65,14 +65,13 @@ test-32: $(OBJ)/tracetool-32
 test-debuggers: all
 	sh tests/support/check-debuggers.sh $(BIN)/mdriver $(BIN)/malloclab
 
-test-pages:
-	+$(MAKE) test-ours UNIT_TESTS= SCRIPT_TESTS=tests/driver/check-pages.sh
-
-test-pack:
-	+$(MAKE) test-ours UNIT_TESTS= SCRIPT_TESTS=tests/cli/check-pack.sh
-
-test-arm64 test-macos test-oldest:
-	+$(MAKE) test-ours UNIT_TESTS= SCRIPT_TESTS=tests/platforms/check-$(@:test-%=%).sh
+# Each is the script tests/*/check-NAME.sh. Those that are asked for together run side by side.
+SCRIPT_CHECKS = test-arm64 test-macos test-oldest test-pack test-pages
+script_of = $(wildcard tests/*/check-$(1:test-%=%).sh)
+$(SCRIPT_CHECKS): script-checks
+script-checks:
+	+$(MAKE) test-ours UNIT_TESTS= \
+	    SCRIPT_TESTS='$(foreach goal,$(filter $(SCRIPT_CHECKS),$(MAKECMDGOALS)),$(call script_of,$(goal)))'
 
 test-compiler:
 	$(call apart,compiler) test UNIT_TESTS= SCRIPT_TESTS='tests/mk/test_build.sh tests/driver/test_journal.sh'

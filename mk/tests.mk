@@ -18,7 +18,8 @@ test:
 	@if $(CC) $(OUR_FLAGS) -fsyntax-only tests/mm/test_mm_check.c 2>/dev/null; then $(MAKE) test-ours; \
 	else $(MAKE) test-replaced; fi
 
-test-ours: $(if $(wildcard $(USE_FILE)),$(BIN)/malloclab $(BIN)/tracetool,all) $(BUILD)/tests/mdriver $(UNIT_TESTS)
+test-ours: $(if $(wildcard $(USE_FILE)),$(BIN)/malloclab $(BIN)/tracetool,all) $(BUILD)/tests/mdriver $(UNIT_TESTS) \
+           $(BUILD)/tests/cache
 	@DRIVER=$(BUILD)/tests/mdriver $(RUN_TESTS) $(SCRIPT_TESTS) $(UNIT_TESTS)
 
 test-replaced: all $(filter $(BUILD)/tests/lib/% $(BUILD)/tests/baselines/%,$(UNIT_TESTS))
@@ -30,6 +31,11 @@ unit-tests: $(UNIT_TESTS)
 
 $(BUILD)/tests/mdriver: $(OBJ)/driver$(if $(filter 1,$(M32)),-32).o $(KIT)/driver.o $(BIN)/malloclab FORCE
 	$(call say,LD,$@)mkdir -p $(@D) && $(call lab,program, USE_FILE=/dev/null) $@ $<
+
+# Each script starts with a copy of this cache, and so need not compile the library for 32 bits.
+$(BUILD)/tests/cache: $(BIN)/malloclab FORCE
+	@mkdir -p $@ && { $(BIN)/malloclab make program 'BUILD=$(@D) USE_FILE=/dev/null M32=1 MM=baselines/book/implicit.c' \
+	    $@/program 2>/dev/null || :; } && rm -f $@/program
 
 $(TEST_OBJ)/%.o: %.c mm.c $(HEADERS) tests/support/check.h
 	$(call say,CC,$<)mkdir -p $(@D) && $(CC) $(OUR_FLAGS) $(CPPFLAGS) $(CFLAGS) $(TEST_DEFINES) -c -o $@ $<

@@ -34,6 +34,7 @@ static char *compile_command(const build_t *build, const char *compiler) {
                     settings->cppflags, settings->cflags, has_flags ? "-O0 " : "",
                     toolchain_flags(compiler, has_flags ? facts->values[FACT_FLAGS] : "", false),
                     settings->chosen_flags, settings->mm_defines);
+    if (build->is_passing) text_add(&command, " -g0"); /* no debugger will see it */
     if (record_stands_in(build)) text_add(&command, " " BITS32_STAND_IN_FLAGS);
     if (build->is_shared) /* it runs inside other people's programs */
         text_add(&command, " -O2 -fno-sanitize=all -fPIC -fvisibility=hidden -DMM_WIDE=1");

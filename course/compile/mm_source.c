@@ -145,11 +145,22 @@ static char *compile_with(const mm_source_t *mm, const char *first) {
                        mm->compile, first, beside, beside, beside, text_quoted(mm->settings->home));
 }
 
+/* A text that has passed once, with all its headers, need not be checked again. */
+static bool is_accepted(mm_source_t *mm, const char *compile, char **errors) {
+    bool is_preprocessed = preprocess(mm, compile);
+    char *all = must_format("%s\n%s", compile, is_preprocessed ? mm->preprocessed : "");
+    uint64_t key = text_digest(toolchain_digest(mm->compiler), text_replaced(all, mm->work, ""));
+    if (is_preprocessed && cache_get(key, NULL)) return true;
+    if (!command_run(errors, "%s -w -fsyntax-only %s", compile, text_quoted(mm->copy)))
+        return false;
+    cache_put(key, "", 0);
+    return is_preprocessed;
+}
+
 static bool attempt(mm_source_t *mm, const facts_t *facts, const char *first, bool is_last,
                     failure_t *failure) {
     char *compile = compile_with(mm, first), *output = NULL;
-    if (!command_run(&output, "%s -w -fsyntax-only %s", compile, text_quoted(mm->copy)) ||
-        !preprocess(mm, compile)) {
+    if (!is_accepted(mm, compile, &output)) {
         size_t errors = count_errors(output);
         if (!failure->output || errors < failure->errors)
             *failure = (failure_t){output, errors, failure->mismatch};

@@ -63,7 +63,7 @@ static bool compile_with(const trial_t *trial, const char *flags, const char *bi
     const char *path = trial->mm->path;
     char *output = NULL,
          *how = must_format("%s%s", toolchain_flags(trial->mm->compiler, flags, true), bits),
-         *command = must_format("%s -c %s -o %s.o", command_for(trial, flags, bits),
+         *command = must_format("%s -g0 -c %s -o %s.o", command_for(trial, flags, bits),
                                 text_quoted(trial->file), text_quoted(trial->file));
     bool compiled = command_run(&output, "%s", command),
          has_only_warnings =
@@ -116,7 +116,9 @@ static bool is_stray_export(const unit_t *unit, const entity_t *entity) {
 void trial_exports(const trial_t *trial) {
     char *output = NULL;
     if (!facts_is(trial->facts, FACT_EXPORTS, "declared")) return;
-    if (!command_run(&output, "%s -w -E %s", trial_command(trial), text_quoted(trial->file)))
+    if (!command_run(&output, "%s -w -E %s",
+                     command_for(trial, trial->facts->values[FACT_FLAGS], ""),
+                     text_quoted(trial->file)))
         trial_refuse(trial, output, "it cannot be preprocessed");
     unit_t unit = unit_parse(output);
     for (size_t i = 0; i < unit.count; i++)

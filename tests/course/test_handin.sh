@@ -28,7 +28,7 @@ finish "never deletes or changes its own input"
 
 team='a"b\ $(shell false) `false` ??/ #%;*/'
 name="Zo$(printf '\303\253') O'Brien, Jr."
-handin TEAM="$team" NAME="$name" ID='$HOME' NAME2=Second ID2=second
+handin MM=baselines/book/explicit.c TEAM="$team" NAME="$name" ID='$HOME' NAME2=Second ID2=second
 exits 0
 is_quiet
 lab driver --mm "$result" -f tiny
@@ -37,7 +37,7 @@ expect grep -Fxq "Member 1 :$name:\$HOME" "$tmp/out"
 prints '^Member 2 :Second:second$'
 finish "any text in the team record stays text"
 
-handin NAME2=Second
+handin MM=baselines/book/explicit.c NAME2=Second
 exits 2
 warns 'second member'
 expect [ ! -e "$result" ]

@@ -105,6 +105,10 @@ expect cmp -s "$tmp/before" "$tmp/after"
 expect [ ! -e "$tmp/submitted" ]
 finish "nothing is written in a course's folder, and neither its driver nor submit is run"
 
+# Where a case is about the course alone, a short file compiles in a tenth of the time that ours takes.
+short=$tmp/short.c
+edit explicit "$no_team" '' && cp "$mine" "$short"
+
 # usage: refuses PATTERN FOLDER
 refuses() {
     make_apart HANDOUT="$2" "$driver"
@@ -135,19 +139,19 @@ finish "a header that does not compile gets one line, and leaves no driver with 
 
 plain eighty
 echo 'void mark(double share) { printf("Perf index = %.0f/80\n", share * 80); }' >>"$course/mdriver.c"
-make_apart HANDOUT="$course" "$driver"
+make_apart HANDOUT="$course" MM="$short" "$driver"
 run "$driver" -g --autolab
 prints_in_order '\|This was assumed[^|]*: the formula\. [^|]*FACT_formula[^|]*\|Perf index = [^|]*\+ 32 \(thru\) = [0-9]+/80\|correct:3\|perfidx:[0-9]+\|\{"scores"[^|]*\|$'
 run "$driver" --json
 prints '"assumed": \["formula"\], "scale": 80'
-make_apart HANDOUT="$course" FACT_formula=linear "$driver"
+make_apart HANDOUT="$course" MM="$short" FACT_formula=linear "$driver"
 run "$driver"
 never_prints assumed
 finish "reads the scale, and says beside the score what was assumed"
 
-make_apart HANDOUT="$course" FACT_scale=50 "$driver"
+make_apart HANDOUT="$course" MM="$short" FACT_scale=50 "$driver"
 sed '/^assumed/d; /^formula/d; /^mem[_l][ir]/d; /^realloc_use/d; /^scale/d' "$tmp/build/handout/facts" >"$tmp/old.facts"
-make_apart HANDOUT="$tmp/old.facts" "$driver"
+make_apart HANDOUT="$tmp/old.facts" MM="$short" "$driver"
 run "$driver" --json
 prints '"correct": 3,'
 prints '"assumed": \["formula", "scale"\], "scale": 100'
@@ -183,13 +187,13 @@ echo 'MORE = -O1 -DCOURSE' >"$tmp/above/Rules.common"
 { echo 'include ../Rules.common' && cat "$course/Makefile"; } >"$tmp/joined" && mv "$tmp/joined" "$course/Makefile"
 mv "$course/data/graded" "$tmp/above/traces"
 cp traces/tiny.rep "$course/sample.rep"
-make_apart HANDOUT="$course" "$driver"
+make_apart HANDOUT="$course" MM="$short" "$driver"
 lab course --handout "$course"
 prints 'flags: .*-O1 -DCOURSE --param max-inline-insns-auto=40( |$)'
 run "$driver" -v
 prints_in_order 'above/traces.*space.rep.*both.rep.*valid.rep'
 rm "$tmp/above/Rules.common"
-make_apart HANDOUT="$course" "$driver"
+make_apart HANDOUT="$course" MM="$short" "$driver"
 run "$driver"
 prints "^This was assumed.*the compiler's flags"
 finish "follows an included Makefile, keeps a flag's operand, and finds traces beside the folder"
@@ -213,14 +217,14 @@ cp "$mine" "$course/best.c"
     'mdriver.fast: mdriver.o mm.o memlib.o' '$(CC) -o $@ mdriver.o mm.o memlib.o' \
     'mm.o: best.c' '$(CC) $(CFLAGS) -c best.c -o mm.o'; } >"$tmp/joined" && mv "$tmp/joined" "$course/Makefile"
 echo 'this is no object file' >"$course/mm.o"
-make_apart handin HANDOUT="$course" MM=mm.c
+make_apart handin HANDOUT="$course" MM="$short"
 expect [ "$(tail -n 1 "$tmp/out")" = "$tmp/build/handin/mm.c" ]
 warns "own driver was not run.*RUN_DRIVER=1"
-make_apart handin HANDOUT="$course" MM=mm.c RUN_DRIVER=1
+make_apart handin HANDOUT="$course" MM="$short" RUN_DRIVER=1
 prints_in_order "ok: the course's own driver ran it.*a full heap gives NULL"
 expect cmp -s "$mine" "$course/best.c"
 sed 's/return 0;/puts("ERROR: the id must be a number"); return 1;/' "$course/mdriver.c" >"$tmp/joined" && mv "$tmp/joined" "$course/mdriver.c"
-make_apart handin HANDOUT="$course" MM=mm.c RUN_DRIVER=1
+make_apart handin HANDOUT="$course" MM="$short" RUN_DRIVER=1
 exits 2
 warns 'the id must be a number'
 expect [ ! -e "$tmp/build/handin/mm.c" ]

@@ -13,6 +13,7 @@ trap 'chmod -R u+w "$tmp"; rm -rf "$tmp"' EXIT
 trap exit PIPE
 assertions=0 failures=0
 export XDG_CACHE_HOME="$tmp/cache"
+mkdir "$XDG_CACHE_HOME" && cp -Rp "$BUILD/tests/cache" "$XDG_CACHE_HOME/malloclab" 2>/dev/null
 export USE_FILE="$tmp/settings" # what the user has told `make use` is not for the tests
 
 # The traces that come with the project. A user's own may lie beside them.
@@ -79,6 +80,7 @@ case $CFLAGS in *-fsanitize*) export MM_DEFINES=-fno-sanitize=all ;; esac
 make_apart() {
     if [ ! -d "$tmp/build" ]; then
         mkdir "$tmp/build" && cp -Rp "$OBJ" "$tmp/build/objects" && cp -Rp "$BUILD/cache" "$tmp/build"
+        cp -Rp "$BUILD/tests/cache" "$tmp/build" 2>/dev/null
     fi
     [ "$ALIGNMENT" = 8 ] || set -- ALIGNMENT="$ALIGNMENT" "$@"
     [ "$CFLAGS" = '-O2 -g' ] || set -- CFLAGS="$CFLAGS" "$@"
