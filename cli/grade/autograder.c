@@ -13,9 +13,8 @@ void autograder_run(const project_t *project, const grade_options_t *options) {
     if (project->stands_in)
         fatal(
             "no mark is given, as this machine cannot build and run the course's 32-bit programs. "
-            "That is a fault of the autograder, and not of the submission. Staff: %s, or set "
-            "word_size = 64",
-            bits32_for_driver(&project->settings, &project->facts).way);
+            "That is a fault of the autograder, and not of the submission. Staff: give it an x86 "
+            "image with gcc-multilib, or set word_size = 64");
     handout_t handout = handout_of(project, options->starter);
     class_t alone = download_single(options->download);
     choose_files(&alone, &handout);
