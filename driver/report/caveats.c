@@ -39,11 +39,14 @@ void caveats_no_mark(const judgement_t *judged, FILE *out) {
 
 void caveats_word_size(const judgement_t *judged, FILE *out) {
     if (!course_get()->stands_in || !judge_gives_mark(judged)) return;
+    const char *seen = source_missing() ? "The search for signs that this matters was skipped"
+                       : judged->totals.errors ? "No sign was seen that this is the cause"
+                                               : "No sign was seen that this changes a verdict";
     paragraph_write(
         out, 0,
-        "That is at 64 bits, and the course uses 32. No sign was seen that this %s, but "
-        "only a run at 32 can rule that out. For one, %s.",
-        judged->totals.errors ? "is the cause" : "changes a verdict", course_get()->way_to_32);
+        "That is at 64 bits, and the course uses 32. %s. Only a run at 32 can rule that "
+        "out; for one, %s.",
+        seen, course_get()->way_to_32);
 }
 
 /* Adds a sentence that names the traces that are missing, or those that cannot be run. */

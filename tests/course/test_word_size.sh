@@ -130,6 +130,12 @@ lab handin
 exits 2
 finish "a mistake that has nothing to do with the word size still fails"
 
+edit implicit 'return 0;' '{ int is_loud = 0; extern void missing(void); if (is_loud) missing(); } return 0;'
+cp "$mine" mm.c && lab score
+exits 0
+prints_in_order 'search for signs that this matters was[ |]+skipped'
+finish "a file with no second copy is not said to have shown no sign"
+
 edit explicit && cp "$mine" "$tmp/class/sound.c"
 run "$malloclab" grade --csv "$tmp/marks.csv" "$tmp/class"
 prints '^2 cannot be judged on this machine'
