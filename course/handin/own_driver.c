@@ -28,8 +28,7 @@ static const char *last_lines(const char *text) {
     return start;
 }
 
-/* ---- A machine that is not like the course's --------------------------------------------------
- */
+/* ---- A machine that is not like the course's ------------------------------------------------- */
 
 static bool is_unlike_course(const trial_t *trial) {
     return trial_stands_in(trial) || trial->mm->is_away;
@@ -56,8 +55,7 @@ static char *make_for_this_machine(const trial_t *trial) {
                        *course_compiler == '/' ? must_format("CC=%s", path_file_name(script)) : "");
 }
 
-/* ---- Building and running ---------------------------------------------------------------------
- */
+/* ---- Building and running -------------------------------------------------------------------- */
 
 /* `doubt` says why the failure need not be the file's. With none, it is fatal. */
 static void report_failure(const char *output, const char *verdict, const char *doubt) {
