@@ -22,7 +22,8 @@ typedef struct {
     bool is_native;                              /* whether it takes the course's own headers */
     const entity_t *functions[FACT_CHECKER + 1]; /* from FACT_INIT on; NULL for one that it lacks */
     const char *unreadable_checker; /* the name of one whose types the driver cannot use, or NULL */
-    bool is_away;            /* whether it is compiled for another machine than the course's */
+    bool stands_in; /* whether it is compiled for 64 bits, in the place of the course's 32 */
+    bool is_away;   /* whether it is compiled for another machine than the course's */
     const char *errors_here; /* if it compiles only as on the course's machine; or NULL */
 } mm_source_t;
 

@@ -127,19 +127,25 @@ void link_program(build_t *build, const char *objects, const char *output) {
     exit(EXIT_USAGE);
 }
 
-/* The data in FILE.dSYM has the name of its program too. */
-void link_copy_program(const char *from, const char *to) {
-    static const char *const inside[] = {"Contents/Info.plist", "Contents/Resources/DWARF/"};
+static void copy_if_there(const char *from, const char *to) {
+    if (!path_is_file(from)) return;
+    path_make_folder(path_folder(to));
     outfile_copy(from, to);
-    for (size_t i = 0; i < sizeof inside / sizeof *inside; i++) {
-        bool has_name = text_ends(inside[i], "/");
-        char *old =
-                 must_format("%s.dSYM/%s%s", from, inside[i], has_name ? path_file_name(from) : ""),
-             *new = must_format("%s.dSYM/%s%s", to, inside[i], has_name ? path_file_name(to) : "");
-        if (!path_is_file(old)) continue;
-        path_make_folder(path_folder(new));
-        outfile_copy(old, new);
-    }
+}
+
+/* The data in FILE.dSYM has the name of its program too. */
+static char *debug_data_of(const char *program) {
+    return must_format("%s.dSYM/Contents/Resources/DWARF/%s", program, path_file_name(program));
+}
+
+static char *debug_notes_of(const char *program) {
+    return must_format("%s.dSYM/Contents/Info.plist", program);
+}
+
+void link_copy_program(const char *from, const char *to) {
+    outfile_copy(from, to);
+    copy_if_there(debug_notes_of(from), debug_notes_of(to));
+    copy_if_there(debug_data_of(from), debug_data_of(to));
 }
 
 char *link_in_scratch(build_t *build) {

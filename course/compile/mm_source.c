@@ -206,8 +206,7 @@ static long line_for_processor(const token_t *at) {
     return 0;
 }
 
-/* The name of an #error that the compiler has met, and that follows a test of the machine; or NULL.
- */
+/* An #error that the compiler has met, and that follows a test of the machine; or NULL. */
 static const token_t *error_about_machine(const mm_source_t *mm, const char *errors) {
     static const char names[] =
         " __i386__ __x86_64__ __LP64__ _LP64 __ILP32__ __WORDSIZE "
@@ -249,21 +248,20 @@ static void write_copy(const mm_source_t *mm, const char *text) {
 }
 
 /* Reads the file as the course's compiler would, although no driver can be built from it here. */
-static bool attempt_as_course(mm_source_t *mm, const facts_t *facts, const char *errors,
-                              bool stands_in) {
+static bool attempt_as_course(mm_source_t *mm, const facts_t *facts, const char *errors) {
     const token_t *error = error_about_machine(mm, errors);
     if (error)
         write_copy(mm,
                    must_format("%.*s//%s", (int)(error->text - mm->text), mm->text, error->text));
-    if (stands_in) mm->compile = must_format("%s " BITS32_LOOK_ALIKE_FLAGS, mm->compile);
-    return (error || stands_in) && attempt_each(mm, facts, &(failure_t){0});
+    if (mm->stands_in) mm->compile = must_format("%s " BITS32_LOOK_ALIKE_FLAGS, mm->compile);
+    return (error || mm->stands_in) && attempt_each(mm, facts, &(failure_t){0});
 }
 
 void mm_source_load(mm_source_t *mm, const facts_t *facts) {
     message_t why;
     failure_t failure = {0};
-    bool stands_in = bits32_are_required(facts) && !strstr(mm->compile, " -m32");
-    mm->is_away = stands_in || !toolchain_is_like_course(mm->compiler);
+    mm->stands_in = bits32_are_required(facts) && !strstr(mm->compile, " -m32");
+    mm->is_away = mm->stands_in || !toolchain_is_like_course(mm->compiler);
     mm->text = textfile_read(mm->file, &why);
     if (!mm->text) fatal("%s: %s", mm->path, why.text);
     mm->copy = path_join(mm->work, "source.c");
@@ -277,7 +275,6 @@ void mm_source_load(mm_source_t *mm, const facts_t *facts) {
         if (attempt_each(mm, facts, &failure)) return;
     }
     if (failure.mismatch) fatal("%s", failure.mismatch);
-    if (!attempt_as_course(mm, facts, failure.output, stands_in))
-        mm_source_refuse(mm, failure.output);
+    if (!attempt_as_course(mm, facts, failure.output)) mm_source_refuse(mm, failure.output);
     mm->errors_here = failure.output;
 }

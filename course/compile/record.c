@@ -61,8 +61,10 @@ static char *line_that_differs(const unit_t *unit) {
 static void add_word_size(char **code, const build_t *build) {
     const settings_t *settings = build->settings;
     bits32_t bits = bits32_support(settings, build->recipe.compiler);
-    if (record_stands_in(build)) add_pair(code, "stands_in", "yes");
-    add_pair(code, "line_that_differs", line_that_differs(&build->source.unit));
+    if (record_stands_in(build)) {
+        add_pair(code, "stands_in", "yes");
+        add_pair(code, "line_that_differs", line_that_differs(&build->source.unit));
+    }
     add_pair(code, "way_to_32",
              bits.runner || record_stands_in(build)
                  ? bits.way

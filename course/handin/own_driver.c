@@ -112,8 +112,9 @@ void own_driver_run(const trial_t *trial) {
     /* A crash, or an error at a line of a trace, is the file's on any machine of that word size. */
     bool is_files_fault = (ran.status > 128 || strstr(ran.output, "ERROR [")) &&
                           !trial_stands_in(trial) && !trial_memlib_fails_here(trial);
-    if (verdict_of(&ran))
-        report_failure(ran.output, verdict_of(&ran), is_files_fault ? NULL : doubt);
+    const char *verdict = verdict_of(&ran);
+    if (verdict)
+        report_failure(ran.output, verdict, is_files_fault ? NULL : doubt);
     else
         printf("ok: the course's own driver ran it%s, and ended with:\n%s",
                trial_stands_in(trial) ? " at 64 bits" : "", last_lines(ran.output));

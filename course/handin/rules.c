@@ -229,8 +229,7 @@ static void few_bytes_of_globals(rule_check_t *check) {
     uint64_t exempt = team && team->is_defined
                           ? unit_fields(team).count * (strstr(mm->compile, "-m32") ? 4 : 8)
                           : 0;
-    bool may_be_doubled = bits32_are_required(check->facts) && !strstr(mm->compile, "-m32");
-    if (may_be_doubled && bytes > limit + exempt && bytes <= 2 * limit + exempt) {
+    if (mm->stands_in && bytes > limit + exempt && bytes <= 2 * limit + exempt) {
         skip(check, "the size of the globals, as pointers here are twice as large as the course's");
         return;
     }

@@ -113,7 +113,7 @@ static char *about_word_size(const result_t *result, story_t *story, bool tries)
         return must_format("built for 32 bits, the file passes this trace. Here a pointer and a "
                            "size_t have 8 bytes, and there 4. If your course uses 32 bits, %s",
                            course->way_to_32);
-    if (!story->reads_half || course->stands_in) return NULL; /* the judge has said that */
+    if (!story->reads_half) return NULL;
     return must_format("mm.c reads 8 bytes of which it had written only 4 as that word. Here a "
                        "pointer has 8 bytes. If the file was written for 32 bits, as the classic "
                        "handout is, %s",

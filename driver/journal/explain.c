@@ -99,8 +99,9 @@ story_t *explain_failure(const trace_t *trace, const result_t *result,
     story_t *story = must_calloc(1, sizeof *story);
     if (!can_record(story, options)) return story;
     score_options_t again = options_for_copy(result->checks, PLAN_TWO_RUNS, result->elapsed);
+    /* Where 64 bits stand in for 32, the judge has looked for those signs already. */
     recording_t how = {.format = learn_format(allocator_at(0), trace, options),
-                       .seeks_signs = sizeof(void *) == 8};
+                       .seeks_signs = sizeof(void *) == 8 && !course_get()->stands_in};
     journal_t *seen = journal_record(trace, &again, how);
     story->reads_half = seen->signs.has_half_link;
     seen->how.seeks_signs = false; /* for the runs that follow this one's example */

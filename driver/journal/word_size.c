@@ -129,8 +129,7 @@ static message_t sign_text(sighting_t seen) {
     return text;
 }
 
-/* In a run that passes, only a read of two words as one has given a value that 32 bits would not.
- */
+/* In a run that passes, only a read of two words as one gives a value that 32 bits would not. */
 bool word_size_may_matter(const signs_t *signs, symptom_t symptom, message_t *why) {
     const char *file = source_path();
     sighting_t seen = symptom == SYMPTOM_NONE ? signs->first_half : signs->first;

@@ -35,7 +35,7 @@ typedef struct {
     /* For a driver of 64 bits. */
     bool stands_in;                /* the course builds for 32, which this machine cannot run */
     const char *line_that_differs; /* one of mm.c that has another value at 32 bits, or NULL */
-    const char *way_to_32;         /* what the user can do about that here, as an order */
+    const char *way_to_32;         /* what the user can do here to get 32 bits, as an order */
     const char *retry_at_32; /* a command that runs a 32-bit build with more options, or NULL */
 
     double scale, mark_max; /* the index for full marks, and what the mark is out of */

@@ -127,7 +127,7 @@ run "$driver" -a -f "$tmp/five.rep"
 exits 0
 finish "refuses a half-filled team record, unless -a"
 
-printf 'case "$*" in *-m32*) exit 1 ;; esac\nexec %s "$@"\n' "$CC" >"$tmp/only-64"
+without_32_bits "$CC" "$tmp/only-64"
 make_apart M32=1 CC="sh $tmp/only-64"
 exits 2
 warns gcc-multilib
