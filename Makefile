@@ -35,7 +35,7 @@ include mk/compile.mk mk/install.mk $(wildcard mk/extras.mk mk/tests.mk mk/check
 new use: $(BIN)/malloclab
 	@$(call lab,$@)
 
-versus handin: $(BIN)/malloclab $(KIT)/driver.o
+versus handin: $(BIN)/malloclab $(LIBRARIES)/driver.o
 	@$(call lab,$@)
 
 forget:

@@ -32,7 +32,7 @@ OUR_FLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DVERSION='"$(VERSIO
             -I. -I$(OBJ) -Wall -Wextra
 BUILT_WITH = $(foreach name,CC CPPFLAGS CFLAGS LDFLAGS LDLIBS,$(call quoted,$(name)=$($(name))))
 OBJ := $(BUILD)/objects-$(firstword $(shell echo $(BUILT_WITH) $(VERSION) | cksum))
-KIT = $(BIN)/build/kit
+LIBRARIES = $(BIN)/build/kit
 HEADERS = $(wildcard *.h lib/*/*.h baselines/*.h driver/*/*.h course/*/*.h cli/*.h cli/*/*.h tools/*/*.h)
 PAGES = $(patsubst share/pages/%,$(OBJ)/%.inc,$(wildcard share/pages/*))
 
@@ -99,20 +99,20 @@ $(OBJ)/malloclab: $(call objects,native,$(LAB_PARTS))
 $(OBJ)/tracetool: $(call objects,native,tools/tracetool $(TRACE_PARTS))
 	$(call say,LD,tracetool)$(LINK)
 
-$(KIT)/%: $(OBJ)/% FORCE
+$(LIBRARIES)/%: $(OBJ)/% FORCE
 	$(PUT_IN_PLACE)
-$(KIT)/flags: FORCE
+$(LIBRARIES)/flags: FORCE
 	@mkdir -p $(@D) && printf '%s\n' $(BUILT_WITH) >$(OBJ).flags && { cmp -s $(OBJ).flags $@ || cp $(OBJ).flags $@; }
-	@[ $(KIT)/source -ef . ] || ln -sfn $(if $(filter .,$(BIN)),../..,$(call quoted,$(CURDIR))) $(KIT)/source
-$(BIN)/malloclab: $(OBJ)/malloclab $(KIT)/flags FORCE
+	@[ $(LIBRARIES)/source -ef . ] || ln -sfn $(if $(filter .,$(BIN)),../..,$(call quoted,$(CURDIR))) $(LIBRARIES)/source
+$(BIN)/malloclab: $(OBJ)/malloclab $(LIBRARIES)/flags FORCE
 	$(PUT_IN_PLACE)
-$(BIN)/tracetool: $(OBJ)/tracetool $(if $(LINUX),$(KIT)/librecord.so) FORCE
+$(BIN)/tracetool: $(OBJ)/tracetool $(if $(LINUX),$(LIBRARIES)/librecord.so) FORCE
 	$(PUT_IN_PLACE)
 
 # The allocator is compiled while the library still is. malloclab knows whether it has changed.
 allocator: $(BIN)/malloclab
 	$(call say,CC,'the allocator')$(call lab,program)
-$(BIN)/mdriver: allocator $(KIT)/driver.o
+$(BIN)/mdriver: allocator $(LIBRARIES)/driver.o
 	$(call say,LD,mdriver)$(call lab,program) $@
 
 TARGET = $(if $(filter 1,$(M32)),32,native)

@@ -15,7 +15,7 @@
 
 .PHONY: grade dist test bench bench-busy bench-programs bench-reports ablate traces
 
-grade: $(BIN)/malloclab $(KIT)/driver.o
+grade: $(BIN)/malloclab $(LIBRARIES)/driver.o
 	@$(call lab,$@)
 
 dist:

@@ -5,7 +5,7 @@ PUBLIC = Makefile config.h mm.h memlib.h memlib.c mdriver.c lib driver course cl
 TREE = $(call quoted,$(DESTDIR)$(PREFIX))
 
 # The library for 32 bits goes in too, if this compiler can make such programs.
-install: $(OBJ)/malloclab $(BIN)/malloclab $(OBJ)/driver.o $(KIT)/flags $(if $(LINUX),$(OBJ)/librecord.so $(OBJ)/preload.o)
+install: $(OBJ)/malloclab $(BIN)/malloclab $(OBJ)/driver.o $(LIBRARIES)/flags $(if $(LINUX),$(OBJ)/librecord.so $(OBJ)/preload.o)
 	@! echo 'int main(void) { return 0; }' | $(CC) -m32 -include errno.h -x c -o $(OBJ)/try-32 - 2>/dev/null || \
 	    $(MAKE) $(OBJ)/driver-32.o
 	@rm -rf $(TREE)/lib/malloclab $(TREE)/share/malloclab $(TREE)/bin/malloclab

@@ -29,7 +29,7 @@ test-replaced: all $(filter $(BUILD)/tests/lib/% $(BUILD)/tests/baselines/%,$(UN
 unit-tests: $(UNIT_TESTS)
 	@$(RUN_TESTS) $(UNIT_TESTS)
 
-$(BUILD)/tests/mdriver: $(OBJ)/driver$(if $(filter 1,$(M32)),-32).o $(KIT)/driver.o $(BIN)/malloclab FORCE
+$(BUILD)/tests/mdriver: $(OBJ)/driver$(if $(filter 1,$(M32)),-32).o $(LIBRARIES)/driver.o $(BIN)/malloclab FORCE
 	$(call say,LD,$@)mkdir -p $(@D) && $(call lab,program, USE_FILE=/dev/null) $@ $<
 
 # Each script starts with a copy of this cache, and so need not compile the library for 32 bits.

@@ -6,7 +6,7 @@
  */
 static uint64_t own_fingerprint(const settings_t *settings) {
     char *source = textfile_read(path_join(settings->home, "mm.c"), NULL),
-         *kept = textfile_read(path_join(settings->kit, "fingerprint"), NULL);
+         *kept = textfile_read(path_join(settings->libraries, "fingerprint"), NULL);
     if (kept) return strtoull(kept, NULL, 10);
     return source && path_is_folder(path_join(settings->home, "baselines"))
                ? twins_fingerprint(source)

@@ -57,7 +57,7 @@ static uint64_t digest_course(const project_t *project) {
            more = command_words(settings->mm_extra);
     list_add(&folders, settings->home);
     list_extend(&files, &more);
-    list_take(&files, path_join(settings->kit, "driver.o"));
+    list_take(&files, path_join(settings->libraries, "driver.o"));
     for (size_t i = 0; i < folders.count; i++)
         sum = digest_folder(sum, folders.items[i], ".h");
     for (size_t i = 0; i < files.count; i++)

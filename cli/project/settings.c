@@ -90,13 +90,13 @@ static const char *words_in(const list_t *settings, const char *name) {
     return list_quoted(&words);
 }
 
-/* The kit has a link to the sources, and a note of how make compiled them. */
-static void find_kit(settings_t *settings, const char *program) {
-    settings->kit = path_of_kit(program);
-    settings->home = realpath(path_join(settings->kit, "source"), NULL);
-    list_t built = all_lines(path_join(settings->kit, "flags"));
+/* The folder of libraries has a link to the sources, and a note of how make compiled them. */
+static void find_folder(settings_t *settings, const char *program) {
+    settings->libraries = path_of_libraries(program);
+    settings->home = realpath(path_join(settings->libraries, "source"), NULL);
+    list_t built = all_lines(path_join(settings->libraries, "flags"));
     if (!settings->home || !built.count)
-        fatal("its files are missing from %s; `make install` puts them there", settings->kit);
+        fatal("its files are missing from %s; `make install` puts them there", settings->libraries);
     settings->compiler = value_in(&built, "CC");
     settings->cppflags = value_in(&built, "CPPFLAGS");
     settings->cflags = value_in(&built, "CFLAGS");
@@ -131,6 +131,6 @@ settings_t settings_from(const char *program, const list_t *given) {
             list_take(&settings.facts,
                       must_format("%s=%s", name + strlen("FACT_"), value_in(given, name)));
     }
-    find_kit(&settings, program);
+    find_folder(&settings, program);
     return settings;
 }

@@ -190,8 +190,8 @@ static int do_record(words_t *words, const char *program) {
 
     trace_t trace = {0};
     int status = 0;
-    char *kit = path_of_kit(program), *library = path_join(kit, "librecord.so");
-    free(kit);
+    char *folder = path_of_libraries(program), *library = path_join(folder, "librecord.so");
+    free(folder);
     recording.library = library;
     bool recorded = record_run(&recording, &trace, &status);
     free(library);

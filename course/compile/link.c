@@ -24,7 +24,7 @@ static char *library_named(const build_t *build, const char *name) {
                                          "baselines", "tools",    "share",    "mdriver.c"};
     const settings_t *settings = build->settings;
     const char *compiler = linker_for(build);
-    char *installed = path_join(settings->kit, name);
+    char *installed = path_join(settings->libraries, name);
     if (path_is_file(installed)) return installed;
     char *folder = cache_scratch(), *library = path_join(folder, name), *output = NULL;
     char *arguments =

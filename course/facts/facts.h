@@ -21,7 +21,7 @@ typedef struct {
     const char *team[TEAM_PARTS]; /* NULL for a part that was not given */
 
     /* Where this program's sources and libraries are, and how make compiled those. */
-    const char *home, *kit;
+    const char *home, *libraries;
     const char *compiler, *cppflags, *cflags, *ldflags, *ldlibs;
 } settings_t;
 

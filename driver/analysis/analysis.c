@@ -1,6 +1,6 @@
 #include "driver/analysis/analysis.h"
 
-static const double SHRINK_EFFORT = 5; /* for a failure that has no story */
+static const double SHRINK_EFFORT = 5; /* for a failure that has no explanation */
 
 bool analysis_has_fault(const analysis_t *analysis) {
     return verdict_is_failure(analysis->fault.verdict);
@@ -14,14 +14,15 @@ bool analysis_is_other_fault(const results_t *results, size_t index) {
 }
 
 const char *analysis_warning(const analysis_t *analysis) {
-    return !analysis_has_fault(analysis) && analysis->story ? analysis->story->report : NULL;
+    return !analysis_has_fault(analysis) && analysis->explanation ? analysis->explanation->report
+                                                                  : NULL;
 }
 
 const char *analysis_unchecked(const analysis_t *analysis) {
-    const story_t *story = analysis->story;
-    bool is_skipped =
-        !analysis_has_fault(analysis) && story && !story->report && *story->summary.text;
-    return is_skipped ? story->summary.text : NULL;
+    const explanation_t *explanation = analysis->explanation;
+    bool is_skipped = !analysis_has_fault(analysis) && explanation && !explanation->report &&
+                      *explanation->summary.text;
+    return is_skipped ? explanation->summary.text : NULL;
 }
 
 const char *analysis_printed(const results_t *results) {
@@ -34,12 +35,12 @@ const char *analysis_printed(const results_t *results) {
     return "";
 }
 
-const story_t *analysis_main_story(const results_t *results) {
-    if (results->main != NOWHERE) return results->analyses[results->main].story;
+const explanation_t *analysis_main_explanation(const results_t *results) {
+    if (results->main != NOWHERE) return results->analyses[results->main].explanation;
     for (size_t i = 0; i < results->judged->count; i++)
-        if (results->analyses[i].story && *results->analyses[i].story->summary.text)
-            return results->analyses[i].story;
-    return results->judged->count ? results->analyses[0].story : NULL;
+        if (results->analyses[i].explanation && *results->analyses[i].explanation->summary.text)
+            return results->analyses[i].explanation;
+    return results->judged->count ? results->analyses[0].explanation : NULL;
 }
 
 /* A heap is easiest to read under the strictest checks that the trace passes. */
@@ -95,7 +96,7 @@ static void report_fault(const trace_t *trace, const explaining_t *explaining, b
     const result_t *fault = &analysis->fault;
     score_options_t options = score_options_to_repeat(fault, explaining->run.timeout);
     options.no_fork = explaining->run.no_fork;
-    analysis->story = explain_failure(trace, fault, &options, is_main);
+    analysis->explanation = explain_failure(trace, fault, &options, is_main);
     analysis->last_lines = fault_last_lines(trace, fault, options.timeout);
     analysis->hints = hints_for(trace, analysis, &options, is_main && explaining->tries_32_bits);
 }
@@ -103,10 +104,11 @@ static void report_fault(const trace_t *trace, const explaining_t *explaining, b
 /* The short trace that a fault's report is about, or else one that fails in the same way. */
 static trace_t shrunk_form(const allocator_t *allocator, const trace_t *trace,
                            const analysis_t *analysis) {
-    const story_t *story = analysis->story;
+    const explanation_t *explanation = analysis->explanation;
     score_options_t options = score_options_to_repeat(&analysis->fault, 0);
-    if (story && story->report)
-        return shrink_trace(allocator, &story->small, &story->journal->result, NULL, &options, 0);
+    if (explanation && explanation->report)
+        return shrink_trace(allocator, &explanation->small, &explanation->journal->result, NULL,
+                            &options, 0);
     return shrink_trace(allocator, trace, &analysis->fault, NULL, &options, SHRINK_EFFORT);
 }
 
@@ -116,7 +118,8 @@ static trace_t shrunk_form(const allocator_t *allocator, const trace_t *trace,
 static bool has_report(const results_t *results) {
     for (size_t i = 0; i < results->judged->count; i++) {
         const analysis_t *analysis = &results->analyses[i];
-        if (analysis->story && (analysis_has_fault(analysis) || analysis->story->report))
+        if (analysis->explanation &&
+            (analysis_has_fault(analysis) || analysis->explanation->report))
             return true;
     }
     return false;
@@ -127,10 +130,10 @@ static void look_at_sound_trace(results_t *results, size_t index, const explaini
     const trace_t *trace = &results->judged->inputs->items[index].trace;
     analysis_t *analysis = &results->analyses[index];
     if (explaining->run.checks.audits)
-        analysis->story =
+        analysis->explanation =
             explain_warning(trace, &explaining->run, analysis->fault.elapsed, !has_report(results));
     else if (explaining->first_ops && index == 0)
-        analysis->story = explain_first_ops(trace, &explaining->run);
+        analysis->explanation = explain_first_ops(trace, &explaining->run);
 }
 
 /* Finding an endless loop takes seconds, and it is likely to be the same one in each trace. */
@@ -172,7 +175,7 @@ static void look_for_fault_in_time(results_t *results, size_t index,
     analysis_t *analysis = &results->analyses[index];
     if (!isolate_is_past_deadline()) look_for_fault(results, index, explaining);
     if (!isolate_is_past_deadline()) return;
-    explain_free(analysis->story);
+    explain_free(analysis->explanation);
     list_free(&analysis->hints);
     *analysis =
         (analysis_t){.fault = result->is_lucky ? results->judged->strictly[index] : *result};
@@ -202,7 +205,7 @@ results_t analysis_explain(const judgement_t *judged, const explaining_t *explai
 void analysis_free(results_t *results) {
     for (size_t i = 0; i < results->judged->count; i++) {
         analysis_t *analysis = &results->analyses[i];
-        explain_free(analysis->story);
+        explain_free(analysis->explanation);
         list_free(&analysis->hints);
         free(analysis->picture);
         free(analysis->free_spans);

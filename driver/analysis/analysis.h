@@ -20,7 +20,7 @@ typedef struct {
     bool tries_32_bits, shrinks; /* on the main fault; the second keeps its short trace */
     bool waste, picture, steps;  /* for every trace */
     bool stops_at_fault;         /* leave waste and steps out if there is a fault to report */
-    bool first_ops;              /* a story for the first trace, even if it is valid */
+    bool first_ops;              /* an explanation for the first trace, even if it is valid */
 } explaining_t;
 
 /* All zeros is none. */
@@ -28,7 +28,7 @@ typedef struct {
     result_t fault;        /* the failure to report, which may be one that only our checks see */
     bool is_from_leftover; /* the judged failure depends on what earlier traces left in the heap */
     bool needs_leftover;   /* so does the one to report */
-    story_t *story;        /* of that fault, or of a rule that --check saw mm.c break */
+    explanation_t *explanation; /* of that fault, or of a rule that --check saw mm.c break */
     list_t hints;
     message_t last_lines; /* that the allocator printed before the fault */
     waste_t waste;
@@ -61,8 +61,9 @@ const char *analysis_unchecked(const analysis_t *analysis);
 /* The start of what the allocator printed, if that was kept apart; or "". */
 const char *analysis_printed(const results_t *results);
 
-/* The story to step through: of the main fault, or of a warning, or else of the first trace. */
-const story_t *analysis_main_story(const results_t *results);
+/* The explanation to step through: of the main fault, or of a warning, or else of the first trace.
+ */
+const explanation_t *analysis_main_explanation(const results_t *results);
 
 void analysis_free(results_t *results);
 
@@ -77,7 +78,7 @@ message_t fault_last_lines(const trace_t *trace, const result_t *fault, double t
 
 /* ---- hints.c: what else is known of a fault, from other runs and from the heap's growth. */
 
-/* The analysis must have its story. Only if it `compiles` is the file tried at 32 bits. */
+/* The analysis must have its explanation. Only if it `compiles` is the file tried at 32 bits. */
 list_t hints_for(const trace_t *trace, analysis_t *analysis, const score_options_t *options,
                  bool compiles);
 

@@ -106,14 +106,15 @@ static bool passes_at_32(const result_t *fault) {
     return has_passed;
 }
 
-static char *about_word_size(const result_t *result, story_t *story, bool tries) {
+static char *about_word_size(const result_t *result, explanation_t *explanation, bool tries) {
     const course_t *course = course_get();
-    story->passes_at_32 = tries && story->may_be_32 && course->retry_at_32 && passes_at_32(result);
-    if (story->passes_at_32)
+    explanation->passes_at_32 =
+        tries && explanation->may_be_32 && course->retry_at_32 && passes_at_32(result);
+    if (explanation->passes_at_32)
         return must_format("built for 32 bits, the file passes this trace. Here a pointer and a "
                            "size_t have 8 bytes, and there 4. If your course uses 32 bits, %s",
                            course->way_to_32);
-    if (!story->reads_half) return NULL;
+    if (!explanation->reads_half) return NULL;
     return must_format("mm.c reads 8 bytes of which it had written only 4 as that word. Here a "
                        "pointer has 8 bytes. If the file was written for 32 bits, as the classic "
                        "handout is, %s",
@@ -142,7 +143,7 @@ list_t hints_for(const trace_t *trace, analysis_t *analysis, const score_options
     if (result->symptom == SYMPTOM_REFUSAL && in_op && mm_hook_table.mm_hook_lacks_realloc &&
         trace->ops[result->failed_at.number - 1].kind == OP_REALLOC)
         list_add(&hints, "this trace uses realloc, and the file has no mm_realloc");
-    char *word_size = about_word_size(result, analysis->story, compiles && can_retry);
+    char *word_size = about_word_size(result, analysis->explanation, compiles && can_retry);
     if (word_size) list_take(&hints, word_size);
     if (can_retry && course_heap_address_varies() && result->symptom != SYMPTOM_TIMEOUT &&
         passes_elsewhere(trace, result))

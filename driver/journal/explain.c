@@ -24,11 +24,11 @@ static score_options_t options_for_copy(checks_t checks, plan_t plan, double sec
 }
 
 static size_t first_fault(const journal_t *journal) {
-    return journal->breach.is_real ? journal->breach.op : journal->op;
+    return journal->broken.is_real ? journal->broken.op : journal->op;
 }
 
-static char *opening_for(const story_t *story, size_t ops_before, bool warns) {
-    const trace_t *small = &story->small;
+static char *opening_for(const explanation_t *explanation, size_t ops_before, bool warns) {
+    const trace_t *small = &explanation->small;
     char *text = must_calloc(1, 1);
     if (warns)
         text_add(&text, "warning: %s passes, but breaks a rule of its own block format. ",
@@ -38,12 +38,12 @@ static char *opening_for(const story_t *story, size_t ops_before, bool warns) {
             text_add(&text,
                      "This is about a shorter trace of %zu ops, which --shrink FILE.rep saves.",
                      small->op_count);
-    } else if (story->journal->op || story->journal->run > 1) {
+    } else if (explanation->journal->op || explanation->journal->run > 1) {
         text_add(&text,
                  small->op_count > 1 ? "These %zu ops are enough to show the first fault"
                                      : "One op is enough to show the first fault",
                  small->op_count);
-        text_add(&text, story->journal->run > 1 ? ", if they are run twice:" : ":");
+        text_add(&text, explanation->journal->run > 1 ? ", if they are run twice:" : ":");
         for (size_t i = 0; i < small->op_count; i++)
             text_add(&text, " %s%s", trace_op_text(small, small->ops[i]).text,
                      i + 1 < small->op_count ? "," : ".");
@@ -56,7 +56,7 @@ static journal_t *record_in_full(const trace_t *trace, const score_options_t *op
     if (trace->op_count > OPS_KEPT) {
         journal_t *outline = journal_record(trace, options, how);
         how.first_op = first_fault(outline) - size_min(first_fault(outline), OPS_BEFORE);
-        how.first_run = outline->breach.is_real ? 1 : outline->run;
+        how.first_run = outline->broken.is_real ? 1 : outline->run;
         journal_free(outline);
     }
     how.keeps = true;
@@ -64,65 +64,66 @@ static journal_t *record_in_full(const trace_t *trace, const score_options_t *op
 }
 
 /* Shrinks what a first run has shown, records that, and tells it. */
-static void shrink_and_tell(story_t *story, const journal_t *seen, const score_options_t *options,
-                            double effort) {
-    story->op = first_fault(seen);
-    story->small = shrink_trace(allocator_at(0), seen->trace, &seen->result, seen, options, effort);
-    story->journal = record_in_full(&story->small, options, seen->how);
-    if (!story->journal->count || story->journal->count == EVENTS_MAX ||
-        !(journal_has_failed(story->journal) || story->journal->breach.is_real)) {
-        fail(&story->summary,
+static void shrink_and_tell(explanation_t *explanation, const journal_t *seen,
+                            const score_options_t *options, double effort) {
+    explanation->op = first_fault(seen);
+    explanation->small =
+        shrink_trace(allocator_at(0), seen->trace, &seen->result, seen, options, effort);
+    explanation->journal = record_in_full(&explanation->small, options, seen->how);
+    if (!explanation->journal->count || explanation->journal->count == EVENTS_MAX ||
+        !(journal_has_failed(explanation->journal) || explanation->journal->broken.is_real)) {
+        fail(&explanation->summary,
              "the failure could not be recorded, as it takes too many steps or does not repeat");
         return;
     }
-    char *opening = opening_for(story, seen->trace->op_count, seen->how.warns);
-    story_tell(story, opening);
+    char *opening = opening_for(explanation, seen->trace->op_count, seen->how.warns);
+    explanation_tell(explanation, opening);
     free(opening);
 }
 
-static bool can_record(story_t *story, const score_options_t *options) {
+static bool can_record(explanation_t *explanation, const score_options_t *options) {
     if (options->no_fork)
-        return fail(&story->summary, "that needs another process, and --no-fork allows none");
+        return fail(&explanation->summary, "that needs another process, and --no-fork allows none");
     return !source_missing() ||
-           fail(&story->summary, "there is no second copy of mm.c: %s", source_missing());
+           fail(&explanation->summary, "there is no second copy of mm.c: %s", source_missing());
 }
 
 /* It takes many ops to fill a heap, so more effort would not make that trace a short one. */
 static double effort_for(const result_t *result, const journal_t *seen) {
-    if (result->verdict == VERDICT_OUT_OF_HEAP && !seen->breach.is_real) return EFFORT;
+    if (result->verdict == VERDICT_OUT_OF_HEAP && !seen->broken.is_real) return EFFORT;
     return fmin(EFFORT + SHRINK_TRIES * shrink_effort_of(seen->trace, &seen->result, seen),
                 EFFORT_MAX);
 }
 
-story_t *explain_failure(const trace_t *trace, const result_t *result,
-                         const score_options_t *options, bool shrinks) {
-    story_t *story = must_calloc(1, sizeof *story);
-    if (!can_record(story, options)) return story;
+explanation_t *explain_failure(const trace_t *trace, const result_t *result,
+                               const score_options_t *options, bool shrinks) {
+    explanation_t *explanation = must_calloc(1, sizeof *explanation);
+    if (!can_record(explanation, options)) return explanation;
     score_options_t again = options_for_copy(result->checks, PLAN_TWO_RUNS, result->elapsed);
     /* Where 64 bits stand in for 32, the judge has looked for those signs already. */
     recording_t how = {.format = learn_format(allocator_at(0), trace, options),
                        .seeks_signs = sizeof(void *) == 8 && !course_get()->stands_in};
     journal_t *seen = journal_record(trace, &again, how);
-    story->reads_half = seen->signs.has_half_link;
+    explanation->reads_half = seen->signs.has_half_link;
     seen->how.seeks_signs = false; /* for the runs that follow this one's example */
     if (!seen->harm && seen->result.symptom == SYMPTOM_TIMEOUT)
-        fail(&story->summary, "the copy of mm.c that reports its lines took more than %.0f s",
+        fail(&explanation->summary, "the copy of mm.c that reports its lines took more than %.0f s",
              again.time_limit);
     else if (!journal_has_failed(seen) && result->stage == STAGE_TIMING)
-        fail(&story->summary,
+        fail(&explanation->summary,
              "it passes two runs of this trace, and fails in a later one. Timing repeats it "
              "many times, here and in the course's driver. Look for a global that mm_init does not "
              "reset");
     else if (!journal_has_failed(seen) || (result->stage == STAGE_OPS && !result->in_second_run &&
                                            (seen->run > 1 || seen->op > result->failed_at.number)))
-        fail(&story->summary,
+        fail(&explanation->summary,
              "a copy of mm.c without optimization passes that op. That points to undefined "
              "behaviour, such as a variable that is "
              "never set, a missing return, or type punning (try -fno-strict-aliasing)");
     else
-        shrink_and_tell(story, seen, &again, shrinks ? effort_for(result, seen) : 0);
+        shrink_and_tell(explanation, seen, &again, shrinks ? effort_for(result, seen) : 0);
     journal_free(seen);
-    return story;
+    return explanation;
 }
 
 bool explain_depends_on_word_size(const trace_t *trace, const result_t *result, message_t *why) {
@@ -142,41 +143,42 @@ bool explain_depends_on_word_size(const trace_t *trace, const result_t *result, 
     return may_matter;
 }
 
-story_t *explain_warning(const trace_t *trace, const score_options_t *options, double seconds,
-                         bool shrinks) {
-    story_t *story = must_calloc(1, sizeof *story);
-    if (!can_record(story, options)) return story;
+explanation_t *explain_warning(const trace_t *trace, const score_options_t *options, double seconds,
+                               bool shrinks) {
+    explanation_t *explanation = must_calloc(1, sizeof *explanation);
+    if (!can_record(explanation, options)) return explanation;
     score_options_t again =
         options_for_copy((checks_t){.level = options->checks.level}, PLAN_ONE_RUN, seconds);
     journal_t *seen = journal_record(
         trace, &again, (recording_t){learn_format(allocator_at(0), trace, options), .warns = true});
     if (journal_has_failed(seen))
-        shrink_and_tell(story, seen, &again, shrinks ? EFFORT : 0);
+        shrink_and_tell(explanation, seen, &again, shrinks ? EFFORT : 0);
     else if (seen->result.verdict != VERDICT_VALID)
-        fail(&story->summary, "a copy of mm.c without optimization fails on this trace, or takes "
-                              "too long. To see which, build with -O0");
+        fail(&explanation->summary,
+             "a copy of mm.c without optimization fails on this trace, or takes "
+             "too long. To see which, build with -O0");
     journal_free(seen);
-    return story;
+    return explanation;
 }
 
-story_t *explain_first_ops(const trace_t *trace, const score_options_t *options) {
-    story_t *story = must_calloc(1, sizeof *story);
-    if (!can_record(story, options)) return story;
+explanation_t *explain_first_ops(const trace_t *trace, const score_options_t *options) {
+    explanation_t *explanation = must_calloc(1, sizeof *explanation);
+    if (!can_record(explanation, options)) return explanation;
     score_options_t again =
         options_for_copy((checks_t){.level = options->checks.level}, PLAN_ONE_RUN, 0);
     for (const op_t *op = trace->ops; op < trace->ops + size_min(trace->op_count, PAGE_OPS); op++)
-        trace_add(&story->small, (op_kind_t)op->kind, trace->ids.keys[op->slot], op->size);
-    story->is_cut = trace->op_count > PAGE_OPS;
-    story->journal =
-        journal_record(&story->small, &again,
+        trace_add(&explanation->small, (op_kind_t)op->kind, trace->ids.keys[op->slot], op->size);
+    explanation->is_cut = trace->op_count > PAGE_OPS;
+    explanation->journal =
+        journal_record(&explanation->small, &again,
                        (recording_t){learn_format(allocator_at(0), trace, options), .keeps = true});
-    return story;
+    return explanation;
 }
 
-void explain_free(story_t *story) {
-    if (!story) return;
-    journal_free(story->journal);
-    trace_free(&story->small);
-    free(story->report);
-    free(story);
+void explain_free(explanation_t *explanation) {
+    if (!explanation) return;
+    journal_free(explanation->journal);
+    trace_free(&explanation->small);
+    free(explanation->report);
+    free(explanation);
 }

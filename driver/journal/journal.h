@@ -91,7 +91,7 @@ typedef struct {
     violation_t violation;
     size_t op, event; /* the latter is the op's EVENT_END */
     bool is_real;     /* false if there was none */
-} breach_t;
+} broken_rule_t;
 
 /* What ends a run before the driver's own checks do. */
 typedef enum { HARM_NONE, HARM_PAYLOAD, HARM_OUTSIDE, HARM_LOOP } harm_t;
@@ -125,7 +125,7 @@ typedef struct {
     recording_t how;
     result_t result; /* by the driver's checks, unless `harm` came first */
 
-    breach_t breach; /* the first that no heap can have, or whose word was read afterwards */
+    broken_rule_t broken; /* the first that no heap can have, or whose word was read afterwards */
     harm_t harm;
     uint64_t harmed_id;
     size_t run, op; /* where it ended */
@@ -165,7 +165,7 @@ trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const r
 /* The effort that it takes to run a trace as far as a result, with its journal if it has one. */
 double shrink_effort_of(const trace_t *trace, const result_t *result, const journal_t *journal);
 
-/* ---- scene.c: the heap and the globals at any event of a journal, and events in words. */
+/* ---- state.c: the heap and the globals at any event of a journal, and events in words. */
 
 typedef struct {
     size_t done;       /* how many events it has followed */
@@ -180,21 +180,21 @@ typedef struct {
 typedef struct {
     const journal_t *journal;
     image_t now, before, after;
-} scene_t;
+} state_t;
 
-scene_t *scene_start(const journal_t *journal);
+state_t *state_start(const journal_t *journal);
 
 /* Follows the events up to one, which is not included. It cannot go back. */
-void scene_seek(scene_t *scene, size_t event);
+void state_seek(state_t *state, size_t event);
 
 /* A word's name, such as "header of 16", and a value in the terms of that word. */
-message_t scene_place(const scene_t *scene, uintptr_t address);
-message_t scene_word(const scene_t *scene, uintptr_t address, size_t size, uint64_t value);
+message_t state_place(const state_t *state, uintptr_t address);
+message_t state_word(const state_t *state, uintptr_t address, size_t size, uint64_t value);
 
 /* What an event did, which is "" for some. It seeks that event. */
-message_t scene_event(scene_t *scene, size_t index);
+message_t state_event(state_t *state, size_t index);
 
-void scene_free(scene_t *scene);
+void state_free(state_t *state);
 
 /* ---- rows.c: the events, gathered into one row for each run of a line. */
 
@@ -234,7 +234,7 @@ void rows_print(rows_t *rows, size_t lines, FILE *out);
 
 void rows_free(rows_t *rows);
 
-/* ---- story.c: the report on a journal. */
+/* ---- explanation.c: the report on a journal. */
 
 typedef struct {
     line_t line;       /* the first that the report names; its number is 0 if there is none */
@@ -248,28 +248,28 @@ typedef struct {
     bool is_cut;       /* whether a valid trace has more ops than `small` */
     trace_t small;     /* the trace that the report is about */
     journal_t *journal;
-} story_t;
+} explanation_t;
 
-/* Fills in all that follows from `story->journal`. The report begins with `opening`. */
-void story_tell(story_t *story, const char *opening);
+/* Fills in all that follows from `explanation->journal`. The report begins with `opening`. */
+void explanation_tell(explanation_t *explanation, const char *opening);
 
-/* ---- explain.c: from a trace to its story. Free it with explain_free. */
+/* ---- explain.c: from a trace to its explanation. Free it with explain_free. */
 
 /* `result` is the failure of the ordinary copy. The second copy runs under the same checks. */
-story_t *explain_failure(const trace_t *trace, const result_t *result,
-                         const score_options_t *options, bool shrinks);
+explanation_t *explain_failure(const trace_t *trace, const result_t *result,
+                               const score_options_t *options, bool shrinks);
 
 /* Whether the result of a run at 64 bits might have been another at 32, and why. */
 bool explain_depends_on_word_size(const trace_t *trace, const result_t *result, message_t *why);
 
 /* For a valid trace: the first rule that mm.c breaks, or why none could be checked, or neither. */
-story_t *explain_warning(const trace_t *trace, const score_options_t *options, double seconds,
-                         bool shrinks);
+explanation_t *explain_warning(const trace_t *trace, const score_options_t *options, double seconds,
+                               bool shrinks);
 
 /* For a valid trace: only the journal of its first ops, to step through. */
-story_t *explain_first_ops(const trace_t *trace, const score_options_t *options);
+explanation_t *explain_first_ops(const trace_t *trace, const score_options_t *options);
 
-void explain_free(story_t *story);
+void explain_free(explanation_t *explanation);
 
 /*
  * ---- steps.c: counts the work that mm.c does on a trace.

@@ -26,7 +26,7 @@ static struct {
     blocks_t live;
     block_t given; /* the payload that free or realloc was given */
     invariants_t rules;
-    breach_t waiting[WAITING_MAX]; /* those whose words have been neither read nor mended */
+    broken_rule_t waiting[WAITING_MAX]; /* those whose words have been neither read nor mended */
     size_t waiting_count;
     size_t unsettled, settled_end; /* the latest writes, whose new values are still to come */
     size_t depth;
@@ -71,27 +71,27 @@ static _Noreturn void stop(harm_t harm) {
 
 static bool is_watching(void) {
     return now.rules.format && !now.rules.has_stopped && now.journal->run == 1 &&
-           !now.journal->breach.is_real;
+           !now.journal->broken.is_real;
 }
 
-static void note_breach(const violation_t *violation) {
+static void note_violation(const violation_t *violation) {
     journal_t *journal = now.journal;
     rule_t rule = violation->rule;
-    breach_t breach = {*violation, journal->op, journal->count - now.is_keeping, true};
-    if (journal->breach.is_real || !violation_counts(journal->how.format, rule)) return;
+    broken_rule_t broken = {*violation, journal->op, journal->count - now.is_keeping, true};
+    if (journal->broken.is_real || !violation_counts(journal->how.format, rule)) return;
     if (journal->how.warns || VITAL_RULES >> rule & 1)
-        journal->breach = breach;
+        journal->broken = broken;
     else if (rule < RULE_PREVIOUS_FREE && now.waiting_count < WAITING_MAX)
-        now.waiting[now.waiting_count++] = breach;
+        now.waiting[now.waiting_count++] = broken;
 }
 
-/* An allocator may break a rule by design, so a breach counts only once its word is read. */
+/* An allocator may break a rule by design, so a violation counts only once its word is read. */
 static void use_word(size_t offset, size_t size, bool is_write) {
     for (size_t i = 0; i < now.waiting_count; i++) {
-        breach_t *breach = &now.waiting[i], *first = &now.journal->breach;
-        if (breach->violation.word - offset >= size) continue;
-        if (!is_write && (!first->is_real || breach->op < first->op)) *first = *breach;
-        *breach = now.waiting[--now.waiting_count];
+        broken_rule_t *broken = &now.waiting[i], *first = &now.journal->broken;
+        if (broken->violation.word - offset >= size) continue;
+        if (!is_write && (!first->is_real || broken->op < first->op)) *first = *broken;
+        *broken = now.waiting[--now.waiting_count];
         i--;
     }
 }
@@ -103,7 +103,7 @@ static void check_rules(block_t placed, op_t op) {
                        now.journal->trace->ids.keys[op.slot]};
     unsigned broken = invariants_check(&now.rules, heap_now(), change);
     for (rule_t rule = 0; broken >> rule; rule++)
-        if (broken >> rule & 1) note_breach(&now.rules.found.of[rule]);
+        if (broken >> rule & 1) note_violation(&now.rules.found.of[rule]);
 }
 
 /* Copying as many bytes as the whole block has is common, and reads only tags too many. */
@@ -116,7 +116,7 @@ static void check_copy_length(size_t size) {
          "reads past the end of the old block: it copies %zu bytes from a payload of %zu, in a "
          "block of %zu",
          size, now.given.size, block->size);
-    note_breach(&violation);
+    note_violation(&violation);
 }
 
 /* ---- Loads and stores ------------------------------------------------------------------------ */
@@ -354,7 +354,7 @@ static void *end_op(op_t op, void *ptr) {
     keep((event_t){EVENT_END, .address = (uintptr_t)ptr});
     if (now.journal->how.seeks_signs) word_size_payload((uintptr_t)ptr, placed.size);
     check_rules(placed, op);
-    if (now.journal->how.warns && now.journal->breach.is_real) stop(HARM_NONE);
+    if (now.journal->how.warns && now.journal->broken.is_real) stop(HARM_NONE);
     if (placed.size && !now.tally) blocks_set(&now.live, op.slot, placed);
     return ptr;
 }
@@ -442,7 +442,7 @@ journal_t *journal_record(const trace_t *trace, const score_options_t *options, 
 }
 
 bool journal_has_failed(const journal_t *journal) {
-    if (journal->how.warns) return journal->harm || journal->breach.is_real;
+    if (journal->how.warns) return journal->harm || journal->broken.is_real;
     return journal->harm || journal->result.verdict != VERDICT_VALID;
 }
 

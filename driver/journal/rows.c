@@ -275,7 +275,7 @@ static bool is_effect_of(const rows_t *rows, size_t row, size_t index) {
 }
 
 /* What a row did itself or through helpers. A loop in one line may do much, so its end is kept. */
-static message_t effects_of(const rows_t *rows, scene_t *scene, size_t index) {
+static message_t effects_of(const rows_t *rows, state_t *state, size_t index) {
     enum { EVENTS_BACK = 300 };
     const row_t *row = &rows->items[index];
     message_t text = {""};
@@ -286,7 +286,7 @@ static message_t effects_of(const rows_t *rows, scene_t *scene, size_t index) {
     if (end - i > EVENTS_BACK) i = end - EVENTS_BACK;
     for (; i < end; i++) {
         if (!is_effect_of(rows, index, i)) continue;
-        message_t effect = scene_event(scene, i);
+        message_t effect = state_event(state, i);
         char *old = strstr(effect.text, ": "), *new = strstr(effect.text, " -> ");
         if (old && new && rows->writers[i] == NOWHERE && strstr(effect.text, " of "))
             memmove(old + 2, new + 4, strlen(new + 4) + 1);
@@ -322,16 +322,16 @@ static void add_code(message_t *text, const char *code, size_t room) {
 }
 
 void rows_print(rows_t *rows, size_t lines, FILE *out) {
-    scene_t *scene = scene_start(rows->journal);
+    state_t *state = state_start(rows->journal);
     choose(rows, lines);
     for (size_t i = 0; i < rows->count; i++) {
         const row_t *row = &rows->items[i];
         if (!row->is_shown) continue;
         if (!row->depth) {
-            print_op(rows, row, scene_event(scene, size_min(row->first + 1, row->last)).text, out);
+            print_op(rows, row, state_event(state, size_min(row->first + 1, row->last)).text, out);
             continue;
         }
-        message_t effects = effects_of(rows, scene, i), code;
+        message_t effects = effects_of(rows, state, i), code;
         if (row->tests && !row->writes && strstr(source_line(row->line).text, " = ") &&
             text_is(effects.text, "false"))
             message_add(&effects, ", so it wrote nothing");
@@ -347,5 +347,5 @@ void rows_print(rows_t *rows, size_t lines, FILE *out) {
         fprintf(out, "%-*s  %.*s%s\n", length ? CODE_WIDTH - 8 : 0, code.text,
                 is_cut ? room - 3 : room, effects.text, is_cut ? "..." : "");
     }
-    scene_free(scene);
+    state_free(state);
 }

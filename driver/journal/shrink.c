@@ -112,7 +112,7 @@ static trace_t trace_of(ops_t ops) {
 
 static signature_t signature_of(const journal_t *journal, const result_t *result) {
     if (!journal) return (signature_t){RULES, HARM_NONE, result->symptom, result->verdict, 0};
-    if (journal->breach.is_real) return (signature_t){.rule = journal->breach.violation.rule};
+    if (journal->broken.is_real) return (signature_t){.rule = journal->broken.violation.rule};
     bool has_line = journal->harm ? journal->harm != HARM_LOOP : result->symptom == SYMPTOM_CRASH;
     return (signature_t){RULES, journal->harm, result->symptom, result->verdict,
                          has_line ? source_line_of(journal->last_pc) : 0};

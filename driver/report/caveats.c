@@ -90,17 +90,17 @@ char *caveats_luck_text(const results_t *results) {
     while (!judged->traces[index].is_lucky)
         index++;
     const analysis_t *analysis = &results->analyses[index];
-    const story_t *story = analysis_has_fault(analysis) ? analysis->story : NULL;
+    const explanation_t *explanation = analysis_has_fault(analysis) ? analysis->explanation : NULL;
     const char *path = judged->traces[index].path,
-               *cause = story && story->report ? story->summary.text
-                                               : judged->strictly[index].cause.text;
+               *cause = explanation && explanation->report ? explanation->summary.text
+                                                           : judged->strictly[index].cause.text;
     char *text = must_format("%zu trace%s only by luck. On %s: %.*s", count,
                              count > 1 ? "s pass" : " passes",
                              course_is_secret(path) ? "a secret trace" : path_file_name(path),
                              (int)strcspn(cause, "\n"), cause);
     if (!text_ends(text, ".")) text_add(&text, ".");
-    if (story && story->line.number && !strstr(cause, path_file_name(source_path())))
-        text_add(&text, " See %s:%zu.", source_path(), story->line.number);
+    if (explanation && explanation->line.number && !strstr(cause, path_file_name(source_path())))
+        text_add(&text, " See %s:%zu.", source_path(), explanation->line.number);
     return text;
 }
 

@@ -71,20 +71,21 @@ static size_t write_last_lines(const message_t *printed, FILE *out) {
 void failure_text_write(const results_t *results, size_t index, FILE *out) {
     enum { ERROR_LINES = 10, HINT_LINES = 4 };
     const analysis_t *analysis = &results->analyses[index];
-    const char *report = analysis->story ? analysis->story->report : NULL,
+    const char *report = analysis->explanation ? analysis->explanation->report : NULL,
                *rest = report ? strstr(report, "\n\n") : NULL;
     /* Neither a heap that fills up nor the wrong word size is the fault of one line. */
-    bool hints_lead =
-        rest && (analysis->story->passes_at_32 || (analysis->fault.verdict == VERDICT_OUT_OF_HEAP &&
-                                                   !analysis->story->journal->breach.is_real));
+    bool hints_lead = rest && (analysis->explanation->passes_at_32 ||
+                               (analysis->fault.verdict == VERDICT_OUT_OF_HEAP &&
+                                !analysis->explanation->journal->broken.is_real));
     write_whose_fault(&results->judged->traces[index], analysis, out);
     if (rest && !hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
     for (size_t i = 0; i < analysis->hints.count; i++)
         paragraph_write(out, 0, "hint: %s", analysis->hints.items[i]);
     if (rest && hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
     write_error(&analysis->fault, index, true, out);
-    if (analysis->story && !report)
-        paragraph_write(out, 2, "no line of mm.c is shown: %s", analysis->story->summary.text);
+    if (analysis->explanation && !report)
+        paragraph_write(out, 2, "no line of mm.c is shown: %s",
+                        analysis->explanation->summary.text);
     size_t line = FIRST_SCREEN + ERROR_LINES + HINT_LINES * analysis->hints.count +
                   write_last_lines(&analysis->last_lines, out);
     for (; rest && *++rest && line < REPORT_LINES; line++) {
@@ -134,7 +135,7 @@ void failure_text_print(const results_t *results, const printing_t *printing) {
     const allocator_t *allocator = results->judged->allocator;
     const analysis_t *analysis = &results->analyses[results->main];
     const result_t *fault = &analysis->fault;
-    bool has_report = analysis->story && analysis->story->report;
+    bool has_report = analysis->explanation && analysis->explanation->report;
     failure_text_write(results, results->main, stdout);
     if (analysis->needs_leftover) return; /* a command for this trace alone would pass */
 
@@ -143,7 +144,7 @@ void failure_text_print(const results_t *results, const printing_t *printing) {
                        .trace = text_quoted(fault->path),
                        .has_page = has_report,
                        .has_op = fault->stage != STAGE_TIMING,
-                       .op = has_report ? analysis->story->op : fault->failed_at.number};
+                       .op = has_report ? analysis->explanation->op : fault->failed_at.number};
     if (allocator != allocator_at(0)) text_add(&repeat.options, " --allocator %s", allocator->name);
     /* A page is about what our checks find in any case, and that run keeps the course's mark. */
     repeat.page_options = text_replaced(repeat.options, " --strict", "");
@@ -168,7 +169,7 @@ void failure_text_print_warning(const results_t *results, size_t index) {
     for (size_t i = 0; warning && i < index; i++) {
         if (!analysis_warning(&results->analyses[i])) continue;
         printf("%s breaks a rule too, in op %zu, near line %zu.\n", result->path,
-               analysis->story->op, analysis->story->line.number);
+               analysis->explanation->op, analysis->explanation->line.number);
         return;
     }
     if (warning)

@@ -25,7 +25,7 @@ char *graded_text_summary(const results_t *results) {
 
 char *graded_text_report(const results_t *results, size_t index) {
     const result_t *result = &results->judged->traces[index];
-    const story_t *story = results->analyses[index].story;
+    const explanation_t *explanation = results->analyses[index].explanation;
     char *text = NULL;
     size_t size = 0;
     FILE *out = text_stream(&text, &size);
@@ -42,8 +42,8 @@ char *graded_text_report(const results_t *results, size_t index) {
         failure_text_write(results, index, out);
     if (result->is_lucky)
         fputs("That is only by luck. With stricter checks than the course's:\n", out);
-    if (result->verdict == VERDICT_VALID && story && story->report)
-        fputs(story->report, out);
+    if (result->verdict == VERDICT_VALID && explanation && explanation->report)
+        fputs(explanation->report, out);
     else if (result->is_lucky)
         fprintf(out, "%s\n", results->judged->strictly[index].cause.text);
     fclose(out);
@@ -56,8 +56,9 @@ char *graded_text_first_error(const results_t *results) {
     if (!judge_gives_mark(judged)) return caveats_no_mark_text(judged);
     if (!judged->totals.errors) return NULL;
     const result_t *result = &judged->traces[results->main];
-    const story_t *story = results->analyses[results->main].story;
+    const explanation_t *explanation = results->analyses[results->main].explanation;
     char *text = must_format("%s: %s", path_file_name(result->path), result->cause.text);
-    if (story && story->line.number) text_add(&text, "; see line %zu", story->line.number);
+    if (explanation && explanation->line.number)
+        text_add(&text, "; see line %zu", explanation->line.number);
     return text;
 }

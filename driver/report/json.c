@@ -22,23 +22,24 @@ static void print_waste(const waste_t *waste, FILE *out) {
 /* `result` is a failure. The analysis may be about an earlier fault of the same trace. */
 static void print_fault(const char *key, const result_t *result, const analysis_t *analysis,
                         FILE *out) {
-    const story_t *story = analysis->story;
+    const explanation_t *explanation = analysis->explanation;
     print_position(key, &result->failed_at, out);
     json_write_text("message", result->cause.text, out);
     json_write_text("when", result->when, out);
     json_write_flag("pointer_is_null", result->pointer_is_null, out);
     json_write_text("printed", *analysis->last_lines.text ? analysis->last_lines.text : NULL, out);
     json_write_list("hints", &analysis->hints, out);
-    if (!story || !story->line.number) {
+    if (!explanation || !explanation->line.number) {
         fputs(", \"blame\": null}", out);
         return;
     }
-    fprintf(out, ", \"blame\": {\"line\": %zu, \"op_number\": %zu", story->line.number, story->op);
+    fprintf(out, ", \"blame\": {\"line\": %zu, \"op_number\": %zu", explanation->line.number,
+            explanation->op);
     json_write_text("file", source_path(), out);
-    json_write_text("function", story->line.function, out);
-    json_write_text("text", story->line.text + strspn(story->line.text, " \t"), out);
-    json_write_text("message", story->summary.text, out);
-    json_write_text("report", story->report, out);
+    json_write_text("function", explanation->line.function, out);
+    json_write_text("text", explanation->line.text + strspn(explanation->line.text, " \t"), out);
+    json_write_text("message", explanation->summary.text, out);
+    json_write_text("report", explanation->report, out);
     fputs("}}", out);
 }
 

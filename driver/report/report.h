@@ -166,6 +166,6 @@ bool plot_write(const outfile_t *output, const results_t *all_results, size_t co
 
 /* ---- stepper.c: the page that steps through a journal. */
 
-bool stepper_write(const outfile_t *output, const story_t *story);
+bool stepper_write(const outfile_t *output, const explanation_t *explanation);
 
 #endif

@@ -13,7 +13,7 @@ static const char *const stepper_lines[] = {
 enum { STEPS_SHOWN = 20000, BLOCKS_SHOWN = 60, GLOBAL_WORDS = 32 };
 
 typedef struct {
-    scene_t *scene;
+    state_t *state;
     idmap_t pieces; /* by their checksums */
     char *piece;
     size_t size, count; /* the latter of the pieces in this step */
@@ -47,20 +47,20 @@ static void print_word(const stepper_t *stepper, const char *name, uintptr_t add
     fprintf(piece, "%s{\"at\": %td", is_first ? "" : ",",
             (ptrdiff_t)replay_offset((const void *)address));
     json_write_text("name", name, piece);
-    json_write_text("text", scene_word(stepper->scene, address, size, value).text, piece);
+    json_write_text("text", state_word(stepper->state, address, size, value).text, piece);
     fputc('}', piece);
 }
 
 static void print_heap_word(const stepper_t *stepper, const char *name, size_t offset, size_t size,
                             FILE *piece) {
     print_word(stepper, name, (uintptr_t)mem_heap_lo() + offset, size,
-               heap_word(stepper->scene->now.listing.heap, offset, size), text_is(name, "header"),
+               heap_word(stepper->state->now.listing.heap, offset, size), text_is(name, "header"),
                piece);
 }
 
 static void print_block(stepper_t *stepper, const walk_t *walk) {
     const format_t *format = walk->format;
-    const listing_t *listing = &stepper->scene->now.listing;
+    const listing_t *listing = &stepper->state->now.listing;
     bool is_used = format_says_used(format->used, walk->heap, walk->start);
     size_t footer = format_footer_at(format, walk->start, walk->size, is_used);
     uint32_t below = 0, above = 0;
@@ -86,7 +86,7 @@ static void print_block(stepper_t *stepper, const walk_t *walk) {
 
 /* With no block format, the payloads are all that is known. */
 static void print_blocks(stepper_t *stepper, size_t near) {
-    const listing_t *listing = &stepper->scene->now.listing;
+    const listing_t *listing = &stepper->state->now.listing;
     walk_t walk = {listing->format, listing->heap, listing->format->first, 0};
     size_t before = 0, shown = 0;
     for (block_t block = {0}; !walk.format->known && shown++ < BLOCKS_SHOWN &&
@@ -104,7 +104,7 @@ static void print_blocks(stepper_t *stepper, size_t near) {
 }
 
 static void print_state(stepper_t *stepper, size_t near) {
-    const listing_t *listing = &stepper->scene->now.listing;
+    const listing_t *listing = &stepper->state->now.listing;
     stepper->count = 0;
     fputs(", \"state\": [", stepper->out);
     print_blocks(stepper, near < listing->heap.size ? near : 0);
@@ -130,11 +130,11 @@ static void print_step(stepper_t *stepper, size_t index) {
         [EVENT_OP] = "op",       [EVENT_END] = "end",     [EVENT_ENTER] = "call",
         [EVENT_LEAVE] = "leave", [EVENT_WRITE] = "write", [EVENT_COPY] = "write",
         [EVENT_SBRK] = "sbrk"};
-    const journal_t *journal = stepper->scene->journal;
+    const journal_t *journal = stepper->state->journal;
     const event_t *event = &journal->events[index];
-    message_t text = scene_event(stepper->scene, index);
+    message_t text = state_event(stepper->state, index);
     if (event->kind == EVENT_READ)
-        fail(&text, "reads %s", scene_place(stepper->scene, event->address).text);
+        fail(&text, "reads %s", state_place(stepper->state, event->address).text);
     if (event->kind == EVENT_OP && !event->size) fail(&text, "mm_init");
     if (event->kind == EVENT_OP && event->size)
         fail(&text, "op %zu: %s", event->size,
@@ -147,7 +147,7 @@ static void print_step(stepper_t *stepper, size_t index) {
         fprintf(stepper->out, ", \"at\": %td, \"size\": %zu",
                 (ptrdiff_t)replay_offset((const void *)event->address), event->size);
     if (event->kind <= EVENT_END || event->kind >= EVENT_WRITE) {
-        scene_seek(stepper->scene, index + 1);
+        state_seek(stepper->state, index + 1);
         if (event->kind != EVENT_OP || !index || !event->size)
             print_state(stepper, replay_offset((const void *)event->address));
     }
@@ -155,12 +155,12 @@ static void print_step(stepper_t *stepper, size_t index) {
 }
 
 static void print_steps(const void *data, FILE *out) {
-    const story_t *story = data;
-    const journal_t *journal = story->journal;
-    stepper_t stepper = {scene_start(journal), .out = out};
-    fprintf(out, "{\"opens_at\": %zu", story->event);
+    const explanation_t *explanation = data;
+    const journal_t *journal = explanation->journal;
+    stepper_t stepper = {state_start(journal), .out = out};
+    fprintf(out, "{\"opens_at\": %zu", explanation->event);
     json_write_text("file", source_path(), out);
-    json_write_text("summary", story->summary.text, out);
+    json_write_text("summary", explanation->summary.text, out);
     json_write_text("format", format_text_describe(journal->how.format).text, out);
     fputs(", \"source\": [", out);
     for (size_t number = 1; source_line(number).number; number++) {
@@ -169,8 +169,8 @@ static void print_steps(const void *data, FILE *out) {
     }
     fputs("], \"steps\": [", out);
     /* A long journal is shown from the start of an op not long before the fault. */
-    size_t first = story->event > 2 * STEPS_SHOWN ? story->event - STEPS_SHOWN : 0, count = 0,
-           i = 0;
+    size_t first = explanation->event > 2 * STEPS_SHOWN ? explanation->event - STEPS_SHOWN : 0,
+           count = 0, i = 0;
     while (first && journal->events[first].kind != EVENT_OP)
         first--;
     for (i = first; i < journal->count && count < STEPS_SHOWN; i++) {
@@ -180,15 +180,15 @@ static void print_steps(const void *data, FILE *out) {
         print_step(&stepper, i);
     }
     fprintf(out, "], \"is_cut\": %s}\n",
-            first || i < journal->count || story->is_cut ? "true" : "false");
+            first || i < journal->count || explanation->is_cut ? "true" : "false");
     idmap_free(&stepper.pieces);
-    scene_free(stepper.scene);
+    state_free(stepper.state);
 }
 
-bool stepper_write(const outfile_t *output, const story_t *story) {
-    if (story && story->journal && story->journal->count)
-        return page_write(output, stepper_lines, print_steps, story);
+bool stepper_write(const outfile_t *output, const explanation_t *explanation) {
+    if (explanation && explanation->journal && explanation->journal->count)
+        return page_write(output, stepper_lines, print_steps, explanation);
     note("%s was not written: %s", output->path,
-         story ? story->summary.text : "no trace ran on mm.c");
+         explanation ? explanation->summary.text : "no trace ran on mm.c");
     return false;
 }

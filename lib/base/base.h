@@ -248,7 +248,7 @@ void path_make_folder(const char *path);
 char *path_of_program(const char *argv0);
 
 /* The folder of this project's libraries: under the program's own, or beside it once installed. */
-char *path_of_kit(const char *argv0);
+char *path_of_libraries(const char *argv0);
 
 /* A path from the running program's folder if there is such a file, or else the path as it is. */
 char *path_bundled(const char *argv0, const char *relative_path);

@@ -88,10 +88,10 @@ static char *path_beside(const char *argv0, const char *relative_path) {
     return beside;
 }
 
-char *path_of_kit(const char *argv0) {
-    char *kit = path_beside(argv0, "build/kit");
-    if (path_is_folder(kit)) return kit;
-    free(kit);
+char *path_of_libraries(const char *argv0) {
+    char *folder = path_beside(argv0, "build/kit");
+    if (path_is_folder(folder)) return folder;
+    free(folder);
     return path_beside(argv0, "../lib/malloclab");
 }
 

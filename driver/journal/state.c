@@ -77,36 +77,36 @@ static void image_seek(image_t *image, const journal_t *journal, size_t event) {
         image_follow(image, &journal->events[image->done++]);
 }
 
-scene_t *scene_start(const journal_t *journal) {
-    scene_t *scene = must_calloc(1, sizeof *scene);
-    scene->journal = journal;
-    image_start(&scene->now, journal);
-    image_start(&scene->before, journal);
-    image_start(&scene->after, journal);
-    return scene;
+state_t *state_start(const journal_t *journal) {
+    state_t *state = must_calloc(1, sizeof *state);
+    state->journal = journal;
+    image_start(&state->now, journal);
+    image_start(&state->before, journal);
+    image_start(&state->after, journal);
+    return state;
 }
 
-void scene_seek(scene_t *scene, size_t event) {
-    const journal_t *journal = scene->journal;
-    image_seek(&scene->now, journal, event);
-    if (event < scene->after.done || event >= journal->count) return;
+void state_seek(state_t *state, size_t event) {
+    const journal_t *journal = state->journal;
+    image_seek(&state->now, journal, event);
+    if (event < state->after.done || event >= journal->count) return;
     size_t start = event, end = event + 1;
     while (start && journal->events[start].kind != EVENT_OP)
         start--;
     while (end < journal->count && journal->events[end].kind != EVENT_OP)
         end++;
-    image_seek(&scene->before, journal, start);
-    image_seek(&scene->after, journal, end);
+    image_seek(&state->before, journal, start);
+    image_seek(&state->after, journal, end);
 }
 
-void scene_free(scene_t *scene) {
-    image_t *images[] = {&scene->now, &scene->before, &scene->after};
+void state_free(state_t *state) {
+    image_t *images[] = {&state->now, &state->before, &state->after};
     for (size_t i = 0; i < 3; i++) {
         free(images[i]->bytes);
         free(images[i]->globals);
         blocks_free(&images[i]->payloads);
     }
-    free(scene);
+    free(state);
 }
 
 /* ---- Words ----------------------------------------------------------------------------------- */
@@ -132,40 +132,40 @@ static role_t role_in(const listing_t *listing, size_t offset, bool is_pointer, 
     return ROLE_NONE;
 }
 
-static role_t role_of(const scene_t *scene, size_t offset, bool is_pointer, size_t *start) {
-    role_t role = role_in(&scene->now.listing, offset, is_pointer, start);
-    if (!role) role = role_in(&scene->after.listing, offset, is_pointer, start);
-    return role ? role : role_in(&scene->before.listing, offset, is_pointer, start);
+static role_t role_of(const state_t *state, size_t offset, bool is_pointer, size_t *start) {
+    role_t role = role_in(&state->now.listing, offset, is_pointer, start);
+    if (!role) role = role_in(&state->after.listing, offset, is_pointer, start);
+    return role ? role : role_in(&state->before.listing, offset, is_pointer, start);
 }
 
-static message_t pointer_text(const scene_t *scene, uint64_t pointer) {
+static message_t pointer_text(const state_t *state, uint64_t pointer) {
     enum { NEARBY = 1 << 24 };
     message_t text = {"NULL"};
     size_t offset = offset_in_heap(pointer), start = 0;
-    if (role_of(scene, offset, true, &start))
+    if (role_of(state, offset, true, &start))
         fail(&text, "block %zu", start);
-    else if (offset + NEARBY < scene->after.listing.heap.size + 2 * NEARBY)
+    else if (offset + NEARBY < state->after.listing.heap.size + 2 * NEARBY)
         fail(&text, "offset %td", (ptrdiff_t)offset);
     else if (pointer)
         fail(&text, "0x%" PRIx64, pointer);
     return text;
 }
 
-static message_t number_text(const scene_t *scene, uint64_t value, size_t size) {
+static message_t number_text(const state_t *state, uint64_t value, size_t size) {
     message_t text;
-    if (offset_in_heap(value) <= scene->after.listing.heap.size) return pointer_text(scene, value);
+    if (offset_in_heap(value) <= state->after.listing.heap.size) return pointer_text(state, value);
     if (size >= 4 && (uint32_t)value == MEM_DIRT_BYTE * 0x01010101U) return (message_t){"unset"};
     fail(&text, value < 1 << 24 ? "%" PRIu64 : "0x%" PRIx64, value);
     return text;
 }
 
-message_t scene_place(const scene_t *scene, uintptr_t address) {
+message_t state_place(const state_t *state, uintptr_t address) {
     static const char *const names[] = {[ROLE_HEADER] = "header",
                                         [ROLE_FOOTER] = "footer",
                                         [ROLE_LINK] = "link 1",
                                         [ROLE_OTHER_LINK] = "link 2"};
     size_t start = 0, index = global_holding(address);
-    role_t role = role_of(scene, offset_in_heap(address), false, &start);
+    role_t role = role_of(state, offset_in_heap(address), false, &start);
     message_t text;
     if (role) {
         fail(&text, "%s of %zu", names[role], start);
@@ -181,15 +181,15 @@ message_t scene_place(const scene_t *scene, uintptr_t address) {
     return text;
 }
 
-message_t scene_word(const scene_t *scene, uintptr_t address, size_t size, uint64_t value) {
-    const format_t *format = scene->now.listing.format;
-    size_t start = 0, heap_size = scene->after.listing.heap.size;
-    role_t role = role_of(scene, offset_in_heap(address), false, &start);
-    message_t text = number_text(scene, value, size);
+message_t state_word(const state_t *state, uintptr_t address, size_t size, uint64_t value) {
+    const format_t *format = state->now.listing.format;
+    size_t start = 0, heap_size = state->after.listing.heap.size;
+    role_t role = role_of(state, offset_in_heap(address), false, &start);
+    message_t text = number_text(state, value, size);
     if (role >= ROLE_LINK) {
         size_t target = format_link_target(&format->links[role - ROLE_LINK], value, start);
         if (!value) return (message_t){"NULL"};
-        if (role_of(scene, target, true, &start) && start == target)
+        if (role_of(state, target, true, &start) && start == target)
             fail(&text, "block %zu", target);
     } else if (role && size >= 4 && format_size(format, value) <= heap_size) {
         unsigned char header[64] = {0};
@@ -208,51 +208,51 @@ message_t scene_word(const scene_t *scene, uintptr_t address, size_t size, uint6
 
 /* ---- Events ---------------------------------------------------------------------------------- */
 
-static message_t value_text(const scene_t *scene, const event_t *event) {
+static message_t value_text(const state_t *state, const event_t *event) {
     message_t text = {"..."};
-    if (event->type == MM_HOOK_POINTER) return pointer_text(scene, event->value);
-    if (event->type == MM_HOOK_UNSIGNED) return number_text(scene, event->value, 0);
+    if (event->type == MM_HOOK_POINTER) return pointer_text(state, event->value);
+    if (event->type == MM_HOOK_UNSIGNED) return number_text(state, event->value, 0);
     if (event->type == MM_HOOK_SIGNED) fail(&text, "%td", (ptrdiff_t)event->value);
     return text;
 }
 
-static message_t call_text(const scene_t *scene, size_t index) {
-    const event_t *events = scene->journal->events;
+static message_t call_text(const state_t *state, size_t index) {
+    const event_t *events = state->journal->events;
     const char *comma = "";
     message_t text;
     fail(&text, "%s(", source_line((size_t)events[index].value).function);
-    while (++index < scene->journal->count && events[index].kind == EVENT_ARGUMENT) {
-        message_add(&text, "%s%s", comma, value_text(scene, &events[index]).text);
+    while (++index < state->journal->count && events[index].kind == EVENT_ARGUMENT) {
+        message_add(&text, "%s%s", comma, value_text(state, &events[index]).text);
         comma = ", ";
     }
     message_add(&text, ")");
     return text;
 }
 
-message_t scene_event(scene_t *scene, size_t index) {
-    const event_t *event = &scene->journal->events[index];
+message_t state_event(state_t *state, size_t index) {
+    const event_t *event = &state->journal->events[index];
     message_t text = {""};
-    scene_seek(scene, index);
+    state_seek(state, index);
     switch (event->kind) {
-    case EVENT_ENTER: return call_text(scene, index);
-    case EVENT_ASSIGN: fail(&text, "%s = %s", event->name, value_text(scene, event).text); break;
-    case EVENT_RETURN: fail(&text, "returns %s", value_text(scene, event).text); break;
+    case EVENT_ENTER: return call_text(state, index);
+    case EVENT_ASSIGN: fail(&text, "%s = %s", event->name, value_text(state, event).text); break;
+    case EVENT_RETURN: fail(&text, "returns %s", value_text(state, event).text); break;
     case EVENT_WRAP: fail(&text, "%s wraps", event->name); break;
     case EVENT_TEST: fail(&text, event->value ? "true" : "false"); break;
     case EVENT_LIBC: fail(&text, "libc gives 0x%" PRIxPTR, event->address); break;
     case EVENT_WRITE:
-        fail(&text, "%s: %s -> %s", scene_place(scene, event->address).text,
-             scene_word(scene, event->address, event->size, event->old).text,
-             scene_word(scene, event->address, event->size, event->value).text);
+        fail(&text, "%s: %s -> %s", state_place(state, event->address).text,
+             state_word(state, event->address, event->size, event->old).text,
+             state_word(state, event->address, event->size, event->value).text);
         break;
     case EVENT_COPY:
         fail(&text, "%s %zu bytes to %s", event->value ? "copies" : "writes", event->size,
-             pointer_text(scene, event->address).text);
-        if (event->value) message_add(&text, " from %s", pointer_text(scene, event->value).text);
+             pointer_text(state, event->address).text);
+        if (event->value) message_add(&text, " from %s", pointer_text(state, event->value).text);
         break;
     case EVENT_SBRK:
         fail(&text, "mem_sbrk(%td) %s", (ptrdiff_t)event->size,
-             event->value == scene->now.listing.heap.size ? "fails" : "succeeds");
+             event->value == state->now.listing.heap.size ? "fails" : "succeeds");
         break;
     default: break;
     }

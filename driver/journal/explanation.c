@@ -15,7 +15,7 @@ enum {
 };
 
 typedef struct {
-    story_t *story;
+    explanation_t *explanation;
     const journal_t *journal;
     rows_t rows;
     size_t last; /* event */
@@ -70,7 +70,7 @@ static message_t named(teller_t *teller, size_t event) {
     message_t text = {"code outside the file"};
     if (line.number)
         fail(&text, "%s:%zu in %s", path_file_name(source_path()), line.number, line.function);
-    if (line.number && !teller->story->line.number) teller->story->line = line;
+    if (line.number && !teller->explanation->line.number) teller->explanation->line = line;
     rows_favour(&teller->rows, event, WEIGHT_NAMED);
     return text;
 }
@@ -82,7 +82,7 @@ PRINTF_LIKE(2) static void say(teller_t *teller, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(text.text, sizeof text.text, format, arguments);
     va_end(arguments);
-    if (!*teller->story->summary.text) teller->story->summary = text;
+    if (!*teller->explanation->summary.text) teller->explanation->summary = text;
     paragraph_write(teller->out, 0, "%s", text.text);
 }
 
@@ -92,9 +92,9 @@ static void say_event(teller_t *teller, size_t event, const char *what) {
 
 /* The same for what is not wrong in itself, and so cannot be the summary. */
 static void say_background(teller_t *teller, size_t event, const char *what) {
-    message_t summary = teller->story->summary;
+    message_t summary = teller->explanation->summary;
     say_event(teller, event, what);
-    teller->story->summary = summary;
+    teller->explanation->summary = summary;
 }
 
 /* ---- Reads that are worth a mention ---------------------------------------------------------- */
@@ -102,7 +102,7 @@ static void say_background(teller_t *teller, size_t event, const char *what) {
 /*
  * What is odd about a read of the heap, or NULL. Correct code may make one, and ignore the value.
  */
-static const char *oddity(const teller_t *teller, scene_t *scene, size_t index) {
+static const char *oddity(const teller_t *teller, state_t *state, size_t index) {
     enum { REWRITE_WITHIN = 12, NEAR = 4096 };
     const event_t *read = event_at(teller, index);
     if (read->kind != EVENT_READ || heap_offset(read->address) + NEAR >= mem_get_limit() + NEAR)
@@ -111,15 +111,15 @@ static const char *oddity(const teller_t *teller, scene_t *scene, size_t index) 
         if (event_at(teller, i)->kind == EVENT_WRITE &&
             event_at(teller, i)->address == read->address)
             return NULL;
-    scene_seek(scene, index);
+    state_seek(state, index);
     uint32_t below = 0, above = 0;
-    blocks_around(&scene->now.payloads, (const void *)read->address, &below, &above);
-    block_t block = blocks_get(&scene->now.payloads, below);
+    blocks_around(&state->now.payloads, (const void *)read->address, &below, &above);
+    block_t block = blocks_get(&state->now.payloads, below);
     if (read->address - (uintptr_t)block.ptr < block.size) return "in a live payload";
-    if (heap_offset(read->address) >= scene->now.listing.heap.size) return "outside the heap";
-    blocks_around(&scene->before.payloads, (const void *)read->address, &below, &above);
-    block = blocks_get(&scene->before.payloads, below);
-    if (read->address - (uintptr_t)block.ptr < block.size && scene->now.op.kind == OP_REALLOC) {
+    if (heap_offset(read->address) >= state->now.listing.heap.size) return "outside the heap";
+    blocks_around(&state->before.payloads, (const void *)read->address, &below, &above);
+    block = blocks_get(&state->before.payloads, below);
+    if (read->address - (uintptr_t)block.ptr < block.size && state->now.op.kind == OP_REALLOC) {
         const row_t *row = &teller->rows.items[teller->rows.row_of[index]];
         size_t writer = writer_of(teller, heap_offset(read->address), index);
         bool is_users = writer == NOWHERE || writer < op_start(teller, index);
@@ -136,10 +136,10 @@ static const char *oddity(const teller_t *teller, scene_t *scene, size_t index) 
 /* Mentions the first odd read in an op, by a line that made none in the ops before. */
 static void tell_odd_read(teller_t *teller, size_t end) {
     enum { EVENTS_BACK = 20000 };
-    scene_t *scene = scene_start(teller->journal);
+    state_t *state = state_start(teller->journal);
     idmap_t lines = {0};
     for (size_t i = end > EVENTS_BACK ? end - EVENTS_BACK : 0; i <= end; i++) {
-        const char *odd = oddity(teller, scene, i);
+        const char *odd = oddity(teller, state, i);
         size_t known = lines.count;
         if (!odd || idmap_number(&lines, rows_line(&teller->rows, i).number) < known) continue;
         rows_favour(&teller->rows, i, WEIGHT_CLOSE);
@@ -151,7 +151,7 @@ static void tell_odd_read(teller_t *teller, size_t end) {
         break;
     }
     idmap_free(&lines);
-    scene_free(scene);
+    state_free(state);
 }
 
 /* The first read in the second run of a global that the first run set. An address comes first. */
@@ -173,12 +173,12 @@ static size_t leftover_read(const teller_t *teller) {
 static void tell_leftover(teller_t *teller) {
     size_t read = leftover_read(teller);
     if (read == NOWHERE) return;
-    scene_t *scene = scene_start(teller->journal);
+    state_t *state = state_start(teller->journal);
     message_t what;
     fail(&what,
          "reads the global %s, which has kept its value from the first run: mm_init did not set it "
          "again",
-         scene_place(scene, event_at(teller, read)->address).text);
+         state_place(state, event_at(teller, read)->address).text);
     say_event(teller, read, what.text);
     size_t init = teller->rows.count;
     while (init && (teller->rows.items[init - 1].depth ||
@@ -186,7 +186,7 @@ static void tell_leftover(teller_t *teller) {
         init--;
     for (size_t i = init; i < teller->rows.count && teller->rows.items[i].depth; i++)
         if (teller->rows.items[i].depth == 1) teller->rows.items[i].weight = WEIGHT_CLOSE;
-    scene_free(scene);
+    state_free(state);
 }
 
 /* ---- Differences that wrap ------------------------------------------------------------------- */
@@ -207,15 +207,15 @@ static void tell_choice(teller_t *teller, size_t event) {
             rows->items[row->parent].writes)
             continue;
         bool is_accepted = test->kind == EVENT_TEST && test->value;
-        scene_t *scene = scene_start(teller->journal);
+        state_t *state = state_start(teller->journal);
         message_t what;
         fail(&what, "%s%s", is_accepted ? "finds its condition true, and the function " : "",
-             scene_event(scene, i).text);
+             state_event(state, i).text);
         say_background(teller, i - is_accepted, what.text);
         for (row_t *step = &rows->items[row->parent]; step < row; step++)
             if (step->parent == row->parent && step->weight < WEIGHT_CLOSE)
                 step->weight = WEIGHT_CLOSE;
-        scene_free(scene);
+        state_free(state);
         return;
     }
 }
@@ -238,16 +238,16 @@ static void tell_wrap(teller_t *teller, size_t end) {
 
 /* ---- The fault ------------------------------------------------------------------------------- */
 
-static void tell_breach(teller_t *teller, const breach_t *breach) {
-    const violation_t *violation = &breach->violation;
-    size_t start = op_start(teller, breach->event),
-           writer = writer_of(teller, violation->word, breach->event),
-           related = writer_of(teller, violation->related, breach->event);
+static void tell_breach(teller_t *teller, const broken_rule_t *broken) {
+    const violation_t *violation = &broken->violation;
+    size_t start = op_start(teller, broken->event),
+           writer = writer_of(teller, violation->word, broken->event),
+           related = writer_of(teller, violation->related, broken->event);
     if (violation->rule == RULE_COPY) {
-        say_event(teller, breach->event, violation->text.text);
+        say_event(teller, broken->event, violation->text.text);
         return;
     }
-    say(teller, "After %s, %s.", when(teller, breach->event).text, violation->text.text);
+    say(teller, "After %s, %s.", when(teller, broken->event).text, violation->text.text);
     if (writer != NOWHERE && writer > start) {
         say(teller, "The word at offset %zu was last written by %s.", violation->word,
             named(teller, writer).text);
@@ -367,10 +367,10 @@ static void print_lists(const char *title, const listing_t *listing, FILE *out) 
 
 /* The lists that an op has changed, or else the first one. */
 static void print_first_lists(const teller_t *teller, size_t event) {
-    scene_t *scene = scene_start(teller->journal);
-    scene_seek(scene, event);
-    list_t lists[2] = {free_lists_describe(&scene->before.listing, 5),
-                       free_lists_describe(&scene->after.listing, 5)};
+    state_t *state = state_start(teller->journal);
+    state_seek(state, event);
+    list_t lists[2] = {free_lists_describe(&state->before.listing, 5),
+                       free_lists_describe(&state->after.listing, 5)};
     for (size_t i = 0; i < 2; i++) {
         size_t shown = 0;
         while (shown < lists[i].count && list_has(&lists[!i], lists[i].items[shown]))
@@ -381,14 +381,14 @@ static void print_first_lists(const teller_t *teller, size_t event) {
     }
     list_free(&lists[0]);
     list_free(&lists[1]);
-    scene_free(scene);
+    state_free(state);
 }
 
 static void print_heap(const teller_t *teller, size_t event, size_t from, size_t to) {
-    scene_t *scene = scene_start(teller->journal);
-    scene_seek(scene, event);
+    state_t *state = state_start(teller->journal);
+    state_seek(state, event);
     for (int is_after = !op_of(teller, event)->size; is_after < 2; is_after++) {
-        listing_t listing = is_after ? scene->after.listing : scene->before.listing;
+        listing_t listing = is_after ? state->after.listing : state->before.listing;
         listing.from = from;
         listing.to = to;
         listing.context = 1;
@@ -401,7 +401,7 @@ static void print_heap(const teller_t *teller, size_t event, size_t from, size_t
         format_text_print_blocks(&listing, teller->out);
         print_lists("free lists:", &listing, teller->out);
     }
-    scene_free(scene);
+    state_free(state);
 }
 
 static void print_writes(const teller_t *teller, size_t offset, size_t event) {
@@ -409,14 +409,14 @@ static void print_writes(const teller_t *teller, size_t offset, size_t event) {
     for (size_t at = writer_of(teller, offset, event); at != NOWHERE && count < WRITES_SHOWN;
          at = writer_of(teller, offset, at - 1))
         writes[count++] = at;
-    scene_t *scene = scene_start(teller->journal);
+    state_t *state = state_start(teller->journal);
     if (count) fprintf(teller->out, "The latest writes to the word at offset %zu:\n", offset);
     while (count--) {
         line_t line = rows_line(&teller->rows, writes[count]);
         fprintf(teller->out, "  %s, line %zu in %s: %s\n", when(teller, writes[count]).text,
-                line.number, line.function, scene_event(scene, writes[count]).text);
+                line.number, line.function, state_event(state, writes[count]).text);
     }
-    scene_free(scene);
+    state_free(state);
 }
 
 /* ---- The whole ------------------------------------------------------------------------------- */
@@ -431,9 +431,9 @@ static size_t count_lines(FILE *out, char *const *text) {
 
 /* What was seen outranks a rule of the learned format, if the two are about the same op. */
 static bool leads_with_breach(const journal_t *journal) {
-    const breach_t *breach = &journal->breach;
-    if (!breach->is_real || breach->event >= journal->count) return false;
-    return journal->how.warns || journal->in_checker || breach->op < journal->op ||
+    const broken_rule_t *broken = &journal->broken;
+    if (!broken->is_real || broken->event >= journal->count) return false;
+    return journal->how.warns || journal->in_checker || broken->op < journal->op ||
            journal->run > 1 || journal->result.stage == STAGE_END ||
            journal->result.symptom == SYMPTOM_OVERLAP;
 }
@@ -463,51 +463,52 @@ static void favour_ops(teller_t *teller, size_t event, bool has_breach) {
     if (has_breach) rows_favour_op(&teller->rows, teller->last, WEIGHT_NEAR_OP - 10);
 }
 
-void story_tell(story_t *story, const char *opening) {
-    const journal_t *journal = story->journal;
-    const breach_t *breach = &journal->breach;
+void explanation_tell(explanation_t *explanation, const char *opening) {
+    const journal_t *journal = explanation->journal;
+    const broken_rule_t *broken = &journal->broken;
     size_t size = 0;
-    teller_t teller = {story, journal, rows_gather(journal), journal->count - 1,
-                       text_stream(&story->report, &size)};
+    teller_t teller = {explanation, journal, rows_gather(journal), journal->count - 1,
+                       text_stream(&explanation->report, &size)};
     bool has_breach = leads_with_breach(journal);
-    story->event = has_breach ? breach->event : teller.last;
-    story->may_be_32 = sizeof(void *) == 8 && journal->widths != 8 &&
-                       (journal->widths != 4 || journal->result.symptom == SYMPTOM_CRASH);
+    explanation->event = has_breach ? broken->event : teller.last;
+    explanation->may_be_32 = sizeof(void *) == 8 && journal->widths != 8 &&
+                             (journal->widths != 4 || journal->result.symptom == SYMPTOM_CRASH);
     if (*opening) paragraph_write(teller.out, 0, "%s", opening);
 
     if (journal->run > 1) tell_leftover(&teller);
     if (!journal->how.warns && !journal->in_checker) {
-        tell_wrap(&teller, story->event);
-        tell_odd_read(&teller, story->event);
+        tell_wrap(&teller, explanation->event);
+        tell_odd_read(&teller, explanation->event);
     }
     if (has_breach)
-        tell_breach(&teller, breach);
+        tell_breach(&teller, broken);
     else
         tell_end(&teller);
-    if (!story->line.number)
-        story->line = rows_line(&teller.rows, latest(&teller, story->event, EVENT_WRITE) == NOWHERE
-                                                  ? last_with_line(&teller)
-                                                  : latest(&teller, story->event, EVENT_WRITE));
+    if (!explanation->line.number)
+        explanation->line =
+            rows_line(&teller.rows, latest(&teller, explanation->event, EVENT_WRITE) == NOWHERE
+                                        ? last_with_line(&teller)
+                                        : latest(&teller, explanation->event, EVENT_WRITE));
 
-    favour_ops(&teller, story->event, has_breach);
+    favour_ops(&teller, explanation->event, has_breach);
     if (has_breach
-            ? breach->violation.rule >= RULE_LINK_TARGET && breach->violation.rule <= RULE_LINK_BACK
+            ? broken->violation.rule >= RULE_LINK_TARGET && broken->violation.rule <= RULE_LINK_BACK
             : journal->harm == HARM_LOOP)
-        print_first_lists(&teller, story->event);
+        print_first_lists(&teller, explanation->event);
     fputs("The lines that led there, with what each did (some are left out):\n", teller.out);
     rows_print(&teller.rows,
-               SCREEN - size_min(count_lines(teller.out, &story->report), SCREEN - ROWS_MIN),
+               SCREEN - size_min(count_lines(teller.out, &explanation->report), SCREEN - ROWS_MIN),
                teller.out);
     if (has_breach && !journal->how.warns && journal_has_failed(journal)) tell_end(&teller);
 
     size_t word =
-        has_breach ? breach->violation.word : heap_offset(event_at(&teller, teller.last)->address);
+        has_breach ? broken->violation.word : heap_offset(event_at(&teller, teller.last)->address);
     fputc('\n', teller.out);
-    print_heap(&teller, story->event,
-               has_breach && breach->violation.related != NOWHERE ? breach->violation.related
+    print_heap(&teller, explanation->event,
+               has_breach && broken->violation.related != NOWHERE ? broken->violation.related
                                                                   : word,
-               has_breach ? breach->violation.block : word);
-    if (has_breach) print_writes(&teller, word, story->event);
+               has_breach ? broken->violation.block : word);
+    if (has_breach) print_writes(&teller, word, explanation->event);
     if (journal->how.format->known)
         paragraph_write(teller.out, 0, "%s", format_text_describe(journal->how.format).text);
     fclose(teller.out);
