@@ -46,6 +46,7 @@ static void print_results(const options_t *options, const results_t *results, si
         scorecard_free(&card);
         break;
     }
+    case TASK_FORMAT: older_print_format(results->format, options->out); break;
     case TASK_BLOCKS:
     case TASK_SHELL: break; /* these score nothing */
     }

@@ -16,6 +16,7 @@ static const flag_row_t flags[] = {
     {"--page", "FILE.html", NULL, TAKES_WHY,
      "write a page that steps through the failure, or a trace's start"},
     {"--without-checker", "", NULL, TAKES_CHECK | TAKES_AUDIT, "leave your own checker out"},
+    {"--skip-random", "", NULL, TAKES_CHECK | TAKES_AUDIT, "leave our random traces out"},
     {"--pool", "BYTES", NULL, TAKES_SHELL, "give the allocator a heap of a fixed size"},
     {"--check", "", NULL, TAKES_AUDIT, "check the heap after every op"},
     {"-o", "FILE", NULL, TAKES_HANDIN, "write this file, and not handin/mm.c"},

@@ -66,6 +66,14 @@ int staff_course(const command_line_t *line);
 int staff_make_grade(const project_t *project, const list_t *typed);
 void staff_print_fingerprint(const char *path);
 
+/* ---- older.c: the last version of a file that passed. */
+
+/* Keeps a text in the cache as that version. */
+void older_keep(const char *file, const char *text);
+
+/* Runs it, or else git's HEAD, with some options. Prints what a driver needs of one that passes. */
+int older_try(const project_t *project, char *const *options);
+
 /* ---- One file each. make.c does for the Makefile's targets what main.c does for the user. */
 
 /* The project as it was: `old` is another file, or a git revision. Gives its file's name. */

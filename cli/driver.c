@@ -31,7 +31,11 @@ static int run_driver(const command_line_t *line, const char *options, size_t fi
         list_add(&words, "-f");
         list_add(&words, line->operands.items[i]);
     }
-    return run_words(&words, NULL);
+    int status = run_words(&words, NULL);
+    bool ran_all = !line->operands.count && !settings_find(&line->options, "--allocator") &&
+                   !text_is(options, "--shell");
+    if (status == EXIT_SUCCESS && ran_all) older_keep(build.file, build.source.text);
+    return status;
 }
 
 int driver_score(const command_line_t *line) { return run_driver(line, "", 0); }

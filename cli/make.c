@@ -40,16 +40,22 @@ static void make_program(const make_call_t *call, bool is_shared) {
     outfile_text(note_path(call, "HANDOUT"), project.settings.handout);
 }
 
-/* For a driver whose file has failed. The operands are a cache, that file and options for a run. */
-static int try_at_32(make_call_t *call) {
-    list_add(&call->typed, "M32=1");
+/*
+ * For a driver whose file has failed. The operands are a cache, `at-32` or `older`, that file, and
+ * options for a run.
+ */
+static int try_again(make_call_t *call) {
+    bool is_older = text_is(call->operands[1], "older");
+    if (!is_older) list_add(&call->typed, "M32=1");
     project_t project = project_as_given(call->program, &call->typed,
                                          *call->operands[0] ? call->operands[0] : NULL, true);
-    build_t build = {&project.settings, &project.facts, call->operands[1], .at_32 = true,
+    project.settings.mm = call->operands[2];
+    if (is_older) return older_try(&project, call->operands + 3);
+    build_t build = {&project.settings, &project.facts, project.settings.mm, .at_32 = true,
                      .is_plain = true};
     list_t words = command_words(must_format("%s %s -a --json --only valid --timeout 1",
                                              project.runner, text_quoted(link_in_scratch(&build))));
-    for (char *const *option = call->operands + 2; *option; option++)
+    for (char *const *option = call->operands + 3; *option; option++)
         list_add(&words, *option);
     return process_run((process_t){.words = words.items}).status;
 }
@@ -141,8 +147,8 @@ int make_run(const command_line_t *line) {
         project_t project = project_of(&call, true);
         return staff_make_grade(&project, &call.typed);
 #endif
-    } else if (text_is(goal, "try-32")) {
-        return try_at_32(&call);
+    } else if (text_is(goal, "again") && line->operands.count > 4) {
+        return try_again(&call);
     } else if (text_is(goal, "handin")) {
         make_handin(&call);
     } else if (text_is(goal, "use")) {

@@ -29,7 +29,7 @@ project_t project_as_given(const char *program, const list_t *given, const char 
     const char *own_file = path_of_program(program);
     cache_open(cache, textfile_digest(0, own_file ? own_file : program));
     project.settings.again =
-        must_format("cd %s && %s make try-32 %s %s", text_quoted(realpath(".", NULL)),
+        must_format("cd %s && %s make again %s %s", text_quoted(realpath(".", NULL)),
                     text_quoted(own_file ? own_file : program), text_quoted(list_quoted(given)),
                     text_quoted(cache ? cache : ""));
     progress_show(-1); /* which starts its clock */

@@ -1,12 +1,14 @@
 /*
- * Adds calls to a C file that report its arguments, assignments, conditions and results, all on the
- * lines that they were on. It reads only tokens, so on unusual code the result may not compile.
+ * Adds calls to a C file that report its arguments, assignments, conditions, jumps and results, and
+ * its locals that have no first value, all on the lines that they were on. It reads only tokens, so
+ * on unusual code the result may not compile.
  */
 #include "course/compile/compile.h"
 
 const char annotate_prelude[] =
     "void mm_hook_note(int, int, const char *, int, __SIZE_TYPE__);\n"
     "int mm_hook_test(int, int, int);\n"
+    "void *mm_hook_unset(int, const char *, void *, __SIZE_TYPE__);\n"
     "#define mm_hook_class(x) __builtin_classify_type(x)\n"
     "#define mm_hook_log(kind, line, x) mm_hook_note(kind, line, #x, mm_hook_class(x) > 5 ? 0 : "
     "mm_hook_class(x) == 5 ? 1 : _Generic((x), int: 2, long: 2, long long: 2, short: 2, default: "
@@ -17,7 +19,7 @@ const char annotate_prelude[] =
     "unsigned long: (long)mm_hook_d, unsigned long long: (long)mm_hook_d, default: 0); "
     "if (mm_hook_n < 0) mm_hook_note(kind, line, #x, 2, mm_hook_n); mm_hook_d; })\n";
 
-enum { LOG_ARGUMENT, LOG_ASSIGN, LOG_RETURN, LOG_WRAP };
+enum { LOG_ARGUMENT, LOG_ASSIGN, LOG_RETURN, LOG_WRAP, LOG_JUMP };
 
 static void insert_before(edits_t *edits, const token_t *token, const char *text) {
     edits_replace(edits, token->text, token->text, text);
@@ -61,23 +63,55 @@ static bool is_assignment(const token_t *at) {
                              : token_in(at, " + - * / % & | ^ ") && token_is(at + 1, "=");
 }
 
-/* Sees to `NAME = ...;`, and to a declaration whose names have first values. */
+/* The name that an expression assigns to, as in `NAME = ...`, `NAME++` or `++NAME`; or NULL. */
+static const token_t *assigned_name(const token_t *at) {
+    const token_t *signs = token_is_name(at) ? at + 1 : at, *name = signs == at ? at + 2 : at;
+    if (signs != at && is_assignment(signs)) return at;
+    bool is_step = token_in(signs, " + - ") && *signs[1].text == *signs->text;
+    return is_step && token_is_name(name) && token_in(at + 3, " , ; ) ") ? name : NULL;
+}
+
+/* A call cannot follow the declaration in a `for`, so each is the first value of one more name. */
+static void annotate_declarator(edits_t *edits, const token_t *name, bool has_address) {
+    const token_t *end = token_find(name, " , ; ");
+    char *call = NULL;
+    if (token_is(name + 1, "="))
+        call = must_format("(%s, (void *)0)", log_of(LOG_ASSIGN, name, name));
+    else if (end == name + 1 && has_address)
+        call = must_format("mm_hook_unset(%ld, \"%s\", (void *)&%s, sizeof %s)", name->line,
+                           token_text(name), token_text(name), token_text(name));
+    if (call)
+        insert_before(edits, end, must_format(", *mm_hook_%td = %s", name - edits->tokens, call));
+}
+
+/* Sees to a declaration, or to assignments with commas between them. */
 static void annotate_simple(edits_t *edits, const token_t *first, const token_t *end) {
-    if (!token_is_name(first) || token_in(first, " static typedef extern goto ")) return;
-    if (is_assignment(first + 1)) {
-        insert_before(edits, end, must_format(", %s", log_of(LOG_ASSIGN, first, first)));
-        return;
-    }
     const token_t *at = first;
-    while (token_is_name(at) || token_is(at, "*"))
-        at++;
-    if (at < first + 2) return;
-    for (at--; at < end; at = token_find(at, " , ; ") + 1) {
-        while (token_is(at, "*"))
-            at++;
-        if (token_is_name(at) && token_is(at + 1, "="))
-            insert_after(edits, end, must_format(" %s;", log_of(LOG_ASSIGN, at, at)));
+    bool has_address = true;
+    for (; token_is_name(at) || token_is(at, "*"); at++) {
+        if (token_in(at, " static typedef extern goto __auto_type __label__ ")) return;
+        has_address = has_address && !token_is(at, "register");
     }
+    bool declares = token_is_name(first) && at > first + 1 && !assigned_name(first);
+    for (at = declares ? at - 1 : first; at < end; at = token_find(at, " , ; ) ") + 1) {
+        while (declares && token_is(at, "*"))
+            at++;
+        if (declares && token_is_name(at))
+            annotate_declarator(edits, at, has_address);
+        else if (!declares && assigned_name(at))
+            insert_before(edits, token_find(at, " , ; ) "),
+                          must_format(", %s", log_of(LOG_ASSIGN, at, assigned_name(at))));
+    }
+}
+
+/* Sees to each `(NAME = ...)` in a condition. */
+static void annotate_inner_assignments(edits_t *edits, const token_t *at, const token_t *end) {
+    for (; at < end; at++)
+        if (token_is(at, "(") && !token_is_name(at - 1) && token_is_name(at + 1) &&
+            is_assignment(at + 2))
+            insert_before(
+                edits, token_skip(at) - 1,
+                must_format(", %s, %s", log_of(LOG_ASSIGN, at, at + 1), token_text(at + 1)));
 }
 
 /* The token after a name with any calls, subscripts and members, or NULL if there is no name. */
@@ -110,7 +144,10 @@ static const token_t *annotate_statement(edits_t *edits, const token_t *at, cons
         if (token_is(at, "for")) {
             first = token_find(first, " ; ) ") + 1;
             end = first <= end ? token_find(first, " ; ) ") : first;
+            annotate_simple(edits, at + 2, first - 1);
+            annotate_simple(edits, end + 1, next - 1);
         }
+        annotate_inner_assignments(edits, first, end);
         if (!token_is(at, "switch")) annotate_test(edits, at, first, end);
         annotate_differences(edits, first, end);
         return next;
@@ -121,9 +158,12 @@ static const token_t *annotate_statement(edits_t *edits, const token_t *at, cons
     if (!token_is(end, ";")) return end;
     if (!token_in(at, " static typedef enum _Static_assert static_assert "))
         annotate_differences(edits, at, end);
-    if (!token_is(at, "return")) {
+    if (token_in(at, " return break continue ") && end == at + 1) {
+        insert_before(edits, at, must_format("{ mm_hook_log(%d, %ld, 0); ", LOG_JUMP, at->line));
+        edits_replace(edits, end->text, end->text + 1, "; }");
+    } else if (!token_is(at, "return")) {
         annotate_simple(edits, at, end);
-    } else if (call && end > at + 1) {
+    } else if (call) {
         insert_after(edits, at, must_format(" ({ __typeof__(%s) mm_hook_result = (", call));
         insert_before(edits, end,
                       must_format("); mm_hook_log(%d, %ld, mm_hook_result); mm_hook_result; })",

@@ -73,6 +73,15 @@ static const char *function_at(const unit_t *unit, long line) {
     return "";
 }
 
+static void print_global(const entity_t *global, FILE *out) {
+    const char *name = global->name;
+    bool is_array = global->kind == KIND_ARRAY, has_items = is_array;
+    for (const token_t *at = global->at; token_is(global->at - 1, "*") && at->length; at++)
+        has_items = has_items || (token_is(at, name) && token_is(at + 1, "["));
+    fprintf(out, "{\"%s\", &%s, sizeof %s, %s, %d},\n", name, name, name,
+            has_items ? must_format("sizeof *%s", name) : "0", has_items && !is_array);
+}
+
 /* Those of the file and of its own headers, but none that is static in a function. */
 static void print_globals(const unit_t *unit, FILE *out) {
     const token_t *function_end = unit->tokens;
@@ -81,7 +90,7 @@ static void print_globals(const unit_t *unit, FILE *out) {
         if (entity->kind != KIND_FUNCTION && !entity->is_type && entity->is_defined &&
             !entity->at->in_system && entity->at >= function_end &&
             unit_find(unit, entity->name) == entity && !text_is(entity->name, "team"))
-            fprintf(out, "{\"%s\", &%s, sizeof %s},\n", entity->name, entity->name, entity->name);
+            print_global(entity, out);
     }
 }
 

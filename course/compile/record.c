@@ -69,15 +69,20 @@ static void add_word_size(char **code, const build_t *build) {
              bits.runner || record_stands_in(build)
                  ? bits.way
                  : "add --fact word_size=32, or use `make FACT_word_size=32`");
-    if (!bits.runner || !settings->again) return;
-    add_pair(code, "retry_at_32", must_format("%s %s", settings->again, text_quoted(build->file)));
-    add_pair(code, "digest", must_format("%" PRIu64, textfile_digest(0, build->file)));
+    if (bits.runner && settings->again)
+        add_pair(code, "retry_at_32",
+                 must_format("%s at-32 %s", settings->again, text_quoted(build->file)));
 }
 
 static void add_file(char **code, const build_t *build) {
     const settings_t *settings = build->settings;
     for (size_t i = 0; i <= build->extras.count; i++)
         add_pair(code, "source", realpath(i ? build->extras.items[i - 1] : build->file, NULL));
+    if (settings->again) {
+        add_pair(code, "try_older",
+                 must_format("%s older %s", settings->again, text_quoted(build->file)));
+        add_pair(code, "digest", must_format("%" PRIu64, textfile_digest(0, build->file)));
+    }
     char *rules = build->broken_rules ? must_format("%s", build->broken_rules) : NULL;
     for (char *line = NULL; (line = text_next_line(&rules));)
         add_pair(code, "broken_rule", line);

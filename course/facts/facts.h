@@ -16,8 +16,9 @@ typedef struct {
     const char *run_driver;                     /* "1" if a hand-in may run the course's driver */
     const char *warnings;                       /* "1" to print all of the compiler's */
     const char *emulator;                       /* for programs that this machine cannot run */
-    const char *again;            /* a command that tries a file and a trace at 32 bits, or NULL */
-    list_t facts;                 /* each is name=value */
+    const char
+        *again;   /* a command that takes a goal, and builds a file with these settings; or NULL */
+    list_t facts; /* each is name=value */
     const char *team[TEAM_PARTS]; /* NULL for a part that was not given */
 
     /* Where this program's sources and libraries are, and how make compiled those. */

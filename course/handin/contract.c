@@ -104,6 +104,25 @@ static void warn_of_checkers(const trial_t *trial) {
     }
 }
 
+/* The first part of the report is printed, up to its empty line, with the user's own lines. */
+static void try_random_traces(const trial_t *trial, const char *driver) {
+    scorecard_t card = run_ops(trial, driver, "", "--try-random", NULL);
+    char *report = text_replaced(card.random_warning, "mm.c:", must_format("%s:", trial->file));
+    if (*report) {
+        text_next_line(&report);
+        note("warning: %s fails a random trace of ours. That does not change its mark, and "
+             "`malloclab check` reports it in full",
+             trial->mm->path);
+        for (char *line = NULL; (line = text_next_line(&report)) && *line;)
+            fprintf(stderr, "%s\n", trial_as_own(trial, line));
+    } else if (card.random_traces) {
+        printf("ok: it passes %zu random traces, with odd sizes and blocks that shrink and grow\n",
+               card.random_traces);
+    } else {
+        puts("skipped: our random traces, as our stricter checks fail ordinary calls already");
+    }
+}
+
 void contract_try(const trial_t *trial, const char *driver) {
     scorecard_t ordinary = run_ops(trial, driver, "", "", NULL);
     if (problem_in(&ordinary)) {
@@ -115,5 +134,6 @@ void contract_try(const trial_t *trial, const char *driver) {
     if (*ordinary.printed)
         note("warning: %s prints while it runs, which costs throughput", trial->mm->path);
     try_promises(trial, driver);
+    try_random_traces(trial, driver);
     warn_of_checkers(trial);
 }

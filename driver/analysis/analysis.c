@@ -13,16 +13,18 @@ bool analysis_is_other_fault(const results_t *results, size_t index) {
                                  : analysis_has_fault(&results->analyses[index]);
 }
 
-const char *analysis_warning(const analysis_t *analysis) {
-    return !analysis_has_fault(analysis) && analysis->explanation ? analysis->explanation->report
-                                                                  : NULL;
+bool analysis_has_report(const analysis_t *analysis) {
+    return analysis->explanation && analysis->explanation->has_report;
+}
+
+bool analysis_has_warning(const analysis_t *analysis) {
+    return !analysis_has_fault(analysis) && analysis_has_report(analysis);
 }
 
 const char *analysis_unchecked(const analysis_t *analysis) {
     const explanation_t *explanation = analysis->explanation;
-    bool is_skipped = !analysis_has_fault(analysis) && explanation && !explanation->report &&
-                      *explanation->summary.text;
-    return is_skipped ? explanation->summary.text : NULL;
+    bool is_skipped = !analysis_has_fault(analysis) && explanation && *explanation->why_not.text;
+    return is_skipped ? explanation->why_not.text : NULL;
 }
 
 const char *analysis_printed(const results_t *results) {
@@ -38,7 +40,7 @@ const char *analysis_printed(const results_t *results) {
 const explanation_t *analysis_main_explanation(const results_t *results) {
     if (results->main != NOWHERE) return results->analyses[results->main].explanation;
     for (size_t i = 0; i < results->judged->count; i++)
-        if (results->analyses[i].explanation && *results->analyses[i].explanation->summary.text)
+        if (analysis_has_report(&results->analyses[i]) || analysis_unchecked(&results->analyses[i]))
             return results->analyses[i].explanation;
     return results->judged->count ? results->analyses[0].explanation : NULL;
 }
@@ -91,24 +93,45 @@ static void count_steps(const judgement_t *judged, size_t index, const explainin
 
 /* ---- Faults ---------------------------------------------------------------------------------- */
 
+/* The starter's own comment lists the steps. A file that has begun them writes in its free. */
+static bool is_starter(const analysis_t *analysis) {
+    const explanation_t *explanation = analysis->explanation;
+    bool has_steps = false;
+    if (analysis->fault.verdict != VERDICT_OUT_OF_HEAP || !explanation->has_report) return false;
+    for (size_t line = 1; source_line(line).number; line++)
+        has_steps =
+            has_steps || strstr(source_line(line).text, "What to build next, in this order.");
+    const calls_t *calls = &explanation->calls;
+    for (const call_t *op = calls->items; op < calls->items + calls->count; op++) {
+        size_t number = op->caller == NOWHERE ? calls->journal->events[op->first].size : 0;
+        if (number && explanation->small.ops[number - 1].kind == OP_FREE && op->writes)
+            return false;
+    }
+    return has_steps;
+}
+
 static void report_fault(const trace_t *trace, const explaining_t *explaining, bool is_main,
                          analysis_t *analysis) {
     const result_t *fault = &analysis->fault;
     score_options_t options = score_options_to_repeat(fault, explaining->run.timeout);
     options.no_fork = explaining->run.no_fork;
-    analysis->explanation = explain_failure(trace, fault, &options, is_main);
+    bool may_build = is_main && explaining->may_build;
+    if (may_build && !options.no_fork && !analysis->needs_leftover && fault->stage != STAGE_TIMING)
+        analysis->older = older_find(fault);
+    analysis->explanation = explain_failure(
+        trace, fault, &options, analysis->older ? &analysis->older->format : NULL, is_main);
+    analysis->is_starter = is_starter(analysis);
     analysis->last_lines = fault_last_lines(trace, fault, options.timeout);
-    analysis->hints = hints_for(trace, analysis, &options, is_main && explaining->tries_32_bits);
+    analysis->hints = hints_for(trace, analysis, &options, may_build);
 }
 
-/* The short trace that a fault's report is about, or else one that fails in the same way. */
+/* The short trace that a fault's report is about or, if that one passes, one that fails. */
 static trace_t shrunk_form(const allocator_t *allocator, const trace_t *trace,
                            const analysis_t *analysis) {
     const explanation_t *explanation = analysis->explanation;
     score_options_t options = score_options_to_repeat(&analysis->fault, 0);
-    if (explanation && explanation->report)
-        return shrink_trace(allocator, &explanation->small, &explanation->journal->result, NULL,
-                            &options, 0);
+    if (explanation && explanation->small_fails)
+        return trace_first_ops(&explanation->small, explanation->small.op_count);
     return shrink_trace(allocator, trace, &analysis->fault, NULL, &options, SHRINK_EFFORT);
 }
 
@@ -119,7 +142,7 @@ static bool has_report(const results_t *results) {
     for (size_t i = 0; i < results->judged->count; i++) {
         const analysis_t *analysis = &results->analyses[i];
         if (analysis->explanation &&
-            (analysis_has_fault(analysis) || analysis->explanation->report))
+            (analysis_has_fault(analysis) || analysis_has_report(analysis)))
             return true;
     }
     return false;
@@ -168,6 +191,12 @@ static void look_for_fault(results_t *results, size_t index, const explaining_t 
         results->shrunk = shrunk_form(judged->allocator, trace, analysis);
 }
 
+static void free_findings(analysis_t *analysis) {
+    explain_free(analysis->explanation);
+    free(analysis->older);
+    list_free(&analysis->hints);
+}
+
 /* Runs that the deadline has cut short show nothing, so only what the judge saw is kept. */
 static void look_for_fault_in_time(results_t *results, size_t index,
                                    const explaining_t *explaining) {
@@ -175,8 +204,7 @@ static void look_for_fault_in_time(results_t *results, size_t index,
     analysis_t *analysis = &results->analyses[index];
     if (!isolate_is_past_deadline()) look_for_fault(results, index, explaining);
     if (!isolate_is_past_deadline()) return;
-    explain_free(analysis->explanation);
-    list_free(&analysis->hints);
+    free_findings(analysis);
     *analysis =
         (analysis_t){.fault = result->is_lucky ? results->judged->strictly[index] : *result};
 }
@@ -190,6 +218,9 @@ results_t analysis_explain(const judgement_t *judged, const explaining_t *explai
             look_for_fault_in_time(&results, i, explaining);
 
     leftover_restore(NULL);
+    if (explaining->tries_random && results.main == NOWHERE && judged->totals.valid &&
+        !judged->totals.lucky && !has_report(&results) && judge_gives_mark(judged))
+        results.random = random_traces_run(explaining->run.timeout);
     bool is_over = explaining->stops_at_fault && results.main != NOWHERE;
     for (size_t i = 0; i < judged->count; i++) {
         if (judged->traces[i].verdict == VERDICT_BAD_TRACE) continue;
@@ -197,7 +228,7 @@ results_t analysis_explain(const judgement_t *judged, const explaining_t *explai
             look_at_heap(judged, i, explaining, &results.analyses[i]);
         if (explaining->steps && !is_over) count_steps(judged, i, explaining, &results.analyses[i]);
     }
-    if (explaining->waste || explaining->run.checks.audits)
+    if (explaining->learns_format)
         results.format = learn_format(judged->allocator, NULL, &explaining->run);
     return results;
 }
@@ -205,11 +236,12 @@ results_t analysis_explain(const judgement_t *judged, const explaining_t *explai
 void analysis_free(results_t *results) {
     for (size_t i = 0; i < results->judged->count; i++) {
         analysis_t *analysis = &results->analyses[i];
-        explain_free(analysis->explanation);
-        list_free(&analysis->hints);
+        free_findings(analysis);
         free(analysis->picture);
         free(analysis->free_spans);
     }
+    free_findings(&results->random.analysis);
+    trace_free(&results->random.trace);
     free(results->analyses);
     trace_free(&results->shrunk);
 }

@@ -4,6 +4,23 @@
 
 #include "driver/journal/journal.h"
 
+/* ---- older.c: the last version of mm.c that passed, and what has changed since. */
+
+typedef struct {
+    message_t name; /* the subject of a sentence */
+    format_t format;
+    bool *has_changed, *follows_removal; /* for each line of today's file */
+} older_t;
+
+/* One that passes the trace of a fault, under the same checks; or NULL. Free it. */
+older_t *older_find(const result_t *fault);
+
+/* `older` may be NULL. */
+bool older_has_changed(const older_t *older, size_t line);
+
+/* For the driver of that version: passes its format on, in one line. */
+void older_print_format(const format_t *format, FILE *out);
+
 /* ---- analysis.c: finds out what was asked for about each trace. */
 
 typedef enum {
@@ -15,12 +32,15 @@ typedef enum {
 typedef struct {
     score_options_t run; /* for our own runs, with the checks that the user has asked for */
     bool seeks_faults;   /* report what those checks find, even where the course's pass */
+    bool prefers_own;    /* only on a trace that the course's checks fail too */
     reports_t reports;
-    bool reports_one_timeout;    /* of the traces that time out, only on the first */
-    bool tries_32_bits, shrinks; /* on the main fault; the second keeps its short trace */
-    bool waste, picture, steps;  /* for every trace */
-    bool stops_at_fault;         /* leave waste and steps out if there is a fault to report */
-    bool first_ops;              /* an explanation for the first trace, even if it is valid */
+    bool reports_one_timeout; /* of the traces that time out, only on the first */
+    bool may_build, shrinks;  /* for the main fault: try other builds, and keep its short trace */
+    bool tries_random;        /* run random traces too, if no other has a fault */
+    bool learns_format;
+    bool waste, picture, steps; /* for every trace */
+    bool stops_at_fault;        /* leave waste and steps out if there is a fault to report */
+    bool first_ops;             /* an explanation for the first trace, even if it is valid */
 } explaining_t;
 
 /* All zeros is none. */
@@ -29,13 +49,23 @@ typedef struct {
     bool is_from_leftover; /* the judged failure depends on what earlier traces left in the heap */
     bool needs_leftover;   /* so does the one to report */
     explanation_t *explanation; /* of that fault, or of a rule that --check saw mm.c break */
+    older_t *older;
     list_t hints;
+    bool
+        is_starter; /* our starter file, which has run out of heap as its free still does nothing */
     message_t last_lines; /* that the allocator printed before the fault */
     waste_t waste;
     steps_t steps;
     picture_t *picture;
     free_spans_t *free_spans; /* for a picture that has each block, if the format is known */
 } analysis_t;
+
+/* The random traces that were run. They end at the first that has a fault. */
+typedef struct {
+    size_t traces, ops;
+    trace_t trace;       /* that one */
+    analysis_t analysis; /* of it, or all zeros */
+} random_run_t;
 
 /* A judgement, and all that was found out about it. */
 typedef struct {
@@ -45,6 +75,7 @@ typedef struct {
     size_t main;            /* NOWHERE if there is none */
     trace_t shrunk;         /* its short form, if that is to be kept */
     const format_t *format; /* of the blocks, if they were looked at */
+    random_run_t random;
 } results_t;
 
 results_t analysis_explain(const judgement_t *judged, const explaining_t *explaining);
@@ -54,8 +85,10 @@ bool analysis_has_fault(const analysis_t *analysis);
 /* Whether to name a trace beside the main one: it fails too or, if none does, has a fault too. */
 bool analysis_is_other_fault(const results_t *results, size_t index);
 
-/* For a trace with no fault: the report on a rule that it broke, and why none was checked. */
-const char *analysis_warning(const analysis_t *analysis);
+bool analysis_has_report(const analysis_t *analysis);
+
+/* For a trace with no fault: whether it has a report on a broken rule, and why none was checked. */
+bool analysis_has_warning(const analysis_t *analysis);
 const char *analysis_unchecked(const analysis_t *analysis);
 
 /* The start of what the allocator printed, if that was kept apart; or "". */
@@ -75,6 +108,11 @@ void fault_find(const judgement_t *judged, size_t index, const explaining_t *exp
 
 /* The end of what the allocator prints before a fault. */
 message_t fault_last_lines(const trace_t *trace, const result_t *fault, double timeout);
+
+/* ---- random_traces.c: seeded traces, with what a course's own may never do. */
+
+/* `timeout` is the seconds for one op. */
+random_run_t random_traces_run(double timeout);
 
 /* ---- hints.c: what else is known of a fault, from other runs and from the heap's growth. */
 

@@ -45,7 +45,8 @@ void fault_find(const judgement_t *judged, size_t index, const explaining_t *exp
     analysis->needs_leftover = analysis->is_from_leftover =
         leftover && !own->no_fork && result->stage != STAGE_TIMING &&
         !repeats_on_new_heap(judged, index, own->timeout);
-    if (explaining->seeks_faults || analysis->needs_leftover) {
+    if (explaining->seeks_faults || analysis->needs_leftover ||
+        (explaining->prefers_own && result->verdict != VERDICT_VALID)) {
         leftover_restore(NULL);
         result_t ours = by_own_checks(judged, index, own);
         bool says_more = ours.verdict != VERDICT_VALID &&

@@ -25,31 +25,24 @@ static char *about_full_heap(const trace_t *trace, const history_t *history) {
     if (live + wanted > mem_get_limit() / 3) return NULL;
     if (heap + 2 * wanted < mem_get_limit() / 2)
         return must_format("the heap has only %zu bytes, so mem_sbrk was asked for far more than "
-                           "this request needs. Check the size that is passed to it",
+                           "this request needs",
                            heap);
     char *facts = must_format("only %.1f%% of the heap is live",
                               100 * (double)live / (double)(heap ? heap : 1)),
          *hint = NULL;
     if (!requests)
-        hint = must_format("the heap already had %zu bytes before the first request. Check the "
-                           "size that mm_init passes to mem_sbrk",
-                           heap);
+        hint = must_format("the heap already had %zu bytes before the first request", heap);
     else if (!releases || 2 * (requested + requests * OVERHEAD_MAX) < heap)
         hint = must_format("%s, and freeing is not the main cause. The %" PRIu64 " requests so far "
                            "asked for %" PRIu64 " bytes on average, but the heap has %" PRIu64
-                           " bytes for each. Check how a request is rounded up, and that the rest "
-                           "of a large block is split off and can be found again",
+                           " bytes for each",
                            facts, requests, requested / requests, heap / requests);
     else if (reuses * RARELY < releases)
         hint = must_format("%s. This is a leak: %zu blocks were freed, and freed memory was used "
-                           "again %zu times. Does mm_free mark its block free, and put it where "
-                           "mm_malloc looks? Does the search reach that block, and accept it?",
+                           "again %zu times",
                            facts, releases, reuses);
     else if (largest > wanted + wanted / 8 + 64)
-        hint = must_format("%s, and %zu bytes in a row hold no payload. Are free neighbours "
-                           "merged, to prevent fragmentation? Does each free block stay on a list? "
-                           "Is the block that the search finds used?",
-                           facts, largest);
+        hint = must_format("%s, and %zu bytes in a row hold no payload", facts, largest);
     else
         hint = must_format("%s. This is fragmentation: freed memory is used again, but the largest "
                            "hole has about %zu bytes. "

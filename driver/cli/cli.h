@@ -12,7 +12,8 @@ typedef enum {
     ONLY_VALID, /* the verdicts and the utilization */
     ONLY_TIME,  /* the speeds, unchecked */
     ONLY_SCORE,
-    ONLY_STEPS /* the score and the steps */
+    ONLY_STEPS, /* the score and the steps */
+    ONLY_FORMAT /* the exit status, and the block format */
 } only_t;
 
 /* Each field is one flag, or is zero if it was not given. Only options.c and traces.c read them. */
@@ -26,7 +27,7 @@ typedef struct {
     only_t only;
     bool has_timeout, has_break, has_blocks;
     bool all, libc, grader, skip_team, force, show_output;
-    bool check, without_checker, lenient, strict, no_fork;
+    bool check, without_checker, random, skip_random, lenient, strict, no_fork;
     bool json, gradescope, compare, shell, is_short;
     bool why, explain, details, reports, late;
 } flags_t;
@@ -48,6 +49,7 @@ typedef enum {
     TASK_COMPARE,
     TASK_JSON,
     TASK_GRADESCOPE,
+    TASK_FORMAT, /* for the driver of a later version of the file */
     TASK_BLOCKS,
     TASK_SHELL
 } task_t;

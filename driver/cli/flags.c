@@ -19,6 +19,7 @@ static const char usage[] =
     "  --check            after each op, check the blocks and the payloads, and run mm.c's "
     "checker\n"
     "  --without-checker  leave mm.c's own checker out of --check\n"
+    "  --skip-random      leave our random traces out of --check\n"
     "  --page FILE.html   write a page that steps through the first failure, or a trace's start\n"
     "  --timeout SECONDS  fail a trace after this long without progress (default 10; 0: never)\n"
     "  --no-fork          run in one process, for gdb or valgrind\n"
@@ -73,6 +74,8 @@ enum {
     OPT_DETAILS,
     OPT_PAGE,
     OPT_WITHOUT_CHECKER,
+    OPT_SKIP_RANDOM,
+    OPT_RANDOM,
     OPT_STRICT,
     OPT_SHOW_OUTPUT,
     OPT_REPORTS,
@@ -105,6 +108,7 @@ static const struct option long_options[] = {
     {"details", no_argument, NULL, OPT_DETAILS},
     {"page", required_argument, NULL, OPT_PAGE},
     {"without-checker", no_argument, NULL, OPT_WITHOUT_CHECKER},
+    {"skip-random", no_argument, NULL, OPT_SKIP_RANDOM},
     {"strict", no_argument, NULL, OPT_STRICT},
     {"show-output", no_argument, NULL, OPT_SHOW_OUTPUT},
     /* These are for malloclab. */
@@ -115,6 +119,7 @@ static const struct option long_options[] = {
     {"only", required_argument, NULL, OPT_ONLY},
     {"zeroed", no_argument, NULL, OPT_ZEROED},
     {"until", required_argument, NULL, OPT_UNTIL},
+    {"try-random", no_argument, NULL, OPT_RANDOM},
     {"late", no_argument, NULL, OPT_LATE},
     /* Scripts shorten older options to these, which would also do for newer ones. */
     {"b", required_argument, NULL, OPT_BREAK},
@@ -136,10 +141,11 @@ static only_t parse_only(const char *text) {
     static const char *const names[] = {[ONLY_VALID] = "valid",
                                         [ONLY_TIME] = "time",
                                         [ONLY_SCORE] = "score",
-                                        [ONLY_STEPS] = "steps"};
-    for (only_t only = ONLY_VALID; only <= ONLY_STEPS; only++)
+                                        [ONLY_STEPS] = "steps",
+                                        [ONLY_FORMAT] = "format"};
+    for (only_t only = ONLY_VALID; only <= ONLY_FORMAT; only++)
         if (text_is(text, names[only])) return only;
-    fatal("--only takes valid, time, score or steps, not '%s'", text);
+    fatal("--only takes valid, time, score, steps or format, not '%s'", text);
 }
 
 static void take_flag(flags_t *flags, int option, const char *value) {
@@ -188,6 +194,8 @@ static void take_flag(flags_t *flags, int option, const char *value) {
     case OPT_DETAILS: flags->explain = flags->details = true; break;
     case OPT_PAGE: flags->page = value; break;
     case OPT_WITHOUT_CHECKER: flags->without_checker = true; break;
+    case OPT_SKIP_RANDOM: flags->skip_random = true; break;
+    case OPT_RANDOM: flags->random = true; break;
     case OPT_SHORT:
         flags->is_short = true;
         error_prefix = "malloclab";

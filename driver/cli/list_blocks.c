@@ -9,6 +9,7 @@ typedef struct {
     const options_t *options;
     const format_t *format;
     const global_t *globals;
+    const idmap_t *heads;
     int output;    /* standard output; the child's own is closed, as the allocator may print */
     size_t old_at; /* the offset of the op's payload before the op */
 } lister_t;
@@ -36,10 +37,10 @@ static void print_heap(void *data, const replay_t *replay, size_t number, step_t
                          lister->old_at == NOWHERE ? at : lister->old_at,
                          at == NOWHERE ? lister->old_at : at,
                          lister->options->lists_all ? SIZE_MAX : CONTEXT,
-                         lister->globals};
-    if (format_text_print_blocks(&listing, out))
+                         lister->globals,
+                         lister->heads};
+    if (free_lists_print_heap(&listing, lister->options->lists_all ? SIZE_MAX : 2 * CONTEXT, out))
         fputs("Only the part around this op is listed. Add --all for the whole heap.\n", out);
-    free_lists_print(&listing, lister->options->lists_all ? SIZE_MAX : 2 * CONTEXT, out);
     fflush(out);
 }
 
@@ -60,9 +61,17 @@ int list_blocks_run(const options_t *options) {
         fatal("--blocks %zu: %s has only %zu ops", options->blocks_after, path, trace.op_count);
     lister_t lister = {options,
                        learn_format(options->entrants->allocator, &trace, &options->explaining.run),
-                       NULL, dup(STDOUT_FILENO), NOWHERE};
+                       .output = dup(STDOUT_FILENO), .old_at = NOWHERE};
     const allocator_t *allocator =
         list_blocks_allocator(options->entrants->allocator, lister.format, &lister.globals);
+    /* The writes of the first ops show which words are heads, even one that leads to a used block.
+     */
+    explanation_t *start =
+        lister.globals ? explain_first_ops(&trace, &options->explaining.run) : NULL;
+    if (start && start->state) {
+        lister.format = &start->state->format;
+        lister.heads = &start->state->heads;
+    }
     puts(format_text_describe(lister.format).text);
     score_options_t observing =
         score_options_to_observe(&options->explaining.run, print_heap, &lister);
@@ -74,6 +83,7 @@ int list_blocks_run(const options_t *options) {
         printf("ERROR [trace 0, line %" PRIu32 "]: %s\n  That was in op %zu. A run that scores "
                "the trace shows more.\n",
                result.failed_at.line, result.cause.text, result.failed_at.number);
+    explain_free(start);
     trace_free(&trace);
     return result.verdict == VERDICT_VALID ? EXIT_SUCCESS : EXIT_ALLOCATOR;
 }

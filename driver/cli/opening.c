@@ -15,7 +15,7 @@ void opening_print(const options_t *options) {
         note("--lenient uses a heap like that of the book's driver: one for all traces, unguarded, "
              "with each payload filled with its id. Your course's may differ, and our checks of "
              "payloads still apply");
-    if (!has_warnings_later) caveats_build(stderr);
+    if (!has_warnings_later) caveats_build(NULL, stderr);
     if (is_classic && options->trace_folder)
         printf("Using default tracefiles in %s\n", options->trace_folder);
 }

@@ -16,6 +16,7 @@ static const double TIMING_BUDGET = 0.5, SHORT_BUDGET = 0.15, BASELINE_BUDGET = 
 static task_t task_of(const flags_t *flags) {
     if (flags->shell) return TASK_SHELL;
     if (flags->has_blocks) return TASK_BLOCKS;
+    if (flags->only == ONLY_FORMAT) return TASK_FORMAT;
     if (flags->gradescope) return TASK_GRADESCOPE;
     if (flags->json) return TASK_JSON;
     if (flags->compare) return TASK_COMPARE;
@@ -47,9 +48,9 @@ static void announce(const char *path) { printf("Testing %s\n", path); }
 static judging_t judging_of(const flags_t *flags, const options_t *options) {
     judging_t judging = {.run = run_of(flags), .has_own_limit = flags->max_heap != 0};
     score_options_t *run = &judging.run;
-    run->plan = flags->only == ONLY_VALID  ? PLAN_TWO_RUNS
-                : flags->only == ONLY_TIME ? PLAN_TIMING
-                                           : PLAN_TWO_RUNS_AND_TIMING;
+    run->plan = flags->only == ONLY_VALID || flags->only == ONLY_FORMAT ? PLAN_TWO_RUNS
+                : flags->only == ONLY_TIME                              ? PLAN_TIMING
+                                                                        : PLAN_TWO_RUNS_AND_TIMING;
     run->timing_budget = flags->is_short ? SHORT_BUDGET : TIMING_BUDGET;
     if (flags->has_break) run->stop_at = &options->break_at;
     run->has_breakpoint = flags->is_short && !flags->allocator;
@@ -120,15 +121,19 @@ static explaining_t explaining_of(const flags_t *flags, task_t task) {
         .run = run_of(flags),
         .seeks_faults = flags->why || flags->check || flags->page || flags->shrink ||
                         flags->no_fork || flags->lenient || flags->compare,
+        .prefers_own = task == TASK_ANSWER,
         .reports = reports_of(flags),
         .reports_one_timeout = flags->until > 0,
-        .tries_32_bits = !flags->only && !flags->gradescope && !flags->autolab,
+        .may_build = !flags->only && !flags->gradescope && !flags->autolab,
         .shrinks = flags->shrink != NULL,
         .waste = gains || flags->plot || (task == TASK_JSON && !flags->only),
+        .tries_random = (flags->random || (flags->check && !flags->skip_random)) &&
+                        !flags->allocator && !flags->compare && !flags->no_fork,
         .picture = flags->plot != NULL,
         .steps = gains || flags->only == ONLY_STEPS,
         .stops_at_fault = task == TASK_ANSWER,
         .first_ops = flags->page != NULL};
+    explaining.learns_format = explaining.waste || flags->check || task == TASK_FORMAT;
     if (flags->compare) explaining.run.time_limit = DEFAULT_TIMEOUT;
     return explaining;
 }
@@ -144,7 +149,9 @@ static printing_t printing_of(const flags_t *flags, const char *program) {
                         .for_grader = flags->grader,
                         .audits = flags->check,
                         .gains = flags->explain || flags->why,
-                        .details = flags->details};
+                        .details = flags->details,
+                        .is_brief =
+                            flags->is_short && !flags->why && !flags->check && !flags->no_fork};
 }
 
 /* malloclab is silent about a file that has no checker, and the shell about one that has. */
@@ -164,19 +171,20 @@ const options_t *options_parse(int argc, char **argv) {
     static options_t options;
     flags_t flags = flags_parse(argc, argv);
     task_t task = task_of(&flags);
-    options = (options_t){
-        .task = task,
-        .are_traces_chosen = flags.traces.count || flags.folder,
-        .explaining = explaining_of(&flags, task),
-        .printing = printing_of(&flags, argv[0]),
-        .with_reports = flags.reports,
-        .is_for_malloclab = flags.is_short,
-        .out = task == TASK_JSON || task == TASK_GRADESCOPE ? outfile_claim_stdout() : stdout,
-        .force = flags.force,
-        .break_at = flags.break_at,
-        .blocks_after = flags.blocks_after,
-        .lists_all = flags.all,
-        .pool = flags.pool};
+    options = (options_t){.task = task,
+                          .are_traces_chosen = flags.traces.count || flags.folder,
+                          .explaining = explaining_of(&flags, task),
+                          .printing = printing_of(&flags, argv[0]),
+                          .with_reports = flags.reports,
+                          .is_for_malloclab = flags.is_short,
+                          .out = task == TASK_JSON || task == TASK_GRADESCOPE || task == TASK_FORMAT
+                                     ? outfile_claim_stdout()
+                                     : stdout,
+                          .force = flags.force,
+                          .break_at = flags.break_at,
+                          .blocks_after = flags.blocks_after,
+                          .lists_all = flags.all,
+                          .pool = flags.pool};
     if (flags.pool || flags.max_heap) mem_set_limit(flags.pool ? flags.pool : flags.max_heap);
     isolate_set_deadline(flags.until);
     choose_entrants(&flags, &options);

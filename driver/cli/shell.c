@@ -120,8 +120,7 @@ static void do_dump(const shell_t *shell) {
         puts(format_text_describe(shell->format).text);
         listing_t listing = {shell->format,         heap_now(),          &shell->trace,
                              &shell->replay.blocks, .context = SIZE_MAX, .globals = shell->globals};
-        format_text_print_blocks(&listing, stdout);
-        free_lists_print(&listing, SIZE_MAX, stdout);
+        free_lists_print_heap(&listing, SIZE_MAX, stdout);
     }
     puts("live ids:");
     for (uint32_t slot = 0; slot < shell->trace.ids.count; slot++) {

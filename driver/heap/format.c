@@ -40,6 +40,13 @@ bool format_next_block(walk_t *walk) {
     return walk->size != 0;
 }
 
+walk_t format_block_around(const format_t *format, heap_t heap, size_t offset) {
+    walk_t walk = {format, heap, format->first, 0};
+    while (format_next_block(&walk) && offset - walk.start >= walk.size)
+        continue;
+    return walk;
+}
+
 size_t format_tag_bytes(const format_t *format) {
     return format->header + (format->used_have_footers ? format->footer : 0);
 }
@@ -55,10 +62,32 @@ size_t format_footer_at(const format_t *format, size_t start, size_t size, bool 
                                                               : NOWHERE;
 }
 
+bool format_footer_agrees(const format_t *format, heap_t heap, size_t start) {
+    bool is_used = format_says_used(format->used, heap, start);
+    size_t at = format_footer_at(format, start, format_block_size(format, heap, start), is_used);
+    if (at == NOWHERE) return true;
+    uint64_t differing = format_header(format, heap, start) ^ heap_word(heap, at, FOOTER_WIDTH);
+    return !(uint32_t)(differing & format->mask) &&
+           (!format->used_have_footers ||
+            format_says_used(format->used, heap, at - format->size_at) == is_used);
+}
+
 /* A link of 4 bytes wraps around at 32 bits, which serves for negative distances too. */
 size_t format_link_target(const link_t *link, uint64_t value, size_t start) {
     uint64_t target = value * link->scale + link->bias + (link->is_relative ? start : 0);
     return (size_t)(link->width < 8 ? (uint32_t)target : target);
+}
+
+bool format_leads_to(const format_t *format, uint64_t value, size_t start) {
+    const link_t *link = &format->links[0];
+    size_t pointer = (size_t)value - (uintptr_t)mem_heap_lo();
+    return value && (pointer == start || pointer == start + format->header ||
+                     (!link->is_relative && format_link_target(link, value, 0) == start));
+}
+
+size_t format_free_bytes(const format_t *format) {
+    const link_t *last = &format->links[format->link_count > 1];
+    return (format->link_count ? last->at + last->width : format->header) + format->footer;
 }
 
 size_t format_follow(const link_t *link, heap_t heap, size_t start) {

@@ -1,6 +1,6 @@
 /*
  * A head is any global, or any word of the heap outside the user's blocks, that leads to a free
- * block.
+ * block or to a live one, or that the listing knows to be a head.
  */
 #include "driver/heap/heap.h"
 #include "memlib.h"
@@ -8,26 +8,33 @@
 typedef enum { PLACE_NO_BLOCK, PLACE_OWN, PLACE_LIVE, PLACE_FREE } place_t;
 
 typedef struct {
-    char name[48];
-    size_t first;
+    size_t word, first;
+    bool is_known;
 } head_t;
 
 typedef struct {
     const listing_t *listing;
-    idmap_t free_starts;
-    size_t *listed_in; /* for each of those, one more than the head that has led to it, or 0 */
+    format_t format; /* the listing's, with the direction of its links if that shows here */
+    idmap_t free_starts, live_starts;
+    size_t *listed_in; /* for each free block, one more than the head that has led to it, or 0 */
     head_t *heads;
     size_t head_count, head_capacity;
     size_t forward; /* the link that leads on from a head */
+    free_lists_t lists;
 } finder_t;
 
 static bool is_free(const finder_t *finder, size_t start) {
     return idmap_find(&finder->free_starts, start) < finder->free_starts.count;
 }
 
-static bool has_payload(const listing_t *listing, size_t start, size_t size) {
-    block_t next = blocks_after(listing->payloads, (unsigned char *)mem_heap_lo() + start);
-    return next.size && replay_offset(next.ptr) < start + size;
+/* A journal's heap may be in the middle of an op, whose block has no payload yet. */
+static bool is_live(const listing_t *listing, const walk_t *walk) {
+    if (listing->heads && walk->start >= listing->format->first_given &&
+        listing->format->used.mask &&
+        format_says_used(listing->format->used, listing->heap, walk->start))
+        return true;
+    block_t next = blocks_after(listing->payloads, (unsigned char *)mem_heap_lo() + walk->start);
+    return next.size && replay_offset(next.ptr) < walk->start + walk->size;
 }
 
 /* A link may lead to a head, which lies outside the blocks or in one of the allocator's own. */
@@ -35,42 +42,41 @@ static place_t place_of(const finder_t *finder, size_t offset) {
     const listing_t *listing = finder->listing;
     const format_t *format = listing->format;
     if (is_free(finder, offset)) return PLACE_FREE;
-    for (walk_t walk = {format, listing->heap, format->first, 0}; format_next_block(&walk);) {
-        if (offset - walk.start >= walk.size) continue;
-        if (has_payload(listing, walk.start, walk.size)) return PLACE_LIVE;
-        return is_free(finder, walk.start) ? PLACE_NO_BLOCK : PLACE_OWN;
-    }
+    walk_t walk = format_block_around(format, listing->heap, offset);
+    if (walk.size && is_live(listing, &walk)) return PLACE_LIVE;
+    if (walk.size) return is_free(finder, walk.start) ? PLACE_NO_BLOCK : PLACE_OWN;
     bool is_near = offset + format->header + 64 < listing->heap.size + format->header + 64;
     return is_near || format->links[0].may_leave ? PLACE_OWN : PLACE_NO_BLOCK;
 }
 
-static head_t *add_head(finder_t *finder, size_t first) {
-    finder->heads =
-        must_grow(finder->heads, &finder->head_capacity, finder->head_count + 1, sizeof(head_t));
-    finder->heads[finder->head_count].first = first;
-    return &finder->heads[finder->head_count++];
+/* The block that a word leads to, as a link or as a plain pointer. A known head may lead to none.
+ */
+static size_t first_block(const finder_t *finder, heap_t bytes, size_t at, bool is_known) {
+    const link_t *link = &finder->format.links[0];
+    uint64_t word = heap_word(bytes, at, link->width);
+    size_t pointer = (size_t)heap_word(bytes, at, sizeof(void *)) - (uintptr_t)mem_heap_lo();
+    size_t targets[] = {word && !link->is_relative ? format_link_target(link, word, 0) : NOWHERE,
+                        pointer - finder->format.header, pointer};
+    for (size_t i = 0; i < 3; i++)
+        if (is_free(finder, targets[i]) ||
+            idmap_find(&finder->live_starts, targets[i]) < finder->live_starts.count)
+            return targets[i];
+    if (!is_known || !word) return NOWHERE;
+    return targets[link->width < sizeof(void *) && pointer < finder->listing->heap.size];
 }
 
-/* Looks for heads among some bytes. A head has the form of a link, or is a plain pointer. */
-static void find_heads(finder_t *finder, heap_t bytes, const char *name, size_t offset) {
-    const format_t *format = finder->listing->format;
-    const link_t *link = &format->links[0];
+/* Looks for heads among some bytes, the first of which is at `offset`. */
+static void find_heads(finder_t *finder, heap_t bytes, size_t offset) {
+    const idmap_t *known = finder->listing->heads;
     for (size_t at = 0; at + 4 <= bytes.size; at += 4) {
-        uint64_t word = heap_word(bytes, at, link->width);
-        size_t pointer = (size_t)heap_word(bytes, at, sizeof(void *)) - (uintptr_t)mem_heap_lo();
-        size_t targets[] = {word && !link->is_relative ? format_link_target(link, word, 0)
-                                                       : NOWHERE,
-                            pointer - format->header, pointer};
-        for (size_t i = 0; i < 3; i++) {
-            if (!is_free(finder, targets[i])) continue;
-            head_t *head = add_head(finder, targets[i]);
-            if (name)
-                snprintf(head->name, sizeof head->name, bytes.size > 8 ? "%.30s[%zu]" : "%.30s",
-                         name, at / (i ? sizeof(void *) : link->width));
-            else
-                snprintf(head->name, sizeof head->name, "the head at %zu", offset + at);
-            break;
-        }
+        bool is_known = known && idmap_find(known, offset + at) < known->count;
+        size_t first = first_block(finder, bytes, at, is_known);
+        /* A lone pointer to a used block may well be the start or the end of the heap. */
+        bool may_be_head = is_known || is_free(finder, first) || bytes.size > sizeof(void *);
+        if (first == NOWHERE || !may_be_head || place_of(finder, first) == PLACE_OWN) continue;
+        finder->heads = must_grow(finder->heads, &finder->head_capacity, finder->head_count + 1,
+                                  sizeof(head_t));
+        finder->heads[finder->head_count++] = (head_t){offset + at, first, is_known};
     }
 }
 
@@ -82,124 +88,233 @@ static void find_all(finder_t *finder) {
     for (walk_t walk = {format, heap, format->first, 0}; format_next_block(&walk);)
         if (!format_says_used(format->used, heap, walk.start) && walk.size > format->bare_size)
             idmap_number(&finder->free_starts, walk.start);
+        else if (is_live(listing, &walk))
+            idmap_number(&finder->live_starts, walk.start);
     for (const global_t *global = listing->globals; global->name; global++)
-        find_heads(finder, (heap_t){global->bytes, global->size}, global->name, 0);
-    find_heads(finder, (heap_t){heap.bytes, size_min(format->first, heap.size)}, NULL, 0);
-    if (finder->head_count) return;
-    for (walk_t walk = {format, heap, format->first, 0}; format_next_block(&walk);)
+        find_heads(finder, (heap_t){global->bytes, global->size}, global->offset);
+    find_heads(finder, (heap_t){heap.bytes, size_min(format->first, heap.size)}, 0);
+    bool has_heads = false;
+    for (size_t i = 0; i < finder->head_count; i++)
+        has_heads = has_heads || is_free(finder, finder->heads[i].first);
+    for (walk_t walk = {format, heap, format->first, 0}; !has_heads && format_next_block(&walk);)
         if (walk.size <= OWN_BYTES_MAX && format_says_used(format->used, heap, walk.start) &&
-            !has_payload(listing, walk.start, walk.size))
-            find_heads(finder, (heap_t){heap.bytes + walk.start, walk.size}, NULL, walk.start);
-    /* If nothing leads to a free block, then a pointer into the middle of one may be the head. */
-    for (const global_t *global = listing->globals; global->name && !finder->head_count; global++) {
-        heap_t bytes = {global->bytes, global->size};
-        size_t offset = (size_t)heap_word(bytes, 0, sizeof(void *)) - (uintptr_t)mem_heap_lo();
-        if (bytes.size == sizeof(void *) && offset < heap.size &&
-            place_of(finder, offset) == PLACE_NO_BLOCK)
-            snprintf(add_head(finder, offset)->name, sizeof finder->heads->name, "%.30s",
-                     global->name);
-    }
+            !is_live(listing, &walk))
+            find_heads(finder, (heap_t){heap.bytes + walk.start, walk.size}, walk.start);
 }
 
 static size_t follow(const finder_t *finder, size_t link, size_t start) {
-    return format_follow(&finder->listing->format->links[link], finder->listing->heap, start);
+    return format_follow(&finder->format.links[link], finder->listing->heap, start);
 }
 
 /* The forward link is the one by which more heads' first blocks lead on to another. */
-static size_t forward_link(const finder_t *finder) {
+static void find_direction(finder_t *finder) {
     size_t counts[LINKS_MAX] = {0};
-    for (size_t link = 0; link < finder->listing->format->link_count; link++)
+    for (size_t link = 0; link < finder->format.link_count; link++)
         for (size_t i = 0; i < finder->head_count; i++)
-            counts[link] += is_free(finder, follow(finder, link, finder->heads[i].first));
-    return counts[1] > counts[0];
+            counts[link] += is_free(finder, finder->heads[i].first) &&
+                            is_free(finder, follow(finder, link, finder->heads[i].first));
+    if (!finder->format.next_link && counts[0] != counts[1])
+        finder->format.next_link = counts[0] > counts[1] ? 1 : 2;
+    finder->lists.next_link = finder->format.next_link;
+    finder->forward = finder->format.next_link == 2;
 }
 
-static void add_block(char **text, const finder_t *finder, size_t from, size_t block) {
-    const format_t *format = finder->listing->format;
-    size_t back = format->links_lead_back ? follow(finder, !finder->forward, block) : from;
-    bool is_first = from == NOWHERE;
-    bool agrees =
-        is_first ? back == NOWHERE || place_of(finder, back) == PLACE_OWN ||
-                       (is_free(finder, back) && follow(finder, finder->forward, back) == block)
-                 : back == from;
-    text_add(text, " %s %zu", format->links_lead_back && !is_first && agrees ? "<->" : "->", block);
-    if (agrees) return;
-    if (back < finder->listing->heap.size)
-        text_add(text, " (its back link is %zu)", back);
+/* ---- One list -------------------------------------------------------------------------------- */
+
+/* A place on a list: a block, and the word that has led to it. */
+typedef struct {
+    const head_t *head;
+    message_t name;
+    size_t from, word, block; /* the first is NOWHERE at the head */
+} step_on_list_t;
+
+/* Begins a clause that says where a step leads. */
+static message_t *add_violation(finder_t *finder, const step_on_list_t *step, rule_t rule,
+                                size_t word, size_t related) {
+    static message_t unwanted;
+    message_t *text = step->head->is_known
+                          ? violation_add(&finder->lists.found, rule, word, related, step->block)
+                          : &unwanted;
+    if (step->from == NOWHERE)
+        fail(text, "%s leads to ", step->name.text);
     else
-        text_add(text, " (its back link is %s)", back == NOWHERE ? "NULL" : "no block");
-}
-
-static char *describe_list(finder_t *finder, size_t index, size_t most) {
-    char *text = must_format("%s", finder->heads[index].name);
-    size_t from = NOWHERE, block = finder->heads[index].first, count = 0;
-    for (; is_free(finder, block); from = block, block = follow(finder, finder->forward, block)) {
-        size_t *listed_in = &finder->listed_in[idmap_find(&finder->free_starts, block)];
-        if (*listed_in) {
-            text_add(&text, " -> %zu (%s)", block,
-                     *listed_in == index + 1 ? "again: a loop" : "also on another list");
-            return text;
-        }
-        *listed_in = index + 1;
-        if (count++ < most) add_block(&text, finder, from, block);
-    }
-    if (count > most) text_add(&text, " and %zu more", count - most);
-    place_t place = block == NOWHERE ? PLACE_OWN : place_of(finder, block);
-    if (place == PLACE_LIVE) text_add(&text, " -> %zu (in use)", block);
-    if (place == PLACE_NO_BLOCK)
-        text_add(&text,
-                 block < finder->listing->heap.size ? " -> %zu (no block starts there)"
-                                                    : " -> outside the heap",
-                 block);
+        fail(text, "the %s of block %zu leads to ",
+             format_text_link(&finder->format, finder->forward), step->from);
     return text;
 }
 
-static void add_unlisted(list_t *lines, const finder_t *finder, size_t most) {
+/* The first block may link back to its head or, in a ring, to the last. A small one has no room. */
+static bool links_back(const finder_t *finder, const step_on_list_t *step) {
+    const format_t *format = &finder->format;
+    if (!format->links_lead_back ||
+        format_claimed_size(format, finder->listing->heap, step->block) < format_free_bytes(format))
+        return true;
+    size_t back = follow(finder, !finder->forward, step->block);
+    if (step->from != NOWHERE) return back == step->from;
+    return back == NOWHERE || place_of(finder, back) == PLACE_OWN ||
+           (is_free(finder, back) && follow(finder, finder->forward, back) == step->block);
+}
+
+static void add_wrong_back_link(char **text, finder_t *finder, const step_on_list_t *step) {
+    const format_t *format = &finder->format;
+    size_t link = !finder->forward;
+    message_t target = format_text_target(format, finder->listing->heap, step->block, link);
+    text_add(text, " -> %zu (its %s %s)", step->block, format_text_link(format, link), target.text);
+    message_add(add_violation(finder, step, RULE_LINK_BACK, step->block + format->links[link].at,
+                              step->word),
+                "block %zu, but the %s of that block %s", step->block,
+                format_text_link(format, link), target.text);
+}
+
+/* For a list that goes on to something that is no free block. */
+static void add_end(char **text, finder_t *finder, const step_on_list_t *step) {
+    walk_t walk = format_block_around(&finder->format, finder->listing->heap, step->block);
+    place_t place = step->block == NOWHERE ? PLACE_OWN : place_of(finder, step->block);
+    if (place == PLACE_OWN) return;
+    message_t *clause = add_violation(finder, step, RULE_LINK_TARGET, step->word,
+                                      walk.size ? walk.start + finder->format.size_at : NOWHERE);
+    if (step->block >= finder->listing->heap.size) {
+        text_add(text, " -> outside the heap");
+        message_add(clause, "a place outside the heap");
+    } else if (walk.start == step->block) {
+        text_add(text, " -> %zu (in use)", step->block);
+        message_add(clause, "block %zu, which is in use", step->block);
+    } else {
+        text_add(text, " -> %zu (no block starts there)", step->block);
+        message_add(clause, "block %zu, but that is inside block %zu", step->block, walk.start);
+    }
+}
+
+/* For a list that comes to a block for the second time. In a ring, that is as it should be. */
+static void add_repeat(char **text, finder_t *finder, const step_on_list_t *step, bool is_own) {
+    bool is_ring = is_own && step->block == step->head->first;
+    const char *remark = is_own ? "again: a loop" : "also on another list";
+    if (is_ring && finder->format.links_lead_back && links_back(finder, step))
+        remark = "the list is a ring";
+    text_add(text, " -> %zu (%s)", step->block, remark);
+    if (!is_ring)
+        message_add(add_violation(finder, step, RULE_LINK_TARGET, step->word, NOWHERE),
+                    "block %zu, which %s", step->block,
+                    is_own ? "comes earlier on the same list" : "is on another list too");
+}
+
+static char *describe_list(finder_t *finder, size_t index, size_t most) {
+    const listing_t *listing = finder->listing;
+    const head_t *head = &finder->heads[index];
+    step_on_list_t step = {head, format_text_variable(listing, head->word), NOWHERE, head->word,
+                           head->first};
+    if (!*step.name.text) fail(&step.name, "the head at offset %zu", head->word);
+    char *text = must_format("%s", step.name.text);
+    size_t skipped = 0, *listed_in = NULL;
+    for (size_t count = 0; is_free(finder, step.block); count++) {
+        listed_in = &finder->listed_in[idmap_find(&finder->free_starts, step.block)];
+        if (*listed_in) break;
+        *listed_in = index + 1;
+        if (step.block == listing->from &&
+            (head->is_known || !listing->heads || !listing->heads->count))
+            finder->lists.holder = step.name;
+        size_t next = follow(finder, finder->forward, step.block);
+        bool agrees = links_back(finder, &step);
+        bool is_shown = count < most || !agrees || step.block == listing->from ||
+                        step.block == listing->to || (next != NOWHERE && !is_free(finder, next));
+        if (is_shown && skipped) text_add(&text, " -> (%zu more)", skipped);
+        skipped = is_shown ? 0 : skipped + 1;
+        if (!agrees)
+            add_wrong_back_link(&text, finder, &step);
+        else if (is_shown)
+            text_add(&text, " %s %zu", finder->format.links_lead_back && count ? "<->" : "->",
+                     step.block);
+        step.from = step.block;
+        step.word = step.block + finder->format.links[finder->forward].at;
+        step.block = next;
+    }
+    if (skipped) text_add(&text, " and %zu more", skipped);
+    if (listed_in && is_free(finder, step.block))
+        add_repeat(&text, finder, &step, *listed_in == index + 1);
+    else
+        add_end(&text, finder, &step);
+    return text;
+}
+
+/* ---- All lists ------------------------------------------------------------------------------- */
+
+static char *describe_unlisted(const finder_t *finder, size_t most) {
     char *text = NULL;
     size_t count = 0;
     for (size_t i = 0; i < finder->free_starts.count; i++)
         if (!finder->listed_in[i] && count++ < most)
             text_add(&text, "%s %" PRIu64,
                      text ? "," : "free, but on no list:", finder->free_starts.keys[i]);
-    if (count > most) text_add(&text, " and %zu more", count - most);
-    if (text) list_take(lines, text);
+    if (text && count > most) text_add(&text, " and %zu more", count - most);
+    return text;
+}
+
+/*
+ * Known heads come first, and a pointer into the middle of a list, such as next fit's, last. One
+ * whose block is on a list by then is left out.
+ */
+static void describe_lists(finder_t *finder, size_t most) {
+    for (int turn = 0; turn < 3; turn++) {
+        for (size_t i = 0; i < finder->head_count; i++) {
+            size_t first = finder->heads[i].first;
+            bool is_in_middle = is_free(finder, first) && finder->format.links_lead_back &&
+                                is_free(finder, follow(finder, !finder->forward, first));
+            bool is_listed = is_free(finder, first) &&
+                             finder->listed_in[idmap_find(&finder->free_starts, first)];
+            int own_turn = is_in_middle ? 2 : !finder->heads[i].is_known;
+            if (turn == own_turn && !is_listed)
+                list_take(&finder->lists.lines, describe_list(finder, i, most));
+        }
+    }
+}
+
+bool free_lists_are_known(const listing_t *listing) {
+    const format_t *format = listing->format;
+    /* Two links that do not lead back to each other may be those of a tree. */
+    return format->known && (format->link_count == 1 || format->links_lead_back) &&
+           listing->globals && violation_counts(format, RULE_LINK_TARGET);
+}
+
+free_lists_t free_lists_read(const listing_t *listing, size_t most) {
+    finder_t finder = {listing, *listing->format, .lists.next_link = listing->format->next_link};
+    if (!free_lists_are_known(listing)) return finder.lists;
+    find_all(&finder);
+    finder.listed_in = must_calloc(finder.free_starts.count + 1, sizeof(size_t));
+    find_direction(&finder);
+    describe_lists(&finder, most);
+    finder.lists.unlisted = describe_unlisted(&finder, most);
+    idmap_free(&finder.free_starts);
+    idmap_free(&finder.live_starts);
+    free(finder.listed_in);
+    free(finder.heads);
+    return finder.lists;
+}
+
+void free_lists_free(free_lists_t *lists) {
+    list_free(&lists->lines);
+    free(lists->unlisted);
 }
 
 list_t free_lists_describe(const listing_t *listing, size_t most) {
-    const format_t *format = listing->format;
-    finder_t finder = {.listing = listing};
-    list_t lines = {0};
-    /* Two links that do not lead back to each other may be those of a tree. */
-    bool has_lists = format->link_count == 1 || format->links_lead_back;
-    if (!format->known || !has_lists || !listing->globals ||
-        !violation_counts(format, RULE_LINK_TARGET))
-        return lines;
-    find_all(&finder);
-    finder.listed_in = must_calloc(finder.free_starts.count + 1, sizeof(size_t));
-    finder.forward = forward_link(&finder);
-    /* A pointer into the middle of a list, such as next fit's, is looked at last, and left out. */
-    for (int takes_any = 0; takes_any < 2; takes_any++) {
-        for (size_t i = 0; i < finder.head_count; i++) {
-            size_t first = finder.heads[i].first;
-            bool is_front = !format->links_lead_back ||
-                            !is_free(&finder, follow(&finder, !finder.forward, first));
-            if ((is_front || takes_any) &&
-                !finder.listed_in[idmap_find(&finder.free_starts, first)])
-                list_take(&lines, describe_list(&finder, i, most));
-        }
-    }
-    add_unlisted(&lines, &finder, most);
-    if (!lines.count) list_add(&lines, "no block is free");
-    idmap_free(&finder.free_starts);
-    free(finder.listed_in);
-    free(finder.heads);
-    return lines;
+    free_lists_t lists = free_lists_read(listing, most);
+    if (lists.unlisted) list_take(&lists.lines, lists.unlisted);
+    if (!lists.lines.count && free_lists_are_known(listing))
+        list_add(&lists.lines, "no block is free");
+    return lists.lines;
 }
 
-void free_lists_print(const listing_t *listing, size_t most, FILE *out) {
+bool free_lists_print_heap(const listing_t *listing, size_t most, FILE *out) {
+    free_lists_t lists = free_lists_read(listing, 0);
+    format_t format = *listing->format;
+    listing_t with_direction = *listing;
+    format.next_link = lists.next_link;
+    with_direction.format = &format;
+    bool is_cut = format_text_print_blocks(&with_direction, out);
     list_t lines = free_lists_describe(listing, most);
     if (lines.count) fputs("The free lists:\n", out);
     for (size_t i = 0; i < lines.count; i++)
         paragraph_write(out, 2, "%s", lines.items[i]);
     list_free(&lines);
+    free_lists_free(&lists);
+    return is_cut;
 }

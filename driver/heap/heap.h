@@ -51,16 +51,22 @@ typedef struct {
     size_t rounding;       /* a block's size is that, rounded up to a multiple of this */
 
     size_t first, tail; /* the bytes before the first block, and after the last one */
+    size_t first_given; /* the start of the lowest block that was seen to hold a payload */
     size_t least_size;  /* of the blocks that were seen */
 
     flag_t used, previous_used;
     size_t footer; /* its bytes, or 0 if not even free blocks have one */
     link_t links[LINKS_MAX];
     size_t link_count;
+    size_t
+        next_link; /* one more than the link that leads on from a head, or 0 if that is not known */
     size_t bare_size; /* free blocks up to this size need no footer and no links */
 
     unsigned routine; /* a bit for each rule_t that the allocator broke often, and without harm */
     bool known;
+    bool is_too_soon; /* it is not known, and the allocator fails even on gentle ops */
+    bool is_guess; /* from a few writes, so that it serves to name words, but not to check them all
+                    */
     bool has_end_mark; /* a header of size 0 after the last block */
     bool used_have_footers;
     bool links_lead_back; /* as in a doubly linked list */
@@ -94,6 +100,9 @@ typedef struct {
 /* Moves on to the next block, or from a size of 0 to the one at `start`. False after the last. */
 bool format_next_block(walk_t *walk);
 
+/* The block that holds an offset. Its size is 0 if none does. */
+walk_t format_block_around(const format_t *format, heap_t heap, size_t offset);
+
 /* The bytes of a used block that its payload cannot have. */
 size_t format_tag_bytes(const format_t *format);
 
@@ -103,11 +112,20 @@ bool format_says_used(flag_t flag, heap_t heap, size_t start);
 /* Where the footer of a block lies, or NOWHERE if such a block has none. */
 size_t format_footer_at(const format_t *format, size_t start, size_t size, bool is_used);
 
+/* Whether the block at `start` has no footer, or one that says the same as its header. */
+bool format_footer_agrees(const format_t *format, heap_t heap, size_t start);
+
 /* The start of the block that a link's value leads to, which may be outside the heap. */
 size_t format_link_target(const link_t *link, uint64_t value, size_t start);
 
 /* The same for the link in the block at `start`. A null link gives NOWHERE. */
 size_t format_follow(const link_t *link, heap_t heap, size_t start);
+
+/* Whether a head or a link with this value leads to a block. A head may be a plain pointer. */
+bool format_leads_to(const format_t *format, uint64_t value, size_t start);
+
+/* The bytes that a free block needs for its header, its links and its footer. */
+size_t format_free_bytes(const format_t *format);
 
 /* ---- violation.c: the rules that a heap keeps, and the record of one that was broken. */
 
@@ -132,10 +150,15 @@ typedef enum {
 
 enum { VITAL_RULES = (1 << RULE_END_MARK) - 1 }; /* the first kind, as a set of bits */
 
+/* As a related word, this stands for the heap's size. */
+#define THE_BREAK (NOWHERE - 1)
+
+/* A statement about one or two words that is false. A global's offset is from the heap's start too.
+ */
 typedef struct {
     rule_t rule;
     size_t word;    /* the one that is wrong */
-    size_t related; /* one whose change made it wrong, if it was not written itself; or NOWHERE */
+    size_t related; /* the one that it disagrees with, or NOWHERE */
     size_t block;   /* the start of the block that it is about */
     message_t text; /* a clause with the actual and the expected value */
 } violation_t;
@@ -196,6 +219,9 @@ void block_map_free(block_map_t *map);
 void tag_rules_check(const format_t *format, block_map_t *map, heap_t heap, size_t start,
                      violations_t *found);
 
+/* Checks only a footer, and needs no map. */
+void tag_rules_check_footer(const format_t *format, heap_t heap, size_t start, violations_t *found);
+
 /* ---- invariants.c: a heap checker for any allocator whose format is known.
  *
  * It keeps a map of the blocks, and after an op reads again only those that the op touched.
@@ -243,16 +269,39 @@ void invariants_free(invariants_t *state);
 const format_t *learn_format(const allocator_t *allocator, const trace_t *trace,
                              const score_options_t *options);
 
+/* ---- learn_writes.c: guesses a format from an allocator's first writes. */
+
+typedef struct {
+    size_t offset, width;
+    uint64_t value;
+    size_t heap_size; /* at that time */
+} word_write_t;
+
+/* Returns false, and leaves the format alone, if they show none. */
+bool learn_from_writes(const word_write_t *writes, size_t count, format_t *format);
+
 /* ---- format_text.c: a block format, and the blocks of a heap, in words. */
 
 /* One line, which begins "Block format: ". */
 message_t format_text_describe(const format_t *format);
+
+/* What a header or a footer says, such as "size 32, used". */
+message_t format_text_tag(const format_t *format, uint64_t word, bool is_header);
+
+/* "next link", "prev link", or a name that says no direction. */
+const char *format_text_link(const format_t *format, size_t link);
+
+/* Where a block's link leads, such as "leads to block 16" or "is NULL". */
+message_t format_text_target(const format_t *format, heap_t heap, size_t start, size_t link);
 
 /* A global variable of the allocator's, or a copy of one. */
 typedef struct {
     const char *name;
     const unsigned char *bytes;
     size_t size;
+    size_t item_size; /* of an array, or of what a pointer is indexed as; or else 0 */
+    size_t offset;    /* of the variable itself, from the heap's start */
+    bool is_pointer;  /* one that the source puts a subscript on */
 } global_t;
 
 /* A heap to list, and which part of it. */
@@ -264,18 +313,39 @@ typedef struct {
     size_t from, to;         /* the blocks that hold these offsets are listed, ... */
     size_t context;          /* ... and so many more on each side of them */
     const global_t *globals; /* they end with one that has no name; NULL if they are not known */
+    const idmap_t *heads;    /* the offsets of words that were seen to head a list, or NULL */
 } listing_t;
+
+/* The allocator's own name for a word, such as seg_lists[7]; or "". */
+message_t format_text_variable(const listing_t *listing, size_t offset);
+
+/* The blocks in a few words each, with a count in the place of those that are left out. */
+list_t format_text_blocks(const listing_t *listing);
 
 /* Prints the blocks, one to a line. Returns whether any were left out. */
 bool format_text_print_blocks(const listing_t *listing, FILE *out);
 
 /* ---- free_lists.c: the free lists, from their heads on, with what is wrong in them marked. */
 
-/* A line for each list, with its first `most` blocks. There is none if no lists are known. */
+typedef struct {
+    list_t lines;       /* one for each list. There is none if no lists are known */
+    char *unlisted;     /* a line about the free blocks that are on no list, or NULL */
+    size_t next_link;   /* as in a format */
+    message_t holder;   /* the name of the list that has the listing's block `from`, or "" */
+    violations_t found; /* in the lists whose heads the listing knows */
+} free_lists_t;
+
+bool free_lists_are_known(const listing_t *listing);
+
+/* A line has a list's first `most` blocks, those that the listing is about, and any wrong one. */
+free_lists_t free_lists_read(const listing_t *listing, size_t most);
+void free_lists_free(free_lists_t *lists);
+
+/* All of those lines. */
 list_t free_lists_describe(const listing_t *listing, size_t most);
 
-/* Prints those lines under a title. */
-void free_lists_print(const listing_t *listing, size_t most, FILE *out);
+/* Prints the blocks, and those lines under a title. Returns whether any blocks were left out. */
+bool free_lists_print_heap(const listing_t *listing, size_t most, FILE *out);
 
 /* ---- census.c: counts the bytes of a heap whose block format is known, by walking its blocks. */
 

@@ -1,5 +1,7 @@
 #include "driver/heap/heap.h"
 
+#include "memlib.h"
+
 void invariants_touch(invariants_t *state, size_t offset, size_t size) {
     range_t *last = state->touched_count ? &state->touched[state->touched_count - 1] : NULL;
     if (state->has_stopped || !size || offset > SIZE_MAX - size) return;
@@ -27,12 +29,14 @@ static void check_later(invariants_t *state, size_t start) {
 }
 
 /* Records that the size in the header of the block at `start` is wrong, and begins to say so. */
-static message_t *wrong_size(invariants_t *state, rule_t rule, size_t start) {
+static message_t *wrong_size(invariants_t *state, rule_t rule, size_t start, size_t related) {
     const format_t *format = state->format;
     uint64_t word = format_header(format, state->heap, start);
-    message_t *text = violation_add(&state->found, rule, start + format->size_at, NOWHERE, start);
-    fail(text, "the header at offset %zu holds 0x%" PRIx64 ", which is a size of %" PRIu64, start,
-         word, format_size(format, word));
+    message_t *text = violation_add(&state->found, rule, start + format->size_at, related, start);
+    if (format_size(format, word) <= mem_get_limit())
+        fail(text, "the header of block %zu says size %" PRIu64, start, format_size(format, word));
+    else
+        fail(text, "the header of block %zu holds 0x%" PRIx64, start, word);
     return text;
 }
 
@@ -43,17 +47,16 @@ static bool check_holds_payload(invariants_t *state, const map_block_t *block) {
     const format_t *format = state->format;
     size_t tags = format_tag_bytes(format), flag = block->start + format->used.at;
     if (block->size < tags || block->size - tags < block->request) {
-        message_add(wrong_size(state, RULE_LARGE_ENOUGH, block->start),
-                    ". It must be at least %zu, for the %zu bytes of id %" PRIu64 " and %s",
-                    block->request + tags, block->request, block->id,
-                    format->used_have_footers ? "the header and footer" : "the header");
+        message_add(wrong_size(state, RULE_LARGE_ENOUGH, block->start, NOWHERE),
+                    ", but the %zu bytes of id %" PRIu64 " and %s need %zu", block->request,
+                    block->id, format->used_have_footers ? "a header and a footer" : "a header",
+                    block->request + tags);
         return false;
     }
     if (block->is_used) return true;
     return fail(violation_add(&state->found, RULE_MARKED_USED, flag, NOWHERE, block->start),
-                "the header at offset %zu holds 0x%" PRIx64
-                ", which says free. It must say used, as the block holds id %" PRIu64,
-                block->start, format_header(format, state->heap, block->start), block->id);
+                "block %zu holds id %" PRIu64 ", but its header says that it is free", block->start,
+                block->id);
 }
 
 /* A payload inside a used block, with no header before it that gives its size, is in a slot. */
@@ -66,9 +69,10 @@ static void report_no_block(invariants_t *state, size_t start) {
     if (!around || (around->is_used && !has_header)) return;
     size_t word = around->start + format->size_at;
     fail(violation_add(&state->found, RULE_OWN_BLOCK, word, start + format->size_at, around->start),
-         "id %" PRIu64 " needs a block that starts at offset %zu. By the headers, that offset is "
-         "inside the %s block of %zu bytes at offset %zu",
-         state->change.id, start, around->is_used ? "used" : "free", around->size, around->start);
+         "id %" PRIu64 " has the payload at offset %zu, whose header would be at %zu. By the "
+         "headers, that is inside block %zu, which is %s and has %zu bytes",
+         state->change.id, state->change.placed, start, around->start,
+         around->is_used ? "used" : "free", around->size);
 }
 
 static bool place_payload(invariants_t *state) {
@@ -82,8 +86,8 @@ static bool place_payload(invariants_t *state) {
     if (block->request) {
         fail(violation_add(&state->found, RULE_OWN_BLOCK, start + state->format->size_at, NOWHERE,
                            start),
-             "id %" PRIu64 " is given the block at offset %zu, which still holds id %" PRIu64,
-             change.id, start, block->id);
+             "id %" PRIu64 " has block %zu, which still holds id %" PRIu64, change.id, start,
+             block->id);
         return false;
     }
     block->request = change.request;
@@ -97,9 +101,8 @@ static void check_marked_free(invariants_t *state) {
     if (!format->used.mask || !block || !block->is_used || block->request) return;
     fail(violation_add(&state->found, RULE_MARKED_FREE, block->start + format->used.at, NOWHERE,
                        block->start),
-         "the header at offset %zu holds 0x%" PRIx64
-         ", which says used. It must say free, as id %" PRIu64 " has left that block",
-         block->start, format_header(format, state->heap, block->start), state->change.id);
+         "id %" PRIu64 " has left block %zu, but its header still says that it is used",
+         state->change.id, block->start);
 }
 
 /* ---- Reading the touched blocks again -------------------------------------------------------- */
@@ -116,10 +119,9 @@ static bool absorb(invariants_t *state, size_t start, size_t size) {
     for (map_block_t *inner = NULL;
          (inner = block_map_after(&state->map, start)) && inner->start < start + size;) {
         if (inner->request) {
-            message_add(wrong_size(state, RULE_OWN_BLOCK, start),
-                        ". It can be at most %zu, as the block of id %" PRIu64
-                        " starts at offset %zu",
-                        inner->start - start, inner->id, inner->start);
+            message_add(wrong_size(state, RULE_OWN_BLOCK, start, NOWHERE),
+                        ", so it covers block %zu, which holds id %" PRIu64, inner->start,
+                        inner->id);
             return false;
         }
         recheck_linkers(state, inner);
@@ -141,17 +143,24 @@ static bool read_block(invariants_t *state, size_t start, size_t size) {
 /* The block at `before` ends at a word that was no header before the op, and was not written. */
 static void report_no_header(invariants_t *state, size_t before, size_t start) {
     state->found.broken = 0;
-    message_add(wrong_size(state, RULE_TILING, before),
-                ". So the next header must be at offset %zu, but no header was written there: that "
-                "word holds 0x%" PRIx64,
-                start, format_header(state->format, state->heap, start));
+    message_add(wrong_size(state, RULE_TILING, before, NOWHERE),
+                ", so the next header must be at offset %zu. No header was written there", start);
 }
 
 static void report_bad_size(invariants_t *state, size_t start) {
-    message_add(wrong_size(state, RULE_TILING, start),
-                ". It must be from %zu to %zu, as the last block must end at offset %zu",
-                state->format->header, format_end(state->format, state->heap) - start,
-                format_end(state->format, state->heap));
+    const format_t *format = state->format;
+    size_t room = format_end(format, state->heap) - start;
+    uint64_t word = format_header(format, state->heap, start), size = format_size(format, word);
+    bool is_end_mark = format->has_end_mark && word && !(word & format->mask);
+    message_t *text = wrong_size(state, RULE_TILING, start, is_end_mark ? THE_BREAK : NOWHERE);
+    if (is_end_mark)
+        fail(text,
+             "the end mark (epilogue) is at offset %zu, but the heap goes on for %zu more bytes",
+             start, room);
+    else if (size > room)
+        message_add(text, ", but the heap has room there for only %zu bytes", room);
+    else
+        message_add(text, ", which no block can have");
 }
 
 /* Reads blocks from `start` on, until one that was there before starts at `until` or later. */

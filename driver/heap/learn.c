@@ -53,9 +53,16 @@ static void learn_exceptions(const series_t *run, format_t *format) {
 static format_t learn_from(series_t *const *runs) {
     format_t format = {0};
     learn_sizes(runs, &format);
+    format.first_given = NOWHERE;
+    for (const snapshot_t *each = runs[0]->items; each < runs[0]->items + runs[0]->count; each++)
+        if (each->payload_count)
+            format.first_given =
+                size_min(format.first_given, each->payloads[0].offset - format.header);
+    if (format.first_given == NOWHERE) format.first_given = format.first;
     if (format.known) learn_tags(runs, &format);
     if (format.known && format.used.mask) learn_links(runs, &format);
     if (format.known && runs[0]->is_harmless) learn_exceptions(runs[0], &format);
+    format.is_too_soon = !format.known && !runs[0]->is_harmless;
     return format;
 }
 

@@ -19,26 +19,20 @@ static void check_end_mark(checker_t checker, size_t end) {
     if (!format->has_end_mark || !(word & format->mask)) return;
     fail(violation_add(checker.found, RULE_END_MARK, end + format->size_at,
                        last ? last->start + format->size_at : NOWHERE, last ? last->start : end),
-         "the word after the last block, at offset %zu, holds 0x%" PRIx64
-         ". It must be an end mark (epilogue), with a size of 0",
-         end, word);
+         "the last block ends at offset %zu, but no end mark (epilogue) with a size of 0 is there",
+         end);
 }
 
-static void check_footer(checker_t checker, const map_block_t *block) {
-    const format_t *format = checker.format;
-    size_t at = format_footer_at(format, block->start, block->size, block->is_used);
-    if (at == NOWHERE || (block->is_used && !block->request)) return;
-    uint64_t header = format_header(format, checker.heap, block->start),
-             footer = heap_word(checker.heap, at, FOOTER_WIDTH);
-    bool same_state =
-        !format->used_have_footers ||
-        format_says_used(format->used, checker.heap, at - format->size_at) == block->is_used;
-    if (!(uint32_t)((header ^ footer) & format->mask) && same_state) return;
-    fail(
-        violation_add(checker.found, RULE_FOOTER, at, block->start + format->size_at, block->start),
-        "the footer at offset %zu holds 0x%" PRIx64 ". It must agree with its header at offset "
-        "%zu, which holds 0x%" PRIx64 " (%zu bytes, %s)",
-        at, footer, block->start, header, block->size, state_name(block->is_used));
+void tag_rules_check_footer(const format_t *format, heap_t heap, size_t start,
+                            violations_t *found) {
+    if (format_footer_agrees(format, heap, start)) return;
+    size_t at = start + format_block_size(format, heap, start) - format->footer;
+    uint64_t header = format_header(format, heap, start),
+             footer = heap_word(heap, at, FOOTER_WIDTH);
+    fail(violation_add(found, RULE_FOOTER, at, start + format->size_at, start),
+         "the header of block %zu says \"%s\", but its footer, at offset %zu, is \"%s\"", start,
+         format_text_tag(format, header, false).text, at,
+         format_text_tag(format, footer, false).text);
 }
 
 static void check_previous_bit(checker_t checker, size_t start) {
@@ -46,35 +40,24 @@ static void check_previous_bit(checker_t checker, size_t start) {
     flag_t flag = format->previous_used;
     const map_block_t *before = flag.mask ? block_map_holding(checker.map, start - 1) : NULL;
     if (!before || format_says_used(flag, checker.heap, start) == before->is_used) return;
-    uint64_t word = format_header(format, checker.heap, start);
-    message_t *text =
-        violation_add(checker.found, before->is_used ? RULE_PREVIOUS_USED : RULE_PREVIOUS_FREE,
-                      start + flag.at, before->start + format->used.at, before->start);
-    fail(text,
-         "the header at offset %zu holds 0x%" PRIx64
-         ", which says that the previous block is %s. That block, at offset %zu, is %s",
-         start, word, state_name(!before->is_used), before->start, state_name(before->is_used));
-    if (flag.at - format->size_at < format->width)
-        message_add(text, ", so the header must hold 0x%" PRIx64,
-                    word ^ (uint64_t)flag.mask << 8 * (flag.at - format->size_at));
+    fail(violation_add(checker.found, before->is_used ? RULE_PREVIOUS_USED : RULE_PREVIOUS_FREE,
+                       start + flag.at, before->start + format->used.at, before->start),
+         "block %zu is %s, but the header after it, at offset %zu, says that the previous block is "
+         "%s",
+         before->start, state_name(before->is_used), start, state_name(!before->is_used));
 }
 
 static void check_link_back(checker_t checker, const map_block_t *block, size_t index,
                             const map_block_t *other) {
-    const link_t *link = &checker.format->links[index], *back = &checker.format->links[!index];
-    size_t returns_to = format_follow(back, checker.heap, other->start);
-    if (returns_to == block->start) return;
-    message_t *text = violation_add(checker.found, RULE_LINK_BACK, other->start + back->at,
-                                    block->start + link->at, block->start);
-    fail(text,
-         "the free block at offset %zu links to the one at offset %zu, whose other link must lead "
-         "back to %zu. ",
-         block->start, other->start, block->start);
-    if (returns_to < checker.heap.size)
-        message_add(text, "It leads to %zu", returns_to);
-    else
-        message_add(text, "It holds 0x%" PRIx64,
-                    heap_word(checker.heap, other->start + back->at, back->width));
+    const format_t *format = checker.format;
+    const link_t *link = &format->links[index], *back = &format->links[!index];
+    if (format_follow(back, checker.heap, other->start) == block->start) return;
+    fail(violation_add(checker.found, RULE_LINK_BACK, other->start + back->at,
+                       block->start + link->at, block->start),
+         "the %s of block %zu leads to block %zu, but the %s of that block %s",
+         format_text_link(format, index), block->start, other->start,
+         format_text_link(format, !index),
+         format_text_target(format, checker.heap, other->start, !index).text);
 }
 
 /* A link may also lead to the head of its list: before or after the blocks, or in one of them. */
@@ -95,16 +78,12 @@ static void check_link(checker_t checker, const map_block_t *block, size_t index
     if (other ? other->is_used && !other->request : !is_outside || link->may_leave) return;
     message_t *text = violation_add(checker.found, RULE_LINK_TARGET, block->start + link->at,
                                     (other ? other : block)->start + format->size_at, block->start);
-    fail(text, "a link of the free block at offset %zu must lead to a free block. ", block->start);
-    if (!other)
-        message_add(text, "It holds 0x%" PRIx64 ", which leads out of the heap",
-                    heap_word(checker.heap, block->start + link->at, link->width));
-    else if (other->request)
-        message_add(text, "It leads to offset %zu, in the used block of id %" PRIu64, target,
-                    other->id);
-    else
-        message_add(text, "It leads to offset %zu, in the middle of the free block at %zu", target,
-                    other->start);
+    fail(text, "the %s of free block %zu %s", format_text_link(format, index), block->start,
+         format_text_target(format, checker.heap, block->start, index).text);
+    if (other && other->request)
+        message_add(text, ", which is in use by id %" PRIu64, other->id);
+    else if (other)
+        message_add(text, ", which is inside free block %zu", other->start);
 }
 
 void tag_rules_check(const format_t *format, block_map_t *map, heap_t heap, size_t start,
@@ -114,7 +93,7 @@ void tag_rules_check(const format_t *format, block_map_t *map, heap_t heap, size
     if (start == map->end) check_end_mark(checker, start);
     if (block || (start == map->end && format->has_end_mark)) check_previous_bit(checker, start);
     if (!block) return;
-    check_footer(checker, block);
+    if (!block->is_used || block->request) tag_rules_check_footer(format, heap, start, found);
     for (size_t i = 0; i < format->link_count && !block->is_used; i++)
         if (block->size > format->bare_size) check_link(checker, block, i);
 }

@@ -1,6 +1,6 @@
 /*
  * hooks.h - what the second copy of mm.c calls. course/compile/instrument.c sends the compiler's,
- * libc's and memlib's calls here, and course/compile/annotate.c adds the calls of the last two.
+ * libc's and memlib's calls here, and course/compile/annotate.c adds the calls of the last three.
  */
 #ifndef JOURNAL_HOOKS_H
 #define JOURNAL_HOOKS_H
@@ -30,5 +30,6 @@ void *instrumented_sbrk(int incr);
 void *instrumented_sbrk_wide(long incr);
 void mm_hook_note(int kind, int line, const char *name, int type, size_t value);
 int mm_hook_test(int line, int is_loop, int holds);
+void *mm_hook_unset(int line, const char *name, void *address, size_t size);
 
 #endif

@@ -1,4 +1,5 @@
-/* journal.h - cuts a failure down, records what mm.c does in it, and selects a report from that. */
+/* journal.h - cuts a failure down, records what mm.c does in it, and finds the first fault in that.
+ */
 #ifndef JOURNAL_JOURNAL_H
 #define JOURNAL_JOURNAL_H
 
@@ -19,6 +20,24 @@ const char *source_path(void);
 
 /* A line by its number, with its indentation. One that the file does not have is empty. */
 line_t source_line(size_t number);
+
+/* The lines of the statement that a line is part of. */
+typedef struct {
+    size_t first, last;
+} statement_t;
+statement_t source_statement(size_t number);
+
+/* A line's code, without its indentation or a comment after it. Gives its length. */
+const char *source_code(const char *code, size_t *length);
+
+/* The length of the name or number that a text starts with. */
+size_t source_name_length(const char *text);
+
+/* An argument of a call in a line, if it and those before it are plain names; or else NULL. */
+const char *source_argument(size_t number, const char *function, size_t index, size_t *length);
+
+/* How many lines follow this one in its function. */
+size_t source_length_of(size_t number);
 
 /* The number of the line that made a call, by the address that the call returns to. */
 uint32_t source_line_of(uintptr_t pc);
@@ -68,8 +87,10 @@ typedef enum {
     EVENT_ARGUMENT, /* these four have a `name`, a `type` and a `value` */
     EVENT_ASSIGN,
     EVENT_RETURN,
-    EVENT_WRAP, /* an unsigned difference is below 0 */
-    EVENT_TEST, /* the condition of an if or a loop came out as `value` */
+    EVENT_WRAP,  /* an unsigned difference is below 0 */
+    EVENT_JUMP,  /* a break, a continue, or a return with no value */
+    EVENT_UNSET, /* the local `name` of line `value` is read, and nothing has set it */
+    EVENT_TEST,  /* a condition came out as `value`; `type` is 1 if it is a loop's */
     EVENT_READ,
     EVENT_WRITE,
     EVENT_COPY, /* a long write, from the address `value` if that is not 0 */
@@ -94,7 +115,10 @@ typedef struct {
 } broken_rule_t;
 
 /* What ends a run before the driver's own checks do. */
-typedef enum { HARM_NONE, HARM_PAYLOAD, HARM_OUTSIDE, HARM_LOOP } harm_t;
+typedef enum { HARM_NONE, HARM_PAYLOAD, HARM_OUTSIDE, HARM_LOOP, HARM_UNSET, HARM_GROWTH } harm_t;
+
+/* What a local with no first value starts with. The last is a pattern too, whose read is harm. */
+typedef enum { LOCALS_AS_THEY_ARE, LOCALS_ZEROED, LOCALS_FILLED, LOCALS_WATCHED } locals_t;
 
 /* The steps of one line, or of a loop and all that it calls. */
 typedef struct {
@@ -113,8 +137,10 @@ typedef struct {
     bool keeps;             /* keep events, ... */
     size_t first_op;        /* ... from this op on, in run number `first_run` or else the first */
     size_t first_run;
-    bool seeks_signs; /* of a file for 32 bits */
-    tally_t *tally;   /* in shared memory; if it is not NULL, steps are counted and nothing else */
+    locals_t locals;
+    growth_reason_t growth; /* to grow the heap for this reason is harm, unless it is needed */
+    bool seeks_signs;       /* of a file for 32 bits */
+    tally_t *tally; /* in shared memory; if it is not NULL, steps are counted and nothing else */
 } recording_t;
 
 enum { EVENTS_MAX = 1 << 20, GLOBAL_BYTES_MAX = 1 << 16 };
@@ -130,7 +156,8 @@ typedef struct {
     uint64_t harmed_id;
     size_t run, op; /* where it ended */
     uintptr_t last_pc;
-    bool in_checker;
+    bool in_checker, reads_unset;
+    growth_reason_t growth; /* if the heap was full, or grew, although it had room: why */
     unsigned widths; /* a bit for each size of heap access, and bit 0 for one that is unaligned */
     signs_t signs;
     uint64_t work; /* the steps, loads and stores that it took */
@@ -179,85 +206,173 @@ typedef struct {
 /* A word is named by the blocks as they are now, or at the start or the end of the op. */
 typedef struct {
     const journal_t *journal;
+    format_t format; /* the journal's, to which call_rules_learn adds */
+    idmap_t heads;   /* the words that were made to lead to a block as it was put on a list */
     image_t now, before, after;
 } state_t;
 
+/* An address as an offset from the heap's start, and the first offset that no heap can have. */
+size_t state_offset(uintptr_t address);
+size_t state_reach(void);
+
 state_t *state_start(const journal_t *journal);
 
-/* Follows the events up to one, which is not included. It cannot go back. */
+/* Follows the events up to one, which is not included. To go back, it starts again. */
 void state_seek(state_t *state, size_t event);
 
-/* A word's name, such as "header of 16", and a value in the terms of that word. */
+/* The block whose start or payload a pointer leads to, or NOWHERE. */
+size_t state_block(const state_t *state, uint64_t pointer);
+
+/* Whether a word is a header, a footer or a link. */
+bool state_has_role(const state_t *state, size_t offset);
+
+/* Whether a word lies where a head can: it is a global, or comes before the user's blocks. */
+bool state_is_head(const state_t *state, size_t offset);
+
+/* A word's name, such as "header of block 16", and a value in the terms of that word. */
 message_t state_place(const state_t *state, uintptr_t address);
 message_t state_word(const state_t *state, uintptr_t address, size_t size, uint64_t value);
 
-/* What an event did, which is "" for some. It seeks that event. */
-message_t state_event(state_t *state, size_t index);
+/* What an event did, which is "" for some. It seeks that event. A write may give what it replaced.
+ */
+message_t state_event(state_t *state, size_t index, bool with_old);
 
 void state_free(state_t *state);
 
-/* ---- rows.c: the events, gathered into one row for each run of a line. */
+/* ---- calls.c: the events, gathered into calls, and into a row for each run of a statement. */
 
 typedef struct {
     size_t first, last; /* its events, with those of the calls that it makes */
-    size_t parent, op;  /* the rows of its caller, and of its op, which is its own parent */
-    size_t line, depth;
-    bool writes, tests; /* itself, or in its calls */
-    bool decides;       /* a value or a result */
-    bool takes_branch;  /* its own condition is true */
-    bool is_in_helper;  /* in a short function that tests nothing, such as one for a tag */
-    bool is_shown;
-    int weight;
+    size_t call;
+    size_t line; /* 0 in an op's own row, which is the driver's */
+    bool loops;  /* whether it has a loop's test */
 } row_t;
+
+/* Each op is one too, with no caller. */
+typedef struct {
+    size_t first, last;       /* its events */
+    size_t caller, op;        /* the row that made it, and its op's first event */
+    size_t row, rows;         /* its last row, and how many it has */
+    size_t pointers, numbers; /* among its arguments */
+    bool writes;              /* to the heap, itself or in its calls */
+    bool tests, is_larger; /* the second: it loops, grows the heap, or calls more than accessors */
+    bool has_returned, is_accessor;
+    bool is_search; /* it is given only numbers, writes nothing, and returns a pointer */
+} call_t;
 
 typedef struct {
     const journal_t *journal;
-    row_t *items;
-    size_t count, capacity;
-    size_t *row_of;  /* for each event; a helper's go to the row that called it */
-    size_t *writers; /* for each read or write, the write before it to that word, or NOWHERE */
-} rows_t;
+    call_t *items; /* in the order in which they began */
+    row_t *rows;
+    size_t count, capacity, row_count, row_capacity;
+    size_t *row_of; /* for each event */
+} calls_t;
 
-rows_t rows_gather(const journal_t *journal);
+calls_t calls_gather(const journal_t *journal);
 
-/* The line of an event's row. */
-line_t rows_line(const rows_t *rows, size_t event);
+/* An event's row, call and op. What an accessor does counts for the line that called it. */
+const row_t *calls_row(const calls_t *calls, size_t event);
+const call_t *calls_at(const calls_t *calls, size_t event);
+const call_t *calls_op(const calls_t *calls, size_t event);
 
-/* Makes an event's row more likely to be shown, and those that it took its values from. */
-void rows_favour(rows_t *rows, size_t event, int weight);
+/* The call that an EVENT_ENTER begins. */
+size_t calls_entered(const calls_t *calls, size_t event);
 
-/* Does the same for all rows of an event's op. */
-void rows_favour_op(rows_t *rows, size_t event, int weight);
+/* Up to an event and in its op: the latest of a kind, or NOWHERE; and the latest with a line. */
+size_t calls_latest(const calls_t *calls, size_t event, event_kind_t kind);
+size_t calls_last_line(const calls_t *calls, size_t event);
 
-/* Prints the rows of most weight in order, with their callers, in at most so many lines. */
-void rows_print(rows_t *rows, size_t lines, FILE *out);
+/* The latest write to a byte, up to an event; or the latest that `changes` it; or NOWHERE. */
+size_t calls_writer(const calls_t *calls, size_t offset, size_t event, bool changes);
 
-void rows_free(rows_t *rows);
+void calls_free(calls_t *calls);
 
-/* ---- explanation.c: the report on a journal. */
+/* ---- origins.c: the rows from which some events took their values. */
+
+enum { ORIGINS_MAX = 64 };
 
 typedef struct {
-    line_t line;       /* the first that the report names; its number is 0 if there is none */
-    size_t op;         /* of the first fault, in the whole trace */
-    message_t summary; /* the first thing seen to be wrong, or why there is no report */
-    char *report;      /* NULL if there is none */
-    size_t event;      /* that the summary is about */
-    bool reads_half;   /* whether 8 bytes were read where mm.c had written a link of 4 */
-    bool may_be_32;    /* whether the file uses the heap as one written for 32 bits might */
-    bool passes_at_32; /* whether it has been seen to pass the trace when it is built so */
-    bool is_cut;       /* whether a valid trace has more ops than `small` */
-    trace_t small;     /* the trace that the report is about */
-    journal_t *journal;
-} explanation_t;
+    const row_t *rows[ORIGINS_MAX]; /* those of the events come first */
+    size_t count;
+} origins_t;
 
-/* Fills in all that follows from `explanation->journal`. The report begins with `opening`. */
-void explanation_tell(explanation_t *explanation, const char *opening);
+/* Any of the events may be NOWHERE. */
+origins_t origins_find(const calls_t *calls, const size_t *events, size_t count);
+
+/* ---- finding.c: something that was seen to be wrong, and the moment since which it has been. */
+
+/* Any event, word or block but the first event may be NOWHERE. */
+typedef struct {
+    message_t text;    /* it says what the journal holds, and never what the mistake is */
+    size_t event;      /* the moment, whose call is the one to show */
+    size_t other;      /* one in a second call that had a part in it */
+    size_t sources[2]; /* the events whose values are worth following back */
+    size_t words[2], blocks[2];
+    size_t sought; /* a header: of a loop's turns, show the one that read it */
+} finding_t;
+
+finding_t finding_at(size_t event, size_t block);
+
+/* "op 4", or the like. */
+message_t finding_when(const calls_t *calls, size_t event);
+
+/* Sets the text to a sentence about the event's line, whose verb and rest are given. */
+PRINTF_LIKE(3) void finding_say(finding_t *finding, const calls_t *calls, const char *format, ...);
+
+/* The later of the writes that gave a statement's words their values, or NOWHERE. Gives the other.
+ */
+size_t finding_moment(const calls_t *calls, const violation_t *violation, size_t event,
+                      size_t *other);
+
+/* Goes back from an event at which a statement is false, to the write that made it so. */
+finding_t finding_of_violation(state_t *state, const calls_t *calls, const violation_t *violation,
+                               size_t event);
+
+/* ---- call_rules.c: checks what a single call leaves. */
+
+/* Finds the heads of the lists, and which link is the next one. */
+void call_rules_learn(state_t *state, const calls_t *calls);
+
+/* Returns whether the call is wrong, and only then sets the finding. */
+bool call_rules_check(state_t *state, const calls_t *calls, const call_t *call, finding_t *finding);
+
+/* ---- ending.c: how a run that failed came to its end. */
+
+finding_t ending_find(const calls_t *calls);
+
+/* For HARM_GROWTH: why the room that the heap had was not used. */
+finding_t ending_explain_growth(state_t *state, const calls_t *calls);
+
+/* ---- first_fault.c: the first thing in a journal that is wrong, which may be its ending. */
+
+finding_t first_fault_find(state_t *state, const calls_t *calls, const finding_t *ending);
 
 /* ---- explain.c: from a trace to its explanation. Free it with explain_free. */
 
-/* `result` is the failure of the ordinary copy. The second copy runs under the same checks. */
+typedef struct {
+    message_t why_not; /* why there is no report, or "" */
+    bool has_report;
+    finding_t fault;     /* the first */
+    finding_t ending;    /* with no text if the run passed */
+    line_t line;         /* of the fault's moment; its number is 0 if there is none */
+    size_t op, op_count; /* of the first fault in the whole trace, and of all of that trace */
+    bool reads_half;     /* whether 8 bytes were read where mm.c had written a link of 4 */
+    bool may_be_32;      /* whether the file uses the heap as one written for 32 bits might */
+    bool passes_at_32;   /* whether it has been seen to pass the trace when it is built so */
+    bool is_cut;         /* whether a valid trace has more ops than `small` */
+    trace_t small;       /* the trace that the report is about */
+    bool small_fails;    /* whether the ordinary copy has been seen to fail that one */
+    journal_t *journal;
+    calls_t calls;
+    state_t *state;
+} explanation_t;
+
+/*
+ * `result` is the failure of the ordinary copy. The second copy runs under the same checks. If no
+ * block format can be learned, `older` stands in, provided that the writes agree with it.
+ */
 explanation_t *explain_failure(const trace_t *trace, const result_t *result,
-                               const score_options_t *options, bool shrinks);
+                               const score_options_t *options, const format_t *older, bool shrinks);
 
 /* Whether the result of a run at 64 bits might have been another at 32, and why. */
 bool explain_depends_on_word_size(const trace_t *trace, const result_t *result, message_t *why);

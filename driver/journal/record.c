@@ -12,8 +12,17 @@ enum {
     NEAR_HEAP = 4096,   /* an access this far below the heap was meant for it */
     WORDWISE_MAX = 512, /* a longer write is kept as one event, without its values */
     WAITING_MAX = 16,
+    LOCALS_MAX = 64,
+    UNSET_BYTE = 0xfe, /* a pointer that is made of these leads nowhere */
     DEPTH_MAX = 64
 };
+
+typedef struct {
+    const char *name;
+    uintptr_t address;
+    size_t size;
+    uint32_t line;
+} local_t;
 
 static struct {
     journal_t *journal; /* NULL outside a run, as when the copy's constructors are called */
@@ -29,6 +38,8 @@ static struct {
     broken_rule_t waiting[WAITING_MAX]; /* those whose words have been neither read nor mended */
     size_t waiting_count;
     size_t unsettled, settled_end; /* the latest writes, whose new values are still to come */
+    local_t locals[LOCALS_MAX];    /* the latest that were declared with no value, in a ring */
+    size_t local_count;
     size_t depth;
     int loops[DEPTH_MAX];        /* for each call, the line of the loop that it is in, or 0 */
     uint32_t callers[DEPTH_MAX]; /* and the line of mm.c that it was last called from */
@@ -119,6 +130,20 @@ static void check_copy_length(size_t size) {
     note_violation(&violation);
 }
 
+/* A heap that fills up may first have grown many times, although it had room. */
+static void check_growth(bool is_refused) {
+    journal_t *journal = now.journal;
+    const format_t *format = now.rules.format;
+    size_t request = journal->op ? (size_t)journal->trace->ops[journal->op - 1].size : 0;
+    if (!request || !is_watching() || !format->used.mask || !(is_refused || journal->how.growth))
+        return;
+    census_t census = census_take(format, &now.live, now.heap_size);
+    growth_reason_t reason = waste_growth_reason(&census, census_block_for(format, request));
+    if (reason != GROWTH_HOLE_MISSED && reason != GROWTH_NOT_MERGED) return;
+    journal->growth = reason;
+    if (reason == journal->how.growth) stop(HARM_GROWTH);
+}
+
 /* ---- Loads and stores ------------------------------------------------------------------------ */
 
 static bool is_on_stack(uintptr_t address) { return now.stack_top - address < STACK_SPAN; }
@@ -127,11 +152,28 @@ static void note_width(uintptr_t address, size_t size) {
     if (size == 4 || size == 8) now.journal->widths |= (unsigned)size | (address % size != 0);
 }
 
+static void load_local(const void *ptr, size_t size, uintptr_t pc) {
+    if (size > 8 || mem_read(ptr, size) != UINT64_MAX / 0xff * UNSET_BYTE >> (64 - 8 * size))
+        return;
+    for (size_t age = 1; age <= size_min(now.local_count, LOCALS_MAX); age++) {
+        const local_t *local = &now.locals[(now.local_count - age) % LOCALS_MAX];
+        if ((uintptr_t)ptr - local->address >= local->size) continue;
+        keep_at(pc, (event_t){EVENT_UNSET, .value = local->line, .name = local->name});
+        now.journal->reads_unset = true;
+        if (now.journal->how.locals == LOCALS_WATCHED) stop(HARM_UNSET);
+        return;
+    }
+}
+
 static void load(const void *ptr, size_t size, uintptr_t pc) {
     uintptr_t address = (uintptr_t)ptr;
     bool is_in_heap = address - now.heap < now.heap_size;
     if (now.tally) now.tally->heap_reads += is_in_heap;
-    if (!now.journal || now.tally || is_on_stack(address)) return;
+    if (!now.journal || now.tally) return;
+    if (is_on_stack(address)) {
+        if (size && now.local_count) load_local(ptr, size, pc);
+        return;
+    }
     now.journal->last_pc = pc;
     now.journal->work++;
     if (now.journal->how.seeks_signs) word_size_load(address, size, pc);
@@ -256,8 +298,15 @@ int mm_hook_test(int line, int is_loop, int holds) {
         now.tally->lines[line].runs[now.tally->kind] += (uint64_t)holds;
     }
     if (now.is_keeping)
-        keep((event_t){EVENT_TEST, .line = (uint32_t)line, .value = (uint64_t)holds});
+        keep((event_t){EVENT_TEST, (uint8_t)is_loop, (uint32_t)line, .value = (uint64_t)holds});
     return holds;
+}
+
+void *mm_hook_unset(int line, const char *name, void *address, size_t size) {
+    if (!now.journal || now.journal->how.locals == LOCALS_AS_THEY_ARE) return NULL;
+    now.locals[now.local_count++ % LOCALS_MAX] =
+        (local_t){name, (uintptr_t)address, size, (uint32_t)line};
+    return memset(address, now.journal->how.locals == LOCALS_ZEROED ? 0 : UNSET_BYTE, size);
 }
 
 /* A short copy is how some allocators load a word. A long one is realloc's. */
@@ -304,11 +353,12 @@ void *instrumented_calloc(size_t count, size_t size) {
 }
 
 static void *grow(long incr, uintptr_t pc) {
+    if (!now.journal || !incr) return mem_sbrk_wide(incr);
+    event_t *growth =
+        keep_at(pc, (event_t){EVENT_SBRK, .size = (size_t)incr, .value = now.heap_size});
+    if (incr > 0) check_growth((size_t)incr > mem_get_limit() - now.heap_size);
     void *start = mem_sbrk_wide(incr);
-    now.heap_size = mem_heapsize();
-    if (now.journal && incr)
-        keep_at(pc, (event_t){EVENT_SBRK, .address = (uintptr_t)start, .size = (size_t)incr,
-                              .value = now.heap_size});
+    growth->value = now.heap_size = mem_heapsize();
     return start;
 }
 

@@ -113,7 +113,9 @@ static trace_t trace_of(ops_t ops) {
 static signature_t signature_of(const journal_t *journal, const result_t *result) {
     if (!journal) return (signature_t){RULES, HARM_NONE, result->symptom, result->verdict, 0};
     if (journal->broken.is_real) return (signature_t){.rule = journal->broken.violation.rule};
-    bool has_line = journal->harm ? journal->harm != HARM_LOOP : result->symptom == SYMPTOM_CRASH;
+    bool has_line = journal->harm
+                        ? journal->harm != HARM_LOOP && journal->harm != HARM_GROWTH
+                        : result->symptom == SYMPTOM_CRASH || result->symptom == SYMPTOM_QUIT;
     return (signature_t){RULES, journal->harm, result->symptom, result->verdict,
                          has_line ? source_line_of(journal->last_pc) : 0};
 }
@@ -304,6 +306,25 @@ static void reduce(shrinker_t *shrinker, double effort) {
         continue;
 }
 
+/* A fault may need a heap that few of a long trace's ops cannot make, but that other ops can. */
+static void start_afresh(shrinker_t *shrinker, double effort) {
+    enum { SEEDS = 200 };
+    ops_t first = copy_of(shrinker->best);
+    bool resizes = false, is_found = false;
+    for (size_t i = 0; i < first.count; i++)
+        resizes = resizes || first.items[i].kind == OP_REALLOC;
+    allow(shrinker, effort);
+    for (uint64_t seed = 0; seed < SEEDS && !is_found && may_go_on(shrinker); seed++) {
+        trace_t trace = random_ops(seed, resizes, mem_get_limit());
+        is_found = attempt(shrinker, ops_of(shrinker, &trace));
+        trace_free(&trace);
+    }
+    if (is_found) reduce(shrinker, effort);
+    bool is_shorter = shrinker->best.count < first.count;
+    free(is_shorter ? first.items : shrinker->best.items);
+    if (!is_shorter) shrinker->best = first;
+}
+
 trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const result_t *failure,
                      const journal_t *seen, const score_options_t *options, double effort) {
     shrinker_t shrinker = {allocator,
@@ -318,22 +339,21 @@ trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const r
     shrinker.options.timeout = TRY_TIMEOUT;
     shrinker.peak_max =
         trace->peak_bytes > mem_get_limit() / 3 ? trace->peak_bytes : mem_get_limit() / 3;
-    trace_t first_ops = *trace, small = {0};
-    if (needs_one_run) first_ops.op_count = size_max(failure->failed_at.number, 1);
+    trace_t first_ops = *trace;
+    if (needs_one_run && failure->stage != STAGE_END)
+        first_ops.op_count = size_max(seen ? seen->op : failure->failed_at.number, 1);
+    if (effort <= 0) return trace_first_ops(trace, first_ops.op_count);
     shrinker.best = ops_of(&shrinker, &first_ops);
-    if (effort > 0) {
-        /* The failure may need realloc of NULL. */
-        shrinker.mends_resizes = attempt(&shrinker, copy_of(shrinker.best));
-        if (failure->verdict == VERDICT_OUT_OF_HEAP && shrinker.wanted.rule == RULES)
-            inflate(&shrinker);
-        reduce(&shrinker, effort * (shrinker.wanted.rule == RULES ? 1 : 0.6));
-        shrinker.needs_failure = false;
-        if (shrinker.best.count > 2 * FEW && shrinker.wanted.rule != RULES && !seen->how.warns)
-            reduce(&shrinker, effort * 0.4);
-        small = trace_of(shrinker.best);
-    }
-    for (const op_t *op = trace->ops; effort <= 0 && op < trace->ops + first_ops.op_count; op++)
-        trace_add(&small, (op_kind_t)op->kind, trace->ids.keys[op->slot], op->size);
+    /* The failure may need realloc of NULL. */
+    shrinker.mends_resizes = attempt(&shrinker, copy_of(shrinker.best));
+    if (failure->verdict == VERDICT_OUT_OF_HEAP && shrinker.wanted.rule == RULES)
+        inflate(&shrinker);
+    reduce(&shrinker, effort * (shrinker.wanted.rule == RULES ? 1 : 0.6));
+    if (shrinker.best.count > 2 * FEW) start_afresh(&shrinker, fmin(effort, 1) / 2);
+    shrinker.needs_failure = false;
+    if (shrinker.best.count > 2 * FEW && shrinker.wanted.rule != RULES && !seen->how.warns)
+        reduce(&shrinker, effort * 0.4);
+    trace_t small = trace_of(shrinker.best);
     free(shrinker.best.items);
     return small;
 }

@@ -12,6 +12,78 @@ line_t source_line(size_t number) {
     return (line_t){number, pair[0], pair[1]};
 }
 
+const char *source_code(const char *code, size_t *length) {
+    code += strspn(code, " \t");
+    const char *end = code;
+    for (char quote = 0; *end; end++) {
+        if (quote && *end == '\\' && end[1])
+            end++;
+        else if (quote)
+            quote = *end == quote ? 0 : quote;
+        else if (*end == '"' || *end == '\'')
+            quote = *end;
+        else if (text_starts(end, "//"))
+            break;
+        else if (text_starts(end, "/*")) {
+            const char *close = strstr(end + 2, "*/");
+            if (!close || !close[2 + strspn(close + 2, " \t")]) break;
+            end = close + 1;
+        }
+    }
+    while (end > code && isspace((unsigned char)end[-1]))
+        end--;
+    *length = (size_t)(end - code);
+    return code;
+}
+
+/* Whether a line goes on with the statement of the one before it, as an operator between shows. */
+static bool goes_on(size_t number) {
+    size_t length = 0, own_length = 0;
+    const char *before = source_code(source_line(number - 1).text, &length),
+               *own = source_code(source_line(number).text, &own_length);
+    if (!length || !own_length || !*source_line(number - 1).function) return false;
+    bool ends_comment = length > 1 && text_starts(before + length - 2, "*/");
+    return (strchr(",(&|=+-*/?<>", before[length - 1]) && !ends_comment) ||
+           (strchr("&|?:+=", *own) && !strchr(";{}", before[length - 1]) &&
+            !text_starts(own, "++"));
+}
+
+statement_t source_statement(size_t number) {
+    statement_t lines = {number, number};
+    while (lines.first > 1 && goes_on(lines.first))
+        lines.first--;
+    while (goes_on(lines.last + 1))
+        lines.last++;
+    return lines;
+}
+
+size_t source_name_length(const char *text) {
+    size_t length = 0;
+    while (isalnum((unsigned char)text[length]) || text[length] == '_')
+        length++;
+    return length;
+}
+
+const char *source_argument(size_t number, const char *function, size_t index, size_t *length) {
+    const char *at = strstr(source_line(number).text, function);
+    if (!at || *(at += strlen(function)) != '(') return NULL;
+    for (size_t i = 0; i <= index; i++) {
+        const char *name = at + 1 + strspn(at + 1, " ");
+        *length = source_name_length(name);
+        at = name + *length;
+        if (*at != ',' && *at != ')') return NULL;
+    }
+    return at - *length;
+}
+
+size_t source_length_of(size_t number) {
+    const char *function = source_line(number).function;
+    size_t last = number;
+    while (*function && text_is(source_line(last + 1).function, function))
+        last++;
+    return last - number;
+}
+
 typedef struct {
     size_t address, line, order;
 } line_mark_t;
@@ -72,8 +144,10 @@ const global_t *source_globals(void) {
     size_t count = 0, bytes = 0;
     for (const mm_global_t *each = second_copy->mm_hook_globals; each->mm_hook_name; each++) {
         if (count == GLOBALS_MAX || bytes + each->mm_hook_size > GLOBAL_BYTES_MAX) continue;
-        globals[count++] =
-            (global_t){each->mm_hook_name, (const void *)each->mm_hook_address, each->mm_hook_size};
+        const void *address = (const void *)each->mm_hook_address;
+        globals[count++] = (global_t){each->mm_hook_name,     address,
+                                      each->mm_hook_size,     each->mm_hook_item_size,
+                                      replay_offset(address), each->mm_hook_is_pointer};
         bytes += each->mm_hook_size;
     }
     return globals;

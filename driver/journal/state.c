@@ -3,11 +3,22 @@
 
 /* ---- Following the events -------------------------------------------------------------------- */
 
-static size_t offset_in_heap(uint64_t address) {
-    return (size_t)address - (uintptr_t)mem_heap_lo();
+size_t state_offset(uintptr_t address) { return replay_offset((const void *)address); }
+
+size_t state_reach(void) { return mem_get_limit() + mem_pagesize(); }
+
+static void image_rewind(image_t *image, const journal_t *journal) {
+    memcpy(image->bytes, journal->globals, GLOBAL_BYTES_MAX);
+    memcpy(image->bytes + GLOBAL_BYTES_MAX, journal->heap, journal->heap_size);
+    blocks_clear(&image->payloads);
+    for (uint32_t slot = 0; slot < journal->trace->ids.count; slot++)
+        blocks_set(&image->payloads, slot, journal->blocks[slot]);
+    image->listing.heap.size = journal->heap_size;
+    image->done = 0;
 }
 
-static void image_start(image_t *image, const journal_t *journal) {
+static void image_start(image_t *image, const state_t *state) {
+    const journal_t *journal = state->journal;
     size_t count = 0, most = journal->heap_size;
     for (const event_t *event = journal->events; event < journal->events + journal->count; event++)
         if (event->kind == EVENT_SBRK)
@@ -17,35 +28,27 @@ static void image_start(image_t *image, const journal_t *journal) {
     image->bytes = must_calloc(GLOBAL_BYTES_MAX + most, 1);
     image->globals = memcpy(must_calloc(count + 1, sizeof(global_t)), source_globals(),
                             count * sizeof(global_t));
-    memcpy(image->bytes, journal->globals, GLOBAL_BYTES_MAX);
-    memcpy(image->bytes + GLOBAL_BYTES_MAX, journal->heap, journal->heap_size);
     for (size_t i = 0, at = 0; i < count; at += image->globals[i++].size)
         image->globals[i].bytes = image->bytes + at;
-    for (uint32_t slot = 0; slot < journal->trace->ids.count; slot++)
-        blocks_set(&image->payloads, slot, journal->blocks[slot]);
-    image->listing = (listing_t){journal->how.format,
-                                 {image->bytes + GLOBAL_BYTES_MAX, journal->heap_size},
+    image->listing = (listing_t){&state->format,
+                                 {image->bytes + GLOBAL_BYTES_MAX, 0},
                                  journal->trace,
                                  &image->payloads,
-                                 .globals = image->globals};
-}
-
-/* The global that holds an address, by its place in the table, or NOWHERE. */
-static size_t global_holding(uintptr_t address) {
-    const global_t *globals = source_globals();
-    for (size_t i = 0; globals[i].name; i++)
-        if (address - (uintptr_t)globals[i].bytes < globals[i].size) return i;
-    return NOWHERE;
+                                 NOWHERE,
+                                 NOWHERE,
+                                 .globals = image->globals,
+                                 .heads = &state->heads};
+    image_rewind(image, journal);
 }
 
 static void image_store(image_t *image, const event_t *event) {
-    size_t offset = offset_in_heap(event->address), size = image->listing.heap.size;
-    size_t global = offset < size ? NOWHERE : global_holding(event->address);
+    size_t offset = state_offset(event->address), size = image->listing.heap.size;
     size_t start = GLOBAL_BYTES_MAX;
-    if (global != NOWHERE) {
-        offset = event->address - (uintptr_t)source_globals()[global].bytes;
-        start = (size_t)(image->globals[global].bytes - image->bytes);
-        size = image->globals[global].size;
+    for (const global_t *global = image->globals; offset >= size && global->name; global++) {
+        if (offset - global->offset >= global->size) continue;
+        offset -= global->offset;
+        start = (size_t)(global->bytes - image->bytes);
+        size = global->size;
     }
     if (offset < size)
         mem_write(image->bytes + start + offset, event->value,
@@ -54,7 +57,7 @@ static void image_store(image_t *image, const event_t *event) {
 
 static void image_follow(image_t *image, const event_t *event) {
     heap_t *heap = &image->listing.heap;
-    size_t offset = offset_in_heap(event->address);
+    size_t offset = state_offset(event->address);
     if (event->kind == EVENT_READ || event->kind == EVENT_WRITE) {
         image_store(image, event);
     } else if (event->kind == EVENT_SBRK && event->value <= MEM_THOROUGH_BYTES) {
@@ -73,23 +76,41 @@ static void image_follow(image_t *image, const event_t *event) {
 }
 
 static void image_seek(image_t *image, const journal_t *journal, size_t event) {
+    if (image->done > event) image_rewind(image, journal);
     while (image->done < event)
         image_follow(image, &journal->events[image->done++]);
+}
+
+static void guess_format(const journal_t *journal, format_t *format) {
+    enum { WRITES_MAX = 512 };
+    word_write_t writes[WRITES_MAX];
+    size_t count = 0, heap_size = 0;
+    for (const event_t *event = journal->events;
+         event < journal->events + journal->count && count < WRITES_MAX; event++) {
+        if (event->kind == EVENT_SBRK) heap_size = (size_t)event->value;
+        if (event->kind == EVENT_WRITE)
+            writes[count++] =
+                (word_write_t){state_offset(event->address), event->size, event->value, heap_size};
+    }
+    learn_from_writes(writes, count, format);
 }
 
 state_t *state_start(const journal_t *journal) {
     state_t *state = must_calloc(1, sizeof *state);
     state->journal = journal;
-    image_start(&state->now, journal);
-    image_start(&state->before, journal);
-    image_start(&state->after, journal);
+    state->format = *journal->how.format;
+    if (state->format.is_too_soon && !journal->how.first_op) guess_format(journal, &state->format);
+    image_start(&state->now, state);
+    image_start(&state->before, state);
+    image_start(&state->after, state);
     return state;
 }
 
 void state_seek(state_t *state, size_t event) {
     const journal_t *journal = state->journal;
     image_seek(&state->now, journal, event);
-    if (event < state->after.done || event >= journal->count) return;
+    if ((event >= state->before.done && event < state->after.done) || event >= journal->count)
+        return;
     size_t start = event, end = event + 1;
     while (start && journal->events[start].kind != EVENT_OP)
         start--;
@@ -106,6 +127,7 @@ void state_free(state_t *state) {
         free(images[i]->globals);
         blocks_free(&images[i]->payloads);
     }
+    idmap_free(&state->heads);
     free(state);
 }
 
@@ -138,12 +160,28 @@ static role_t role_of(const state_t *state, size_t offset, bool is_pointer, size
     return role ? role : role_in(&state->before.listing, offset, is_pointer, start);
 }
 
+size_t state_block(const state_t *state, uint64_t pointer) {
+    size_t start = 0;
+    return role_of(state, state_offset((uintptr_t)pointer), true, &start) ? start : NOWHERE;
+}
+
+bool state_has_role(const state_t *state, size_t offset) {
+    size_t start = 0;
+    return role_of(state, offset, false, &start) != ROLE_NONE;
+}
+
+bool state_is_head(const state_t *state, size_t offset) {
+    return offset < state->format.first_given || offset >= state_reach();
+}
+
 static message_t pointer_text(const state_t *state, uint64_t pointer) {
     enum { NEARBY = 1 << 24 };
     message_t text = {"NULL"};
-    size_t offset = offset_in_heap(pointer), start = 0;
-    if (role_of(state, offset, true, &start))
+    size_t offset = state_offset((uintptr_t)pointer), start = state_block(state, pointer);
+    if (start != NOWHERE)
         fail(&text, "block %zu", start);
+    else if ((uintptr_t)pointer == UINTPTR_MAX)
+        fail(&text, "-1");
     else if (offset + NEARBY < state->after.listing.heap.size + 2 * NEARBY)
         fail(&text, "offset %td", (ptrdiff_t)offset);
     else if (pointer)
@@ -153,55 +191,43 @@ static message_t pointer_text(const state_t *state, uint64_t pointer) {
 
 static message_t number_text(const state_t *state, uint64_t value, size_t size) {
     message_t text;
-    if (offset_in_heap(value) <= state->after.listing.heap.size) return pointer_text(state, value);
+    if (state_offset((uintptr_t)value) <= state->after.listing.heap.size)
+        return pointer_text(state, value);
     if (size >= 4 && (uint32_t)value == MEM_DIRT_BYTE * 0x01010101U) return (message_t){"unset"};
-    fail(&text, value < 1 << 24 ? "%" PRIu64 : "0x%" PRIx64, value);
+    fail(&text, value < 1 << 28 ? "%" PRIu64 : "0x%" PRIx64, value);
     return text;
 }
 
 message_t state_place(const state_t *state, uintptr_t address) {
-    static const char *const names[] = {[ROLE_HEADER] = "header",
-                                        [ROLE_FOOTER] = "footer",
-                                        [ROLE_LINK] = "link 1",
-                                        [ROLE_OTHER_LINK] = "link 2"};
-    size_t start = 0, index = global_holding(address);
-    role_t role = role_of(state, offset_in_heap(address), false, &start);
-    message_t text;
-    if (role) {
-        fail(&text, "%s of %zu", names[role], start);
-    } else if (index != NOWHERE) {
-        const global_t *global = &source_globals()[index];
-        fail(&text, global->size > 8 ? "%s+%zu" : "%s", global->name,
-             (size_t)(address - (uintptr_t)global->bytes));
-    } else {
-        fail(&text, "word at offset %td", (ptrdiff_t)offset_in_heap(address));
-        if (offset_in_heap(address) + (1 << 24) > mem_get_limit() + (2 << 24))
-            fail(&text, "word at 0x%" PRIxPTR, address);
-    }
+    size_t start = 0, offset = state_offset(address);
+    role_t role = role_of(state, offset, false, &start);
+    message_t text = format_text_variable(&state->now.listing, offset);
+    size_t later = 0; /* a footer may be written before the header that it belongs to */
+    if (role == ROLE_FOOTER && role_in(&state->after.listing, offset, false, &later) == role)
+        start = later;
+    if (role >= ROLE_LINK)
+        fail(&text, "%s of %zu", format_text_link(&state->format, role - ROLE_LINK), start);
+    else if (role)
+        fail(&text, "%s of %zu", role == ROLE_HEADER ? "header" : "footer", start);
+    else if (!*text.text && offset + (1 << 24) > mem_get_limit() + (2 << 24))
+        fail(&text, "word at 0x%" PRIxPTR, address);
+    else if (!*text.text)
+        fail(&text, "word at offset %td", (ptrdiff_t)offset);
     return text;
 }
 
 message_t state_word(const state_t *state, uintptr_t address, size_t size, uint64_t value) {
-    const format_t *format = state->now.listing.format;
-    size_t start = 0, heap_size = state->after.listing.heap.size;
-    role_t role = role_of(state, offset_in_heap(address), false, &start);
+    const format_t *format = &state->format;
+    size_t start = 0, offset = state_offset(address);
+    role_t role = role_of(state, offset, false, &start);
     message_t text = number_text(state, value, size);
-    if (role >= ROLE_LINK) {
-        size_t target = format_link_target(&format->links[role - ROLE_LINK], value, start);
+    if (role >= ROLE_LINK || idmap_find(&state->heads, offset) < state->heads.count) {
+        size_t target = format_link_target(&format->links[role == ROLE_OTHER_LINK], value, start);
         if (!value) return (message_t){"NULL"};
         if (role_of(state, target, true, &start) && start == target)
             fail(&text, "block %zu", target);
-    } else if (role && size >= 4 && format_size(format, value) <= heap_size) {
-        unsigned char header[64] = {0};
-        heap_t alone = {header, sizeof header};
-        mem_write(header + format->size_at, value, size);
-        fail(&text, "%" PRIu64, format_size(format, value));
-        if (format->used.mask && format->used.at - format->size_at < size)
-            message_add(&text, format_says_used(format->used, alone, 0) ? " used" : " free");
-        else if (value & ~format->mask)
-            message_add(&text, "|%" PRIu64, value & ~format->mask);
-        if (role == ROLE_HEADER && !format_says_used(format->previous_used, alone, 0))
-            message_add(&text, " after free");
+    } else if (role && size >= 4 && format_size(format, value) <= mem_get_limit()) {
+        return format_text_tag(format, value, role == ROLE_HEADER);
     }
     return text;
 }
@@ -229,7 +255,7 @@ static message_t call_text(const state_t *state, size_t index) {
     return text;
 }
 
-message_t state_event(state_t *state, size_t index) {
+message_t state_event(state_t *state, size_t index, bool with_old) {
     const event_t *event = &state->journal->events[index];
     message_t text = {""};
     state_seek(state, index);
@@ -241,18 +267,24 @@ message_t state_event(state_t *state, size_t index) {
     case EVENT_TEST: fail(&text, event->value ? "true" : "false"); break;
     case EVENT_LIBC: fail(&text, "libc gives 0x%" PRIxPTR, event->address); break;
     case EVENT_WRITE:
-        fail(&text, "%s: %s -> %s", state_place(state, event->address).text,
-             state_word(state, event->address, event->size, event->old).text,
+        fail(&text, "%s = %s", state_place(state, event->address).text,
              state_word(state, event->address, event->size, event->value).text);
+        if (with_old && event->old != event->value)
+            message_add(&text, " (was %s)",
+                        state_word(state, event->address, event->size, event->old).text);
         break;
+    case EVENT_UNSET: fail(&text, "reads %s, which nothing has set", event->name); break;
     case EVENT_COPY:
         fail(&text, "%s %zu bytes to %s", event->value ? "copies" : "writes", event->size,
              pointer_text(state, event->address).text);
         if (event->value) message_add(&text, " from %s", pointer_text(state, event->value).text);
         break;
     case EVENT_SBRK:
-        fail(&text, "mem_sbrk(%td) %s", (ptrdiff_t)event->size,
-             event->value == state->now.listing.heap.size ? "fails" : "succeeds");
+        fail(&text, "mem_sbrk(%td)", (ptrdiff_t)event->size);
+        if (event->value != state->now.listing.heap.size)
+            message_add(&text, " moves the break to %" PRIu64, event->value);
+        else if (index + 1 < state->journal->count)
+            message_add(&text, " fails");
         break;
     default: break;
     }

@@ -92,8 +92,8 @@ char *caveats_luck_text(const results_t *results) {
     const analysis_t *analysis = &results->analyses[index];
     const explanation_t *explanation = analysis_has_fault(analysis) ? analysis->explanation : NULL;
     const char *path = judged->traces[index].path,
-               *cause = explanation && explanation->report ? explanation->summary.text
-                                                           : judged->strictly[index].cause.text;
+               *cause = explanation && explanation->has_report ? explanation->fault.text.text
+                                                               : judged->strictly[index].cause.text;
     char *text = must_format("%zu trace%s only by luck. On %s: %.*s", count,
                              count > 1 ? "s pass" : " passes",
                              course_is_secret(path) ? "a secret trace" : path_file_name(path),
@@ -141,7 +141,28 @@ static void print_warning(const char *kind, const char *text, FILE *out) {
     free(line);
 }
 
-void caveats_build(FILE *out) {
+/* A warning in the fault's own function counts most, then one where its values came from. */
+static int bearing_of(const char *warning, const explanation_t *explanation) {
+    if (strstr(warning, "[-Wunused")) return 0;
+    const char *own = strstr(warning, source_path());
+    if (!own || !explanation || !explanation->has_report) return 1;
+    const char *function = source_line(strtoul(own + strlen(source_path()) + 1, NULL, 10)).function;
+    origins_t origins = origins_find(&explanation->calls, &explanation->fault.event, 1);
+    if (text_is(function, explanation->line.function)) return 3;
+    for (size_t i = 0; i < origins.count; i++)
+        if (text_is(function, source_line(origins.rows[i]->line).function)) return 2;
+    return 1;
+}
+
+static const char *nearest_warning(const list_t *warnings, const explanation_t *explanation) {
+    const char *nearest = warnings->items[0];
+    for (size_t i = 1; i < warnings->count; i++)
+        if (bearing_of(warnings->items[i], explanation) > bearing_of(nearest, explanation))
+            nearest = warnings->items[i];
+    return nearest;
+}
+
+void caveats_build(const explanation_t *fault, FILE *out) {
     const course_t *course = course_get();
     const list_t *rules = &course->broken_rules, *warnings = &course->warnings;
     size_t room = WARNING_LINES - (warnings->count != 0),
@@ -157,5 +178,5 @@ void caveats_build(FILE *out) {
     if (!warnings->count) return;
     message_t kind;
     fail(&kind, ", from the compiler (1 of %zu; --warnings prints all)", warnings->count);
-    print_warning(kind.text, warnings->items[0], out);
+    print_warning(kind.text, nearest_warning(warnings, fault), out);
 }

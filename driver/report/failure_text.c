@@ -1,6 +1,6 @@
 #include "driver/report/report.h"
 
-enum { REPORT_LINES = 70, FIRST_SCREEN = 30, PRINTED_LINES = 5 };
+enum { PRINTED_LINES = 5 };
 
 /* ---- The report ------------------------------------------------------------------------------ */
 
@@ -21,17 +21,19 @@ static bool is_same_fault(const result_t *a, const result_t *b) {
            (a->symptom != SYMPTOM_CRASH || text_is(a->cause.text, b->cause.text));
 }
 
-/* Says how the fault to report stands to the one that has decided the trace's verdict. */
-static void write_whose_fault(const result_t *verdict, const analysis_t *analysis, FILE *out) {
-    const char *name = path_file_name(verdict->path), *cause = verdict->cause.text;
-    bool is_other = !judge_same_checks(analysis->fault.checks, verdict->checks);
-    if (verdict->verdict == VERDICT_VALID) {
+static void write_if_only_ours(const result_t *verdict, FILE *out) {
+    if (verdict->verdict == VERDICT_VALID)
         paragraph_write(
             out, 0,
             "Only our own checks see this fault, on %s. The course's checks pass that trace.",
-            name);
-        return;
-    }
+            path_file_name(verdict->path));
+}
+
+/* Says how the fault to report stands to the one that has decided the trace's verdict. */
+static void write_other_fault(const result_t *verdict, const analysis_t *analysis, FILE *out) {
+    const char *name = path_file_name(verdict->path), *cause = verdict->cause.text;
+    bool is_other = !judge_same_checks(analysis->fault.checks, verdict->checks);
+    if (verdict->verdict == VERDICT_VALID) return;
     if (!analysis->is_from_leftover && (!is_other || is_same_fault(verdict, &analysis->fault)))
         return;
     paragraph_write(out, 0, "The course's checks fail %s at line %" PRIu32 ": %.*s.%s%s", name,
@@ -45,53 +47,60 @@ static void write_whose_fault(const result_t *verdict, const analysis_t *analysi
                              : "");
 }
 
-/* Returns how many lines it wrote. */
-static size_t write_last_lines(const message_t *printed, FILE *out) {
+static void write_last_lines(const message_t *printed, FILE *out) {
     const char *first = printed->text, *end = first + strlen(first);
     bool is_cut = (size_t)(end - first) + 1 == sizeof printed->text;
     while (end > first && isspace((unsigned char)end[-1]))
         end--;
-    if (end == first) return 0;
+    if (end == first) return;
     const char *start = end;
     size_t lines = 1;
     while (start > first && (start[-1] != '\n' || lines++ < PRINTED_LINES))
         start--;
     fputs("What the allocator printed last, before that (--show-output shows it all):\n", out);
-    for (lines = 1; start < end; lines++) {
+    while (start < end) {
         size_t length = size_min(strcspn(start, "\n"), (size_t)(end - start));
         fprintf(out, "  | %s%.*s\n", is_cut && start == first ? "..." : "", (int)length, start);
         start += length + 1;
     }
-    return lines;
 }
 
-/*
- * A report is in two parts, with an empty line between. The second gives way if there is no room.
- */
-void failure_text_write(const results_t *results, size_t index, FILE *out) {
-    enum { ERROR_LINES = 10, HINT_LINES = 4 };
-    const analysis_t *analysis = &results->analyses[index];
-    const char *report = analysis->explanation ? analysis->explanation->report : NULL,
-               *rest = report ? strstr(report, "\n\n") : NULL;
-    /* Neither a heap that fills up nor the wrong word size is the fault of one line. */
-    bool hints_lead = rest && (analysis->explanation->passes_at_32 ||
-                               (analysis->fault.verdict == VERDICT_OUT_OF_HEAP &&
-                                !analysis->explanation->journal->broken.is_real));
-    write_whose_fault(&results->judged->traces[index], analysis, out);
-    if (rest && !hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
+static void write_hints(const analysis_t *analysis, FILE *out) {
     for (size_t i = 0; i < analysis->hints.count; i++)
         paragraph_write(out, 0, "hint: %s", analysis->hints.items[i]);
-    if (rest && hints_lead) fprintf(out, "%.*s\n", (int)(rest - report), report);
+}
+
+/* Neither the wrong word size nor a heap that just fills up is the fault of one line. */
+static bool hints_lead(const analysis_t *analysis) {
+    const explanation_t *explanation = analysis->explanation;
+    return explanation->passes_at_32 ||
+           (explanation->journal->result.verdict == VERDICT_OUT_OF_HEAP &&
+            text_is(explanation->fault.text.text, explanation->ending.text.text));
+}
+
+static void write_report(const results_t *results, size_t index, bool is_brief, FILE *out) {
+    const analysis_t *analysis = &results->analyses[index];
+    const result_t *verdict = &results->judged->traces[index];
+    bool has_report = analysis_has_report(analysis), leads = !has_report || hints_lead(analysis);
+    fault_text_t text =
+        has_report ? fault_text(analysis->explanation, analysis->older) : (fault_text_t){0};
+    write_if_only_ours(verdict, out);
+    if (leads) write_hints(analysis, out);
+    if (has_report) fputs(text.start, out);
+    if (has_report && !is_brief) fputs(text.lines, out);
+    if (!leads) write_hints(analysis, out);
+    if (!is_brief || !has_report) write_other_fault(verdict, analysis, out);
     write_error(&analysis->fault, index, true, out);
-    if (analysis->explanation && !report)
-        paragraph_write(out, 2, "no line of mm.c is shown: %s",
-                        analysis->explanation->summary.text);
-    size_t line = FIRST_SCREEN + ERROR_LINES + HINT_LINES * analysis->hints.count +
-                  write_last_lines(&analysis->last_lines, out);
-    for (; rest && *++rest && line < REPORT_LINES; line++) {
-        fprintf(out, "%.*s\n", (int)strcspn(rest, "\n"), rest);
-        rest = strchr(rest, '\n');
-    }
+    if (analysis->explanation && !has_report)
+        paragraph_write(out, 2, "no line of %s is shown: %s", path_file_name(source_path()),
+                        analysis->explanation->why_not.text);
+    if (!is_brief) write_last_lines(&analysis->last_lines, out);
+    if (has_report && !is_brief) fprintf(out, "\n%s", text.heap);
+    fault_text_free(&text);
+}
+
+void failure_text_write(const results_t *results, size_t index, FILE *out) {
+    write_report(results, index, false, out);
 }
 
 void failure_text_print_line(const results_t *results, size_t index) {
@@ -135,8 +144,17 @@ void failure_text_print(const results_t *results, const printing_t *printing) {
     const allocator_t *allocator = results->judged->allocator;
     const analysis_t *analysis = &results->analyses[results->main];
     const result_t *fault = &analysis->fault;
-    bool has_report = analysis->explanation && analysis->explanation->report;
-    failure_text_write(results, results->main, stdout);
+    bool has_report = analysis_has_report(analysis), is_brief = printing->is_brief && has_report;
+    write_report(results, results->main, is_brief, stdout);
+    if (is_brief) {
+        char *trace = text_quoted(fault->path);
+        bool is_named = results->judged->inputs->are_chosen;
+        printf("For the lines that ran, and the rest of this report: malloclab why%s%s%s%s\n",
+               printing->settings, judge_options_for(course_get(), results->judged->checks).text,
+               is_named ? " " : "", is_named ? trace : "");
+        free(trace);
+        return;
+    }
     if (analysis->needs_leftover) return; /* a command for this trace alone would pass */
 
     repeat_t repeat = {.options =
@@ -162,19 +180,38 @@ void failure_text_print(const results_t *results, const printing_t *printing) {
 void failure_text_print_warning(const results_t *results, size_t index) {
     const result_t *result = &results->judged->traces[index];
     const analysis_t *analysis = &results->analyses[index];
-    const char *warning = analysis_warning(analysis);
     if (analysis_unchecked(analysis))
         printf("%s: skipped: the check of the blocks: %s\n", result->path,
                analysis_unchecked(analysis));
-    for (size_t i = 0; warning && i < index; i++) {
-        if (!analysis_warning(&results->analyses[i])) continue;
+    if (!analysis_has_warning(analysis)) return;
+    for (size_t i = 0; i < index; i++) {
+        if (!analysis_has_warning(&results->analyses[i])) continue;
         printf("%s breaks a rule too, in op %zu, near line %zu.\n", result->path,
                analysis->explanation->op, analysis->explanation->line.number);
         return;
     }
-    if (warning)
-        printf("%sThat was in %s. It is valid all the same, but another trace may not be.\n\n",
-               warning, result->path);
+    char *warning = fault_text_whole(analysis);
+    printf("%sThat was in %s. It is valid all the same, but another trace may not be.\n\n", warning,
+           result->path);
+    free(warning);
+}
+
+char *failure_text_random(const results_t *results) {
+    const analysis_t *analysis = &results->random.analysis;
+    const char *cause = analysis->fault.cause.text;
+    if (!analysis_has_fault(analysis)) return NULL;
+    char *text =
+        must_format("warning: %s fails a random trace of ours. That does not change its mark.\n",
+                    source_path());
+    if (!analysis_has_report(analysis)) {
+        text_add(&text, "In op %zu, %s: %.*s.\n", analysis->fault.failed_at.number,
+                 analysis->fault.failed_at.op.text, (int)strcspn(cause, "\n"), cause);
+        return text;
+    }
+    fault_text_t parts = fault_text(analysis->explanation, NULL);
+    text_add(&text, "%s%s\n%s", parts.start, parts.lines, parts.heap);
+    fault_text_free(&parts);
+    return text;
 }
 
 void failure_text_print_format(const format_t *format) {

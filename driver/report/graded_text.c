@@ -25,7 +25,7 @@ char *graded_text_summary(const results_t *results) {
 
 char *graded_text_report(const results_t *results, size_t index) {
     const result_t *result = &results->judged->traces[index];
-    const explanation_t *explanation = results->analyses[index].explanation;
+    const analysis_t *analysis = &results->analyses[index];
     char *text = NULL;
     size_t size = 0;
     FILE *out = text_stream(&text, &size);
@@ -42,10 +42,14 @@ char *graded_text_report(const results_t *results, size_t index) {
         failure_text_write(results, index, out);
     if (result->is_lucky)
         fputs("That is only by luck. With stricter checks than the course's:\n", out);
-    if (result->verdict == VERDICT_VALID && explanation && explanation->report)
-        fputs(explanation->report, out);
+    char *report = result->verdict == VERDICT_VALID && analysis_has_report(analysis)
+                       ? fault_text_whole(analysis)
+                       : NULL;
+    if (report)
+        fputs(report, out);
     else if (result->is_lucky)
         fprintf(out, "%s\n", results->judged->strictly[index].cause.text);
+    free(report);
     fclose(out);
     return text;
 }

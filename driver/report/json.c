@@ -19,6 +19,11 @@ static void print_waste(const waste_t *waste, FILE *out) {
                 cause + 1 < WASTE_CAUSES ? ", " : "}");
 }
 
+static void print_and_free(const char *key, char *text, FILE *out) {
+    json_write_text(key, text, out);
+    free(text);
+}
+
 /* `result` is a failure. The analysis may be about an earlier fault of the same trace. */
 static void print_fault(const char *key, const result_t *result, const analysis_t *analysis,
                         FILE *out) {
@@ -38,14 +43,9 @@ static void print_fault(const char *key, const result_t *result, const analysis_
     json_write_text("file", source_path(), out);
     json_write_text("function", explanation->line.function, out);
     json_write_text("text", explanation->line.text + strspn(explanation->line.text, " \t"), out);
-    json_write_text("message", explanation->summary.text, out);
-    json_write_text("report", explanation->report, out);
+    json_write_text("message", explanation->fault.text.text, out);
+    print_and_free("report", fault_text_whole(analysis), out);
     fputs("}}", out);
-}
-
-static void print_and_free(const char *key, char *text, FILE *out) {
-    json_write_text(key, text, out);
-    free(text);
 }
 
 /* Leaves the object open. */
@@ -72,7 +72,9 @@ static void print_result(const result_t *result, const analysis_t *analysis, siz
     json_write_number("steps", (double)analysis->steps.total, analysis->steps.ops != 0, out);
     json_write_number("steps_ops", (double)analysis->steps.ops, analysis->steps.ops != 0, out);
     fputs(", \"warnings\": [", out);
-    if (analysis_warning(analysis)) json_write_string(analysis_warning(analysis), 0, out);
+    char *warning = analysis_has_warning(analysis) ? fault_text_whole(analysis) : NULL;
+    if (warning) json_write_string(warning, 0, out);
+    free(warning);
     fputc(']', out);
     json_write_flag("by_luck", result->is_lucky, out);
     if (has_heap) {
@@ -153,6 +155,8 @@ void json_results(const results_t *all_results, size_t count, bool with_reports,
         fputc('}', out);
     }
     fputc(']', out);
+    fprintf(out, ", \"random_traces\": %zu", all_results->random.traces);
+    print_and_free("random_warning", failure_text_random(all_results), out);
     json_write_list("rules_broken", &course->broken_rules, out);
     fputs("}\n", out);
 }

@@ -18,6 +18,12 @@ static void print_refusal(const judgement_t *judged, FILE *out) {
     fprintf(out, "ERROR: %s (-a skips this check)\n", judged->refusal);
 }
 
+static void print_random(const results_t *results) {
+    char *warning = failure_text_random(results);
+    if (warning) fputs(warning, stdout);
+    free(warning);
+}
+
 /* The warnings of --check, the main fault in full, and a line for each other fault of its kind. */
 static void print_faults(const results_t *results, const printing_t *printing) {
     for (size_t i = 0; i < results->judged->count; i++) {
@@ -25,6 +31,7 @@ static void print_faults(const results_t *results, const printing_t *printing) {
         if (i == results->main) failure_text_print(results, printing);
         if (analysis_is_other_fault(results, i)) failure_text_print_line(results, i);
     }
+    print_random(results);
 }
 
 /* All that comes before the score lines, whether there is one allocator or many. */
@@ -43,11 +50,12 @@ static void print_tables(const results_t *all_results, size_t count) {
         score_text_table(all_results[count].judged, stdout);
 }
 
-static void print_caveats(const results_t *results) {
+/* In malloclab's answer, the warning about another trace's luck comes after a failure's report. */
+static void print_caveats(const results_t *results, bool with_luck) {
     caveats_word_size(results->judged, stdout);
     caveats_partial(results->judged, stdout);
     caveats_timing(results->judged, stdout);
-    caveats_luck(results, stdout);
+    if (with_luck) caveats_luck(results, stdout);
     if (results->main == NOWHERE) caveats_printing(results, stdout);
 }
 
@@ -62,7 +70,7 @@ void layout_classic(const results_t *all_results, size_t count, const printing_t
         if (printing->verbosity || printing->has_libc) print_tables(all_results, count);
         if (printing->has_libc) score_text_against_libc(judged, all_results[count - 1].judged);
         if (printing->audits) short_text_soundness(all_results);
-        print_caveats(all_results);
+        print_caveats(all_results, true);
         score_text_index(judged, stdout);
         if (printing->gains && judged->totals.valid) print_gains(all_results, printing);
     }
@@ -85,7 +93,7 @@ void layout_comparison(const results_t *all_results, size_t count, const printin
     score_text_comparison(all_results, count);
     if (printing->has_libc) score_text_against_libc(judged, all_results[count - 1].judged);
     if (printing->audits) short_text_soundness(all_results);
-    print_caveats(all_results);
+    print_caveats(all_results, true);
     if (printing->gains && judged->totals.valid) print_gains(all_results, printing);
 }
 
@@ -102,7 +110,7 @@ static void print_without_mark(const results_t *results, const printing_t *print
                         "or a size_t, and read each word with the type that wrote it.%s",
                         has_fault ? " `malloclab why` shows how it fails at 64 bits." : "");
     }
-    caveats_build(stdout);
+    caveats_build(analysis_main_explanation(results), stdout);
 }
 
 void layout_answer(const results_t *results, const printing_t *printing) {
@@ -114,17 +122,23 @@ void layout_answer(const results_t *results, const printing_t *printing) {
         print_without_mark(results, printing);
         return;
     }
+    if (has_fault && results->analyses[results->main].is_starter) {
+        short_text_starter(judged);
+        return;
+    }
     if (has_fault || !printing->audits) short_text_answer(judged);
     if (printing->audits) short_text_soundness(results);
-    print_caveats(results);
-    if (!has_fault) caveats_build(stdout);
+    print_random(results);
+    print_caveats(results, !judged->totals.errors);
+    if (!has_fault) caveats_build(analysis_main_explanation(results), stdout);
     for (size_t i = 0; i < judged->count; i++) {
         failure_text_print_warning(results, i);
         if (i == results->main) failure_text_print(results, printing);
     }
     if (has_fault) {
         short_text_other_failures(results);
-        caveats_build(stdout);
+        if (judged->totals.errors) caveats_luck(results, stdout);
+        caveats_build(analysis_main_explanation(results), stdout);
     }
     if (has_fault || printing->audits) return;
     if (printing->gains)

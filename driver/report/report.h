@@ -14,6 +14,7 @@ typedef struct {
     bool for_grader;      /* the two lines of -g */
     bool audits;          /* say how --check went */
     bool gains, details;
+    bool is_brief; /* give only the start of a report */
 } printing_t;
 
 /* ---- layout.c: the order of the text, for each of the three ways to print it. */
@@ -80,13 +81,17 @@ void caveats_luck(const results_t *results, FILE *out);
 /* Says that the allocator printed, and that this was kept apart. */
 void caveats_printing(const results_t *results, FILE *out);
 
-/* Warns of the first few course rules that the file breaks, and of what the build said. */
-void caveats_build(FILE *out);
+/* Warns of the first few course rules that the file breaks, and of what the build said. Of
+ * the compiler's warnings it gives the one that is nearest to a fault, which may be NULL. */
+void caveats_build(const explanation_t *fault, FILE *out);
 
 /* ---- short_text.c: results in a few lines, with the answer first. */
 
 /* The score or the failures in one line, and which course and traces that is about. */
 void short_text_answer(const judgement_t *judged);
+
+/* The answer for the starter, and what to build first. */
+void short_text_starter(const judgement_t *judged);
 
 /* Each trace's figures, in columns. */
 void short_text_table(const judgement_t *judged);
@@ -97,7 +102,46 @@ void short_text_other_failures(const results_t *results);
 /* Says so if every trace has passed --check. */
 void short_text_soundness(const results_t *results);
 
-/* ---- failure_text.c: a fault as text: the evidence, the symptom, and what to do next. */
+/* ---- row_text.c: one run of a line of mm.c, with all that it did. */
+
+/* Prints some parts and ends the line. A part that does not fit starts a new one. Counts them. */
+size_t row_text_wrap(size_t column, size_t indent, const list_t *parts, const char *between,
+                     FILE *out);
+
+/* Whether it made one of the writes that the fault's statement is about. */
+bool row_text_is_at_issue(const explanation_t *explanation, const row_t *row);
+
+/* `note` goes before what it did, and `older` may be NULL. Returns how many lines that took. */
+size_t row_text_print(const explanation_t *explanation, const older_t *older, const row_t *row,
+                      const char *note, FILE *out);
+
+/* ---- call_text.c: the lines of the calls that a fault is about. */
+
+typedef struct {
+    bool is_cut[2]; /* whether the first or the second call was too long for its room */
+} call_text_t;
+
+/* Prints at most so many lines. The second prints, in full, any call that did not fit. */
+call_text_t call_text_print(const explanation_t *explanation, const older_t *older, size_t lines,
+                            FILE *out);
+void call_text_print_rest(const explanation_t *explanation, const older_t *older, call_text_t shown,
+                          FILE *out);
+
+/* ---- fault_text.c: the report on an explanation. */
+
+typedef struct {
+    char *start; /* the ops, what is wrong, the heap before and after, and the callers */
+    char *lines; /* that ran */
+    char *heap;  /* at more length */
+} fault_text_t;
+
+fault_text_t fault_text(const explanation_t *explanation, const older_t *older);
+void fault_text_free(fault_text_t *text);
+
+/* All three parts, for an analysis that has a report. Free it. */
+char *fault_text_whole(const analysis_t *analysis);
+
+/* ---- failure_text.c: a fault as text: the report, the symptom, and what to do next. */
 
 /* The report in full, for a reader who cannot run commands. */
 void failure_text_write(const results_t *results, size_t index, FILE *out);
@@ -110,6 +154,9 @@ void failure_text_print_line(const results_t *results, size_t index);
 
 /* Prints the first warning of --check in full, and any later one in a line. */
 void failure_text_print_warning(const results_t *results, size_t index);
+
+/* The warning about a random trace that fails, or NULL. Free it. */
+char *failure_text_random(const results_t *results);
 
 /* Prints the block format that --check goes by, and the rules that it leaves out. */
 void failure_text_print_format(const format_t *format);

@@ -117,6 +117,14 @@ void short_text_answer(const judgement_t *judged) {
     paragraph_write(stdout, 0, "* assumed: %s (see `malloclab course`)", assumed.text);
 }
 
+void short_text_starter(const judgement_t *judged) {
+    print_with_path("", subject_of(judged), answer_phrase(judged).text);
+    puts("It is still the starter, which never uses freed memory again, and so it runs out of "
+         "heap.\n"
+         "Build step 1 of the comment at its top: mark a freed block free, and search for one that "
+         "fits.");
+}
+
 static void print_cell(const result_t *result, bool is_first) {
     const char *name = path_file_name(result->path);
     int length = (int)strlen(name) - (path_has_extension(name, ".rep") ? 4 : 0);
@@ -170,7 +178,7 @@ void short_text_soundness(const results_t *results) {
     size_t ops = 0;
     for (size_t i = 0; i < judged->count; i++) {
         const analysis_t *analysis = &results->analyses[i];
-        if (analysis_has_fault(analysis) || analysis_warning(analysis) ||
+        if (analysis_has_fault(analysis) || analysis_has_warning(analysis) ||
             analysis_unchecked(analysis))
             return;
         ops += judged->traces[i].verdict == VERDICT_VALID ? judged->traces[i].ops : 0;
@@ -181,4 +189,7 @@ void short_text_soundness(const results_t *results) {
     else
         printf("the %zu ops of %zu trace%s.\n", ops, judged->totals.valid,
                text_plural(judged->totals.valid));
+    if (results->random.traces && !analysis_has_fault(&results->random.analysis))
+        printf("It also passes %zu random traces of ours, with %zu ops in all.\n",
+               results->random.traces, results->random.ops);
 }

@@ -78,7 +78,7 @@ static void print_block(stepper_t *stepper, const walk_t *walk) {
     FILE *piece = begin_piece(stepper, !walk->size ? "end" : is_used ? "used" : "free", title.text);
     print_heap_word(stepper, "header", walk->start + format->size_at, format->width, piece);
     for (size_t i = 0; i < format->link_count && !is_used && walk->size > format->bare_size; i++)
-        print_heap_word(stepper, i ? "link 2" : "link 1", walk->start + format->links[i].at,
+        print_heap_word(stepper, format_text_link(format, i), walk->start + format->links[i].at,
                         format->links[i].width, piece);
     if (footer != NOWHERE) print_heap_word(stepper, "footer", footer, FOOTER_WIDTH, piece);
     end_piece(stepper, piece);
@@ -132,7 +132,7 @@ static void print_step(stepper_t *stepper, size_t index) {
         [EVENT_SBRK] = "sbrk"};
     const journal_t *journal = stepper->state->journal;
     const event_t *event = &journal->events[index];
-    message_t text = state_event(stepper->state, index);
+    message_t text = state_event(stepper->state, index, true);
     if (event->kind == EVENT_READ)
         fail(&text, "reads %s", state_place(stepper->state, event->address).text);
     if (event->kind == EVENT_OP && !event->size) fail(&text, "mm_init");
@@ -157,10 +157,10 @@ static void print_step(stepper_t *stepper, size_t index) {
 static void print_steps(const void *data, FILE *out) {
     const explanation_t *explanation = data;
     const journal_t *journal = explanation->journal;
-    stepper_t stepper = {state_start(journal), .out = out};
-    fprintf(out, "{\"opens_at\": %zu", explanation->event);
+    stepper_t stepper = {explanation->state, .out = out};
+    fprintf(out, "{\"opens_at\": %zu", explanation->fault.event);
     json_write_text("file", source_path(), out);
-    json_write_text("summary", explanation->summary.text, out);
+    json_write_text("summary", explanation->fault.text.text, out);
     json_write_text("format", format_text_describe(journal->how.format).text, out);
     fputs(", \"source\": [", out);
     for (size_t number = 1; source_line(number).number; number++) {
@@ -169,7 +169,9 @@ static void print_steps(const void *data, FILE *out) {
     }
     fputs("], \"steps\": [", out);
     /* A long journal is shown from the start of an op not long before the fault. */
-    size_t first = explanation->event > 2 * STEPS_SHOWN ? explanation->event - STEPS_SHOWN : 0,
+    size_t first = explanation->fault.event > 2 * STEPS_SHOWN
+                       ? explanation->fault.event - STEPS_SHOWN
+                       : 0,
            count = 0, i = 0;
     while (first && journal->events[first].kind != EVENT_OP)
         first--;
@@ -182,13 +184,12 @@ static void print_steps(const void *data, FILE *out) {
     fprintf(out, "], \"is_cut\": %s}\n",
             first || i < journal->count || explanation->is_cut ? "true" : "false");
     idmap_free(&stepper.pieces);
-    state_free(stepper.state);
 }
 
 bool stepper_write(const outfile_t *output, const explanation_t *explanation) {
-    if (explanation && explanation->journal && explanation->journal->count)
+    if (explanation && explanation->state)
         return page_write(output, stepper_lines, print_steps, explanation);
     note("%s was not written: %s", output->path,
-         explanation ? explanation->summary.text : "no trace ran on mm.c");
+         explanation ? explanation->why_not.text : "no trace ran on mm.c");
     return false;
 }

@@ -42,6 +42,7 @@ const course_t *course_get(void) {
                         .trace_folder = recorded("trace_folder"),
                         .bundled_folder = recorded("bundled"),
                         .traces = all_recorded("trace"),
+                        .has_realloc = recorded("realloc") != NULL,
                         .has_weights = is_recorded("weights", "yes"),
                         .assumed = all_recorded("assumed"),
                         .sources = all_recorded("source"),
@@ -51,6 +52,7 @@ const course_t *course_get(void) {
                         .line_that_differs = recorded("line_that_differs"),
                         .way_to_32 = recorded("way_to_32"),
                         .retry_at_32 = recorded("retry_at_32"),
+                        .try_older = recorded("try_older"),
                         .is_strict = !is_recorded("checks", "course"),
                         .broken_rules = all_recorded("broken_rule"),
                         .warnings = all_recorded("warning"),
@@ -67,9 +69,9 @@ const course_t *course_get(void) {
                                                                               : MEAN_TOTAL,
                         .speed_is_relative = is_recorded("speed_unit", "reference")};
     /* The file may have been edited since this driver was built. */
-    if (course.retry_at_32 && course.sources.count &&
+    if (recorded("digest") && course.sources.count &&
         textfile_digest(0, course.sources.items[0]) != strtoull(recorded("digest"), NULL, 10))
-        course.retry_at_32 = NULL;
+        course.retry_at_32 = course.try_older = NULL;
 #ifdef DEFAULT_TRACEFILES
     if (!course.folder && !course.traces.count)
         catalog_add_names(&course.traces, "", (const char *[]){DEFAULT_TRACEFILES, NULL});

@@ -22,6 +22,7 @@ typedef struct {
     bool sbrk_fails_with_null, sbrk_is_costly;
     const char *trace_folder, *bundled_folder; /* the first is NULL if the course has none */
     list_t traces;                             /* their names; none for all */
+    bool has_realloc;                          /* in its interface */
     bool has_weights;     /* whether a trace's header says what it counts for */
     list_t assumed;       /* the names of the facts that were assumed */
     list_t sources;       /* the absolute paths of the allocator's files */
@@ -31,6 +32,8 @@ typedef struct {
     list_t warnings;      /* the compiler's, if the build has not printed them */
     const char *left_out; /* a warning about a part of the file that does not link, or NULL */
     list_t broken_rules;  /* each is FILE:LINE: PROBLEM */
+
+    const char *try_older; /* a command that runs an older version with more options, or NULL */
 
     /* For a driver of 64 bits. */
     bool stands_in;                /* the course builds for 32, which this machine cannot run */

@@ -16,6 +16,8 @@ typedef struct {
     const char *mm_hook_name;
     const volatile void *mm_hook_address;
     size_t mm_hook_size;
+    size_t mm_hook_item_size; /* of an array, or of a pointer that is used as one; or else 0 */
+    int mm_hook_is_pointer;
 } mm_global_t;
 
 typedef struct {

@@ -77,6 +77,8 @@ scorecard_t scorecard_read(const char *json) {
     card.not_judged = text_in(&card, json, "not_judged");
     card.is_strict = text_is(text_in(&card, json, "checks"), "strict");
     card.mark_rule = text_in(&card, json, "mark_rule");
+    card.random_traces = (size_t)number_in(json, "random_traces");
+    card.random_warning = text_in(&card, json, "random_warning");
     card.printed = text_in(&card, json, "printed");
     card.summary = text_in(&card, json, "summary");
     card.first_error = text_in(&card, json, "first_error");

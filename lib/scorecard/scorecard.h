@@ -54,6 +54,8 @@ typedef struct {
     bool is_disturbed;        /* whether other programs may have lowered that speed */
     list_t assumed, rules_broken;
     const char *printed;                      /* the start of what the allocator printed */
+    size_t random_traces;                     /* how many passed */
+    const char *random_warning;               /* the report on one that failed */
     const char *summary, *first_error, *luck; /* with --reports */
     trace_score_t *traces;
     size_t count;

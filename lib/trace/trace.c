@@ -74,6 +74,13 @@ void trace_add(trace_t *trace, op_kind_t kind, uint64_t id, uint64_t size) {
     trace_push(trace, op);
 }
 
+trace_t trace_first_ops(const trace_t *trace, size_t count) {
+    trace_t copy = {0};
+    for (const op_t *op = trace->ops; op < trace->ops + size_min(count, trace->op_count); op++)
+        trace_add(&copy, (op_kind_t)op->kind, trace->ids.keys[op->slot], op->size);
+    return copy;
+}
+
 void trace_seal(trace_t *trace) {
     idmap_compact(&trace->ids);
     free(trace->slots);

@@ -84,6 +84,9 @@ void trace_push(trace_t *trace, op_t op);
 /* Appends a request that a program made up. Fatal if it cannot come next. */
 void trace_add(trace_t *trace, op_kind_t kind, uint64_t id, uint64_t size);
 
+/* A new trace with the first ops of another, and their ids. */
+trace_t trace_first_ops(const trace_t *trace, size_t count);
+
 /* Frees what only appending needs. */
 void trace_seal(trace_t *trace);
 
@@ -190,6 +193,11 @@ const pattern_t *pattern_at(size_t index);
 
 /* Fatal, with a list of the names, if there is none. */
 const pattern_t *pattern_named(const char *name);
+
+/* ---- random_ops.c: short traces with tiny and odd sizes, and blocks that shrink and grow. */
+
+/* No op has NULL or a size of 0, on which courses differ. It fits even if nothing is used again. */
+trace_t random_ops(uint64_t seed, bool may_resize, uint64_t heap_limit);
 
 /* ---- stat.c: figures about a trace that hold for any allocator. */
 

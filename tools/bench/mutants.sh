@@ -1,7 +1,8 @@
 #!/bin/sh
 # usage: mutants.sh MALLOCLAB SEED COUNT ALLOCATOR.c...
 # `make bench-reports`. Puts one wrong line at a time into sound allocators, and counts the failure
-# reports that show it in their first 30 lines. For a line that was deleted, its function will do.
+# reports that show it in their first 30 lines. For a line that was deleted, its function will do,
+# if the report shows the lines that it ran. It also counts the source lines that those 30 name.
 # With KEEP=FOLDER, the mutants and their reports are kept there.
 set -eu
 malloclab=$1 seed=$2 count=$3
@@ -34,7 +35,7 @@ mutate() {
     }' "$1"
 }
 
-all_failed=0 all_shown=0 all_first=0
+all_failed=0 all_shown=0 all_first=0 all_lines=0 most_lines=0
 for file; do
     failed=0 shown=0 first=0 tries=0
     : >"$work/seen"
@@ -44,15 +45,17 @@ for file; do
         if cksum <"$work/mm.c" | grep -qxFf - "$work/seen"; then continue; fi
         cksum <"$work/mm.c" >>"$work/seen"
         status=0
-        "$malloclab" --mm "$work/mm.c" -a --timeout 0.3 sed tiny-realloc coalesce >"$work/out" 2>/dev/null || status=$?
+        "$malloclab" why --mm "$work/mm.c" -a --timeout 0.3 sed tiny-realloc coalesce >"$work/out" 2>/dev/null || status=$?
         [ $status = 1 ] || continue # it passes, or does not compile
         failed=$((failed + 1))
         head -n 30 "$work/out" >"$work/screen"
         verdict=missed
-        if grep -Eq "mm.c:$line[^0-9]${function:+| in $function| $function\\(}" "$work/screen"; then
+        if grep -Eq "mm.c:$line[^0-9]${function:+|(^| )$function\\(.*\\) ran }" "$work/screen"; then
             verdict=shown shown=$((shown + 1))
         fi
         if [ "$(grep -Eo 'mm.c:[0-9]+' "$work/screen" | sed q)" = "mm.c:$line" ]; then first=$((first + 1)); fi
+        lines=$(grep -v '^warning' "$work/screen" | grep -Eo 'mm.c:[0-9]+' | sort -u | wc -l)
+        all_lines=$((all_lines + lines)) most_lines=$((lines > most_lines ? lines : most_lines))
         kept=${KEEP:-}/$verdict-$line-$tries-${file##*/}
         [ -z "${KEEP:-}" ] || { cp "$work/mm.c" "$kept" && cp "$work/out" "$kept.txt"; }
     done
@@ -60,3 +63,4 @@ for file; do
     all_failed=$((all_failed + failed)) all_shown=$((all_shown + shown)) all_first=$((all_first + first))
 done
 echo "in all: of $all_failed, $all_shown are shown, and $all_first are the first line named"
+echo "a first screen names $((all_lines / (all_failed ? all_failed : 1))) source lines on average, and $most_lines at most"

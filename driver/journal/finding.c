@@ -1,0 +1,93 @@
+#include "driver/journal/journal.h"
+
+finding_t finding_at(size_t event, size_t block) {
+    return (finding_t){.event = event,
+                       .other = NOWHERE,
+                       .sources = {event, NOWHERE},
+                       .words = {NOWHERE, NOWHERE},
+                       .blocks = {block, block},
+                       .sought = NOWHERE};
+}
+
+message_t finding_when(const calls_t *calls, size_t event) {
+    const event_t *op = &calls->journal->events[calls_at(calls, event)->op];
+    message_t text;
+    fail(&text, op->size ? "op %zu" : "mm_init", op->size);
+    if (op->value > 1) message_add(&text, " of the second run");
+    return text;
+}
+
+void finding_say(finding_t *finding, const calls_t *calls, const char *format, ...) {
+    line_t line = source_line(calls_row(calls, finding->event)->line);
+    message_t what, place = {"code outside the file"};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(what.text, sizeof what.text, format, arguments);
+    va_end(arguments);
+    if (line.number)
+        fail(&place, "%s:%zu in %s", path_file_name(source_path()), line.number, line.function);
+    fail(&finding->text, "In %s, %s %s.", finding_when(calls, finding->event).text, place.text,
+         what.text);
+}
+
+/* ---- A statement about two words ------------------------------------------------------------- */
+
+static bool is_after(size_t event, size_t other) { return event + 1 > other + 1; } /* or NOWHERE */
+
+size_t finding_moment(const calls_t *calls, const violation_t *violation, size_t event,
+                      size_t *other) {
+    size_t own = calls_writer(calls, violation->word, event, true),
+           related = calls_writer(calls, violation->related, event, true),
+           op = calls_at(calls, event)->op;
+    if (!is_after(own, op) &&
+        !is_after(related, op)) { /* a word may be given the value that it had */
+        own = calls_writer(calls, violation->word, event, false);
+        related = calls_writer(calls, violation->related, event, false);
+    }
+    *other = is_after(own, related) ? related : own;
+    return is_after(own, related) ? own : related;
+}
+
+/* The last time in an op that a call which writes has read a link of a block, or NOWHERE. */
+static size_t link_reader(const state_t *state, const calls_t *calls, size_t block, size_t event) {
+    const format_t *format = &state->format;
+    for (size_t i = event; i > calls_at(calls, event)->op; i--)
+        for (size_t j = 0; calls->journal->events[i].kind == EVENT_READ && j < format->link_count;
+             j++)
+            if (state_offset(calls->journal->events[i].address) == block + format->links[j].at &&
+                !calls_at(calls, i)->is_search)
+                return i;
+    return NOWHERE;
+}
+
+finding_t finding_of_violation(state_t *state, const calls_t *calls, const violation_t *violation,
+                               size_t event) {
+    size_t other = NOWHERE, moment = finding_moment(calls, violation, event, &other),
+           op = calls_at(calls, event)->op;
+    bool is_written = is_after(moment, op);
+    finding_t finding =
+        finding_at(is_written ? moment : calls_last_line(calls, event), violation->block);
+    finding.words[0] = violation->word;
+    finding.words[1] = violation->related;
+    finding.blocks[1] = violation->word < state_reach() ? violation->word : violation->block;
+    if (violation->rule == RULE_LINK_TARGET && violation->related != NOWHERE)
+        finding.blocks[0] = violation->related - state->format.size_at;
+    /* A link to a block that is no longer free: some call may have tried to take it off. */
+    if (violation->rule == RULE_LINK_TARGET && !is_after(other, op))
+        other = link_reader(state, calls, finding.blocks[0], event);
+    const call_t *call = calls_at(calls, finding.event);
+    message_t when = finding_when(calls, event);
+    if (is_after(other, op) && calls_at(calls, other) != call) finding.other = other;
+    finding.sources[1] = is_after(other, op) ? other : NOWHERE;
+    /* Two links that disagree are both right by themselves, so it is no matter where they came
+     * from. */
+    if (violation->rule == RULE_LINK_BACK) finding.sources[0] = finding.sources[1] = NOWHERE;
+    if (finding.other == NOWHERE && is_written && call->has_returned)
+        fail(&finding.text, "Since %s returned in %s, %s.",
+             state_event(state, call->first, false).text, when.text, violation->text.text);
+    else
+        fail(&finding.text, "After %s, %s.%s", when.text, violation->text.text,
+             finding.other == NOWHERE ? ""
+                                      : " Two calls had a part in that, and either may be wrong.");
+    return finding;
+}

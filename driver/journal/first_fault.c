@@ -1,0 +1,204 @@
+#include "driver/journal/journal.h"
+
+/* Whether a word is read after an event, before it is written again. */
+static bool is_read_later(const journal_t *journal, size_t word, size_t event) {
+    for (const event_t *later = journal->events + event; later < journal->events + journal->count;
+         later++)
+        if ((later->kind == EVENT_READ || later->kind == EVENT_WRITE) &&
+            word - state_offset(later->address) < later->size)
+            return later->kind == EVENT_READ;
+    return false;
+}
+
+/* An op that never ended was still at work, so only what its finished calls have left counts. */
+static bool is_left(const calls_t *calls, const violation_t *violation, size_t moment, size_t end) {
+    const journal_t *journal = calls->journal;
+    if (moment == NOWHERE || moment < calls_at(calls, end)->op) return false;
+    if (journal->broken.is_real && journal->broken.event == end &&
+        journal->broken.violation.word == violation->word)
+        return true;
+    return is_read_later(journal, violation->word, moment + 1) &&
+           calls_at(calls, moment)->has_returned &&
+           (journal->events[end].kind != EVENT_END || is_read_later(journal, violation->word, end));
+}
+
+/* An op that never ended may have read a footer that it had left wrong. If not, there is no text.
+ */
+static violation_t misread_footer(const state_t *state, const calls_t *calls, size_t end) {
+    const format_t *format = &state->format;
+    bool may_have = format->known && violation_counts(format, RULE_FOOTER);
+    for (walk_t walk = {format, state->now.listing.heap, format->first, 0};
+         may_have && format_next_block(&walk);) {
+        violations_t found = {0};
+        tag_rules_check_footer(format, walk.heap, walk.start, &found);
+        const violation_t *footer = &found.of[RULE_FOOTER];
+        size_t other = NOWHERE,
+               moment = found.broken ? finding_moment(calls, footer, end, &other) : NOWHERE;
+        if (moment + 1 > calls_at(calls, end)->op &&
+            is_read_later(calls->journal, footer->word, moment + 1))
+            return *footer;
+    }
+    return (violation_t){0};
+}
+
+/*
+ * A global, such as next fit's, that led to a block which this op has merged into another. It
+ * counts if a later op reads it, and then that block's old header. If there is none, there is no
+ * text.
+ */
+static violation_t stale_pointer(const state_t *state, const calls_t *calls, size_t end) {
+    const format_t *format = &state->format;
+    violation_t violation = {0};
+    for (const global_t *global = state->now.globals; format->known && global->name; global++) {
+        size_t block = global->size == sizeof(void *)
+                           ? state_block(state, mem_read(global->bytes, global->size))
+                           : NOWHERE;
+        walk_t walk = format_block_around(format, state->now.listing.heap, block);
+        if (!walk.size || walk.start == block ||
+            !is_read_later(calls->journal, global->offset, end) ||
+            !is_read_later(calls->journal, block + format->size_at, end))
+            continue;
+        violation = (violation_t){
+            RULE_TILING, global->offset, walk.start + format->size_at, walk.start, {""}};
+        fail(&violation.text, "%s leads to block %zu, but that is now a part of block %zu",
+             global->name, block, walk.start);
+    }
+    return violation;
+}
+
+/* Of the statements that are false when an op ends, the one that has been so for longest. */
+static bool check_op(state_t *state, const calls_t *calls, size_t end, finding_t *finding) {
+    const broken_rule_t *broken = &calls->journal->broken;
+    state_seek(state, end + 1);
+    free_lists_t lists = free_lists_read(&state->now.listing, 0);
+    free_lists_free(&lists);
+    size_t other = NOWHERE, earliest = NOWHERE;
+    const violation_t *chosen = NULL;
+    if (broken->is_real && broken->event == end && broken->violation.rule != RULE_COPY) {
+        chosen = &broken->violation;
+        earliest = finding_moment(calls, chosen, end, &other);
+    }
+    violation_t own = calls->journal->events[end].kind == EVENT_END
+                          ? stale_pointer(state, calls, end)
+                          : misread_footer(state, calls, end);
+    if (!chosen && *own.text.text) {
+        chosen = &own;
+        earliest = finding_moment(calls, chosen, end, &other);
+    }
+    bool are_blocks_known = !chosen || !(VITAL_RULES >> chosen->rule & 1);
+    for (rule_t rule = 0; rule < RULES && are_blocks_known; rule++) {
+        const violation_t *violation = &lists.found.of[rule];
+        size_t moment = lists.found.broken >> rule & 1
+                            ? finding_moment(calls, violation, end, &other)
+                            : NOWHERE;
+        if (moment > earliest || !violation_counts(&state->format, rule) ||
+            !is_left(calls, violation, moment, end))
+            continue;
+        chosen = violation;
+        earliest = moment;
+    }
+    if (chosen) *finding = finding_of_violation(state, calls, chosen, end);
+    return chosen;
+}
+
+/* ---- Reads and sums that are wrong in themselves ----------------------------------------------
+ */
+
+/* The first read in the second run of a global that the first run set. An address comes first. */
+static bool find_leftover(state_t *state, const calls_t *calls, finding_t *finding) {
+    const journal_t *journal = calls->journal;
+    size_t init = journal->count - 1, found = NOWHERE;
+    while (init && (journal->events[init].kind != EVENT_OP || journal->events[init].size))
+        init--;
+    idmap_t seen = {0};
+    for (size_t i = init; init && i < journal->count; i++) {
+        const event_t *read = &journal->events[i];
+        size_t offset = state_offset(read->address), known = seen.count;
+        if (read->kind != EVENT_READ || offset < state_reach() ||
+            idmap_number(&seen, offset) < known || !read->value ||
+            calls_writer(calls, offset, i, false) >= init)
+            continue;
+        bool is_address = state_offset((uintptr_t)read->value) < state_reach();
+        if (found == NOWHERE || is_address) found = i;
+        if (is_address) break;
+    }
+    idmap_free(&seen);
+    if (found == NOWHERE) return false;
+    *finding = finding_at(found, NOWHERE);
+    finding_say(finding, calls,
+                "reads the global %s, which has kept its value from the first run: mm_init did not "
+                "set it again",
+                state_place(state, journal->events[found].address).text);
+    finding->sources[0] = NOWHERE;
+    finding->event = calls_last_line(calls, size_min(calls_op(calls, init)[1].last, found));
+    while (calls_row(calls, calls_at(calls, finding->event)->first)->line)
+        finding->event = calls_at(calls, finding->event)->first;
+    return true;
+}
+
+/*
+ * A difference that wraps counts in the op of a fault, in a call that writes, as a search may well
+ * work one out and ignore it. In an earlier op it counts if its line goes on to write to the heap.
+ */
+static void find_wrap(const calls_t *calls, finding_t *finding) {
+    size_t op = calls_at(calls, finding->event)->op;
+    for (size_t i = 0; i <= finding->event; i++) {
+        const event_t *wrap = &calls->journal->events[i];
+        if (wrap->kind != EVENT_WRAP) continue;
+        const call_t *call = calls_at(calls, i);
+        if (i > op ? !call->writes && call->has_returned
+                   : calls_latest(calls, calls_row(calls, i)->last, EVENT_WRITE) + 1 <= i)
+            continue;
+        size_t fault = finding->event, block = finding->blocks[0];
+        *finding = finding_at(i, block);
+        finding->sources[1] = fault;
+        finding_say(finding, calls,
+                    "works out %s, which is %td. As it is unsigned, it wraps to a huge number",
+                    wrap->name, (ptrdiff_t)wrap->value);
+        return;
+    }
+}
+
+/* ---- The first of all ------------------------------------------------------------------------ */
+
+/* What was seen outranks a rule of the learned format, if the two are about the same op. */
+static bool counts_at_end(const journal_t *journal, size_t end) {
+    return journal->events[end].kind != EVENT_END || end + 1 < journal->count ||
+           !journal_has_failed(journal) || journal->how.warns ||
+           journal->result.stage == STAGE_END || journal->result.symptom == SYMPTOM_OVERLAP;
+}
+
+/* Goes through the ops in order: first what each call has left, and then what the op has. */
+static bool find_false_statement(state_t *state, const calls_t *calls, finding_t *finding) {
+    const journal_t *journal = calls->journal;
+    const broken_rule_t *broken = &journal->broken;
+    for (const call_t *call = calls->items, *op = call; call < calls->items + calls->count;
+         call++) {
+        if (call->caller == NOWHERE) op = call;
+        if (call != op && call_rules_check(state, calls, call, finding)) return true;
+        if (call + 1 < calls->items + calls->count && call[1].caller != NOWHERE) continue;
+        if (call_rules_check(state, calls, op, finding)) return true;
+        if (broken->is_real && broken->violation.rule == RULE_COPY && broken->event <= op->last) {
+            *finding = finding_at(broken->event, broken->violation.block);
+            finding_say(finding, calls, "%s", broken->violation.text.text);
+            return true;
+        }
+        if (counts_at_end(journal, op->last) && check_op(state, calls, op->last, finding)) {
+            find_wrap(calls, finding);
+            return true;
+        }
+    }
+    return false;
+}
+
+finding_t first_fault_find(state_t *state, const calls_t *calls, const finding_t *ending) {
+    const journal_t *journal = calls->journal;
+    finding_t finding = *ending;
+    if (journal->harm == HARM_UNSET ||
+        (journal->run > 1 && find_leftover(state, calls, &finding)) ||
+        find_false_statement(state, calls, &finding))
+        return finding;
+    if (journal->harm == HARM_GROWTH) return ending_explain_growth(state, calls);
+    if (!journal->in_checker) find_wrap(calls, &finding);
+    return finding;
+}
