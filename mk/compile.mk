@@ -37,7 +37,7 @@ HEADERS = $(wildcard *.h lib/*/*.h baselines/*.h driver/*/*.h course/*/*.h cli/*
 PAGES = $(patsubst share/pages/%,$(OBJ)/%.inc,$(wildcard share/pages/*))
 
 # A folder's files are compiled as one, which takes under half of the time. A baseline stands alone.
-DRIVER_PARTS = driver/run driver/heap driver/journal driver/analysis driver/report driver/cli \
+DRIVER_PARTS = driver/run driver/heap driver/journal driver/fault driver/analysis driver/report driver/cli \
                lib/base lib/trace lib/scorecard memlib \
                $(basename $(wildcard baselines/*.c baselines/book/*.c))
 TRACE_PARTS = cli/trace lib/base lib/trace

@@ -121,7 +121,7 @@ static void report_fault(const trace_t *trace, const explaining_t *explaining, b
     analysis->explanation = explain_failure(
         trace, fault, &options, analysis->older ? &analysis->older->format : NULL, is_main);
     analysis->is_starter = is_starter(analysis);
-    analysis->last_lines = fault_last_lines(trace, fault, options.timeout);
+    analysis->last_lines = failure_last_lines(trace, fault, options.timeout);
     analysis->hints = hints_for(trace, analysis, &options, may_build);
 }
 
@@ -178,7 +178,7 @@ static void look_for_fault(results_t *results, size_t index, const explaining_t 
         analysis->fault = judged->traces[index];
         return;
     }
-    fault_find(judged, index, explaining, analysis);
+    failure_find(judged, index, explaining, analysis);
     if (!analysis_has_fault(analysis)) {
         if (tells) look_at_sound_trace(results, index, explaining);
         return;

@@ -2,7 +2,7 @@
 #ifndef ANALYSIS_ANALYSIS_H
 #define ANALYSIS_ANALYSIS_H
 
-#include "driver/journal/journal.h"
+#include "driver/fault/fault.h"
 
 /* ---- older.c: the last version of mm.c that passed, and what has changed since. */
 
@@ -100,14 +100,15 @@ const explanation_t *analysis_main_explanation(const results_t *results);
 
 void analysis_free(results_t *results);
 
-/* ---- fault.c: chooses the failure to report on a trace, and finds what was printed before it. */
+/* ---- failure.c: chooses the failure to report on a trace, and finds what was printed before it.
+ */
 
 /* Sets the first three fields, and leaves the heap as that fault needs it. */
-void fault_find(const judgement_t *judged, size_t index, const explaining_t *explaining,
-                analysis_t *analysis);
+void failure_find(const judgement_t *judged, size_t index, const explaining_t *explaining,
+                  analysis_t *analysis);
 
 /* The end of what the allocator prints before a fault. */
-message_t fault_last_lines(const trace_t *trace, const result_t *fault, double timeout);
+message_t failure_last_lines(const trace_t *trace, const result_t *fault, double timeout);
 
 /* ---- random_traces.c: seeded traces, with what a course's own may never do. */
 

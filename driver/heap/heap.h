@@ -64,9 +64,8 @@ typedef struct {
 
     unsigned routine; /* a bit for each rule_t that the allocator broke often, and without harm */
     bool known;
-    bool is_too_soon; /* it is not known, and the allocator fails even on gentle ops */
-    bool is_guess; /* from a few writes, so that it serves to name words, but not to check them all
-                    */
+    bool is_whole; /* the allocator passed all the gentle ops, so no bug has hidden a part of it */
+    bool is_guess; /* from its first few writes */
     bool has_end_mark; /* a header of size 0 after the last block */
     bool used_have_footers;
     bool links_lead_back; /* as in a doubly linked list */

@@ -62,7 +62,7 @@ static format_t learn_from(series_t *const *runs) {
     if (format.known) learn_tags(runs, &format);
     if (format.known && format.used.mask) learn_links(runs, &format);
     if (format.known && runs[0]->is_harmless) learn_exceptions(runs[0], &format);
-    format.is_too_soon = !format.known && !runs[0]->is_harmless;
+    format.is_whole = runs[0]->is_harmless;
     return format;
 }
 

@@ -66,6 +66,9 @@ bool learn_from_writes(const word_write_t *writes, size_t count, format_t *forma
                              .known = true,
                              .is_guess = true,
                              .has_end_mark = true};
+        for (const word_write_t *used = end_mark; used < writes + count; used++)
+            format->used_have_footers |=
+                used->value & 1 && used->offset >= format->first && has_twin(used, writes, count);
         add_written_links(format, header, writes + count);
         return true;
     }

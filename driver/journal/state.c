@@ -81,25 +81,10 @@ static void image_seek(image_t *image, const journal_t *journal, size_t event) {
         image_follow(image, &journal->events[image->done++]);
 }
 
-static void guess_format(const journal_t *journal, format_t *format) {
-    enum { WRITES_MAX = 512 };
-    word_write_t writes[WRITES_MAX];
-    size_t count = 0, heap_size = 0;
-    for (const event_t *event = journal->events;
-         event < journal->events + journal->count && count < WRITES_MAX; event++) {
-        if (event->kind == EVENT_SBRK) heap_size = (size_t)event->value;
-        if (event->kind == EVENT_WRITE)
-            writes[count++] =
-                (word_write_t){state_offset(event->address), event->size, event->value, heap_size};
-    }
-    learn_from_writes(writes, count, format);
-}
-
 state_t *state_start(const journal_t *journal) {
     state_t *state = must_calloc(1, sizeof *state);
     state->journal = journal;
     state->format = *journal->how.format;
-    if (state->format.is_too_soon && !journal->how.first_op) guess_format(journal, &state->format);
     image_start(&state->now, state);
     image_start(&state->before, state);
     image_start(&state->after, state);

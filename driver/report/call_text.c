@@ -19,6 +19,7 @@ typedef struct {
     const older_t *older;
     idmap_t named, listed; /* the source lines that it names, and those whose code it has */
     size_t lines_left;
+    size_t kept; /* source lines, for the second call */
 } screen_t;
 
 static void add_row(rows_t *rows, const row_t *row, size_t runs) {
@@ -65,14 +66,14 @@ static bool make_room(screen_t *screen, const row_t *row, size_t runs) {
     for (size_t line = lines.first; line <= lines.last; line++)
         unnamed += idmap_find(&screen->named, line) == screen->named.count;
     if (idmap_find(&screen->listed, row->line) < screen->listed.count ||
-        screen->named.count + unnamed > SOURCE_LINES)
+        (unnamed && screen->named.count + unnamed + screen->kept > SOURCE_LINES))
         return false;
     char *text = NULL;
     FILE *out = text_stream(&text, &size);
     size_t height = print_run(screen, row, runs, out);
     fclose(out);
     free(text);
-    if (height > screen->lines_left) return false;
+    if (height + screen->kept > screen->lines_left) return false;
     screen->lines_left -= height;
     idmap_number(&screen->listed, row->line);
     for (size_t line = lines.first; line <= lines.last; line++)
@@ -152,7 +153,7 @@ static bool print_call(screen_t *screen, size_t event, const char *title, const 
     if (!rows.count) return true;
     fputs(title, out);
     if (rows.count < all.count)
-        fprintf(out, " ran %zu lines, which all follow further down. These are the nearest",
+        fprintf(out, " ran these, of %zu lines that all follow further down",
                 source_lines_of(&all));
     else
         fputs(" ran these lines", out);
@@ -193,13 +194,26 @@ call_text_t call_text_print(const explanation_t *explanation, const older_t *old
     if (*explanation->ending.text.text)
         idmap_number(&screen.named, calls_row(calls, explanation->ending.event)->line);
     origins_t origins = origins_find(calls, fault->sources, 2);
+    if (fault->other != NOWHERE) {
+        rows_t own = rows_of_call(calls, fault->event), other = rows_of_call(calls, fault->other);
+        size_t room =
+            size_min(SOURCE_LINES - size_min(screen.named.count, SOURCE_LINES), lines - 2);
+        screen.kept = size_min(other.count, size_max(room / 2, room - size_min(own.count, room)));
+    }
     call_text_t shown = {
         .is_cut = {print_call(&screen, fault->event, title_of(explanation, fault->event).text,
                               &origins, out)}};
     if (fault->other != NOWHERE) {
-        message_t title;
-        fail(&title, "%s, %s", fault->other < fault->event ? "Before that" : "After that",
-             title_of(explanation, fault->other).text);
+        message_t title, when = {""};
+        screen.kept = 0;
+        if (calls_at(calls, fault->other)->op != calls_at(calls, fault->event)->op)
+            fail(&when, " in %s,", finding_when(calls, fault->other).text);
+        const call_t *own = calls_at(calls, fault->event), *other = calls_at(calls, fault->other);
+        const char *order = other->last < own->first    ? "Before that,"
+                            : other->first > own->last  ? "After that,"
+                            : other->first < own->first ? "Around that,"
+                                                        : "Within that,";
+        fail(&title, "%s%s %s", order, when.text, title_of(explanation, fault->other).text);
         shown.is_cut[1] = print_call(&screen, fault->other, title.text, &origins, out);
     }
     if (fault->sources[0] != NOWHERE) print_origins(&screen, &origins, out);

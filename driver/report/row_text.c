@@ -1,5 +1,4 @@
 #include "driver/report/report.h"
-#include "memlib.h"
 
 enum { WIDTH = 100, EFFECTS_COLUMN = 52, EFFECTS_INDENT = 16 };
 
@@ -23,44 +22,9 @@ size_t row_text_wrap(size_t column, size_t indent, const list_t *parts, const ch
 
 /* ---- What a row did -------------------------------------------------------------------------- */
 
-static bool writes_word(const calls_t *calls, const row_t *row, size_t offset) {
-    size_t writer = calls_writer(calls, offset, row->last, false);
-    return writer != NOWHERE && writer >= row->first && calls_row(calls, writer) == row;
-}
-
-static bool holds(const image_t *image, uintptr_t address) {
-    uint32_t below = 0, above = 0;
-    blocks_around(&image->payloads, (const void *)address, &below, &above);
-    block_t block = blocks_get(&image->payloads, below);
-    return address - (uintptr_t)block.ptr < block.size;
-}
-
-/* What is odd about a read of the heap, or NULL. A word that the row goes on to write is not. */
-static const char *oddity(const explanation_t *explanation, const row_t *row, size_t index) {
-    enum { NEAR = 4096 };
-    const calls_t *calls = &explanation->calls;
-    const event_t *read = &calls->journal->events[index];
-    state_t *state = explanation->state;
-    size_t offset = state_offset(read->address);
-    if (offset + NEAR >= state_reach() + NEAR || writes_word(calls, row, offset)) return NULL;
-    state_seek(state, index);
-    size_t writer = calls_writer(calls, offset, index, false);
-    if (holds(&state->now, read->address)) return "in a live payload";
-    if (offset >= state->now.listing.heap.size) return "outside the heap";
-    if (holds(&state->before, read->address) && writer + 1 <= calls_at(calls, index)->op)
-        return "in the payload that it was given";
-    const event_t *write = writer == NOWHERE ? NULL : &calls->journal->events[writer];
-    if (write && write->kind == EVENT_WRITE && write->address == read->address &&
-        write->size == read->size && write->value != read->value)
-        return "which holds the bytes of an old payload";
-    bool is_unset =
-        !calls->journal->how.first_op || (uint32_t)read->value == MEM_DIRT_BYTE * 0x01010101U;
-    return !write && is_unset ? "which the allocator has never written" : NULL;
-}
-
-static message_t read_text(const explanation_t *explanation, const row_t *row, size_t index) {
+static message_t read_text(const explanation_t *explanation, size_t index) {
     const event_t *read = &explanation->journal->events[index];
-    const char *odd = oddity(explanation, row, index);
+    const char *odd = handlers_oddity(explanation->state, &explanation->calls, index);
     message_t text = {""};
     if (odd) {
         fail(&text, "reads offset %td, %s", (ptrdiff_t)state_offset(read->address), odd);
@@ -103,7 +67,7 @@ static message_t effect_of(const explanation_t *explanation, const row_t *row, s
     bool is_own = &calls->rows[calls->row_of[*index]] == row;
     message_t text = {""};
     if (!is_own && (calls_row(calls, *index) != row || event->kind < EVENT_READ)) return text;
-    if (event->kind == EVENT_READ) return read_text(explanation, row, *index);
+    if (event->kind == EVENT_READ) return read_text(explanation, *index);
     if (event->kind == EVENT_ASSIGN && is_global(event->name)) return text;
     if (event->kind == EVENT_ENTER && calls->items[calls_entered(calls, *index)].is_accessor)
         return text;

@@ -22,7 +22,7 @@ typedef struct {
     bool sbrk_fails_with_null, sbrk_is_costly;
     const char *trace_folder, *bundled_folder; /* the first is NULL if the course has none */
     list_t traces;                             /* their names; none for all */
-    bool has_realloc;                          /* in its interface */
+    bool has_realloc;                          /* whether its interface has one that must work */
     bool has_weights;     /* whether a trace's header says what it counts for */
     list_t assumed;       /* the names of the facts that were assumed */
     list_t sources;       /* the absolute paths of the allocator's files */

@@ -24,7 +24,8 @@ baselines        lib/hooks baselines/book
 driver/run       lib/trace lib/scorecard lib/hooks memlib.h config.h
 driver/heap      driver/run
 driver/journal   driver/heap
-driver/analysis  driver/journal
+driver/fault     driver/journal
+driver/analysis  driver/fault
 driver/report    driver/analysis
 driver/cli       driver/report
 mdriver.c        driver/cli

@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "driver/journal/journal.h"
+#include "driver/fault/fault.h"
 #include "memlib.h"
 
 /* The second copy is not optimized, and reports each access, so it is many times slower. */
@@ -16,7 +16,7 @@ enum {
     OPS_KEPT = 300, /* a longer trace's journal starts only ... */
     OPS_BEFORE = 8, /* ... so many ops before the fault */
     PAGE_OPS = 100,
-    AGREEING_EVENTS = 5000,
+    FIRST_EVENTS = 5000,    /* whose writes are set beside a format */
     VALID_OPS_WATCHED = 500 /* for signs of 32 bits; the whole of a long trace would be slow */
 };
 
@@ -116,15 +116,12 @@ static journal_t *watch_locals(journal_t *seen, const score_options_t *options, 
     return matters ? record_again(seen, options, how) : seen;
 }
 
-/* Whether most of the writes in a trace's first ops are to a header, a footer or a link. */
-static bool writes_agree(const trace_t *trace, const score_options_t *options,
-                         const format_t *format) {
-    trace_t first_ops = *trace;
-    first_ops.op_count = size_min(trace->op_count, OPS_BEFORE);
-    journal_t *journal = journal_record(&first_ops, options, (recording_t){format, .keeps = true});
+/* Whether most of a journal's writes are to what a format has as a header, a footer or a link. */
+static bool writes_agree(journal_t *journal, const format_t *format) {
+    journal->how.format = format;
     state_t *state = state_start(journal);
     size_t writes = 0, agreeing = 0;
-    for (size_t i = 0; i < size_min(journal->count, AGREEING_EVENTS); i++) {
+    for (size_t i = 0; i < size_min(journal->count, FIRST_EVENTS); i++) {
         size_t offset = state_offset(journal->events[i].address);
         if (journal->events[i].kind != EVENT_WRITE || state_is_head(state, offset)) continue;
         state_seek(state, i);
@@ -132,8 +129,42 @@ static bool writes_agree(const trace_t *trace, const score_options_t *options,
         agreeing += state_has_role(state, offset);
     }
     state_free(state);
-    journal_free(journal);
     return writes && 3 * agreeing >= 2 * writes;
+}
+
+static bool guess_format(const journal_t *journal, format_t *format) {
+    word_write_t *writes = must_calloc(FIRST_EVENTS, sizeof *writes);
+    size_t count = 0, heap_size = 0;
+    for (size_t i = 0; i < size_min(journal->count, FIRST_EVENTS); i++) {
+        const event_t *event = &journal->events[i];
+        if (event->kind == EVENT_SBRK) heap_size = (size_t)event->value;
+        if (event->kind == EVENT_WRITE)
+            writes[count++] =
+                (word_write_t){state_offset(event->address), event->size, event->value, heap_size};
+    }
+    bool is_found = learn_from_writes(writes, count, format);
+    free(writes);
+    return is_found;
+}
+
+/* If a file fails too soon for its format to be learned, an older one or a guess may stand in. */
+static const format_t *format_for(const trace_t *trace, const score_options_t *options,
+                                  const format_t *older, format_t *guess) {
+    const format_t *format = learn_format(allocator_at(0), trace, options);
+    if (format->is_whole) return format;
+    trace_t first_ops = *trace;
+    first_ops.op_count = size_min(trace->op_count, OPS_BEFORE);
+    score_options_t once = options_for_copy(options->checks, PLAN_ONE_RUN, 0);
+    journal_t *journal = journal_record(&first_ops, &once, (recording_t){format, .keeps = true});
+    if (!format->known && older && older->known && writes_agree(journal, older))
+        format = older;
+    else if (guess_format(journal, guess) &&
+             (!format->known || (guess->link_count > format->link_count &&
+                                 guess->header == format->header && !format->previous_used.mask)) &&
+             writes_agree(journal, guess))
+        format = guess;
+    journal_free(journal);
+    return format;
 }
 
 static bool can_record(explanation_t *explanation, const score_options_t *options) {
@@ -157,10 +188,9 @@ explanation_t *explain_failure(const trace_t *trace, const result_t *result,
     if (!can_record(explanation, options)) return explanation;
     score_options_t again = options_for_copy(result->checks, PLAN_TWO_RUNS, result->elapsed);
     /* Where 64 bits stand in for 32, the judge has looked for those signs already. */
-    recording_t how = {.format = learn_format(allocator_at(0), trace, options),
+    recording_t how = {.format = format_for(trace, options, older, &explanation->guess),
                        .seeks_signs = sizeof(void *) == 8 && !course_get()->stands_in,
                        .locals = LOCALS_FILLED};
-    if (!how.format->known && older && writes_agree(trace, &again, older)) how.format = older;
     journal_t *seen = journal_record(trace, &again, how);
     explanation->reads_half = seen->signs.has_half_link;
     seen->how.seeks_signs = false; /* for the runs that follow this one's example */

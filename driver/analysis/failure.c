@@ -36,8 +36,8 @@ static result_t by_own_checks(const judgement_t *judged, size_t index, const sco
  * Our checks often stop nearer to the mistake than the course's do. So theirs is the fault to
  * report only if nobody has asked for ours, and if it shows when the trace is run alone.
  */
-void fault_find(const judgement_t *judged, size_t index, const explaining_t *explaining,
-                analysis_t *analysis) {
+void failure_find(const judgement_t *judged, size_t index, const explaining_t *explaining,
+                  analysis_t *analysis) {
     const result_t *result = &judged->traces[index];
     const leftover_t *leftover = judged->leftovers[index];
     const score_options_t *own = &explaining->run;
@@ -60,7 +60,7 @@ void fault_find(const judgement_t *judged, size_t index, const explaining_t *exp
     leftover_restore(analysis->needs_leftover ? leftover : NULL);
 }
 
-message_t fault_last_lines(const trace_t *trace, const result_t *fault, double timeout) {
+message_t failure_last_lines(const trace_t *trace, const result_t *fault, double timeout) {
     enum { CALLS_HEARD = 20 }; /* an allocator that prints in each call is slow to listen to */
     if (!*fault->printed.text || fault->stage == STAGE_TIMING) return (message_t){""};
     score_options_t again = score_options_to_repeat(fault, timeout_for(fault, timeout));

@@ -1,4 +1,4 @@
-#include "driver/journal/journal.h"
+#include "driver/fault/fault.h"
 
 finding_t finding_at(size_t event, size_t block) {
     return (finding_t){.event = event,
@@ -48,33 +48,32 @@ size_t finding_moment(const calls_t *calls, const violation_t *violation, size_t
     return is_after(own, related) ? own : related;
 }
 
-/* The last time in an op that a call which writes has read a link of a block, or NOWHERE. */
-static size_t link_reader(const state_t *state, const calls_t *calls, size_t block, size_t event) {
-    const format_t *format = &state->format;
-    for (size_t i = event; i > calls_at(calls, event)->op; i--)
-        for (size_t j = 0; calls->journal->events[i].kind == EVENT_READ && j < format->link_count;
-             j++)
-            if (state_offset(calls->journal->events[i].address) == block + format->links[j].at &&
-                !calls_at(calls, i)->is_search)
-                return i;
-    return NOWHERE;
-}
-
 finding_t finding_of_violation(state_t *state, const calls_t *calls, const violation_t *violation,
                                size_t event) {
     size_t other = NOWHERE, moment = finding_moment(calls, violation, event, &other),
            op = calls_at(calls, event)->op;
     bool is_written = is_after(moment, op);
-    finding_t finding =
-        finding_at(is_written ? moment : calls_last_line(calls, event), violation->block);
+    bool is_unset = violation->rule == RULE_LINK_TARGET && violation->word < state_reach() &&
+                    !is_after(calls_writer(calls, violation->word, event, false), op) &&
+                    violation->related - violation->block < format_free_bytes(&state->format);
+    /* The word was left as it was, so the call to show is the one that had the block. */
+    if (is_unset || !is_written) {
+        size_t handler =
+            is_unset ? handlers_linker(state, calls, violation->block, event) : NOWHERE;
+        moment = is_after(handler, op) ? handler
+                                       : handlers_last_given(state, calls, violation->block, event);
+    }
+    finding_t finding = finding_at(moment, violation->block);
     finding.words[0] = violation->word;
     finding.words[1] = violation->related;
     finding.blocks[1] = violation->word < state_reach() ? violation->word : violation->block;
-    if (violation->rule == RULE_LINK_TARGET && violation->related != NOWHERE)
+    if (violation->rule == RULE_LINK_TARGET && violation->related != NOWHERE && !is_unset)
         finding.blocks[0] = violation->related - state->format.size_at;
     /* A link to a block that is no longer free: some call may have tried to take it off. */
-    if (violation->rule == RULE_LINK_TARGET && !is_after(other, op))
-        other = link_reader(state, calls, finding.blocks[0], event);
+    size_t unlinker = violation->rule == RULE_LINK_TARGET && !is_unset
+                          ? handlers_unlinker(state, calls, finding.blocks[0], event)
+                          : NOWHERE;
+    if (unlinker != NOWHERE) other = unlinker;
     const call_t *call = calls_at(calls, finding.event);
     message_t when = finding_when(calls, event);
     if (is_after(other, op) && calls_at(calls, other) != call) finding.other = other;
@@ -82,12 +81,35 @@ finding_t finding_of_violation(state_t *state, const calls_t *calls, const viola
     /* Two links that disagree are both right by themselves, so it is no matter where they came
      * from. */
     if (violation->rule == RULE_LINK_BACK) finding.sources[0] = finding.sources[1] = NOWHERE;
-    if (finding.other == NOWHERE && is_written && call->has_returned)
+    if (finding.other == NOWHERE && is_written && !is_unset && call->has_returned)
         fail(&finding.text, "Since %s returned in %s, %s.",
              state_event(state, call->first, false).text, when.text, violation->text.text);
     else
         fail(&finding.text, "After %s, %s.%s", when.text, violation->text.text,
              finding.other == NOWHERE ? ""
                                       : " Two calls had a part in that, and either may be wrong.");
+    return finding;
+}
+
+/* A call that was asked to take the block off has done as it was told, so its caller is shown. */
+finding_t finding_of_lost_block(state_t *state, const calls_t *calls, size_t block, size_t event) {
+    const event_t *events = calls->journal->events;
+    size_t moment = handlers_linker(state, calls, block, event), drop = event;
+    while (drop && !(events[drop].kind == EVENT_WRITE &&
+                     format_leads_to(&state->format, events[drop].old, block) &&
+                     !format_leads_to(&state->format, events[drop].value, block)))
+        drop--;
+    if (drop && is_after(drop, calls_writer(calls, block + state->format.size_at, event, true))) {
+        const call_t *call = calls_at(calls, drop);
+        bool is_asked = handlers_is_given(state, call, block) &&
+                        calls_row(calls, call->first)->line &&
+                        calls_latest(calls, call->last, EVENT_SBRK) + 1 <= call->first;
+        moment = is_asked ? call->first : drop;
+    }
+    finding_t finding =
+        finding_at(moment == NOWHERE ? calls_last_line(calls, event) : moment, block);
+    finding.sources[0] = NOWHERE;
+    fail(&finding.text, "After %s, block %zu is free, but no free list leads to it.",
+         finding_when(calls, finding.event).text, block);
     return finding;
 }

@@ -1,4 +1,4 @@
-#include "driver/journal/journal.h"
+#include "driver/fault/fault.h"
 
 enum { GETTER_ROWS = 3, ACCESSOR_ROWS = 5, SETTER_ROWS = 8, SETTER_NUMBERS = 2 };
 
@@ -42,6 +42,7 @@ static size_t end_call(calls_t *calls, size_t index, size_t event) {
     call->is_search = call->has_returned && !call->writes && call->tests && call->numbers &&
                       !call->pointers && result->kind == EVENT_RETURN &&
                       result->type == MM_HOOK_POINTER;
+    call->is_active = call->writes || result->kind != EVENT_RETURN;
     call_t *outer = &calls->items[calls->rows[call->caller].call];
     outer->writes |= call->writes;
     outer->is_larger |= !call->is_accessor;

@@ -1,4 +1,4 @@
-#include "driver/journal/journal.h"
+#include "driver/fault/fault.h"
 
 /* The innermost call that has been running for long. */
 static size_t loop_test(const calls_t *calls) {
@@ -120,25 +120,6 @@ static finding_t about_neighbours(state_t *state, const calls_t *calls, size_t e
     return finding;
 }
 
-/* The block has been on no list since a word stopped leading to it, or since it became free. */
-static finding_t about_lost_block(state_t *state, const calls_t *calls, size_t block,
-                                  size_t event) {
-    const event_t *events = calls->journal->events;
-    violation_t violation = {RULE_TILING, block + state->format.size_at, NOWHERE, block,
-                             .text = {""}};
-    size_t moment = calls_writer(calls, violation.word, event, true), drop = event;
-    while (drop && !(events[drop].kind == EVENT_WRITE && events[drop].old != events[drop].value &&
-                     format_leads_to(&state->format, events[drop].old, block)))
-        drop--;
-    if (drop + 1 > moment + 1 && drop) {
-        violation.related = state_offset(events[drop].address);
-        moment = drop;
-    }
-    fail(&violation.text, "block %zu is free, but no free list leads to it", block);
-    return finding_of_violation(state, calls, &violation,
-                                moment == NOWHERE ? event : calls_op(calls, moment)->last);
-}
-
 /* The search is the last call that read the block's header, or else the last that found nothing. */
 static finding_t about_search(state_t *state, const calls_t *calls, const walk_t *walk,
                               size_t event) {
@@ -156,8 +137,12 @@ static finding_t about_search(state_t *state, const calls_t *calls, const walk_t
     bool is_reached = read > op && read > search->first && read < search->last;
     finding_t finding =
         finding_at(is_reached ? read : calls_last_line(calls, search->last), walk->start);
-    if (!is_reached && !search->has_returned) finding.event = search[1].first;
+    while (calls_at(calls, finding.event) != search &&
+           calls_at(calls, finding.event)->first > search->first)
+        finding.event = calls_at(calls, finding.event)->first;
     finding.sought = header;
+    finding.sources[0] = NOWHERE;
+    if (!is_reached) finding.other = handlers_linker(state, calls, walk->start, search->first);
     size_t request = (size_t)state->now.op.size;
     fail(&finding.text,
          "In %s, %s %s, although block %zu is free and its %zu bytes have room for this "
@@ -182,6 +167,6 @@ finding_t ending_explain_growth(state_t *state, const calls_t *calls) {
     free_lists_t lists = free_lists_read(&listing, 0);
     free_lists_free(&lists);
     return free_lists_are_known(&listing) && !*lists.holder.text
-               ? about_lost_block(state, calls, walk.start, event)
+               ? finding_of_lost_block(state, calls, walk.start, event)
                : about_search(state, calls, &walk, event);
 }

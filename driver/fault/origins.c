@@ -3,7 +3,7 @@
  * function, from the returns of the calls that it makes, and from the writes to the words that it
  * reads. Those are followed back in turn, so the nearest come first.
  */
-#include "driver/journal/journal.h"
+#include "driver/fault/fault.h"
 
 typedef struct {
     const calls_t *calls;

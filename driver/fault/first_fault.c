@@ -1,4 +1,4 @@
-#include "driver/journal/journal.h"
+#include "driver/fault/fault.h"
 
 /* Whether a word is read after an event, before it is written again. */
 static bool is_read_later(const journal_t *journal, size_t word, size_t event) {
@@ -70,7 +70,9 @@ static violation_t stale_pointer(const state_t *state, const calls_t *calls, siz
 static bool check_op(state_t *state, const calls_t *calls, size_t end, finding_t *finding) {
     const broken_rule_t *broken = &calls->journal->broken;
     state_seek(state, end + 1);
-    free_lists_t lists = free_lists_read(&state->now.listing, 0);
+    listing_t listing = state->now.listing;
+    listing.from = broken->violation.block;
+    free_lists_t lists = free_lists_read(&listing, 0);
     free_lists_free(&lists);
     size_t other = NOWHERE, earliest = NOWHERE;
     const violation_t *chosen = NULL;
@@ -97,8 +99,15 @@ static bool check_op(state_t *state, const calls_t *calls, size_t end, finding_t
         chosen = violation;
         earliest = moment;
     }
-    if (chosen) *finding = finding_of_violation(state, calls, chosen, end);
-    return chosen;
+    if (!chosen) return false;
+    /* The links of a block that is on no list are out of date, and the fault is that it is on none.
+     */
+    bool is_lost = chosen == &broken->violation && !lists.found.broken &&
+                   free_lists_are_known(&listing) && state->heads.count && !*lists.holder.text &&
+                   (chosen->rule == RULE_LINK_BACK || chosen->rule == RULE_LINK_TARGET);
+    *finding = is_lost ? finding_of_lost_block(state, calls, chosen->block, end)
+                       : finding_of_violation(state, calls, chosen, end);
+    return true;
 }
 
 /* ---- Reads and sums that are wrong in themselves ----------------------------------------------
@@ -140,7 +149,7 @@ static bool find_leftover(state_t *state, const calls_t *calls, finding_t *findi
  * A difference that wraps counts in the op of a fault, in a call that writes, as a search may well
  * work one out and ignore it. In an earlier op it counts if its line goes on to write to the heap.
  */
-static void find_wrap(const calls_t *calls, finding_t *finding) {
+static bool find_wrap(const calls_t *calls, finding_t *finding) {
     size_t op = calls_at(calls, finding->event)->op;
     for (size_t i = 0; i <= finding->event; i++) {
         const event_t *wrap = &calls->journal->events[i];
@@ -155,8 +164,37 @@ static void find_wrap(const calls_t *calls, finding_t *finding) {
         finding_say(finding, calls,
                     "works out %s, which is %td. As it is unsigned, it wraps to a huge number",
                     wrap->name, (ptrdiff_t)wrap->value);
-        return;
+        return true;
     }
+    return false;
+}
+
+/*
+ * The call of a fault may have been given a heap whose blocks no longer follow one another. If a
+ * call that has returned in this op left it so, that one is the first fault.
+ */
+static bool find_earlier_gap(state_t *state, const calls_t *calls, finding_t *finding) {
+    const format_t *format = &state->format;
+    size_t entry = calls_at(calls, finding->event)->first, last = NOWHERE;
+    if (!format->known) return false;
+    state_seek(state, entry);
+    walk_t walk = {format, state->now.listing.heap, format->first, 0};
+    while (format_next_block(&walk))
+        last = walk.start;
+    size_t header = last + format->size_at,
+           writer = last == NOWHERE ? NOWHERE : calls_writer(calls, header, entry, true);
+    if (walk.start == format_end(format, walk.heap) || writer + 1 <= calls_at(calls, entry)->op ||
+        calls_at(calls, writer)->last > entry ||
+        calls_writer(calls, walk.start + format->size_at, calls_op(calls, entry)->last, false) + 1 >
+            writer)
+        return false;
+    violation_t violation = {RULE_TILING, header, NOWHERE, last, {""}};
+    fail(&violation.text,
+         "the header of block %zu says size %zu, so the next header must be at offset %zu. No "
+         "header was written there",
+         last, walk.start - last, walk.start);
+    *finding = finding_of_violation(state, calls, &violation, entry);
+    return true;
 }
 
 /* ---- The first of all ------------------------------------------------------------------------ */
@@ -184,7 +222,8 @@ static bool find_false_statement(state_t *state, const calls_t *calls, finding_t
             return true;
         }
         if (counts_at_end(journal, op->last) && check_op(state, calls, op->last, finding)) {
-            find_wrap(calls, finding);
+            if (!find_earlier_gap(state, calls, finding) && find_wrap(calls, finding))
+                handlers_add(state, calls, finding);
             return true;
         }
     }
@@ -199,6 +238,8 @@ finding_t first_fault_find(state_t *state, const calls_t *calls, const finding_t
         find_false_statement(state, calls, &finding))
         return finding;
     if (journal->harm == HARM_GROWTH) return ending_explain_growth(state, calls);
-    if (!journal->in_checker) find_wrap(calls, &finding);
+    if (journal->in_checker || find_earlier_gap(state, calls, &finding)) return finding;
+    find_wrap(calls, &finding);
+    handlers_add(state, calls, &finding);
     return finding;
 }

@@ -2,7 +2,7 @@
  * A search, or a call that puts a block on a list, is known by what it reads and writes. Its name
  * plays no part.
  */
-#include "driver/journal/journal.h"
+#include "driver/fault/fault.h"
 
 enum { INSERT_EVENTS_MAX = 20000, FLAG_BITS = 7 };
 
@@ -137,9 +137,10 @@ static bool lists_twice(state_t *state, const calls_t *calls, const call_t *call
             !format_leads_to(&state->format, event_at(state, first)->value, insertion.block)))
         first--;
     if (first) finding->sources[0] = calls_at(calls, first)->first;
-    finding_say(finding, calls,
-                "puts block %zu on a free list, but it is already on that of %s. Nothing has taken "
-                "it off",
+    size_t unlinker = handlers_unlinker(state, calls, insertion.block, inner->first);
+    if (unlinker != NOWHERE && calls_at(calls, unlinker) != calls_at(calls, finding->event))
+        finding->other = unlinker;
+    finding_say(finding, calls, "puts block %zu on a free list, but it is already on that of %s",
                 insertion.block, lists.holder.text);
     return true;
 }
