@@ -44,7 +44,7 @@ static void try_version(void *data) {
 int older_try(const project_t *project, char *const *options) {
     const char *file = project->settings.mm, *now = textfile_read(file, NULL);
     const attempt_t attempts[] = {
-        {project, "The version that last passed here", cache_get(key_of(file), NULL), options},
+        {project, "Your last working version", cache_get(key_of(file), NULL), options},
         {project, "The version in git's HEAD", text_in_git(file), options}};
     for (size_t i = 0; now && i < sizeof attempts / sizeof *attempts; i++) {
         attempt_t attempt = attempts[i];

@@ -104,16 +104,15 @@ static void warn_of_checkers(const trial_t *trial) {
     }
 }
 
-/* The first part of the report is printed, up to its empty line, with the user's own lines. */
+/* The report is about the finished file, and gets the lines of the user's own. */
 static void try_random_traces(const trial_t *trial, const char *driver) {
     scorecard_t card = run_ops(trial, driver, "", "--try-random", NULL);
     char *report = text_replaced(card.random_warning, "mm.c:", must_format("%s:", trial->file));
     if (*report) {
         text_next_line(&report);
-        note("warning: %s fails a random trace of ours. That does not change its mark, and "
-             "`malloclab check` reports it in full",
+        note("warning: %s fails a random trace of ours. That does not change its mark",
              trial->mm->path);
-        for (char *line = NULL; (line = text_next_line(&report)) && *line;)
+        for (char *line = NULL; (line = text_next_line(&report));)
             fprintf(stderr, "%s\n", trial_as_own(trial, line));
     } else if (card.random_traces) {
         printf("ok: it passes %zu random traces, with odd sizes and blocks that shrink and grow\n",

@@ -39,6 +39,7 @@ const char *analysis_printed(const results_t *results) {
 
 const explanation_t *analysis_main_explanation(const results_t *results) {
     if (results->main != NOWHERE) return results->analyses[results->main].explanation;
+    if (results->random.analysis.explanation) return results->random.analysis.explanation;
     for (size_t i = 0; i < results->judged->count; i++)
         if (analysis_has_report(&results->analyses[i]) || analysis_unchecked(&results->analyses[i]))
             return results->analyses[i].explanation;
@@ -221,6 +222,9 @@ results_t analysis_explain(const judgement_t *judged, const explaining_t *explai
     if (explaining->tries_random && results.main == NOWHERE && judged->totals.valid &&
         !judged->totals.lucky && !has_report(&results) && judge_gives_mark(judged))
         results.random = random_traces_run(explaining->run.timeout);
+    if (explaining->shrinks && analysis_has_fault(&results.random.analysis))
+        results.shrunk =
+            shrunk_form(judged->allocator, &results.random.trace, &results.random.analysis);
     bool is_over = explaining->stops_at_fault && results.main != NOWHERE;
     for (size_t i = 0; i < judged->count; i++) {
         if (judged->traces[i].verdict == VERDICT_BAD_TRACE) continue;

@@ -101,13 +101,13 @@ static bool passes_at_32(const result_t *fault) {
 
 static char *about_word_size(const result_t *result, explanation_t *explanation, bool tries) {
     const course_t *course = course_get();
-    explanation->passes_at_32 =
-        tries && explanation->may_be_32 && course->retry_at_32 && passes_at_32(result);
+    bool is_tried = tries && explanation->may_be_32 && course->retry_at_32;
+    explanation->passes_at_32 = is_tried && passes_at_32(result);
     if (explanation->passes_at_32)
         return must_format("built for 32 bits, the file passes this trace. Here a pointer and a "
                            "size_t have 8 bytes, and there 4. If your course uses 32 bits, %s",
                            course->way_to_32);
-    if (!explanation->reads_half) return NULL;
+    if (!explanation->reads_half || is_tried) return NULL;
     return must_format("mm.c reads 8 bytes of which it had written only 4 as that word. Here a "
                        "pointer has 8 bytes. If the file was written for 32 bits, as the classic "
                        "handout is, %s",

@@ -63,15 +63,18 @@ static insertion_t insertion_in(state_t *state, const call_t *call) {
 /* A link that is given what a head has just held leads on from that head. */
 static void learn_from_insertion(state_t *state, const call_t *call, insertion_t insertion) {
     format_t *format = &state->format;
-    size_t head = state_offset(event_at(state, insertion.store)->address);
     if (insertion.links < format->link_count) return;
-    idmap_number(&state->heads, head);
+    for (const event_t *write = event_at(state, call->first); write <= event_at(state, call->last);
+         write++)
+        if (write->kind == EVENT_WRITE && format_leads_to(format, write->value, insertion.block) &&
+            state_is_head(state, state_offset(write->address)))
+            idmap_number(&state->heads, state_offset(write->address));
     for (size_t i = 0; i < format->link_count && !format->next_link; i++) {
         size_t write =
             write_between(state, insertion.block + format->links[i].at, call->first, call->last);
         const event_t *read = event_at(state, write - 1);
-        if (read->kind == EVENT_READ && state_offset(read->address) == head &&
-            read->value == event_at(state, write)->value && state_is_head(state, head))
+        if (read->kind == EVENT_READ && read->value == event_at(state, write)->value &&
+            idmap_find(&state->heads, state_offset(read->address)) < state->heads.count)
             format->next_link = i + 1;
     }
 }
@@ -140,7 +143,8 @@ static bool lists_twice(state_t *state, const calls_t *calls, const call_t *call
     size_t unlinker = handlers_unlinker(state, calls, insertion.block, inner->first);
     if (unlinker != NOWHERE && calls_at(calls, unlinker) != calls_at(calls, finding->event))
         finding->other = unlinker;
-    finding_say(finding, calls, "puts block %zu on a free list, but it is already on that of %s",
+    finding_say(finding, calls,
+                "puts block %zu on a free list, but it is already on the one that starts at %s",
                 insertion.block, lists.holder.text);
     return true;
 }

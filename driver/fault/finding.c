@@ -57,6 +57,7 @@ finding_t finding_of_violation(state_t *state, const calls_t *calls, const viola
                     !is_after(calls_writer(calls, violation->word, event, false), op) &&
                     violation->related - violation->block < format_free_bytes(&state->format);
     /* The word was left as it was, so the call to show is the one that had the block. */
+    if (violation->rule == RULE_MARKED_USED) is_written = false;
     if (is_unset || !is_written) {
         size_t handler =
             is_unset ? handlers_linker(state, calls, violation->block, event) : NOWHERE;
@@ -85,7 +86,10 @@ finding_t finding_of_violation(state_t *state, const calls_t *calls, const viola
         fail(&finding.text, "Since %s returned in %s, %s.",
              state_event(state, call->first, false).text, when.text, violation->text.text);
     else
-        fail(&finding.text, "After %s, %s.%s", when.text, violation->text.text,
+        fail(&finding.text, "%s %s, %s.%s",
+             calls->journal->events[calls_op(calls, event)->last].kind == EVENT_END ? "After"
+                                                                                    : "In",
+             when.text, violation->text.text,
              finding.other == NOWHERE ? ""
                                       : " Two calls had a part in that, and either may be wrong.");
     return finding;

@@ -69,7 +69,7 @@ static violation_t stale_pointer(const state_t *state, const calls_t *calls, siz
 /* Of the statements that are false when an op ends, the one that has been so for longest. */
 static bool check_op(state_t *state, const calls_t *calls, size_t end, finding_t *finding) {
     const broken_rule_t *broken = &calls->journal->broken;
-    state_seek(state, end + 1);
+    state_seek(state, end + (calls->journal->events[end].kind != EVENT_END));
     listing_t listing = state->now.listing;
     listing.from = broken->violation.block;
     free_lists_t lists = free_lists_read(&listing, 0);

@@ -66,7 +66,8 @@ size_t handlers_linker(const state_t *state, const calls_t *calls, size_t block,
             calls_at(calls, i)->last <= event)
             return i;
     }
-    return handlers_last_given(state, calls, block, end);
+    size_t given = handlers_last_given(state, calls, block, end);
+    return given > made && handlers_is_given(state, calls_at(calls, given), block) ? given : made;
 }
 
 size_t handlers_unlinker(const state_t *state, const calls_t *calls, size_t block, size_t event) {
@@ -124,7 +125,8 @@ void handlers_add(state_t *state, const calls_t *calls, finding_t *finding) {
             size_t offset = state_offset(calls->journal->events[at].address);
             finding->blocks[0] = finding->blocks[1] = offset;
             other = owner_of_word(state, calls, offset, at);
-            if (other != NOWHERE && calls_at(calls, other) == call) other = call->first;
+            if (other != NOWHERE && calls_at(calls, other) == call)
+                other = owner_of_word(state, calls, offset, call->first);
         }
     }
     if (other == NOWHERE) other = handlers_producer(calls, finding->event);

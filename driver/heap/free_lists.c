@@ -151,8 +151,13 @@ static bool links_back(const finder_t *finder, const step_on_list_t *step) {
         return true;
     size_t back = follow(finder, !finder->forward, step->block);
     if (step->from != NOWHERE) return back == step->from;
-    return back == NOWHERE || place_of(finder, back) == PLACE_OWN ||
-           (is_free(finder, back) && follow(finder, finder->forward, back) == step->block);
+    if (back == NOWHERE || place_of(finder, back) == PLACE_OWN) return true;
+    size_t last = step->block;
+    for (size_t left = finder->free_starts.count; left && last != back && is_free(finder, last);
+         left--)
+        last = follow(finder, finder->forward, last);
+    return last == back && is_free(finder, back) &&
+           follow(finder, finder->forward, back) == step->block;
 }
 
 static void add_wrong_back_link(char **text, finder_t *finder, const step_on_list_t *step) {
@@ -190,7 +195,7 @@ static void add_repeat(char **text, finder_t *finder, const step_on_list_t *step
     bool is_ring = is_own && step->block == step->head->first;
     const char *remark = is_own ? "again: a loop" : "also on another list";
     if (is_ring && finder->format.links_lead_back && links_back(finder, step))
-        remark = "the list is a ring";
+        remark = "the first again";
     text_add(text, " -> %zu (%s)", step->block, remark);
     if (!is_ring)
         message_add(add_violation(finder, step, RULE_LINK_TARGET, step->word, NOWHERE),

@@ -156,6 +156,7 @@ typedef struct {
     size_t run, op; /* where it ended */
     uintptr_t last_pc;
     bool in_checker, reads_unset;
+    bool is_refused;        /* whether its last call of mem_sbrk failed */
     growth_reason_t growth; /* if the heap was full, or grew, although it had room: why */
     unsigned widths; /* a bit for each size of heap access, and bit 0 for one that is unaligned */
     signs_t signs;

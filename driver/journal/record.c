@@ -358,6 +358,7 @@ static void *grow(long incr, uintptr_t pc) {
         keep_at(pc, (event_t){EVENT_SBRK, .size = (size_t)incr, .value = now.heap_size});
     if (incr > 0) check_growth((size_t)incr > mem_get_limit() - now.heap_size);
     void *start = mem_sbrk_wide(incr);
+    now.journal->is_refused = mem_heapsize() == now.heap_size;
     growth->value = now.heap_size = mem_heapsize();
     return start;
 }

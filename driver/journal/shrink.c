@@ -319,7 +319,7 @@ static void start_afresh(shrinker_t *shrinker, double effort) {
         is_found = attempt(shrinker, ops_of(shrinker, &trace));
         trace_free(&trace);
     }
-    if (is_found) reduce(shrinker, effort);
+    if (is_found) reduce(shrinker, 2 * effort);
     bool is_shorter = shrinker->best.count < first.count;
     free(is_shorter ? first.items : shrinker->best.items);
     if (!is_shorter) shrinker->best = first;
@@ -346,8 +346,8 @@ trace_t shrink_trace(const allocator_t *allocator, const trace_t *trace, const r
     shrinker.best = ops_of(&shrinker, &first_ops);
     /* The failure may need realloc of NULL. */
     shrinker.mends_resizes = attempt(&shrinker, copy_of(shrinker.best));
-    if (failure->verdict == VERDICT_OUT_OF_HEAP && shrinker.wanted.rule == RULES)
-        inflate(&shrinker);
+    bool has_filled = failure->verdict == VERDICT_OUT_OF_HEAP || (seen && seen->is_refused);
+    if (has_filled && shrinker.wanted.rule == RULES) inflate(&shrinker);
     reduce(&shrinker, effort * (shrinker.wanted.rule == RULES ? 1 : 0.6));
     if (shrinker.best.count > 2 * FEW) start_afresh(&shrinker, fmin(effort, 1) / 2);
     shrinker.needs_failure = false;

@@ -187,9 +187,6 @@ message_t state_place(const state_t *state, uintptr_t address) {
     size_t start = 0, offset = state_offset(address);
     role_t role = role_of(state, offset, false, &start);
     message_t text = format_text_variable(&state->now.listing, offset);
-    size_t later = 0; /* a footer may be written before the header that it belongs to */
-    if (role == ROLE_FOOTER && role_in(&state->after.listing, offset, false, &later) == role)
-        start = later;
     if (role >= ROLE_LINK)
         fail(&text, "%s of %zu", format_text_link(&state->format, role - ROLE_LINK), start);
     else if (role)
@@ -240,6 +237,16 @@ static message_t call_text(const state_t *state, size_t index) {
     return text;
 }
 
+/* A footer may be written before the header that it belongs to. */
+static message_t written_place(const state_t *state, const event_t *write) {
+    size_t offset = state_offset(write->address), start = 0;
+    message_t text = state_place(state, write->address);
+    if (role_in(&state->after.listing, offset, false, &start) == ROLE_FOOTER &&
+        format_header(&state->format, state->after.listing.heap, start) == write->value)
+        fail(&text, "footer of %zu", start);
+    return text;
+}
+
 message_t state_event(state_t *state, size_t index, bool with_old) {
     const event_t *event = &state->journal->events[index];
     message_t text = {""};
@@ -252,7 +259,7 @@ message_t state_event(state_t *state, size_t index, bool with_old) {
     case EVENT_TEST: fail(&text, event->value ? "true" : "false"); break;
     case EVENT_LIBC: fail(&text, "libc gives 0x%" PRIxPTR, event->address); break;
     case EVENT_WRITE:
-        fail(&text, "%s = %s", state_place(state, event->address).text,
+        fail(&text, "%s = %s", written_place(state, event).text,
              state_word(state, event->address, event->size, event->value).text);
         if (with_old && event->old != event->value)
             message_add(&text, " (was %s)",

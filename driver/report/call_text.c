@@ -159,7 +159,7 @@ static bool print_call(screen_t *screen, size_t event, const char *title, const 
         fputs(" ran these lines", out);
     bool has_mark =
         row_text_is_at_issue(screen->explanation, calls_row(&screen->explanation->calls, event));
-    fputs(has_mark && rows.count == all.count ? " (> wrote a word in question):\n" : ":\n", out);
+    fputs(has_mark && rows.count == all.count ? " (> wrote one of those words):\n" : ":\n", out);
     print_lines(screen, &rows, out);
     return rows.count < all.count;
 }

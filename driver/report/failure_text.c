@@ -209,7 +209,7 @@ char *failure_text_random(const results_t *results) {
         return text;
     }
     fault_text_t parts = fault_text(analysis->explanation, NULL);
-    text_add(&text, "%s%s\n%s", parts.start, parts.lines, parts.heap);
+    text_add(&text, "%s%s", parts.start, parts.lines);
     fault_text_free(&parts);
     return text;
 }

@@ -2,7 +2,7 @@
 
 bool shrunk_write(const outfile_t *output, const results_t *results) {
     message_t why;
-    if (results->main == NOWHERE) {
+    if (results->main == NOWHERE && !results->shrunk.op_count) {
         note("no trace failed, so there is nothing to shrink");
         return true;
     }
@@ -10,7 +10,9 @@ bool shrunk_write(const outfile_t *output, const results_t *results) {
         note("%s: %s", output->path, why.text);
         return false;
     }
-    note("shrunk %zu ops to %zu, and saved them in %s", results->judged->traces[results->main].ops,
+    note("shrunk %zu ops to %zu, and saved them in %s",
+         results->main == NOWHERE ? results->random.trace.op_count
+                                  : results->judged->traces[results->main].ops,
          results->shrunk.op_count, output->path);
     return true;
 }
