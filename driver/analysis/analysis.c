@@ -102,13 +102,7 @@ static bool is_starter(const analysis_t *analysis) {
     for (size_t line = 1; source_line(line).number; line++)
         has_steps =
             has_steps || strstr(source_line(line).text, "What to build next, in this order.");
-    const calls_t *calls = &explanation->calls;
-    for (const call_t *op = calls->items; op < calls->items + calls->count; op++) {
-        size_t number = op->caller == NOWHERE ? calls->journal->events[op->first].size : 0;
-        if (number && explanation->small.ops[number - 1].kind == OP_FREE && op->writes)
-            return false;
-    }
-    return has_steps;
+    return has_steps && ending_idle_free(&explanation->calls);
 }
 
 static void report_fault(const trace_t *trace, const explaining_t *explaining, bool is_main,

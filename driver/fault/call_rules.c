@@ -144,7 +144,7 @@ static bool lists_twice(state_t *state, const calls_t *calls, const call_t *call
     if (unlinker != NOWHERE && calls_at(calls, unlinker) != calls_at(calls, finding->event))
         finding->other = unlinker;
     finding_say(finding, calls,
-                "puts block %zu on a free list, but it is already on the one that starts at %s",
+                "puts block %zu on a free list, but it is on one already, which %s leads to",
                 insertion.block, lists.holder.text);
     return true;
 }

@@ -86,6 +86,18 @@ finding_t ending_find(const calls_t *calls) {
     return finding;
 }
 
+const call_t *ending_idle_free(const calls_t *calls) {
+    const journal_t *journal = calls->journal;
+    const call_t *idle = NULL;
+    for (const call_t *op = calls->items; op + 1 < calls->items + calls->count; op++) {
+        size_t number = op->caller == NOWHERE ? journal->events[op->first].size : 0;
+        if (!number || journal->trace->ops[number - 1].kind != OP_FREE) continue;
+        if (op->writes || calls_latest(calls, op->last, EVENT_WRITE) != NOWHERE) return NULL;
+        if (!idle && op[1].caller != NOWHERE) idle = op + 1;
+    }
+    return idle;
+}
+
 /* ---- A heap that grows although it has room -------------------------------------------------- */
 
 static bool is_free(const walk_t *walk) {

@@ -136,6 +136,9 @@ bool call_rules_check(state_t *state, const calls_t *calls, const call_t *call, 
 
 finding_t ending_find(const calls_t *calls);
 
+/* The first call of free, if no such call has written anything; or else NULL. */
+const call_t *ending_idle_free(const calls_t *calls);
+
 /* For HARM_GROWTH: why the room that the heap had was not used. */
 finding_t ending_explain_growth(state_t *state, const calls_t *calls);
 

@@ -238,6 +238,19 @@ finding_t first_fault_find(state_t *state, const calls_t *calls, const finding_t
         find_false_statement(state, calls, &finding))
         return finding;
     if (journal->harm == HARM_GROWTH) return ending_explain_growth(state, calls);
+    const call_t *idle =
+        journal->result.verdict == VERDICT_OUT_OF_HEAP ? ending_idle_free(calls) : NULL;
+    if (idle) {
+        finding = finding_at(calls_last_line(calls, idle->last), NOWHERE);
+        fail(&finding.text,
+             "In %s, %s, at %s:%" PRIu64
+             ", writes nothing, so nothing says that the block is free.",
+             finding_when(calls, idle->first).text, state_event(state, idle->first, false).text,
+             path_file_name(source_path()), journal->events[idle->first].value);
+        if (!calls_row(calls, finding.event)->line) finding.event = ending->event;
+        finding.sources[0] = NOWHERE;
+        return finding;
+    }
     if (journal->in_checker || find_earlier_gap(state, calls, &finding)) return finding;
     find_wrap(calls, &finding);
     handlers_add(state, calls, &finding);

@@ -203,6 +203,33 @@ static bool merge_blocks(shrinker_t *shrinker) {
     return shrinker->best.count < before;
 }
 
+/* The same for all ops before an allocation: one block may take up the room that they did. */
+static bool replace_first_ops(shrinker_t *shrinker) {
+    enum { GRAIN = 4, EXTRA_MAX = 32, CUTS_MAX = 12 };
+    size_t before = shrinker->best.count, cuts = 0;
+    if (before <= FEW || shrinker->best.items[0].kind != OP_ALLOC || !may_go_on(shrinker))
+        return false;
+    trace_t trace = trace_of(shrinker->best);
+    history_t *history = score_new_history(&trace);
+    result_t result = score_trace(shrinker->allocator, &trace, NULL, &shrinker->options, history);
+    shrinker->effort_left -= shrink_effort_of(&trace, &result, NULL);
+    for (size_t cut = history->count;
+         cut-- > 2 && shrinker->best.count == before && cuts < CUTS_MAX;) {
+        size_t room = history->placements[cut].offset - history->placements[0].offset;
+        if (shrinker->best.items[cut].kind == OP_FREE || room > mem_get_limit()) continue;
+        cuts++;
+        for (size_t extra = 0; extra <= EXTRA_MAX && extra < room && shrinker->best.count == before;
+             extra += GRAIN) {
+            ops_t ops = without(shrinker, 1, cut - 1, false);
+            ops.items[0].size = room - extra;
+            attempt(shrinker, ops);
+        }
+    }
+    score_free_history(history, &trace);
+    trace_free(&trace);
+    return shrinker->best.count < before;
+}
+
 /* Larger blocks use the heap up in fewer ops. */
 static void inflate(shrinker_t *shrinker) {
     for (bool alike = true; alike && shrinker->best.count > 1;) {
@@ -301,8 +328,8 @@ static ops_t ops_of(shrinker_t *shrinker, const trace_t *trace) {
 
 static void reduce(shrinker_t *shrinker, double effort) {
     allow(shrinker, effort);
-    while (drop_stretches(shrinker) || merge_blocks(shrinker) || simplify_sizes(shrinker) ||
-           shake(shrinker))
+    while (replace_first_ops(shrinker) || drop_stretches(shrinker) || merge_blocks(shrinker) ||
+           simplify_sizes(shrinker) || shake(shrinker))
         continue;
 }
 
