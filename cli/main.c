@@ -106,7 +106,7 @@ static const command_t commands[] = {
      driver_score, RUNS | TAKES_SCORE, 0, ANY},
     {"why", "[TRACE...]", "the first failure in full; if there is none, the three largest gains",
      driver_why, RUNS | TAKES_WHY | TAKES_AUDIT | TAKES_FORCE, 0, ANY},
-    {"check", "[TRACE...]", "check the heap after every op", driver_check,
+    {"check", "[TRACE...]", "check the heap after every op, and run random traces", driver_check,
      RUNS | TAKES_CHECK | TAKES_FORCE, 0, ANY},
     {"show", "TRACE OP", "the blocks and the free lists after that op", driver_show, RUNS, 2, 2},
     {"diff", "[OLD]", "before and after; OLD is a file or a commit, and HEAD by default", do_diff,

@@ -141,7 +141,8 @@ static bool lists_twice(state_t *state, const calls_t *calls, const call_t *call
         first--;
     if (first) finding->sources[0] = calls_at(calls, first)->first;
     size_t unlinker = handlers_unlinker(state, calls, insertion.block, inner->first);
-    if (unlinker != NOWHERE && calls_at(calls, unlinker) != calls_at(calls, finding->event))
+    if (unlinker != NOWHERE && unlinker > first &&
+        calls_at(calls, unlinker) != calls_at(calls, finding->event))
         finding->other = unlinker;
     finding_say(finding, calls,
                 "puts block %zu on a free list, but it is on one already, which %s leads to",

@@ -120,6 +120,7 @@ static finding_t about_neighbours(state_t *state, const calls_t *calls, size_t e
     size_t moment = first + 1 > second + 1 ? first : second; /* either may be NOWHERE */
     size_t end = moment == NOWHERE ? event : calls_op(calls, moment)->last;
     finding_t finding = finding_of_violation(state, calls, &violation, end);
+    finding.sources[0] = finding.sources[1] = NOWHERE;
     /* A call that has looked at the neighbour since then was the one that could merge them. */
     for (size_t i = end; finding.other == NOWHERE && i > finding.event; i--) {
         size_t offset = state_offset(calls->journal->events[i].address);

@@ -150,12 +150,18 @@ static bool guess_format(const journal_t *journal, format_t *format) {
 /* If a file fails too soon for its format to be learned, an older one or a guess may stand in. */
 static const format_t *format_for(const trace_t *trace, const score_options_t *options,
                                   const format_t *older, format_t *guess) {
+    static const format_t unknown = {.why_not = {"it fails too soon to tell"}};
     const format_t *format = learn_format(allocator_at(0), trace, options);
     if (format->is_whole) return format;
     trace_t first_ops = *trace;
     first_ops.op_count = size_min(trace->op_count, OPS_BEFORE);
     score_options_t once = options_for_copy(options->checks, PLAN_ONE_RUN, 0);
     journal_t *journal = journal_record(&first_ops, &once, (recording_t){format, .keeps = true});
+    /* The heaps that it was learned from all followed mm_init. If that one does not fit, it is
+     * wrong. */
+    if (journal->broken.is_real && !journal->broken.op &&
+        VITAL_RULES >> journal->broken.violation.rule & 1)
+        format = &unknown;
     if (!format->known && older && older->known && writes_agree(journal, older))
         format = older;
     else if (guess_format(journal, guess) &&

@@ -77,14 +77,22 @@ finding_t finding_of_violation(state_t *state, const calls_t *calls, const viola
     if (unlinker != NOWHERE) other = unlinker;
     const call_t *call = calls_at(calls, finding.event);
     message_t when = finding_when(calls, event);
-    if (is_after(other, op) && calls_at(calls, other) != call) finding.other = other;
+    bool is_init = !calls->journal->events[op].size && !calls_row(calls, call->first)->line;
+    /* If the earlier call wrote both words, the statement was true until the later one came. */
+    size_t before = calls_writer(calls, state_offset(calls->journal->events[moment].address),
+                                 moment - 1, false);
+    bool is_clear = is_written && unlinker == NOWHERE && is_after(other, op) && before != NOWHERE &&
+                    calls_at(calls, before) == calls_at(calls, other) &&
+                    violation->rule == RULE_FOOTER;
+    if (is_after(other, op) && calls_at(calls, other) != call && !is_clear) finding.other = other;
     finding.sources[1] = is_after(other, op) ? other : NOWHERE;
     /* Two links that disagree are both right by themselves, so it is no matter where they came
      * from. */
     if (violation->rule == RULE_LINK_BACK) finding.sources[0] = finding.sources[1] = NOWHERE;
     if (finding.other == NOWHERE && is_written && !is_unset && call->has_returned)
-        fail(&finding.text, "Since %s returned in %s, %s.",
-             state_event(state, call->first, false).text, when.text, violation->text.text);
+        fail(&finding.text, "Since %s returned%s%s, %s.",
+             state_event(state, call->first, false).text, is_init ? "" : " in ",
+             is_init ? "" : when.text, violation->text.text);
     else
         fail(&finding.text, "%s %s, %s.%s",
              calls->journal->events[calls_op(calls, event)->last].kind == EVENT_END ? "After"

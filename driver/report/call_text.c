@@ -4,7 +4,11 @@
  */
 #include "driver/report/report.h"
 
-enum { SOURCE_LINES = 14, SHOWN_MAX = 256 };
+enum {
+    SOURCE_LINES = 14,
+    EARLIER_LINES = 4, /* of those, from the ops before the fault's */
+    SHOWN_MAX = 256
+};
 
 /* Some rows, with one for each line. */
 typedef struct {
@@ -126,11 +130,18 @@ static rows_t fit_origins(screen_t *screen, const origins_t *origins) {
     const row_t *inner = &calls->rows[calls->row_of[screen->explanation->fault.event]];
     rows_t rows = {0};
     if (inner->line && make_room(screen, inner, 0)) add_in_order(&rows, inner);
-    for (int takes_any = 0; takes_any < 2; takes_any++)
-        for (size_t i = 0; i < origins->count; i++)
-            if ((takes_any || older_has_changed(screen->older, origins->rows[i]->line)) &&
-                make_room(screen, origins->rows[i], 0))
-                add_in_order(&rows, origins->rows[i]);
+    size_t op = calls_at(calls, screen->explanation->fault.event)->op, earlier = 0;
+    for (int takes_any = 0; takes_any < 2; takes_any++) {
+        for (size_t i = 0; i < origins->count; i++) {
+            const row_t *row = origins->rows[i];
+            bool is_earlier = row->first < op,
+                 is_wanted = takes_any ? !is_earlier || earlier < EARLIER_LINES
+                                       : older_has_changed(screen->older, row->line);
+            if (!is_wanted || !make_room(screen, row, 0)) continue;
+            add_in_order(&rows, row);
+            earlier += is_earlier;
+        }
+    }
     return rows;
 }
 

@@ -89,12 +89,12 @@ static void write_report(const results_t *results, size_t index, bool is_brief, 
     if (has_report) fputs(text.start, out);
     if (has_report && !is_brief) fputs(text.lines, out);
     if (!leads) write_hints(analysis, out);
-    if (!is_brief || !has_report) write_other_fault(verdict, analysis, out);
+    if (!is_brief) write_other_fault(verdict, analysis, out);
     write_error(&analysis->fault, index, true, out);
     if (analysis->explanation && !has_report)
         paragraph_write(out, 2, "no line of %s is shown: %s", path_file_name(source_path()),
                         analysis->explanation->why_not.text);
-    if (!is_brief) write_last_lines(&analysis->last_lines, out);
+    write_last_lines(&analysis->last_lines, out);
     if (has_report && !is_brief) fprintf(out, "\n%s", text.heap);
     fault_text_free(&text);
 }
@@ -144,7 +144,8 @@ void failure_text_print(const results_t *results, const printing_t *printing) {
     const allocator_t *allocator = results->judged->allocator;
     const analysis_t *analysis = &results->analyses[results->main];
     const result_t *fault = &analysis->fault;
-    bool has_report = analysis_has_report(analysis), is_brief = printing->is_brief && has_report;
+    bool has_report = analysis_has_report(analysis),
+         is_brief = printing->is_brief && has_report && !analysis->is_from_leftover;
     write_report(results, results->main, is_brief, stdout);
     if (is_brief) {
         char *trace = text_quoted(fault->path);

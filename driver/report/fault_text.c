@@ -114,26 +114,26 @@ static void print_before_and_after(const explanation_t *explanation, FILE *out) 
 
 /* ---- The callers, and the changes ------------------------------------------------------------ */
 
-static void add_chain(char **text, const explanation_t *explanation, const call_t *call) {
-    const row_t *caller = calls_row(&explanation->calls, call->first);
+/* Each part is a call with the words that lead up to it, so that no line breaks inside one. */
+static void add_chain(list_t *parts, const explanation_t *explanation, const call_t *call) {
+    const calls_t *calls = &explanation->calls;
+    const row_t *caller = calls_row(calls, call->first);
     if (caller->line) {
-        const call_t *outer = &explanation->calls.items[caller->call];
-        add_chain(text, explanation, outer);
-        text_add(text,
-                 calls_row(&explanation->calls, outer->first)->line ? ", which at %s:%zu called "
-                                                                    : ", at %s:%zu, called ",
-                 path_file_name(source_path()), caller->line);
+        add_chain(parts, explanation, &calls->items[caller->call]);
+        text_add(&parts->items[parts->count - 1], ",");
+        list_take(parts,
+                  must_format(parts->count > 1 ? "which at %s:%zu called" : "at %s:%zu, called",
+                              path_file_name(source_path()), caller->line));
     }
-    text_add(text, "%s", state_event(explanation->state, call->first, false).text);
+    list_add(parts, state_event(explanation->state, call->first, false).text);
 }
 
 static void print_chain(const explanation_t *explanation, FILE *out) {
-    const call_t *call = calls_at(&explanation->calls, explanation->fault.event);
-    char *chain = NULL;
-    if (!calls_row(&explanation->calls, call->first)->line) return;
-    add_chain(&chain, explanation, call);
-    paragraph_write(out, 0, "%s.", chain);
-    free(chain);
+    list_t parts = {0};
+    add_chain(&parts, explanation, calls_at(&explanation->calls, explanation->fault.event));
+    text_add(&parts.items[parts.count - 1], ".");
+    if (parts.count > 1) row_text_wrap(0, 2, &parts, "", out);
+    list_free(&parts);
 }
 
 /* Some lines as "line 3" or "lines 3, 7-9". Returns NULL if there are none. */

@@ -56,7 +56,7 @@ prints_in_order "warning: mm.c:$(line_of next_blok): this line uses next_blok.*d
 edit explicit '' 'static void checkheap(void) { next_blok(head); }' '    coalesce(ptr);' '    coalesce((char *)ptr + 8);'
 lab why --mm "$mine"
 exits 1
-prints 'The lines that led there'
+prints ' ran these'
 finish "an unused checker that does not link costs neither a mark nor a report"
 
 edit explicit '    coalesce(ptr);' '    coalesse(ptr);'

@@ -125,7 +125,7 @@ lab score
 exits 1
 prints '^mm.c fails .* scores 0/100'
 prints '^That is at 64 bits, and the course uses 32'
-prints '^The lines that led there'
+prints '^Since unlink_block.* returned in op '
 lab handin
 exits 2
 finish "a mistake that has nothing to do with the word size still fails"

@@ -27,14 +27,14 @@ lab why --mm "$mine" --timeout 0.3 --page "$tmp/fault.html" sed
 drive "$tmp/fault.html" "$steer"'
     say("opens " + text("now") + " | " + text("lists")); say("images " + document.images.length);
     say("comment " + text("source").includes("<img src=x"));
-    [...document.querySelectorAll(".free button")].find(word => word.innerText.startsWith("link 2")).click(); say("writes " + text("writes"));
+    [...document.querySelectorAll(".free button")].find(word => word.innerText.startsWith("prev link")).click(); say("writes " + text("writes"));
     press("W"); say("write " + text("now") + " | " + text("stack") + " | " + document.querySelector("#source .current").dataset.number);
     const before = text("now"); press("ArrowLeft"); press("ArrowRight"); say("returns " + (text("now") === before));
     click("op-back"); say("op " + text("now")); click("call-next"); say("call " + text("stack"));'
-prints '^opens op [0-9].* has returned \| .*its back link is'
+prints '^opens op [0-9].* has returned \| .*its prev link'
 prints '^images 0$'
 prints '^comment true$'
-prints '^writes .*the latest write first.*line [0-9]+: link 2 of'
+prints '^writes .*the latest write first.*line [0-9]+: prev link of'
 prints '^write op [0-9].*, line ([0-9]+): .* \| mm_[a-z]+\(.* \| \1$'
 prints '^returns true$'
 prints '^op op [0-9].* begins$'

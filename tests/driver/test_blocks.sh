@@ -59,7 +59,7 @@ run "$driver" --blocks 4 -f "$tmp/lost.rep"
 prints '^  free, but on no list: [0-9]+$'
 sed 's/f 0/f 1/' "$tmp/lost.rep" >"$tmp/loop.rep"
 run "$driver" --blocks 4 -f "$tmp/loop.rep"
-prints '^  the head at [0-9]+ -> [0-9]+ -> [0-9]+ \(again: a loop\)$'
+prints '^  heads\[[0-9]+\] -> [0-9]+ -> [0-9]+ \(again: a loop\)$'
 finish "heads in the heap are found, and a block on no list and a loop are marked"
 
 edit implicit '*header(block) = (uint32_t)size | allocated;' '*header(block) = (uint32_t)size / 8 | allocated << 31;' \
@@ -89,7 +89,7 @@ edit implicit '    if (block) place(block, size);' '    if (block) place(block, 
 make_apart MM="$mine" "$driver"
 printf 'a 0 5000\n' >"$tmp/rare.rep"
 run "$driver" --check -g -f "$tmp/rare.rep"
-prints_in_order "warning: .*the footer at offset [0-9]+ holds 0x9.*mine.c:$(line_of 'bytes == 5000') .*correct:1"
+prints_in_order "warning: .*its[| ]+footer,[| ]+at[| ]+offset[| ]+[0-9]+,[| ]+is[| ]+\"size[| ]+8,[| ]+used\".*mine.c:$(line_of 'bytes == 5000') .*correct:1"
 finish "a broken invariant in a valid run is a warning"
 
 exact='size > CHUNK ? size : CHUNK'

@@ -7,18 +7,18 @@ driver=$tmp/build/mdriver
 churn="-f $tmp/churn.rep"
 
 edit explicit 'if (next) links(next)->prev = prev;' 'if (next && prev) links(next)->prev = prev;'
-shows 'if (next && prev)' 'These [0-9] ops are enough.*After op [0-9], a link of the free block at offset [0-9]+ must' $churn --shrink "$tmp/small.rep"
+shows 'if (next && prev)' 'These [0-9] ops are enough.*Since unlink_block\(block 12\) returned in op [0-9], head leads to block [0-9]+, but the prev link of that block leads to block 12' $churn --shrink "$tmp/small.rep"
 prints 'if \(next && prev\).* false, so it wrote nothing'
-prints '^  free list after op [0-9]: head -> [0-9]+ \(its back link is [0-9]+\)'
-prints '^  op [0-9], f [0-9]: mm_free\(block [0-9]+\)|^  op [0-9], a [0-9] [0-9]+: mm_malloc\([0-9]+\)'
-prints ': unlink_block\(block|unlink_block\(block [0-9]+\)$'
+prints_in_order '\| +head -> 12 <-> [0-9]+\|  after it: +head -> [0-9]+ \(its prev link leads to block 12\)'
+prints '^mm_malloc\([0-9]+\), at mine.c:[0-9]+, called place\(block 12, [0-9]+\), which at mine.c:[0-9]+ called'
+expect [ "$(grep -c '^ [ >]mine.c:' "$tmp/out")" = 4 ] # all that unlink_block ran, and no more
 expect is_classic "$tmp/small.rep"
 run "$driver" -a --timeout 0.3 -f "$tmp/small.rep"
 exits 1
 finish "a link that was not updated: the lists, the line that wrote nothing, and a short trace that fails too"
 
 run "$driver" -a --timeout 0.3 $churn $churn $churn
-expect [ "$(grep -c 'The lines that led there' "$tmp/out")" = 1 ]
+expect [ "$(grep -c ' ran these lines' "$tmp/out")" = 1 ]
 expect [ "$(tail -n 4 "$tmp/out" | grep -c '^ERROR \[trace [12], line [0-9]*\]: ')" = 2 ]
 finish "one report is printed, and a line for each other trace"
 
@@ -29,7 +29,7 @@ finish "--json has a line for each failure, and --plot draws a failed trace"
 
 run "$driver" -a --timeout 0.3 --page "$tmp/page.html" $churn
 warns 'wrote .*page.html'
-expect grep -q '"summary": "After op' "$tmp/page.html"
+expect grep -q '"summary": "Since unlink_block' "$tmp/page.html"
 echo '<!DOCTYPE html><p>my own page' >"$tmp/own.html"
 for option in --page --plot; do
     run "$driver" -a $option "$tmp/own.html" $churn
@@ -41,7 +41,7 @@ finish "a page replaces one of ours, and no other"
 
 edit explicit '    coalesce(ptr);' '    char *merged = coalesce(ptr);
     if (merged != ptr) insert(merged);'
-shows 'insert(merged)' 'again: a loop.*insert\(block [0-9]+\).*insert\(block [0-9]+\)' $churn
+shows 'insert(merged)' 'in mm_free puts block [0-9]+ on a free list, but it is on one already.*insert\(block [0-9]+\).*insert\(block [0-9]+\)' $churn
 finish "a block that is listed twice"
 
 edit implicit 'block = next_block(block))' 'block = size < 300 ? next_block(block) : block)'
@@ -53,7 +53,7 @@ shows 'memcpy(q' 'mine.c:[0-9]+ in mm_realloc copies [0-9]+ bytes. Then: realloc
 finish "a short copy"
 
 edit implicit 'if (!is_allocated(block) && size_of' 'if (!(*(uint32_t *)block & 1) && size_of'
-shows '(uint32_t *)block & 1' 'in find_fit reads the word at offset [0-9]+, (in a live payload|which mm.c has never)' $churn
+shows '(uint32_t *)block & 1' '& 1\) && size_of\(block\) >= size\) return block; reads offset [0-9]+, (in a live payload|which the allocator has never)' $churn
 finish "a payload that is read as a tag"
 
 edit implicit 'set_tags(next_block(block), rest, 0);' 'set_tags(next_block(block), rest + 8, 0);'
@@ -61,16 +61,20 @@ shows 'rest + 8' 'in place writes 4 bytes at offset [0-9]+, and so outside the h
 finish "a write past the break is put down to the line that called the helper"
 
 edit implicit '&& size_of(block) >= size' '&& size_of(block) + 64 >= size'
-shows '+ 64 >= size' 'in find_fit finds its condition true, and the function returns block [0-9]+\. In op [0-9]+, mine.c:[0-9]+ in place works out size_of\(block\) - size, which is -[0-9]+\. As it is unsigned' $churn
-finish "a difference that wraps, after the line that chose the block"
+shows '+ 64 >= size' 'in find_fit returns block [0-9]+, which is too small\. It has [0-9]+ bytes, and a request of [0-9]+ needs at least' $churn
+finish "a search that returns too small a block"
+
+edit implicit 'size_t rest = size_of(block) - size;' 'size_t rest = size - size_of(block);'
+shows 'rest = size - size_of' 'in place works out size - size_of\(block\), which is -[0-9]+\. As it is unsigned' $churn
+finish "a difference that wraps"
 
 edit implicit 'mem_sbrk((int)size)' 'mem_sbrk((int)size - 8)'
-shows 'size - 8' 'asks mem_sbrk for 4088 bytes. The heap then ends at offset 4104\..* outside the heap' $churn
+shows 'size - 8' 'outside the heap.*mem_sbrk\(4088\) moves the break to 4104' $churn
 finish "a write past the break comes with the heap's last growth"
 
 edit implicit '    void *moved = mm_malloc(bytes);' '    if (*(uint32_t *)ptr > bytes) return ptr;
     void *moved = mm_malloc(bytes);'
-shows '(uint32_t *)ptr > bytes' 'in mm_realloc reads the word at offset [0-9]+, in the payload that it was given' -f traces/grow.rep
+shows '(uint32_t *)ptr > bytes' '> bytes\) return ptr; reads offset [0-9]+, in the payload that it was given' -f traces/grow.rep
 finish "realloc tests a word of the user's payload"
 
 printf '%s\n' 'static char *list_head;' 'static void scribble(char *at) { *at = 0; }' >"$tmp/own.h"
@@ -79,7 +83,7 @@ edit explicit 'static char *head;' '#include "own.h"
     scribble((char *)ptr + size);
     coalesce(ptr);'
 shows 'scribble((char' "mine.c:$(line_of 'scribble((char') in mm_free writes 1 byte" $churn
-prints 'free lists: +list_head -> '
+prints '^ +list_head -> '
 finish "what a header's function does counts for the line that called it, and its globals are known"
 
 edit implicit 'aligned(TAGS + bytes)' 'aligned(bytes)'
@@ -136,7 +140,7 @@ edit implicit '    char *block = find_fit' '#ifdef __OPTIMIZE__
 make_apart MM="$mine" MM_DEFINES="${MM_DEFINES:-} -O1" "$driver"
 run "$driver" -a -f traces/tiny.rep
 exits 1
-prints_in_order '^ERROR .*SIGSEGV.*no line of mm.c is shown: a copy of mm.c without optimization passes'
+prints_in_order '^ERROR .*SIGSEGV.*no line of mine.c is shown: a copy of mm.c without optimization passes'
 finish "a failure that the second copy does not share gets the plain report, and the reason"
 
 edit implicit 'return 0;' '*header(next_block(prologue) + WORD) = 0; /* past */
@@ -165,10 +169,10 @@ finish "out of heap: a leak"
 awk 'BEGIN { for (i = 0; i < 400; i++) { print "a", 2 * i, 4096 + 16 * i; print "a", 2 * i + 1, 8; print "f", 2 * i } }' >"$tmp/walls.rep"
 edit implicit 'rest < MIN_BLOCK' 'rest < 999999' 'size > CHUNK ? size : CHUNK' 'size' '    coalesce(ptr);' '' 'return coalesce(block);' 'return block;' \
     '&& size_of(block) >= size' '&& size_of(block) == size'
-printf 'a 9000 8\nf 9000\na 9000 8\nf 9000\n%.0s' $(seq 20) | cat - "$tmp/walls.rep" >"$tmp/reuse.rep"
+printf 'a 9000 24\nf 9000\na 9000 24\nf 9000\n%.0s' $(seq 20) | cat - "$tmp/walls.rep" >"$tmp/reuse.rep"
 make_apart MM="$mine" "$driver"
 run "$driver" --max-heap 256K -f "$tmp/reuse.rep"
-prints 'fragmentation'
+prints_in_order 'This[| ]+is[| ]+fragmentation'
 never_prints 'This is a leak'
 finish "out of heap: fragmentation"
 

@@ -51,7 +51,7 @@ scores() {
 reports_a_failure() {
     run "$lab" why --mm tests/examples/realloc-copies-too-little.c tiny-realloc
     exits 1
-    prints 'c:54 in mm_realloc sets keep to 0'
-    prints 'line 54 .* keep = 0$'
+    prints 'c:55 in mm_realloc copies 0 bytes'
+    prints 'c:54 .* keep = 0$'
     finish "$platform: a failure report has the lines and their values"
 }

@@ -131,7 +131,8 @@ edit() {
 line_of() { grep -Fn -e "$1" "$mine" | sed 's/:.*//;q'; }
 
 # usage: shows 'TEXT OF THE LINE' PATTERN OPTION...
-# Builds $driver from $mine, which must fail. The report's first screen has that line and the pattern.
+# Builds $driver from $mine, which must fail. The report's first screen has that line and the pattern,
+# a picture of the heap, and at most 14 source lines.
 shows() {
     line=$(line_of "$1") pattern=${2:?an empty pattern matches any report}
     shift 2
@@ -141,6 +142,8 @@ shows() {
     head -n 30 "$tmp/out" | tr '\n' ' ' | tr -s ' ' >"$tmp/screen"
     expect grep -q "mine.c:$line " "$tmp/screen"
     expect grep -Eq -e "$pattern" "$tmp/screen"
+    expect [ "$(grep -Eo 'mine.c:[0-9]+' "$tmp/screen" | sort -u | wc -l)" -le 14 ]
+    expect grep -Eq ' (before it|the heap): ' "$tmp/screen"
     expect [ "$(wc -l <"$tmp/out")" -le 70 ]
     prints '^ERROR \[trace 0, line [0-9]+\]: '
 }
