@@ -102,7 +102,8 @@ static bool is_starter(const analysis_t *analysis) {
     for (size_t line = 1; source_line(line).number; line++)
         has_steps =
             has_steps || strstr(source_line(line).text, "What to build next, in this order.");
-    return has_steps && ending_idle_free(&explanation->calls);
+    return has_steps &&
+           ending_finds_idle_free(explanation->state, &explanation->calls, &(finding_t){0});
 }
 
 static void report_fault(const trace_t *trace, const explaining_t *explaining, bool is_main,

@@ -94,13 +94,15 @@ const char *analysis_unchecked(const analysis_t *analysis);
 /* The start of what the allocator printed, if that was kept apart; or "". */
 const char *analysis_printed(const results_t *results);
 
-/* The explanation to step through: of the main fault, or of a warning, or else of the first trace.
+/*
+ * The explanation to step through: of the main fault, or of a warning, or else of the first trace.
  */
 const explanation_t *analysis_main_explanation(const results_t *results);
 
 void analysis_free(results_t *results);
 
-/* ---- failure.c: chooses the failure to report on a trace, and finds what was printed before it.
+/*
+ * ---- failure.c: chooses the failure to report on a trace, and finds what was printed before it.
  */
 
 /* Sets the first three fields, and leaves the heap as that fault needs it. */

@@ -71,8 +71,7 @@ static char *about_heap_that_fills(const trace_t *trace, const result_t *fault, 
     return hint;
 }
 
-/* ---- Retries. Each changes one thing, and keeps the checks that found the fault. --------------
- */
+/* ---- Retries. Each changes one thing, and keeps the checks that found the fault. ------------- */
 
 static bool passes_elsewhere(const trace_t *trace, const result_t *fault) {
     static const double TIMEOUT = 0.5; /* a hang there should not cost a long wait */
@@ -119,7 +118,8 @@ list_t hints_for(const trace_t *trace, analysis_t *analysis, const score_options
     const result_t *result = &analysis->fault;
     list_t hints = {0};
     bool in_op = result->stage == STAGE_OPS && !result->in_second_run;
-    /* A retry starts on a new heap and is not timed, so it could miss these faults for that alone.
+    /*
+     * A retry starts on a new heap and is not timed, so it could miss these faults for that alone.
      */
     bool can_retry =
         !options->no_fork && !analysis->needs_leftover && result->stage != STAGE_TIMING;

@@ -4,7 +4,8 @@
 
 enum { TRACES = 120 };
 
-/* To run out of heap is waste, and no fault. Nor is what may be due to a word size that stands in.
+/*
+ * To run out of heap is waste, and no fault. Nor is what may be due to a word size that stands in.
  */
 static bool is_fault(const trace_t *trace, const result_t *result) {
     return result->verdict != VERDICT_VALID && result->verdict != VERDICT_OUT_OF_HEAP &&

@@ -64,7 +64,8 @@ int list_blocks_run(const options_t *options) {
                        .output = dup(STDOUT_FILENO), .old_at = NOWHERE};
     const allocator_t *allocator =
         list_blocks_allocator(options->entrants->allocator, lister.format, &lister.globals);
-    /* The writes of the first ops show which words are heads, even one that leads to a used block.
+    /*
+     * The writes of the first ops show which words are heads, even one that leads to a used block.
      */
     explanation_t *start =
         lister.globals ? explain_first_ops(&trace, &options->explaining.run) : NULL;

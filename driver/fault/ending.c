@@ -86,7 +86,8 @@ finding_t ending_find(const calls_t *calls) {
     return finding;
 }
 
-const call_t *ending_idle_free(const calls_t *calls) {
+/* The first call of free, if no such call has written anything; or else NULL. */
+static const call_t *idle_free(const calls_t *calls) {
     const journal_t *journal = calls->journal;
     const call_t *idle = NULL;
     for (const call_t *op = calls->items; op + 1 < calls->items + calls->count; op++) {
@@ -96,6 +97,19 @@ const call_t *ending_idle_free(const calls_t *calls) {
         if (!idle && op[1].caller != NOWHERE) idle = op + 1;
     }
     return idle;
+}
+
+bool ending_finds_idle_free(state_t *state, const calls_t *calls, finding_t *finding) {
+    const call_t *idle = idle_free(calls);
+    if (!idle) return false;
+    /* An empty function has no line to show. */
+    if (idle->rows) finding->event = calls_last_line(calls, idle->last);
+    finding->sources[0] = NOWHERE;
+    fail(&finding->text,
+         "In %s, %s, at %s:%" PRIu64 ", writes nothing, so nothing says that the block is free.",
+         finding_when(calls, idle->first).text, state_event(state, idle->first, false).text,
+         path_file_name(source_path()), calls->journal->events[idle->first].value);
+    return true;
 }
 
 /* ---- A heap that grows although it has room -------------------------------------------------- */
@@ -116,8 +130,8 @@ static finding_t about_neighbours(state_t *state, const calls_t *calls, size_t e
          "blocks %zu and %zu are both free, and lie side by side without being merged",
          before.start, walk.start);
     size_t first = calls_writer(calls, violation.word, event, false),
-           second = calls_writer(calls, violation.related, event, false);
-    size_t moment = first + 1 > second + 1 ? first : second; /* either may be NOWHERE */
+           second = calls_writer(calls, violation.related, event, false),
+           moment = calls_is_after(first, second) ? first : second;
     size_t end = moment == NOWHERE ? event : calls_op(calls, moment)->last;
     finding_t finding = finding_of_violation(state, calls, &violation, end);
     finding.sources[0] = finding.sources[1] = NOWHERE;

@@ -16,7 +16,6 @@ enum {
     OPS_KEPT = 300, /* a longer trace's journal starts only ... */
     OPS_BEFORE = 8, /* ... so many ops before the fault */
     PAGE_OPS = 100,
-    FIRST_EVENTS = 5000,    /* whose writes are set beside a format */
     VALID_OPS_WATCHED = 500 /* for signs of 32 bits; the whole of a long trace would be slow */
 };
 
@@ -103,7 +102,7 @@ static journal_t *record_again(journal_t *journal, const score_options_t *option
 
 /* A local that was never set is the fault if what it starts with changes how the run ends. */
 static journal_t *watch_locals(journal_t *seen, const score_options_t *options, bool has_failed) {
-    if (!seen->reads_unset) return seen;
+    if (!seen->unset_local) return seen;
     recording_t how = seen->how;
     how.locals = LOCALS_ZEROED;
     journal_t *zeroed = journal_record(seen->trace, options, how);
@@ -112,64 +111,21 @@ static journal_t *watch_locals(journal_t *seen, const score_options_t *options, 
                    !text_is(zeroed->result.cause.text, seen->result.cause.text) ||
                    (has_failed && !journal_has_failed(seen));
     journal_free(zeroed);
-    how.locals = LOCALS_WATCHED;
+    how.locals = LOCALS_FILLED;
+    how.watched_local = seen->unset_local;
     return matters ? record_again(seen, options, how) : seen;
 }
 
-/* Whether most of a journal's writes are to what a format has as a header, a footer or a link. */
-static bool writes_agree(journal_t *journal, const format_t *format) {
-    journal->how.format = format;
-    state_t *state = state_start(journal);
-    size_t writes = 0, agreeing = 0;
-    for (size_t i = 0; i < size_min(journal->count, FIRST_EVENTS); i++) {
-        size_t offset = state_offset(journal->events[i].address);
-        if (journal->events[i].kind != EVENT_WRITE || state_is_head(state, offset)) continue;
-        state_seek(state, i);
-        writes++;
-        agreeing += state_has_role(state, offset);
-    }
-    state_free(state);
-    return writes && 3 * agreeing >= 2 * writes;
-}
-
-static bool guess_format(const journal_t *journal, format_t *format) {
-    word_write_t *writes = must_calloc(FIRST_EVENTS, sizeof *writes);
-    size_t count = 0, heap_size = 0;
-    for (size_t i = 0; i < size_min(journal->count, FIRST_EVENTS); i++) {
-        const event_t *event = &journal->events[i];
-        if (event->kind == EVENT_SBRK) heap_size = (size_t)event->value;
-        if (event->kind == EVENT_WRITE)
-            writes[count++] =
-                (word_write_t){state_offset(event->address), event->size, event->value, heap_size};
-    }
-    bool is_found = learn_from_writes(writes, count, format);
-    free(writes);
-    return is_found;
-}
-
-/* If a file fails too soon for its format to be learned, an older one or a guess may stand in. */
 static const format_t *format_for(const trace_t *trace, const score_options_t *options,
                                   const format_t *older, format_t *guess) {
-    static const format_t unknown = {.why_not = {"it fails too soon to tell"}};
     const format_t *format = learn_format(allocator_at(0), trace, options);
     if (format->is_whole) return format;
     trace_t first_ops = *trace;
     first_ops.op_count = size_min(trace->op_count, OPS_BEFORE);
     score_options_t once = options_for_copy(options->checks, PLAN_ONE_RUN, 0);
-    journal_t *journal = journal_record(&first_ops, &once, (recording_t){format, .keeps = true});
-    /* The heaps that it was learned from all followed mm_init. If that one does not fit, it is
-     * wrong. */
-    if (journal->broken.is_real && !journal->broken.op &&
-        VITAL_RULES >> journal->broken.violation.rule & 1)
-        format = &unknown;
-    if (!format->known && older && older->known && writes_agree(journal, older))
-        format = older;
-    else if (guess_format(journal, guess) &&
-             (!format->known || (guess->link_count > format->link_count &&
-                                 guess->header == format->header && !format->previous_used.mask)) &&
-             writes_agree(journal, guess))
-        format = guess;
-    journal_free(journal);
+    journal_t *start = journal_record(&first_ops, &once, (recording_t){format, .keeps = true});
+    format = stand_in_format(start, older, guess);
+    journal_free(start);
     return format;
 }
 

@@ -51,6 +51,9 @@ size_t calls_last_line(const calls_t *calls, size_t event);
 /* The latest write to a byte, up to an event; or the latest that `changes` it; or NOWHERE. */
 size_t calls_writer(const calls_t *calls, size_t offset, size_t event, bool changes);
 
+/* Whether one event comes after another. NOWHERE comes before all. */
+static inline bool calls_is_after(size_t event, size_t other) { return event + 1 > other + 1; }
+
 void calls_free(calls_t *calls);
 
 /* ---- origins.c: the rows from which some events took their values. */
@@ -65,8 +68,10 @@ typedef struct {
 /* Any of the events may be NOWHERE. */
 origins_t origins_find(const calls_t *calls, const size_t *events, size_t count);
 
-/* Something that was seen to be wrong, and the moment since which it has been. Any event, word or
- * block but the first event may be NOWHERE. */
+/*
+ * Something that was seen to be wrong, and the moment since which it has been. Any event, word or
+ * block but the first event may be NOWHERE.
+ */
 typedef struct {
     message_t text;    /* it says what the journal holds, and never what the mistake is */
     size_t event;      /* the moment, whose call is the one to show */
@@ -78,27 +83,31 @@ typedef struct {
 
 /* ---- handlers.c: the calls that dealt with a block. Each gives an event of one, or NOWHERE. */
 
-/* What is odd about a read of the heap, or NULL. Correct code may make one, and ignore the value.
+/*
+ * What is odd about a read of the heap, or NULL. Correct code may make one, and ignore the value.
  */
 const char *handlers_oddity(state_t *state, const calls_t *calls, size_t index);
 
 bool handlers_is_given(const state_t *state, const call_t *call, size_t block);
 
-/* Up to an event and in its op: the last to return that was given the block, or else the op's own.
+/*
+ * Up to an event and in its op: the last to return that was given the block, or else the op's own.
  */
 size_t handlers_last_given(const state_t *state, const calls_t *calls, size_t block, size_t event);
 
 /* Of the op that gave a block its header: the one that linked it, or else the last that had it. */
 size_t handlers_linker(const state_t *state, const calls_t *calls, size_t block, size_t event);
 
-/* In an event's op: the last that was given a block and read its links, as to take it off a list.
+/*
+ * In an event's op: the last that was given a block and read its links, as to take it off a list.
  */
 size_t handlers_unlinker(const state_t *state, const calls_t *calls, size_t block, size_t event);
 
 /* The first in that op to return a pointer that the event's call was given. */
 size_t handlers_producer(const calls_t *calls, size_t event);
 
-/* For a finding about a single line: adds the call that left it an odd word, or gave it its block.
+/*
+ * For a finding about a single line: adds the call that left it an odd word, or gave it its block.
  */
 void handlers_add(state_t *state, const calls_t *calls, finding_t *finding);
 
@@ -112,7 +121,8 @@ message_t finding_when(const calls_t *calls, size_t event);
 /* Sets the text to a sentence about the event's line, whose verb and rest are given. */
 PRINTF_LIKE(3) void finding_say(finding_t *finding, const calls_t *calls, const char *format, ...);
 
-/* The later of the writes that gave a statement's words their values, or NOWHERE. Gives the other.
+/*
+ * The later of the writes that gave a statement's words their values, or NOWHERE. Gives the other.
  */
 size_t finding_moment(const calls_t *calls, const violation_t *violation, size_t event,
                       size_t *other);
@@ -132,12 +142,22 @@ void call_rules_learn(state_t *state, const calls_t *calls);
 /* Returns whether the call is wrong, and only then sets the finding. */
 bool call_rules_check(state_t *state, const calls_t *calls, const call_t *call, finding_t *finding);
 
+/* ---- op_rules.c: checks what an op leaves. Each returns whether it has set the finding. */
+
+/* Of the statements that are false at an op's last event, the one that has been so for longest. */
+bool op_rules_check(state_t *state, const calls_t *calls, size_t end, finding_t *finding);
+
+/* A finding's call may have been given a heap with a gap, which an earlier call of that op left. */
+bool op_rules_find_gap(state_t *state, const calls_t *calls, finding_t *finding);
+
 /* ---- ending.c: how a run that failed came to its end. */
 
 finding_t ending_find(const calls_t *calls);
 
-/* The first call of free, if no such call has written anything; or else NULL. */
-const call_t *ending_idle_free(const calls_t *calls);
+/*
+ * For a full heap: whether no call of free has written anything. Only then it changes the finding.
+ */
+bool ending_finds_idle_free(state_t *state, const calls_t *calls, finding_t *finding);
 
 /* For HARM_GROWTH: why the room that the heap had was not used. */
 finding_t ending_explain_growth(state_t *state, const calls_t *calls);
@@ -145,6 +165,16 @@ finding_t ending_explain_growth(state_t *state, const calls_t *calls);
 /* ---- first_fault.c: the first thing in a journal that is wrong, which may be its ending. */
 
 finding_t first_fault_find(state_t *state, const calls_t *calls, const finding_t *ending);
+
+/*
+ * ---- stand_in.c: a block format for a file that fails too soon for its own to be learned whole.
+ */
+
+/*
+ * `start` has the first ops, under what was learned. An `older` version's format, which may be
+ * NULL, or a guess takes the place of that only if the writes agree with it.
+ */
+const format_t *stand_in_format(journal_t *start, const format_t *older, format_t *guess);
 
 /* ---- explain.c: from a trace to its explanation. Free it with explain_free. */
 
@@ -167,10 +197,7 @@ typedef struct {
     state_t *state;
 } explanation_t;
 
-/*
- * `result` is the failure of the ordinary copy. The second copy runs under the same checks. If no
- * block format can be learned, `older` stands in, provided that the writes agree with it.
- */
+/* `result` is the failure of the ordinary copy. The second copy runs under the same checks. */
 explanation_t *explain_failure(const trace_t *trace, const result_t *result,
                                const score_options_t *options, const format_t *older, bool shrinks);
 

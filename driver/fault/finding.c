@@ -32,74 +32,89 @@ void finding_say(finding_t *finding, const calls_t *calls, const char *format, .
 
 /* ---- A statement about two words ------------------------------------------------------------- */
 
-static bool is_after(size_t event, size_t other) { return event + 1 > other + 1; } /* or NOWHERE */
-
 size_t finding_moment(const calls_t *calls, const violation_t *violation, size_t event,
                       size_t *other) {
     size_t own = calls_writer(calls, violation->word, event, true),
            related = calls_writer(calls, violation->related, event, true),
            op = calls_at(calls, event)->op;
-    if (!is_after(own, op) &&
-        !is_after(related, op)) { /* a word may be given the value that it had */
+    if (!calls_is_after(own, op) &&
+        !calls_is_after(related, op)) { /* a word may be given the value that it had */
         own = calls_writer(calls, violation->word, event, false);
         related = calls_writer(calls, violation->related, event, false);
     }
-    *other = is_after(own, related) ? related : own;
-    return is_after(own, related) ? own : related;
+    *other = calls_is_after(own, related) ? related : own;
+    return calls_is_after(own, related) ? own : related;
+}
+
+/* A link that the op should have set, in a block whose header or other link it did write. */
+static bool is_unset_link(const state_t *state, const calls_t *calls, const violation_t *violation,
+                          size_t event) {
+    return violation->rule == RULE_LINK_TARGET && violation->word < state_reach() &&
+           !calls_is_after(calls_writer(calls, violation->word, event, false),
+                           calls_at(calls, event)->op) &&
+           violation->related - violation->block < format_free_bytes(&state->format);
+}
+
+/* The write to the other word, if it leaves in doubt which of two calls is wrong; or NOWHERE. */
+static size_t doubtful_write(const calls_t *calls, const violation_t *violation, size_t moment,
+                             size_t other) {
+    if (!calls_is_after(other, calls_at(calls, moment)->op)) return NOWHERE;
+    /* If the earlier call wrote both tags, they agreed until the later one came. */
+    size_t before = calls_writer(calls, state_offset(calls->journal->events[moment].address),
+                                 moment - 1, false);
+    bool wrote_both = violation->rule == RULE_FOOTER && before != NOWHERE &&
+                      calls_at(calls, before) == calls_at(calls, other);
+    return wrote_both ? NOWHERE : other;
+}
+
+/* `is_moment` if the finding's event is the very write that made the statement false. */
+static void say_violation(finding_t *finding, state_t *state, const calls_t *calls,
+                          const char *clause, bool is_moment) {
+    const event_t *events = calls->journal->events;
+    const call_t *call = calls_at(calls, finding->event);
+    message_t when = finding_when(calls, finding->event);
+    if (finding->other != NOWHERE || !is_moment || !call->has_returned) {
+        bool has_ended = events[calls_op(calls, finding->event)->last].kind == EVENT_END;
+        fail(&finding->text, "%s %s, %s.", has_ended ? "After" : "In", when.text, clause);
+        if (finding->other != NOWHERE)
+            message_add(&finding->text, " Two calls had a part in that, and either may be wrong.");
+        return;
+    }
+    fail(&finding->text, "Since %s returned", state_event(state, call->first, false).text);
+    if (events[call->op].size || calls_row(calls, call->first)->line)
+        message_add(&finding->text, " in %s", when.text);
+    message_add(&finding->text, ", %s.", clause);
 }
 
 finding_t finding_of_violation(state_t *state, const calls_t *calls, const violation_t *violation,
                                size_t event) {
     size_t other = NOWHERE, moment = finding_moment(calls, violation, event, &other),
-           op = calls_at(calls, event)->op;
-    bool is_written = is_after(moment, op);
-    bool is_unset = violation->rule == RULE_LINK_TARGET && violation->word < state_reach() &&
-                    !is_after(calls_writer(calls, violation->word, event, false), op) &&
-                    violation->related - violation->block < format_free_bytes(&state->format);
-    /* The word was left as it was, so the call to show is the one that had the block. */
-    if (violation->rule == RULE_MARKED_USED) is_written = false;
-    if (is_unset || !is_written) {
-        size_t handler =
-            is_unset ? handlers_linker(state, calls, violation->block, event) : NOWHERE;
-        moment = is_after(handler, op) ? handler
-                                       : handlers_last_given(state, calls, violation->block, event);
-    }
-    finding_t finding = finding_at(moment, violation->block);
+           op = calls_at(calls, event)->op, block = violation->block;
+    bool is_unset = is_unset_link(state, calls, violation, event),
+         is_moment = calls_is_after(moment, op) && !is_unset && violation->rule != RULE_MARKED_USED;
+    /* A word was left as it was, so the call to show is the one that had the block. */
+    if (is_unset) moment = handlers_linker(state, calls, block, event);
+    if (!is_moment && !(is_unset && calls_is_after(moment, op)))
+        moment = handlers_last_given(state, calls, block, event);
+    finding_t finding = finding_at(moment, block);
     finding.words[0] = violation->word;
     finding.words[1] = violation->related;
-    finding.blocks[1] = violation->word < state_reach() ? violation->word : violation->block;
-    if (violation->rule == RULE_LINK_TARGET && violation->related != NOWHERE && !is_unset)
+    if (violation->word < state_reach()) finding.blocks[1] = violation->word;
+    other = doubtful_write(calls, violation, moment, other);
+    /*
+     * A link leads to a block that is no longer free, and some call may have tried to take it off.
+     */
+    if (violation->rule == RULE_LINK_TARGET && violation->related != NOWHERE && !is_unset) {
         finding.blocks[0] = violation->related - state->format.size_at;
-    /* A link to a block that is no longer free: some call may have tried to take it off. */
-    size_t unlinker = violation->rule == RULE_LINK_TARGET && !is_unset
-                          ? handlers_unlinker(state, calls, finding.blocks[0], event)
-                          : NOWHERE;
-    if (unlinker != NOWHERE) other = unlinker;
-    const call_t *call = calls_at(calls, finding.event);
-    message_t when = finding_when(calls, event);
-    bool is_init = !calls->journal->events[op].size && !calls_row(calls, call->first)->line;
-    /* If the earlier call wrote both words, the statement was true until the later one came. */
-    size_t before = calls_writer(calls, state_offset(calls->journal->events[moment].address),
-                                 moment - 1, false);
-    bool is_clear = is_written && unlinker == NOWHERE && is_after(other, op) && before != NOWHERE &&
-                    calls_at(calls, before) == calls_at(calls, other) &&
-                    violation->rule == RULE_FOOTER;
-    if (is_after(other, op) && calls_at(calls, other) != call && !is_clear) finding.other = other;
-    finding.sources[1] = is_after(other, op) ? other : NOWHERE;
-    /* Two links that disagree are both right by themselves, so it is no matter where they came
-     * from. */
+        size_t unlinker = handlers_unlinker(state, calls, finding.blocks[0], event);
+        if (unlinker != NOWHERE) other = unlinker;
+    }
+    if (other != NOWHERE && calls_at(calls, other) != calls_at(calls, moment))
+        finding.other = other;
+    finding.sources[1] = other;
+    /* Two links that disagree each lead to a block, so where they came from is of no interest. */
     if (violation->rule == RULE_LINK_BACK) finding.sources[0] = finding.sources[1] = NOWHERE;
-    if (finding.other == NOWHERE && is_written && !is_unset && call->has_returned)
-        fail(&finding.text, "Since %s returned%s%s, %s.",
-             state_event(state, call->first, false).text, is_init ? "" : " in ",
-             is_init ? "" : when.text, violation->text.text);
-    else
-        fail(&finding.text, "%s %s, %s.%s",
-             calls->journal->events[calls_op(calls, event)->last].kind == EVENT_END ? "After"
-                                                                                    : "In",
-             when.text, violation->text.text,
-             finding.other == NOWHERE ? ""
-                                      : " Two calls had a part in that, and either may be wrong.");
+    say_violation(&finding, state, calls, violation->text.text, is_moment);
     return finding;
 }
 
@@ -111,11 +126,12 @@ finding_t finding_of_lost_block(state_t *state, const calls_t *calls, size_t blo
                      format_leads_to(&state->format, events[drop].old, block) &&
                      !format_leads_to(&state->format, events[drop].value, block)))
         drop--;
-    if (drop && is_after(drop, calls_writer(calls, block + state->format.size_at, event, true))) {
+    if (drop &&
+        calls_is_after(drop, calls_writer(calls, block + state->format.size_at, event, true))) {
         const call_t *call = calls_at(calls, drop);
         bool is_asked = handlers_is_given(state, call, block) &&
                         calls_row(calls, call->first)->line &&
-                        calls_latest(calls, call->last, EVENT_SBRK) + 1 <= call->first;
+                        !calls_is_after(calls_latest(calls, call->last, EVENT_SBRK), call->first);
         moment = is_asked ? call->first : drop;
     }
     finding_t finding =

@@ -15,12 +15,13 @@ const char *handlers_oddity(state_t *state, const calls_t *calls, size_t index) 
     size_t offset = state_offset(read->address), op = calls_at(calls, index)->op;
     if (read->kind != EVENT_READ || offset + NEAR >= state_reach() + NEAR) return NULL;
     /* To keep some bits of a new header, correct code may read it first. */
-    if (calls_writer(calls, offset, calls_row(calls, index)->last, false) + 1 > index) return NULL;
+    if (calls_is_after(calls_writer(calls, offset, calls_row(calls, index)->last, false), index))
+        return NULL;
     state_seek(state, index);
     size_t writer = calls_writer(calls, offset, index, false);
     if (holds(&state->now, read->address)) return "in a live payload";
     if (offset >= state->now.listing.heap.size) return "outside the heap";
-    if (events[op].size && holds(&state->before, read->address) && writer + 1 <= op)
+    if (events[op].size && holds(&state->before, read->address) && !calls_is_after(writer, op))
         return "in the payload that it was given";
     if (writer == NOWHERE)
         return !calls->journal->how.first_op || (uint32_t)read->value == MEM_DIRT_BYTE * 0x01010101U
@@ -77,8 +78,8 @@ size_t handlers_unlinker(const state_t *state, const calls_t *calls, size_t bloc
         for (size_t j = 0; read->kind == EVENT_READ && j < format->link_count; j++)
             if (state_offset(read->address) == block + format->links[j].at &&
                 handlers_is_given(state, calls_at(calls, i), block) &&
-                calls_writer(calls, block + format->links[j].at, i, false) + 1 <=
-                    calls_at(calls, i)->first)
+                !calls_is_after(calls_writer(calls, block + format->links[j].at, i, false),
+                                calls_at(calls, i)->first))
                 return i;
     }
     return NOWHERE;

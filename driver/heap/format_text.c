@@ -225,7 +225,8 @@ static void print_row(const listing_t *listing, row_t row, size_t skipped, void 
     fputc('\n', out);
 }
 
-/* Calls a function for each row that the listing is about, with how many were left out before it.
+/*
+ * Calls a function for each row that the listing is about, with how many were left out before it.
  */
 typedef void row_visitor_t(const listing_t *listing, row_t row, size_t skipped, void *data);
 

@@ -49,7 +49,8 @@ static place_t place_of(const finder_t *finder, size_t offset) {
     return is_near || format->links[0].may_leave ? PLACE_OWN : PLACE_NO_BLOCK;
 }
 
-/* The block that a word leads to, as a link or as a plain pointer. A known head may lead to none.
+/*
+ * The block that a word leads to, as a link or as a plain pointer. A known head may lead to none.
  */
 static size_t first_block(const finder_t *finder, heap_t bytes, size_t at, bool is_known) {
     const link_t *link = &finder->format.links[0];
@@ -203,6 +204,12 @@ static void add_repeat(char **text, finder_t *finder, const step_on_list_t *step
                     is_own ? "comes earlier on the same list" : "is on another list too");
 }
 
+/* The listing is about this block, or it is the last before something that is no free block. */
+static bool is_at_issue(const finder_t *finder, size_t block, size_t next) {
+    return block == finder->listing->from || block == finder->listing->to ||
+           (next != NOWHERE && !is_free(finder, next));
+}
+
 static char *describe_list(finder_t *finder, size_t index, size_t most) {
     const listing_t *listing = finder->listing;
     const head_t *head = &finder->heads[index];
@@ -220,8 +227,7 @@ static char *describe_list(finder_t *finder, size_t index, size_t most) {
             finder->lists.holder = step.name;
         size_t next = follow(finder, finder->forward, step.block);
         bool agrees = links_back(finder, &step);
-        bool is_shown = count < most || !agrees || step.block == listing->from ||
-                        step.block == listing->to || (next != NOWHERE && !is_free(finder, next));
+        bool is_shown = count < most || !agrees || is_at_issue(finder, step.block, next);
         if (is_shown && skipped) text_add(&text, " -> (%zu more)", skipped);
         skipped = is_shown ? 0 : skipped + 1;
         if (!agrees)

@@ -152,7 +152,8 @@ enum { VITAL_RULES = (1 << RULE_END_MARK) - 1 }; /* the first kind, as a set of 
 /* As a related word, this stands for the heap's size. */
 #define THE_BREAK (NOWHERE - 1)
 
-/* A statement about one or two words that is false. A global's offset is from the heap's start too.
+/*
+ * A statement about one or two words that is false. A global's offset is from the heap's start too.
  */
 typedef struct {
     rule_t rule;

@@ -116,8 +116,8 @@ typedef struct {
 /* What ends a run before the driver's own checks do. */
 typedef enum { HARM_NONE, HARM_PAYLOAD, HARM_OUTSIDE, HARM_LOOP, HARM_UNSET, HARM_GROWTH } harm_t;
 
-/* What a local with no first value starts with. The last is a pattern too, whose read is harm. */
-typedef enum { LOCALS_AS_THEY_ARE, LOCALS_ZEROED, LOCALS_FILLED, LOCALS_WATCHED } locals_t;
+/* What a local with no first value starts with. The last is a pattern whose read is seen. */
+typedef enum { LOCALS_AS_THEY_ARE, LOCALS_ZEROED, LOCALS_FILLED } locals_t;
 
 /* The steps of one line, or of a loop and all that it calls. */
 typedef struct {
@@ -137,6 +137,7 @@ typedef struct {
     size_t first_op;        /* ... from this op on, in run number `first_run` or else the first */
     size_t first_run;
     locals_t locals;
+    uint32_t watched_local; /* the line of one whose read is harm while it is unset, or 0 */
     growth_reason_t growth; /* to grow the heap for this reason is harm, unless it is needed */
     bool seeks_signs;       /* of a file for 32 bits */
     tally_t *tally; /* in shared memory; if it is not NULL, steps are counted and nothing else */
@@ -155,7 +156,8 @@ typedef struct {
     uint64_t harmed_id;
     size_t run, op; /* where it ended */
     uintptr_t last_pc;
-    bool in_checker, reads_unset;
+    bool in_checker;
+    uint32_t unset_local;   /* the line of the last local that was read while it was unset, or 0 */
     bool is_refused;        /* whether its last call of mem_sbrk failed */
     growth_reason_t growth; /* if the heap was full, or grew, although it had room: why */
     unsigned widths; /* a bit for each size of heap access, and bit 0 for one that is unaligned */
@@ -233,7 +235,8 @@ bool state_is_head(const state_t *state, size_t offset);
 message_t state_place(const state_t *state, uintptr_t address);
 message_t state_word(const state_t *state, uintptr_t address, size_t size, uint64_t value);
 
-/* What an event did, which is "" for some. It seeks that event. A write may give what it replaced.
+/*
+ * What an event did, which is "" for some. It seeks that event. A write may give what it replaced.
  */
 message_t state_event(state_t *state, size_t index, bool with_old);
 

@@ -159,8 +159,8 @@ static void load_local(const void *ptr, size_t size, uintptr_t pc) {
         const local_t *local = &now.locals[(now.local_count - age) % LOCALS_MAX];
         if ((uintptr_t)ptr - local->address >= local->size) continue;
         keep_at(pc, (event_t){EVENT_UNSET, .value = local->line, .name = local->name});
-        now.journal->reads_unset = true;
-        if (now.journal->how.locals == LOCALS_WATCHED) stop(HARM_UNSET);
+        now.journal->unset_local = local->line;
+        if (now.journal->how.watched_local == local->line) stop(HARM_UNSET);
         return;
     }
 }

@@ -15,7 +15,8 @@ static const double TRY_TIMEOUT = 0.25; /* for a hang that is not caught by coun
  */
 static const double TRY_EFFORT = 5e-4, OP_EFFORT = 1e-6, BYTE_EFFORT = 1e-9, WORK_EFFORT = 1e-8;
 
-/* On a far slower machine, as under an emulator, an effort of 1 ends after so much processor time.
+/*
+ * On a far slower machine, as under an emulator, an effort of 1 ends after so much processor time.
  */
 static const double SECONDS_MAX = 6;
 

@@ -19,7 +19,7 @@ const char *source_code(const char *code, size_t *length) {
         if (quote && *end == '\\' && end[1])
             end++;
         else if (quote)
-            quote = *end == quote ? 0 : quote;
+            quote = (char)(*end == quote ? 0 : quote);
         else if (*end == '"' || *end == '\'')
             quote = *end;
         else if (text_starts(end, "//"))

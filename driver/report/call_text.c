@@ -194,14 +194,26 @@ static message_t title_of(const explanation_t *explanation, size_t event) {
     return state_event(explanation->state, calls_at(&explanation->calls, event)->first, false);
 }
 
+call_text_chain_t call_text_chain(const explanation_t *explanation) {
+    const calls_t *calls = &explanation->calls;
+    call_text_chain_t chain = {0};
+    for (const row_t *row = calls_row(calls, explanation->fault.event); row->line;
+         row = calls_row(calls, calls->items[row->call].first)) {
+        chain.left_out += chain.count == CHAIN_MAX;
+        chain.count += chain.count < CHAIN_MAX;
+        chain.rows[chain.count - 1] = row;
+    }
+    return chain;
+}
+
 call_text_t call_text_print(const explanation_t *explanation, const older_t *older, size_t lines,
                             FILE *out) {
     const calls_t *calls = &explanation->calls;
     const finding_t *fault = &explanation->fault;
     screen_t screen = {explanation, older, .lines_left = lines};
-    for (const row_t *row = calls_row(calls, fault->event); row->line;
-         row = &calls->rows[calls->items[row->call].caller])
-        idmap_number(&screen.named, row->line);
+    call_text_chain_t chain = call_text_chain(explanation);
+    for (size_t i = 0; i < chain.count; i++)
+        idmap_number(&screen.named, chain.rows[i]->line);
     if (*explanation->ending.text.text)
         idmap_number(&screen.named, calls_row(calls, explanation->ending.event)->line);
     origins_t origins = origins_find(calls, fault->sources, 2);

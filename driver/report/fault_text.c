@@ -114,25 +114,27 @@ static void print_before_and_after(const explanation_t *explanation, FILE *out) 
 
 /* ---- The callers, and the changes ------------------------------------------------------------ */
 
-/* Each part is a call with the words that lead up to it, so that no line breaks inside one. */
-static void add_chain(list_t *parts, const explanation_t *explanation, const call_t *call) {
-    const calls_t *calls = &explanation->calls;
-    const row_t *caller = calls_row(calls, call->first);
-    if (caller->line) {
-        add_chain(parts, explanation, &calls->items[caller->call]);
-        text_add(&parts->items[parts->count - 1], ",");
-        list_take(parts,
-                  must_format(parts->count > 1 ? "which at %s:%zu called" : "at %s:%zu, called",
-                              path_file_name(source_path()), caller->line));
-    }
-    list_add(parts, state_event(explanation->state, call->first, false).text);
-}
-
+/*
+ * A line breaks only between two parts. Of a deep chain, as in a recursion, the middle is left out.
+ */
 static void print_chain(const explanation_t *explanation, FILE *out) {
+    const calls_t *calls = &explanation->calls;
+    call_text_chain_t chain = call_text_chain(explanation);
     list_t parts = {0};
-    add_chain(&parts, explanation, calls_at(&explanation->calls, explanation->fault.event));
-    text_add(&parts.items[parts.count - 1], ".");
-    if (parts.count > 1) row_text_wrap(0, 2, &parts, "", out);
+    for (size_t i = chain.count; i--;) {
+        list_take(&parts, must_format("%s%s",
+                                      state_event(explanation->state,
+                                                  calls->items[chain.rows[i]->call].first, false)
+                                          .text,
+                                      i ? "," : "."));
+        if (!i) break;
+        list_take(&parts,
+                  must_format(i + 1 < chain.count ? "which at %s:%zu called" : "at %s:%zu, called",
+                              path_file_name(source_path()), chain.rows[i]->line));
+        if (chain.left_out && i + 1 == chain.count)
+            list_take(&parts, must_format("%zu more, the last of which called", chain.left_out));
+    }
+    if (chain.count > 1) row_text_wrap(0, 2, &parts, "", out);
     list_free(&parts);
 }
 

@@ -81,8 +81,10 @@ void caveats_luck(const results_t *results, FILE *out);
 /* Says that the allocator printed, and that this was kept apart. */
 void caveats_printing(const results_t *results, FILE *out);
 
-/* Warns of the first few course rules that the file breaks, and of what the build said. Of
- * the compiler's warnings it gives the one that is nearest to a fault, which may be NULL. */
+/*
+ * Warns of the first few course rules that the file breaks, and of what the build said. Of the
+ * compiler's warnings it gives the one that is nearest to a fault, which may be NULL.
+ */
 void caveats_build(const explanation_t *fault, FILE *out);
 
 /* ---- short_text.c: results in a few lines, with the answer first. */
@@ -116,6 +118,16 @@ size_t row_text_print(const explanation_t *explanation, const older_t *older, co
                       const char *note, FILE *out);
 
 /* ---- call_text.c: the lines of the calls that a fault is about. */
+
+enum { CHAIN_MAX = 5 };
+
+/* The fault's row, and those of its callers. Any calls that are left out follow the outermost. */
+typedef struct {
+    const row_t *rows[CHAIN_MAX];
+    size_t count, left_out;
+} call_text_chain_t;
+
+call_text_chain_t call_text_chain(const explanation_t *explanation);
 
 typedef struct {
     bool is_cut[2]; /* whether the first or the second call was too long for its room */
