@@ -58,8 +58,7 @@ typedef struct {
     size_t footer; /* its bytes, or 0 if not even free blocks have one */
     link_t links[LINKS_MAX];
     size_t link_count;
-    size_t
-        next_link; /* one more than the link that leads on from a head, or 0 if that is not known */
+    size_t next_link; /* one more than the link that leads on from a head; 0 if not known */
     size_t bare_size; /* free blocks up to this size need no footer and no links */
 
     unsigned routine; /* a bit for each rule_t that the allocator broke often, and without harm */
