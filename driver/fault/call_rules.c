@@ -60,29 +60,43 @@ static insertion_t insertion_in(state_t *state, const call_t *call) {
     return (insertion_t){.store = NOWHERE};
 }
 
-/* A link that is given what a head has just held leads on from that head. */
-static void learn_from_insertion(state_t *state, const call_t *call, insertion_t insertion) {
+/* Whether a link is given what a word has just been read to hold. */
+static bool is_copy_of(const state_t *state, size_t write, size_t word) {
+    const event_t *read = event_at(state, write - 1);
+    return read->kind == EVENT_READ && state_offset(read->address) == word &&
+           read->value == event_at(state, write)->value;
+}
+
+/*
+ * A word that is made to lead to the block is a head, if the call that does so also links the
+ * block. One that merges blocks too may be moving next fit's pointer, so there the word's old value
+ * must go into a link. That link is the next one.
+ */
+static void learn_from_store(state_t *state, const calls_t *calls, size_t store, size_t block) {
     format_t *format = &state->format;
-    if (insertion.links < format->link_count) return;
-    for (const event_t *write = event_at(state, call->first); write <= event_at(state, call->last);
-         write++)
-        if (write->kind == EVENT_WRITE && format_leads_to(format, write->value, insertion.block) &&
-            state_is_head(state, state_offset(write->address)))
-            idmap_number(&state->heads, state_offset(write->address));
-    for (size_t i = 0; i < format->link_count && !format->next_link; i++) {
-        size_t write =
-            write_between(state, insertion.block + format->links[i].at, call->first, call->last);
-        const event_t *read = event_at(state, write - 1);
-        if (read->kind == EVENT_READ && read->value == event_at(state, write)->value &&
-            idmap_find(&state->heads, state_offset(read->address)) < state->heads.count)
-            format->next_link = i + 1;
+    const call_t *call = calls_at(calls, store);
+    size_t word = state_offset(event_at(state, store)->address), own_links = 0, copied = 0;
+    for (size_t i = 0; i < format->link_count; i++) {
+        size_t write = write_between(state, block + format->links[i].at, call->first, call->last);
+        own_links += write != NOWHERE && calls_at(calls, write) == call;
+        if (write != NOWHERE && is_copy_of(state, write, word)) copied = i + 1;
     }
+    bool writes_header =
+        write_between(state, block + format->size_at, call->first, call->last) != NOWHERE;
+    if (!copied && (own_links < format->link_count || writes_header)) return;
+    idmap_number(&state->heads, word);
+    if (!format->next_link) format->next_link = copied;
 }
 
 void call_rules_learn(state_t *state, const calls_t *calls) {
     for (const call_t *call = calls->items; call < calls->items + calls->count; call++) {
         insertion_t insertion = insertion_in(state, call);
-        if (insertion.store != NOWHERE) learn_from_insertion(state, call, insertion);
+        for (size_t i = call->first; insertion.store != NOWHERE && i <= insertion.store; i++) {
+            const event_t *write = event_at(state, i);
+            if (write->kind == EVENT_WRITE && state_is_head(state, state_offset(write->address)) &&
+                format_leads_to(&state->format, write->value, insertion.block))
+                learn_from_store(state, calls, i, insertion.block);
+        }
     }
 }
 

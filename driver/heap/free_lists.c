@@ -177,10 +177,12 @@ static void add_end(char **text, finder_t *finder, const step_on_list_t *step) {
     walk_t walk = format_block_around(&finder->format, finder->listing->heap, step->block);
     place_t place = step->block == NOWHERE ? PLACE_OWN : place_of(finder, step->block);
     if (place == PLACE_OWN) return;
+    bool is_outside = step->block >= finder->listing->heap.size;
+    if (is_outside) text_add(text, " -> outside the heap");
+    if (is_outside && step->from == NOWHERE) return; /* a global may stand for the end of a list */
     message_t *clause = add_violation(finder, step, RULE_LINK_TARGET, step->word,
                                       walk.size ? walk.start + finder->format.size_at : NOWHERE);
-    if (step->block >= finder->listing->heap.size) {
-        text_add(text, " -> outside the heap");
+    if (is_outside) {
         message_add(clause, "a place outside the heap");
     } else if (walk.start == step->block) {
         text_add(text, " -> %zu (in use)", step->block);
