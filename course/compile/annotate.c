@@ -190,8 +190,7 @@ static void annotate_function(edits_t *edits, const token_t *name, const token_t
         at = annotate_statement(edits, at, has_result ? call : NULL);
 }
 
-char *annotate_source(const char *text) {
-    const token_t *all = tokens_of(text, false);
+char *annotate_source(const char *text, const token_t *all) {
     size_t count = 0, kept = 1;
     while (all[count].length)
         count++;

@@ -108,7 +108,8 @@ void symbols_hide(list_t *assemblies, const char *kept, const char *suffix);
 /* The text that has to come before an annotated source. */
 extern const char annotate_prelude[];
 
-char *annotate_source(const char *text);
+/* `all` has its tokens, or only those that are compiled. */
+char *annotate_source(const char *text, const token_t *all);
 
 /*
  * ---- instrument.c: builds the second copy of mm.c, which lib/hooks/mm_instrumented.h describes.

@@ -94,8 +94,18 @@ static void print_globals(const unit_t *unit, FILE *out) {
     }
 }
 
+/* A dead branch of an #if may well have a bracket too many. */
+static char *annotated(const recipe_t *recipe, const char *text) {
+    list_t commands = {0};
+    list_add(&commands, recipe->compile);
+    return annotate_source(text,
+                           strstr(text, "#if")
+                               ? live_tokens(text, &commands, path_join(recipe->folder, "live.c"))
+                               : tokens_of(text, false));
+}
+
 /* The second copy's source: the file, its hook table, and a listing of its lines and globals. */
-static char *instrumented_source(const mm_source_t *mm, bool is_annotated) {
+static char *instrumented_source(const recipe_t *recipe, const mm_source_t *mm, bool is_annotated) {
     char *text = NULL, *rest = must_format("%s", mm->text);
     size_t size = 0;
     long count = 0;
@@ -104,7 +114,7 @@ static char *instrumented_source(const mm_source_t *mm, bool is_annotated) {
         out,
         "%s#line 1 \"" FILE_NAME "\"\n%s\n\n#line 1 \"hook table\"\n#include \"hook_table.h\"\n"
         "#include \"lib/hooks/mm_instrumented.h\"\nstatic const char *const mm_hook_text[] = {\n",
-        annotate_prelude, is_annotated ? annotate_source(mm->text) : mm->text);
+        annotate_prelude, is_annotated ? annotated(recipe, mm->text) : mm->text);
     for (char *line = NULL; (line = text_next_line(&rest));)
         fprintf(out, "%s, \"%s\",\n", text_literal(line), function_at(&mm->unit, ++count));
     fputs("};\nstatic const mm_global_t mm_hook_variables[] = {\n", out);
@@ -195,7 +205,7 @@ const char *instrument_compile(const recipe_t *recipe, const mm_source_t *mm) {
     const char *problem = NULL;
     for (int is_annotated = 1; is_annotated >= 0 && !assemblies.count; is_annotated--) {
         outfile_text(path_join(recipe->folder, "instrumented.c"),
-                     instrumented_source(mm, is_annotated));
+                     instrumented_source(recipe, mm, is_annotated));
         problem = instrument(recipe, &assemblies);
     }
     if (problem || !assemblies.count) return problem;

@@ -38,7 +38,7 @@ static void print_heap(void *data, const replay_t *replay, size_t number, step_t
                          at == NOWHERE ? lister->old_at : at,
                          lister->options->lists_all ? SIZE_MAX : CONTEXT,
                          lister->globals,
-                         lister->heads};
+                         .heads = lister->heads};
     if (free_lists_print_heap(&listing, lister->options->lists_all ? SIZE_MAX : 2 * CONTEXT, out))
         fputs("Only the part around this op is listed. Add --all for the whole heap.\n", out);
     fflush(out);

@@ -4,101 +4,13 @@
  */
 #include "driver/fault/fault.h"
 
-enum { INSERT_EVENTS_MAX = 20000, FLAG_BITS = 7 };
+enum { FLAG_BITS = 7 };
 
 static const event_t *event_at(const state_t *state, size_t index) {
     return &state->journal->events[index];
 }
 
-/* The last write to a word from one event to another, or NOWHERE. */
-static size_t write_between(const state_t *state, size_t offset, size_t first, size_t last) {
-    for (size_t i = last; i > first; i--)
-        if (event_at(state, i)->kind == EVENT_WRITE &&
-            state_offset(event_at(state, i)->address) == offset)
-            return i;
-    return NOWHERE;
-}
-
 /* ---- Putting a block on a list --------------------------------------------------------------- */
-
-/* What a call that was given a block has written about it. */
-typedef struct {
-    size_t block;
-    size_t links;   /* how many of its links */
-    size_t store;   /* the last write that makes another word lead to it, or NOWHERE */
-    bool takes_off; /* whether a word that led to it now leads elsewhere */
-} insertion_t;
-
-static insertion_t insertion_by(const state_t *state, const call_t *call, size_t block) {
-    const format_t *format = &state->format;
-    insertion_t insertion = {block, .store = NOWHERE};
-    for (size_t i = 0; i < format->link_count; i++)
-        insertion.links +=
-            write_between(state, block + format->links[i].at, call->first, call->last) != NOWHERE;
-    for (size_t i = call->first; i <= call->last; i++) {
-        const event_t *write = event_at(state, i);
-        if (write->kind != EVENT_WRITE) continue;
-        bool leads_there = format_leads_to(format, write->value, block);
-        if (leads_there) insertion.store = i;
-        insertion.takes_off |= !leads_there && format_leads_to(format, write->old, block) &&
-                               state_offset(write->address) - block >= format_free_bytes(format);
-    }
-    return insertion;
-}
-
-/* Of the blocks that a call is given, the first that it makes a word lead to. */
-static insertion_t insertion_in(state_t *state, const call_t *call) {
-    bool may_insert = call->writes && state->format.link_count && call->caller != NOWHERE &&
-                      call->last - call->first <= INSERT_EVENTS_MAX;
-    for (size_t i = 1; may_insert && i <= call->pointers + call->numbers; i++) {
-        state_seek(state, call->first);
-        size_t block = state_block(state, event_at(state, call->first + i)->value);
-        if (block == NOWHERE) continue;
-        insertion_t insertion = insertion_by(state, call, block);
-        if (insertion.links && insertion.store != NOWHERE) return insertion;
-    }
-    return (insertion_t){.store = NOWHERE};
-}
-
-/* Whether a link is given what a word has just been read to hold. */
-static bool is_copy_of(const state_t *state, size_t write, size_t word) {
-    const event_t *read = event_at(state, write - 1);
-    return read->kind == EVENT_READ && state_offset(read->address) == word &&
-           read->value == event_at(state, write)->value;
-}
-
-/*
- * A word that is made to lead to the block is a head, if the call that does so also links the
- * block. One that merges blocks too may be moving next fit's pointer, so there the word's old value
- * must go into a link. That link is the next one.
- */
-static void learn_from_store(state_t *state, const calls_t *calls, size_t store, size_t block) {
-    format_t *format = &state->format;
-    const call_t *call = calls_at(calls, store);
-    size_t word = state_offset(event_at(state, store)->address), own_links = 0, copied = 0;
-    for (size_t i = 0; i < format->link_count; i++) {
-        size_t write = write_between(state, block + format->links[i].at, call->first, call->last);
-        own_links += write != NOWHERE && calls_at(calls, write) == call;
-        if (write != NOWHERE && is_copy_of(state, write, word)) copied = i + 1;
-    }
-    bool writes_header =
-        write_between(state, block + format->size_at, call->first, call->last) != NOWHERE;
-    if (!copied && (own_links < format->link_count || writes_header)) return;
-    idmap_number(&state->heads, word);
-    if (!format->next_link) format->next_link = copied;
-}
-
-void call_rules_learn(state_t *state, const calls_t *calls) {
-    for (const call_t *call = calls->items; call < calls->items + calls->count; call++) {
-        insertion_t insertion = insertion_in(state, call);
-        for (size_t i = call->first; insertion.store != NOWHERE && i <= insertion.store; i++) {
-            const event_t *write = event_at(state, i);
-            if (write->kind == EVENT_WRITE && state_is_head(state, state_offset(write->address)) &&
-                format_leads_to(&state->format, write->value, insertion.block))
-                learn_from_store(state, calls, i, insertion.block);
-        }
-    }
-}
 
 static bool lacks_room(state_t *state, const calls_t *calls, const call_t *call, size_t block,
                        finding_t *finding) {
@@ -106,13 +18,13 @@ static bool lacks_room(state_t *state, const calls_t *calls, const call_t *call,
     uint64_t header = format_header(format, state->now.listing.heap, block);
     size_t size = (size_t)format_size(format, header);
     for (const link_t *link = format->links; link < format->links + format->link_count; link++) {
-        size_t write = write_between(state, block + link->at, call->first, call->last);
+        size_t write = calls_write_between(calls, block + link->at, call->first, call->last);
         if (write == NOWHERE || size < format->header ||
             link->at + link->width + format->footer <= size)
             continue;
         bool hits_footer = format_size(format, event_at(state, write)->old) == size;
         if ((link->at + link->width <= size && !hits_footer) ||
-            write_between(state, block + format->size_at, call->first, call->last) != NOWHERE)
+            calls_write_between(calls, block + format->size_at, call->first, call->last) != NOWHERE)
             continue;
         *finding = finding_at(write, block);
         finding->sources[1] = calls_writer(calls, block + format->size_at, write, true);
@@ -145,8 +57,8 @@ static bool lists_twice(state_t *state, const calls_t *calls, const call_t *call
     if (!*lists.holder.text) return false;
     const call_t *inner = calls_at(calls, insertion.store);
     bool only_links = calls_row(calls, inner->first)->line &&
-                      write_between(state, insertion.block + state->format.size_at, inner->first,
-                                    inner->last) == NOWHERE;
+                      calls_write_between(calls, insertion.block + state->format.size_at,
+                                          inner->first, inner->last) == NOWHERE;
     *finding = finding_at(only_links ? inner->first : insertion.store, insertion.block);
     size_t first = call->first;
     while (first &&
@@ -185,7 +97,7 @@ static bool finds_wrong_block(state_t *state, const calls_t *calls, const call_t
            needed = request + format_tag_bytes(format);
     bool is_used = format->used.mask && format_says_used(format->used, heap, block),
          is_taken = event_at(state, end)->kind != EVENT_END ||
-                    write_between(state, block + format->size_at, call->last, end) != NOWHERE;
+                    calls_write_between(calls, block + format->size_at, call->last, end) != NOWHERE;
     if (!is_taken || !(is_prologue || is_used || size < needed)) return false;
     *finding = finding_at(call->last - 1, block);
     if (is_prologue)
@@ -208,7 +120,7 @@ static bool returns_header(state_t *state, const calls_t *calls, const call_t *o
                            finding_t *finding) {
     const event_t *end = event_at(state, op->last);
     size_t offset = state_offset(end->address),
-           write = write_between(state, offset, op->first, op->last);
+           write = calls_write_between(calls, offset, op->first, op->last);
     if (end->kind != EVENT_END || write == NOWHERE) return false;
     state_seek(state, op->first + 1);
     uint64_t size = event_at(state, write)->value & ~(uint64_t)FLAG_BITS;
@@ -217,7 +129,8 @@ static bool returns_header(state_t *state, const calls_t *calls, const call_t *o
         (state->format.known && state_block(state, end->address) != offset))
         return false;
     for (size_t before = 4; before <= 16 && !state->format.known; before += 4)
-        if (write_between(state, offset - before, op->first, op->last) != NOWHERE) return false;
+        if (calls_write_between(calls, offset - before, op->first, op->last) != NOWHERE)
+            return false;
     *finding = finding_at(calls_last_line(calls, op->last), offset);
     finding->sources[1] = write;
     finding_say(
@@ -231,7 +144,7 @@ static bool returns_header(state_t *state, const calls_t *calls, const call_t *o
 bool call_rules_check(state_t *state, const calls_t *calls, const call_t *call,
                       finding_t *finding) {
     if (call->caller == NOWHERE) return returns_header(state, calls, call, finding);
-    insertion_t insertion = insertion_in(state, call);
+    insertion_t insertion = insertions_find(state, calls, call);
     if (insertion.store == NOWHERE) return finds_wrong_block(state, calls, call, finding);
     return lacks_room(state, calls, call, insertion.block, finding) ||
            lists_twice(state, calls, call, insertion, finding);

@@ -18,11 +18,12 @@ static size_t begin_call(calls_t *calls, size_t event, size_t caller) {
 }
 
 /*
- * An accessor gets or sets a field or two. It has no loop, and calls only accessors. If it tests
- * anything, then it only looks at a block, or it is told what to write, as by a size and a flag.
+ * An accessor gets a field, or is given a block and what to write in it. It has no loop, and calls
+ * only accessors. If it tests anything, it only looks at a block, or is given a size and a flag.
  */
 static bool is_accessor(const calls_t *calls, const call_t *call) {
     if (call->is_larger || !calls->rows[call->caller].line) return false;
+    if (call->is_active && call->has_returned && call->pointers + call->numbers < 2) return false;
     if (!call->tests) return call->rows <= ACCESSOR_ROWS;
     if (!call->has_returned) return false;
     if (!call->writes)
@@ -36,13 +37,13 @@ static size_t end_call(calls_t *calls, size_t index, size_t event) {
     call_t *call = &calls->items[index];
     call->last = calls->rows[call->caller].last = event;
     call->has_returned = calls->journal->events[event].kind == EVENT_LEAVE;
-    size_t lines = source_length_of((size_t)calls->journal->events[call->first].value);
-    call->is_accessor = is_accessor(calls, call) && (call->has_returned || lines <= ACCESSOR_ROWS);
     const event_t *result = &calls->journal->events[event - 1];
     call->is_search = call->has_returned && !call->writes && call->tests && call->numbers &&
                       !call->pointers && result->kind == EVENT_RETURN &&
                       result->type == MM_HOOK_POINTER;
     call->is_active = call->writes || result->kind != EVENT_RETURN;
+    size_t lines = source_length_of((size_t)calls->journal->events[call->first].value);
+    call->is_accessor = is_accessor(calls, call) && (call->has_returned || lines <= ACCESSOR_ROWS);
     call_t *outer = &calls->items[calls->rows[call->caller].call];
     outer->writes |= call->writes;
     outer->is_larger |= !call->is_accessor;
@@ -67,7 +68,7 @@ static void note_event(calls_t *calls, size_t index, size_t own) {
     calls->rows[call->row].last = index;
     call->last = index;
     call->tests |= event->kind == EVENT_TEST;
-    call->is_larger |= is_loop || event->kind == EVENT_SBRK;
+    call->is_larger |= is_loop || event->kind == EVENT_SBRK || event->kind == EVENT_UNSET;
     call->writes |=
         event->kind == EVENT_SBRK || ((event->kind == EVENT_WRITE || event->kind == EVENT_COPY) &&
                                       state_offset(event->address) < state_reach());
@@ -142,6 +143,13 @@ size_t calls_writer(const calls_t *calls, size_t offset, size_t event, bool chan
         same = i;
     }
     return same;
+}
+
+size_t calls_write_between(const calls_t *calls, size_t offset, size_t first, size_t last) {
+    const event_t *events = calls->journal->events;
+    for (size_t i = last; i > first; i--)
+        if (events[i].kind == EVENT_WRITE && state_offset(events[i].address) == offset) return i;
+    return NOWHERE;
 }
 
 void calls_free(calls_t *calls) {

@@ -44,7 +44,7 @@ static journal_t *record_in_full(const trace_t *trace, const score_options_t *op
 static void read_journal(explanation_t *explanation) {
     explanation->calls = calls_gather(explanation->journal);
     explanation->state = state_start(explanation->journal);
-    call_rules_learn(explanation->state, &explanation->calls);
+    insertions_learn(explanation->state, &explanation->calls);
 }
 
 /* A broken rule was put in words before it was known which link is which. */
@@ -106,10 +106,16 @@ static journal_t *watch_locals(journal_t *seen, const score_options_t *options, 
     recording_t how = seen->how;
     how.locals = LOCALS_ZEROED;
     journal_t *zeroed = journal_record(seen->trace, options, how);
-    bool matters = zeroed->op != seen->op || zeroed->harm != seen->harm ||
-                   zeroed->last_pc != seen->last_pc ||
-                   !text_is(zeroed->result.cause.text, seen->result.cause.text) ||
-                   (has_failed && !journal_has_failed(seen));
+    bool is_other_end = zeroed->harm != seen->harm ||
+                        zeroed->result.symptom != seen->result.symptom ||
+                        source_line_of(zeroed->last_pc) != source_line_of(seen->last_pc);
+    bool is_other_address = zeroed->op == seen->op && seen->result.symptom == SYMPTOM_CRASH &&
+                            !text_is(zeroed->result.cause.text, seen->result.cause.text);
+    bool passes = !seen->harm && seen->result.verdict == VERDICT_VALID,
+         zeroed_passes = !zeroed->harm && zeroed->result.verdict == VERDICT_VALID;
+    bool matters = passes ? has_failed || !zeroed_passes
+                          : zeroed_passes ||
+                                (seen->unset_op == seen->op && (is_other_end || is_other_address));
     journal_free(zeroed);
     how.locals = LOCALS_FILLED;
     how.watched_local = seen->unset_local;

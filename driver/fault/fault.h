@@ -51,6 +51,9 @@ size_t calls_last_line(const calls_t *calls, size_t event);
 /* The latest write to a byte, up to an event; or the latest that `changes` it; or NOWHERE. */
 size_t calls_writer(const calls_t *calls, size_t offset, size_t event, bool changes);
 
+/* The last write to a word after one event and up to another, or NOWHERE. */
+size_t calls_write_between(const calls_t *calls, size_t offset, size_t first, size_t last);
+
 /* Whether one event comes after another. NOWHERE comes before all. */
 static inline bool calls_is_after(size_t event, size_t other) { return event + 1 > other + 1; }
 
@@ -134,10 +137,23 @@ finding_t finding_of_violation(state_t *state, const calls_t *calls, const viola
 /* For a free block that no list leads to at an event. */
 finding_t finding_of_lost_block(state_t *state, const calls_t *calls, size_t block, size_t event);
 
-/* ---- call_rules.c: checks what a single call leaves. */
+/* ---- insertions.c: the calls that put a block on a list, which are known by what they write. */
+
+/* What a call that was given a block has written about it. */
+typedef struct {
+    size_t block;
+    size_t links;   /* how many of its links */
+    size_t store;   /* the last write that makes another word lead to it, or NOWHERE */
+    bool takes_off; /* whether a word that led to it now leads elsewhere */
+} insertion_t;
+
+/* For the first block that a call is given, links, and makes a word lead to. */
+insertion_t insertions_find(state_t *state, const calls_t *calls, const call_t *call);
 
 /* Finds the heads of the lists, and which link is the next one. */
-void call_rules_learn(state_t *state, const calls_t *calls);
+void insertions_learn(state_t *state, const calls_t *calls);
+
+/* ---- call_rules.c: checks what a single call leaves. */
 
 /* Returns whether the call is wrong, and only then sets the finding. */
 bool call_rules_check(state_t *state, const calls_t *calls, const call_t *call, finding_t *finding);
@@ -147,8 +163,8 @@ bool call_rules_check(state_t *state, const calls_t *calls, const call_t *call, 
 /* Of the statements that are false at an op's last event, the one that has been so for longest. */
 bool op_rules_check(state_t *state, const calls_t *calls, size_t end, finding_t *finding);
 
-/* A finding's call may have been given a heap with a gap, which an earlier call of that op left. */
-bool op_rules_find_gap(state_t *state, const calls_t *calls, finding_t *finding);
+/* A finding's call may have been given a heap that something earlier in its op had broken. */
+bool op_rules_look_back(state_t *state, const calls_t *calls, finding_t *finding);
 
 /* ---- ending.c: how a run that failed came to its end. */
 

@@ -24,8 +24,8 @@ void finding_say(finding_t *finding, const calls_t *calls, const char *format, .
     va_start(arguments, format);
     vsnprintf(what.text, sizeof what.text, format, arguments);
     va_end(arguments);
-    if (line.number)
-        fail(&place, "%s:%zu in %s", path_file_name(source_path()), line.number, line.function);
+    if (line.number) fail(&place, "%s:%zu", path_file_name(source_path()), line.number);
+    if (*line.function) message_add(&place, " in %s", line.function);
     fail(&finding->text, "In %s, %s %s.", finding_when(calls, finding->event).text, place.text,
          what.text);
 }
@@ -67,6 +67,20 @@ static size_t doubtful_write(const calls_t *calls, const violation_t *violation,
     return wrote_both ? NOWHERE : other;
 }
 
+/* A block that has been merged into another went when a header first covered it, in that op. */
+static size_t first_to_cover(const state_t *state, const calls_t *calls,
+                             const violation_t *violation, size_t moment) {
+    const event_t *events = calls->journal->events;
+    size_t distance = violation->block - (violation->related - state->format.size_at);
+    while (state_offset(events[moment].address) == violation->related && distance &&
+           format_size(&state->format, events[moment].old) > distance) {
+        size_t earlier = calls_writer(calls, violation->related, moment - 1, true);
+        if (!calls_is_after(earlier, calls_at(calls, moment)->op)) break;
+        moment = earlier;
+    }
+    return moment;
+}
+
 /* `is_moment` if the finding's event is the very write that made the statement false. */
 static void say_violation(finding_t *finding, state_t *state, const calls_t *calls,
                           const char *clause, bool is_moment) {
@@ -92,6 +106,8 @@ finding_t finding_of_violation(state_t *state, const calls_t *calls, const viola
            op = calls_at(calls, event)->op, block = violation->block;
     bool is_unset = is_unset_link(state, calls, violation, event),
          is_moment = calls_is_after(moment, op) && !is_unset && violation->rule != RULE_MARKED_USED;
+    if (is_moment && violation->rule == RULE_LINK_TARGET)
+        moment = first_to_cover(state, calls, violation, moment);
     /* A word was left as it was, so the call to show is the one that had the block. */
     if (is_unset) moment = handlers_linker(state, calls, block, event);
     if (!is_moment && !(is_unset && calls_is_after(moment, op)))
@@ -100,6 +116,8 @@ finding_t finding_of_violation(state_t *state, const calls_t *calls, const viola
     finding.words[0] = violation->word;
     finding.words[1] = violation->related;
     if (violation->word < state_reach()) finding.blocks[1] = violation->word;
+    if (violation->rule == RULE_LINK_BACK && violation->related < state_reach())
+        finding.blocks[0] = violation->related;
     other = doubtful_write(calls, violation, moment, other);
     /*
      * A link leads to a block that is no longer free, and some call may have tried to take it off.

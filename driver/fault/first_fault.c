@@ -80,7 +80,7 @@ static bool find_false_statement(state_t *state, const calls_t *calls, finding_t
             return true;
         }
         if (counts_at_end(journal, op->last) && op_rules_check(state, calls, op->last, finding)) {
-            if (!op_rules_find_gap(state, calls, finding) && find_wrap(calls, finding))
+            if (!op_rules_look_back(state, calls, finding) && find_wrap(calls, finding))
                 handlers_add(state, calls, finding);
             return true;
         }
@@ -100,7 +100,7 @@ finding_t first_fault_find(state_t *state, const calls_t *calls, const finding_t
     if (journal->result.verdict == VERDICT_OUT_OF_HEAP &&
         ending_finds_idle_free(state, calls, &finding))
         return finding;
-    if (journal->in_checker || op_rules_find_gap(state, calls, &finding)) return finding;
+    if (journal->in_checker || op_rules_look_back(state, calls, &finding)) return finding;
     find_wrap(calls, &finding);
     handlers_add(state, calls, &finding);
     return finding;

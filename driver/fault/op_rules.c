@@ -112,7 +112,7 @@ bool op_rules_check(state_t *state, const calls_t *calls, size_t end, finding_t 
     return true;
 }
 
-bool op_rules_find_gap(state_t *state, const calls_t *calls, finding_t *finding) {
+static bool find_gap(state_t *state, const calls_t *calls, finding_t *finding) {
     const format_t *format = &state->format;
     size_t entry = calls_at(calls, finding->event)->first, last = NOWHERE;
     if (!format->known) return false;
@@ -136,4 +136,29 @@ bool op_rules_find_gap(state_t *state, const calls_t *calls, finding_t *finding)
          last, walk.start - last, walk.start);
     *finding = finding_of_violation(state, calls, &violation, entry);
     return true;
+}
+
+/* The call reads a link that leads to no free block, and was not asked to take that block off. */
+static bool find_stale_link(state_t *state, const calls_t *calls, finding_t *finding) {
+    const call_t *call = calls_at(calls, finding->event);
+    state_seek(state, call->first);
+    free_lists_t lists = free_lists_read(&state->now.listing, 0);
+    free_lists_free(&lists);
+    const violation_t *violation = &lists.found.of[RULE_LINK_TARGET];
+    size_t other = NOWHERE, read = call->first;
+    if (!(lists.found.broken >> RULE_LINK_TARGET & 1) ||
+        handlers_is_given(state, call, violation->block) ||
+        !calls_is_after(finding_moment(calls, violation, call->first, &other), call->op))
+        return false;
+    while (read <= finding->event &&
+           (calls->journal->events[read].kind != EVENT_READ ||
+            state_offset(calls->journal->events[read].address) != violation->word))
+        read++;
+    if (read > finding->event) return false;
+    *finding = finding_of_violation(state, calls, violation, call->first);
+    return true;
+}
+
+bool op_rules_look_back(state_t *state, const calls_t *calls, finding_t *finding) {
+    return find_gap(state, calls, finding) || find_stale_link(state, calls, finding);
 }

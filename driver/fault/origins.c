@@ -69,21 +69,28 @@ static void add_variables(search_t *search, const row_t *row) {
     }
 }
 
-/* A return, or an assignment, may be there only because of the test just before it. */
+/* A line may have run only because the last test before it came out true. */
 static void add_test(search_t *search, const row_t *row) {
-    const event_t *before = &search->calls->journal->events[row->first - 1];
-    if (before->kind == EVENT_TEST && before->value &&
-        calls_row(search->calls, row->first - 1)->call == row->call)
-        add(search, row->first - 1);
+    const calls_t *calls = search->calls;
+    for (size_t i = row->first; i-- > calls->items[row->call].first;) {
+        if (calls->journal->events[i].kind != EVENT_TEST ||
+            calls->rows[calls->row_of[i]].call != row->call)
+            continue;
+        if (calls->journal->events[i].value) add(search, i);
+        return;
+    }
 }
 
+/* A return seldom says much by itself, so the line that set its value follows at once. */
 static void add_results(search_t *search, const row_t *row) {
     const calls_t *calls = search->calls;
     for (size_t i = row->first; i <= row->last; i++) {
         const call_t *inner = calls_at(calls, i);
         if (calls->journal->events[i].kind == EVENT_RETURN && inner != &calls->items[row->call] &&
-            calls_row(calls, inner->first) == row)
+            calls_row(calls, inner->first) == row) {
             add(search, i);
+            add_variables(search, calls_row(calls, i));
+        }
     }
 }
 
@@ -108,9 +115,9 @@ origins_t origins_find(const calls_t *calls, const size_t *events, size_t count)
     for (size_t i = 0; i < search.found.count; i++) {
         const row_t *row = search.found.rows[i];
         search.reads_now = search.reads[i];
-        add_variables(&search, row);
-        add_results(&search, row);
         add_test(&search, row);
+        add_results(&search, row);
+        add_variables(&search, row);
         if (search.reads_now++ == 0) add_writers(&search, row);
     }
     return search.found;

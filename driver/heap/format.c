@@ -65,7 +65,8 @@ size_t format_footer_at(const format_t *format, size_t start, size_t size, bool 
 bool format_footer_agrees(const format_t *format, heap_t heap, size_t start) {
     bool is_used = format_says_used(format->used, heap, start);
     size_t at = format_footer_at(format, start, format_block_size(format, heap, start), is_used);
-    if (at == NOWHERE) return true;
+    if (at == NOWHERE || (!is_used && format_may_be_bare(format, at + format->footer - start)))
+        return true;
     uint64_t differing = format_header(format, heap, start) ^ heap_word(heap, at, FOOTER_WIDTH);
     return !(uint32_t)(differing & format->mask) &&
            (!format->used_have_footers ||
@@ -88,6 +89,10 @@ bool format_leads_to(const format_t *format, uint64_t value, size_t start) {
 size_t format_free_bytes(const format_t *format) {
     const link_t *last = &format->links[format->link_count > 1];
     return (format->link_count ? last->at + last->width : format->header) + format->footer;
+}
+
+bool format_may_be_bare(const format_t *format, size_t size) {
+    return size <= format->bare_size || (!format->is_whole && size < format_free_bytes(format));
 }
 
 size_t format_follow(const link_t *link, heap_t heap, size_t start) {

@@ -181,6 +181,8 @@ static void print_links(const listing_t *listing, row_t row, FILE *out) {
             fputs("NULL", out);
         else if (target < format->first || -target <= format->header)
             fputs("the heap's start", out);
+        else if (*format_text_variable(listing, target + format->links[0].at).text)
+            fputs("a global", out);
         else if (target <= heap.size)
             fprintf(out, "%zu", target);
         else

@@ -46,7 +46,8 @@ static place_t place_of(const finder_t *finder, size_t offset) {
     if (walk.size && is_live(listing, &walk)) return PLACE_LIVE;
     if (walk.size) return is_free(finder, walk.start) ? PLACE_NO_BLOCK : PLACE_OWN;
     bool is_near = offset + format->header + 64 < listing->heap.size + format->header + 64;
-    return is_near || format->links[0].may_leave ? PLACE_OWN : PLACE_NO_BLOCK;
+    bool is_global = *format_text_variable(listing, offset + format->links[0].at).text;
+    return is_near || is_global || format->links[0].may_leave ? PLACE_OWN : PLACE_NO_BLOCK;
 }
 
 /*
@@ -73,7 +74,8 @@ static void find_heads(finder_t *finder, heap_t bytes, size_t offset) {
         bool is_known = known && idmap_find(known, offset + at) < known->count;
         size_t first = first_block(finder, bytes, at, is_known);
         /* A lone pointer to a used block may well be the start or the end of the heap. */
-        bool may_be_head = is_known || is_free(finder, first) || bytes.size > sizeof(void *);
+        bool may_be_head = is_known || (!finder->listing->has_all_heads &&
+                                        (is_free(finder, first) || bytes.size > sizeof(void *)));
         if (first == NOWHERE || !may_be_head || place_of(finder, first) == PLACE_OWN) continue;
         finder->heads = must_grow(finder->heads, &finder->head_capacity, finder->head_count + 1,
                                   sizeof(head_t));
@@ -114,7 +116,7 @@ static void find_direction(finder_t *finder) {
         for (size_t i = 0; i < finder->head_count; i++)
             counts[link] += is_free(finder, finder->heads[i].first) &&
                             is_free(finder, follow(finder, link, finder->heads[i].first));
-    if (!finder->format.next_link && counts[0] != counts[1])
+    if (!finder->format.next_link && !finder->listing->has_sentinels && counts[0] != counts[1])
         finder->format.next_link = counts[0] > counts[1] ? 1 : 2;
     finder->lists.next_link = finder->format.next_link;
     finder->forward = finder->format.next_link == 2;
@@ -147,7 +149,7 @@ static message_t *add_violation(finder_t *finder, const step_on_list_t *step, ru
 /* The first block may link back to its head or, in a ring, to the last. A small one has no room. */
 static bool links_back(const finder_t *finder, const step_on_list_t *step) {
     const format_t *format = &finder->format;
-    if (!format->links_lead_back ||
+    if (!format->links_lead_back || !violation_counts(format, RULE_LINK_BACK) ||
         format_claimed_size(format, finder->listing->heap, step->block) < format_free_bytes(format))
         return true;
     size_t back = follow(finder, !finder->forward, step->block);
@@ -159,6 +161,11 @@ static bool links_back(const finder_t *finder, const step_on_list_t *step) {
         last = follow(finder, finder->forward, last);
     return last == back && is_free(finder, back) &&
            follow(finder, finder->forward, back) == step->block;
+}
+
+static bool is_both_ways(const finder_t *finder, const step_on_list_t *step) {
+    return finder->format.links_lead_back &&
+           follow(finder, !finder->forward, step->block) == step->from;
 }
 
 static void add_wrong_back_link(char **text, finder_t *finder, const step_on_list_t *step) {
@@ -235,7 +242,7 @@ static char *describe_list(finder_t *finder, size_t index, size_t most) {
         if (!agrees)
             add_wrong_back_link(&text, finder, &step);
         else if (is_shown)
-            text_add(&text, " %s %zu", finder->format.links_lead_back && count ? "<->" : "->",
+            text_add(&text, " %s %zu", count && is_both_ways(finder, &step) ? "<->" : "->",
                      step.block);
         step.from = step.block;
         step.word = step.block + finder->format.links[finder->forward].at;

@@ -125,6 +125,9 @@ bool format_leads_to(const format_t *format, uint64_t value, size_t start);
 /* The bytes that a free block needs for its header, its links and its footer. */
 size_t format_free_bytes(const format_t *format);
 
+/* Whether a free block may lack a footer and links, as far as is known. */
+bool format_may_be_bare(const format_t *format, size_t size);
+
 /* ---- violation.c: the rules that a heap keeps, and the record of one that was broken. */
 
 typedef enum {
@@ -313,6 +316,9 @@ typedef struct {
     size_t context;          /* ... and so many more on each side of them */
     const global_t *globals; /* they end with one that has no name; NULL if they are not known */
     const idmap_t *heads;    /* the offsets of words that were seen to head a list, or NULL */
+    bool has_all_heads;      /* whether no other word does */
+    bool has_sentinels; /* whether those are links of a ring, and the first link unless the next is
+                           known */
 } listing_t;
 
 /* The allocator's own name for a word, such as seg_lists[7]; or "". */

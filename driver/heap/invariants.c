@@ -70,9 +70,9 @@ static void report_no_block(invariants_t *state, size_t start) {
     size_t word = around->start + format->size_at;
     fail(violation_add(&state->found, RULE_OWN_BLOCK, word, start + format->size_at, around->start),
          "id %" PRIu64 " has the payload at offset %zu, whose header would be at %zu. By the "
-         "headers, that is inside block %zu, which is %s and has %zu bytes",
+         "headers, that is inside block %zu, which %shas %zu bytes",
          state->change.id, state->change.placed, start, around->start,
-         around->is_used ? "used" : "free", around->size);
+         around->is_used ? "" : "is free and ", around->size);
 }
 
 static bool place_payload(invariants_t *state) {

@@ -47,6 +47,15 @@ static size_t count_targets(const free_blocks_t *blocks, const link_t *link) {
     return (size_t)__builtin_popcount(reached & ~(1U << blocks->count));
 }
 
+/* A word that holds an address in the heap leads to the block there, and to no other. */
+static bool is_far_pointer(const free_blocks_t *blocks, const link_t *link, size_t from,
+                           size_t to) {
+    enum { INSIDE = 64 };
+    size_t offset =
+        (size_t)heap_word(blocks->heap, from + link->at, sizeof(void *)) - (uintptr_t)mem_heap_lo();
+    return offset < blocks->heap.size && offset - to > INSIDE;
+}
+
 /* The bias is unknown, so each is tried under which the word of one block leads to another. */
 static void try_biases(const free_blocks_t *blocks, link_t link, link_t *best, size_t *most) {
     for (size_t i = 0; i < blocks->count * blocks->count; i++) {
@@ -54,7 +63,7 @@ static void try_biases(const free_blocks_t *blocks, link_t link, link_t *best, s
         size_t from = blocks->starts[i / blocks->count], to = blocks->starts[i % blocks->count];
         link.bias = to - format_follow(&link, blocks->heap, from);
         size_t targets = count_targets(blocks, &link);
-        if (targets <= *most) continue;
+        if (targets <= *most || is_far_pointer(blocks, &link, from, to)) continue;
         *most = targets;
         *best = link;
     }
@@ -100,6 +109,12 @@ void learn_links(series_t *const *runs, format_t *format) {
         link.may_leave = leaves_heap(&blocks, &link);
         format->links[format->link_count++] = link;
         at += link.width - 4;
+    }
+    /* A link's upper bits are no flag, although they may happen to differ in free blocks. */
+    for (const link_t *link = format->links; link < format->links + format->link_count; link++) {
+        if (format->used.at - link->at - 1 >= link->width - 1) continue;
+        format->used = format->previous_used = (flag_t){0};
+        format->link_count = 0;
     }
     format->links_lead_back = format->link_count == 2 && lead_back(&blocks, format->links);
     if (format->links[0].may_leave || format->links[1].may_leave)

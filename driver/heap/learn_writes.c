@@ -42,7 +42,9 @@ static void add_written_links(format_t *format, const word_write_t *header,
         format->links[format->link_count++] =
             (link_t){at, sizeof(void *), 1, format->first - head->value, .may_leave = false};
     }
+    /* Two links may as well be those of a tree, so it is not checked that they lead back. */
     format->links_lead_back = format->link_count == 2;
+    format->routine = 1U << RULE_LINK_BACK;
 }
 
 bool learn_from_writes(const word_write_t *writes, size_t count, format_t *format) {

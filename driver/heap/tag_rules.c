@@ -69,7 +69,7 @@ static void check_link(checker_t checker, const map_block_t *block, size_t index
     map_block_t *other = block_map_at(checker.map, target);
     if (other && !other->is_used) {
         other->linked_from[index] = block->start + 1;
-        if (format->links_lead_back && other->size > format->bare_size)
+        if (format->links_lead_back && !format_may_be_bare(format, other->size))
             check_link_back(checker, block, index, other);
         return;
     }
@@ -95,5 +95,5 @@ void tag_rules_check(const format_t *format, block_map_t *map, heap_t heap, size
     if (!block) return;
     if (!block->is_used || block->request) tag_rules_check_footer(format, heap, start, found);
     for (size_t i = 0; i < format->link_count && !block->is_used; i++)
-        if (block->size > format->bare_size) check_link(checker, block, i);
+        if (!format_may_be_bare(format, block->size)) check_link(checker, block, i);
 }

@@ -157,7 +157,8 @@ typedef struct {
     size_t run, op; /* where it ended */
     uintptr_t last_pc;
     bool in_checker;
-    uint32_t unset_local;   /* the line of the last local that was read while it was unset, or 0 */
+    uint32_t unset_local; /* the line of the last local that was read while it was unset, or 0 */
+    size_t unset_op;
     bool is_refused;        /* whether its last call of mem_sbrk failed */
     growth_reason_t growth; /* if the heap was full, or grew, although it had room: why */
     unsigned widths; /* a bit for each size of heap access, and bit 0 for one that is unaligned */
@@ -208,7 +209,7 @@ typedef struct {
 /* A word is named by the blocks as they are now, or at the start or the end of the op. */
 typedef struct {
     const journal_t *journal;
-    format_t format; /* the journal's, to which call_rules_learn adds */
+    format_t format; /* the journal's, to which a reader of the journal may add */
     idmap_t heads;   /* the words that were made to lead to a block as it was put on a list */
     image_t now, before, after;
 } state_t;

@@ -160,6 +160,7 @@ static void load_local(const void *ptr, size_t size, uintptr_t pc) {
         if ((uintptr_t)ptr - local->address >= local->size) continue;
         keep_at(pc, (event_t){EVENT_UNSET, .value = local->line, .name = local->name});
         now.journal->unset_local = local->line;
+        now.journal->unset_op = now.journal->op;
         if (now.journal->how.watched_local == local->line) stop(HARM_UNSET);
         return;
     }

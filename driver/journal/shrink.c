@@ -43,7 +43,8 @@ typedef struct {
     score_options_t options;
     const journal_t *seen; /* NULL if the ordinary copy is run */
     signature_t wanted;
-    bool needs_failure; /* after the broken rule */
+    bool needs_failure;   /* after the broken rule */
+    bool takes_any_vital; /* rule, in the place of the one that was broken */
     bool mends_resizes;
     ops_t best;
     uint64_t peak_max; /* so that a heap does not fill for the plain reason that it is too small */
@@ -132,6 +133,7 @@ static bool fails_alike(shrinker_t *shrinker, const trace_t *trace, size_t *ops)
     shrinker->effort_left -= shrink_effort_of(trace, &result, journal);
     signature_t found = signature_of(journal, &result);
     const signature_t *wanted = &shrinker->wanted;
+    if (shrinker->takes_any_vital && VITAL_RULES >> found.rule & 1) found.rule = wanted->rule;
     bool has_failed = !journal || journal_has_failed(journal);
     *ops = result.in_second_run || !has_failed ? trace->op_count : result.failed_at.number;
     journal_free(journal);
@@ -341,6 +343,7 @@ static void start_afresh(shrinker_t *shrinker, double effort) {
     bool resizes = false, is_found = false;
     for (size_t i = 0; i < first.count; i++)
         resizes = resizes || first.items[i].kind == OP_REALLOC;
+    shrinker->takes_any_vital = VITAL_RULES >> shrinker->wanted.rule & 1;
     allow(shrinker, effort);
     for (uint64_t seed = 0; seed < SEEDS && !is_found && may_go_on(shrinker); seed++) {
         trace_t trace = random_ops(seed, resizes, mem_get_limit());

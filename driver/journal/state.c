@@ -169,6 +169,8 @@ static message_t pointer_text(const state_t *state, uint64_t pointer) {
         fail(&text, "-1");
     else if (offset + NEARBY < state->after.listing.heap.size + 2 * NEARBY)
         fail(&text, "offset %td", (ptrdiff_t)offset);
+    else if (*format_text_variable(&state->now.listing, offset).text)
+        fail(&text, "&%s", format_text_variable(&state->now.listing, offset).text);
     else if (pointer)
         fail(&text, "0x%" PRIx64, pointer);
     return text;
@@ -176,7 +178,9 @@ static message_t pointer_text(const state_t *state, uint64_t pointer) {
 
 static message_t number_text(const state_t *state, uint64_t value, size_t size) {
     message_t text;
-    if (state_offset((uintptr_t)value) <= state->after.listing.heap.size)
+    size_t offset = state_offset((uintptr_t)value);
+    if (offset <= state->after.listing.heap.size ||
+        *format_text_variable(&state->now.listing, offset).text)
         return pointer_text(state, value);
     if (size >= 4 && (uint32_t)value == MEM_DIRT_BYTE * 0x01010101U) return (message_t){"unset"};
     fail(&text, value < 1 << 28 ? "%" PRIu64 : "0x%" PRIx64, value);
@@ -228,7 +232,8 @@ static message_t call_text(const state_t *state, size_t index) {
     const event_t *events = state->journal->events;
     const char *comma = "";
     message_t text;
-    fail(&text, "%s(", source_line((size_t)events[index].value).function);
+    const char *name = source_line((size_t)events[index].value).function;
+    fail(&text, "%s(", *name ? name : "a function");
     while (++index < state->journal->count && events[index].kind == EVENT_ARGUMENT) {
         message_add(&text, "%s%s", comma, value_text(state, &events[index]).text);
         comma = ", ";

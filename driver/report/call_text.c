@@ -7,6 +7,7 @@
 enum {
     SOURCE_LINES = 14,
     EARLIER_LINES = 4, /* of those, from the ops before the fault's */
+    OTHER_LINES = 3,   /* the least for a second call; if they are not left, both calls are cut */
     SHOWN_MAX = 256
 };
 
@@ -124,20 +125,27 @@ static void add_in_order(rows_t *rows, const row_t *row) {
     rows->rows[at] = row;
 }
 
-/* The line of an accessor that made the fault's own write comes first, and then changed lines. */
+/* Lines that have changed come first. What mm_init has set, for all later ops alike, comes last. */
+static int turn_of(const screen_t *screen, const row_t *row, size_t op) {
+    const calls_t *calls = &screen->explanation->calls;
+    if (older_has_changed(screen->older, row->line)) return 0;
+    return row->first < op && !calls->journal->events[calls->items[row->call].op].size ? 2 : 1;
+}
+
+/* Before all of those comes the line of an accessor that made the fault's own write. */
 static rows_t fit_origins(screen_t *screen, const origins_t *origins) {
     const calls_t *calls = &screen->explanation->calls;
     const row_t *inner = &calls->rows[calls->row_of[screen->explanation->fault.event]];
     rows_t rows = {0};
     if (inner->line && make_room(screen, inner, 0)) add_in_order(&rows, inner);
     size_t op = calls_at(calls, screen->explanation->fault.event)->op, earlier = 0;
-    for (int takes_any = 0; takes_any < 2; takes_any++) {
+    for (int turn = 0; turn < 3; turn++) {
         for (size_t i = 0; i < origins->count; i++) {
             const row_t *row = origins->rows[i];
-            bool is_earlier = row->first < op,
-                 is_wanted = takes_any ? !is_earlier || earlier < EARLIER_LINES
-                                       : older_has_changed(screen->older, row->line);
-            if (!is_wanted || !make_room(screen, row, 0)) continue;
+            bool is_earlier = row->first < op;
+            if (turn_of(screen, row, op) != turn ||
+                (turn && is_earlier && earlier >= EARLIER_LINES) || !make_room(screen, row, 0))
+                continue;
             add_in_order(&rows, row);
             earlier += is_earlier;
         }
@@ -221,7 +229,8 @@ call_text_t call_text_print(const explanation_t *explanation, const older_t *old
         rows_t own = rows_of_call(calls, fault->event), other = rows_of_call(calls, fault->other);
         size_t room =
             size_min(SOURCE_LINES - size_min(screen.named.count, SOURCE_LINES), lines - 2);
-        screen.kept = size_min(other.count, size_max(room / 2, room - size_min(own.count, room)));
+        screen.kept =
+            size_min(other.count, own.count + OTHER_LINES <= room ? room - own.count : room / 2);
     }
     call_text_t shown = {
         .is_cut = {print_call(&screen, fault->event, title_of(explanation, fault->event).text,

@@ -141,9 +141,13 @@ static void print_warning(const char *kind, const char *text, FILE *out) {
     free(line);
 }
 
-/* A warning in the fault's own function counts most, then one where its values came from. */
+/*
+ * A value that was never set or returned counts most. Then comes a warning in the fault's own
+ * function, and then one where its values came from.
+ */
 static int bearing_of(const char *warning, const explanation_t *explanation) {
-    if (strstr(warning, "[-Wunused")) return 0;
+    if (strstr(warning, "[-Wunused") || strstr(warning, "[-Wcomment")) return 0;
+    if (strstr(warning, "uninitialized]") || strstr(warning, "[-Wreturn-type]")) return 4;
     const char *own = strstr(warning, source_path());
     if (!own || !explanation || !explanation->has_report) return 1;
     const char *function = source_line(strtoul(own + strlen(source_path()) + 1, NULL, 10)).function;

@@ -58,7 +58,7 @@ static view_t view_at(const explanation_t *explanation, size_t event) {
     free(lists.unlisted);
     view.lists = lists.lines;
     if (!view.lists.count && free_lists_are_known(&listing))
-        list_add(&view.lists, "no list has a block");
+        list_add(&view.lists, "no head leads to a block");
     return view;
 }
 
@@ -167,7 +167,7 @@ static void print_changes(const older_t *older, FILE *out) {
     if (changed || removed)
         paragraph_write(out, 0, "%s passes this trace. Since then you have %s%s%s%s%s%s.",
                         older->name.text, changed ? "changed " : "", changed ? changed : "",
-                        changed ? " (marked *)" : "", changed && removed ? ", and " : "",
+                        changed ? " (* if shown)" : "", changed && removed ? ", and " : "",
                         removed ? "removed code just before " : "", removed ? removed : "");
     free(changed);
     free(removed);

@@ -67,3 +67,24 @@ edit implicit 'payload < bytes ? payload : bytes' "$long"
 shows '/ 2 + 0 *' 'copies [0-9]+ bytes to block [0-9]+ from block [0-9]+' -f traces/grow.rep
 expect grep -qF "$long);" "$tmp/out"
 finish "a long line keeps all of its source and its values"
+
+edit explicit 'if (next) links(next)->prev = prev;' '#if 0
+    if (next) {
+#endif
+    if (next && prev) links(next)->prev = prev;'
+shows 'next && prev' 'unlink_block\(block 12\) ran these.* prev = NULL' -f traces/sed.rep
+finish "a dead branch with a bracket too many costs no values"
+
+edit implicit '    if (!ptr) return;' '    if (!ptr) return;
+    if (size_of(ptr) > 20) mm_free(ptr);'
+shows '> 20) mm_free' 'called [0-9]+ more, the last of which called mm_free' $churn
+finish "the callers in an endless recursion are folded"
+
+# The head is a node outside the heap, to which the first and the last block lead.
+edit explicit 'static char *head;' 'static links_t ring;
+#define head ring.next' '    head = NULL;' '    ring.next = ring.prev = (char *)&ring;' \
+    'links(block)->prev = NULL;' 'links(block)->prev = (char *)&ring;' \
+    'block; block = links' 'block != (char *)&ring; block = links' '    if (next) links(next)->prev = prev;' ''
+shows 'links(prev)->next = next' 'Since unlink_block\(block [0-9]+\) returned.* prev = &ring' $churn
+never_prints 'on one already|outside the heap \(0x'
+finish "a ring with a sentinel is one list, and the sentinel has its name"
