@@ -317,8 +317,7 @@ typedef struct {
     const global_t *globals; /* they end with one that has no name; NULL if they are not known */
     const idmap_t *heads;    /* the offsets of words that were seen to head a list, or NULL */
     bool has_all_heads;      /* whether no other word does */
-    bool has_sentinels; /* whether those are links of a ring, and the first link unless the next is
-                           known */
+    bool has_sentinels;      /* whether they lie in rings, which show no direction */
 } listing_t;
 
 /* The allocator's own name for a word, such as seg_lists[7]; or "". */
