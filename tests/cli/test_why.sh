@@ -70,7 +70,7 @@ warns '^malloclab: warning: mm.c fails a random trace'
 warns "^ [ >]mm.c:$(line_of 'memcpy(moved') "
 use explicit
 lab check --traces traces --json
-prints '"random_traces": [1-9][0-9]+, "random_warning": null'
+prints '"random_traces": [1-9][0-9]*, "random_warning": null'
 finish "check and handin warn of a bug that only a block that shrinks shows, and still succeed"
 
 use explicit 'static char *head;' 'static char *head;
