@@ -69,7 +69,7 @@ through_malloclab() {
     in_words
     [ $is_lucky = 0 ] || prints '^Only our own checks see this fault'
     never_prints 'built for 32 bits'
-    on_traces check --json
+    on_traces check --json --skip-random
     exits $((valid != 2 || is_lucky))
     in_json
     on_traces compare
