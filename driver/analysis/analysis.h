@@ -51,7 +51,7 @@ typedef struct {
     explanation_t *explanation; /* of that fault, or of a rule that --check saw mm.c break */
     older_t *older;
     list_t hints;
-    bool is_starter; /* our own, which runs out of heap as its free does nothing */
+    bool is_starter;      /* our own, which runs out of heap as its free does nothing */
     message_t last_lines; /* that the allocator printed before the fault */
     waste_t waste;
     steps_t steps;

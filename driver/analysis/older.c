@@ -25,6 +25,7 @@ static format_t format_from(const char *line) {
     for (size_t i = 0; i < sizeof format; i++, digits += 2)
         ((unsigned char *)&format)[i] =
             (unsigned char)strtoul((char[]){digits[0], digits[1], 0}, NULL, 16);
+    format.is_older = true;
     for (link_t *link = format.links; link < format.links + format.link_count; link++)
         if (!link->is_relative && link->scale == 1 &&
             format_link_target(link, heap, 0) + INSIDE <= INSIDE)

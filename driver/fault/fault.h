@@ -106,9 +106,6 @@ size_t handlers_linker(const state_t *state, const calls_t *calls, size_t block,
  */
 size_t handlers_unlinker(const state_t *state, const calls_t *calls, size_t block, size_t event);
 
-/* The first in that op to return a pointer that the event's call was given. */
-size_t handlers_producer(const calls_t *calls, size_t event);
-
 /*
  * For a finding about a single line: adds the call that left it an odd word, or gave it its block.
  */
@@ -171,7 +168,7 @@ bool op_rules_look_back(state_t *state, const calls_t *calls, finding_t *finding
 finding_t ending_find(const calls_t *calls);
 
 /*
- * For a full heap: whether no call of free has written anything. Only then it changes the finding.
+ * For a full heap: whether no call of free has written anything. If so, it sets the finding.
  */
 bool ending_finds_idle_free(state_t *state, const calls_t *calls, finding_t *finding);
 

@@ -85,7 +85,8 @@ size_t handlers_unlinker(const state_t *state, const calls_t *calls, size_t bloc
     return NOWHERE;
 }
 
-size_t handlers_producer(const calls_t *calls, size_t event) {
+/* The first call in an op to return a pointer that an event's call was given. */
+static size_t producer_of(const calls_t *calls, size_t event) {
     const event_t *events = calls->journal->events;
     const call_t *call = calls_at(calls, event);
     for (size_t i = call->op; i < call->first; i++) {
@@ -130,7 +131,7 @@ void handlers_add(state_t *state, const calls_t *calls, finding_t *finding) {
                 other = owner_of_word(state, calls, offset, call->first);
         }
     }
-    if (other == NOWHERE) other = handlers_producer(calls, finding->event);
+    if (other == NOWHERE) other = producer_of(calls, finding->event);
     if (other != NOWHERE && calls_row(calls, other)->line && calls_at(calls, other) != call)
         finding->other = other;
 }

@@ -1,6 +1,6 @@
 #include "driver/fault/fault.h"
 
-enum { INSERT_EVENTS_MAX = 20000, READS_MAX = 2000 };
+enum { INSERT_EVENTS_MAX = 20000, SEARCH_READS_MAX = 2000 };
 
 static insertion_t insertion_by(const state_t *state, const calls_t *calls, const call_t *call,
                                 size_t block) {
@@ -38,7 +38,7 @@ insertion_t insertions_find(state_t *state, const calls_t *calls, const call_t *
 /* One more than the link that a call which writes nothing follows in a loop, or 0. */
 static size_t link_of_searches(state_t *state, const calls_t *calls) {
     const format_t *format = &state->format;
-    for (size_t i = 0, reads = 0; i < calls->journal->count && reads < READS_MAX; i++) {
+    for (size_t i = 0, reads = 0; i < calls->journal->count && reads < SEARCH_READS_MAX; i++) {
         const event_t *read = &calls->journal->events[i];
         if (read->kind != EVENT_READ || !calls_at(calls, i)->is_search) continue;
         reads++;

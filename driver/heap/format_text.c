@@ -51,6 +51,7 @@ message_t format_text_describe(const format_t *format) {
                     format->why_not.text);
         return text;
     }
+    if (format->is_older) fail(&text, "Block format, of the version that passed: ");
     if (format->is_guess) fail(&text, "Block format, as far as its first writes show: ");
     add_size(&text, format);
     add_flag(&text, format->used, "the block");

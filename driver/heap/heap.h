@@ -65,6 +65,7 @@ typedef struct {
     bool known;
     bool is_whole; /* the allocator passed all the gentle ops, so no bug has hidden a part of it */
     bool is_guess; /* from its first few writes */
+    bool is_older; /* it is that of an older version of the file */
     bool has_end_mark; /* a header of size 0 after the last block */
     bool used_have_footers;
     bool links_lead_back; /* as in a doubly linked list */
@@ -284,7 +285,7 @@ bool learn_from_writes(const word_write_t *writes, size_t count, format_t *forma
 
 /* ---- format_text.c: a block format, and the blocks of a heap, in words. */
 
-/* One line, which begins "Block format: ". */
+/* One line, which begins "Block format". */
 message_t format_text_describe(const format_t *format);
 
 /* What a header or a footer says, such as "size 32, used". */

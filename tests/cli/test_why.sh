@@ -34,7 +34,7 @@ use explicit '    set_tags(block, size, 0);
     *header(next' '    *header(block) = (uint32_t)size + 16;
     *header(next'
 lab why --traces traces
-prints '^Block format: a header of 4 bytes.*footers'
+prints '^Block format, of the version that passed: a header of 4 bytes'
 prints 'header of 12 = size 4112, free'
 finish "that version's block format stands in where none can be learned"
 
