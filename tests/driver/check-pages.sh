@@ -31,7 +31,7 @@ drive "$tmp/fault.html" "$steer"'
     press("W"); say("write " + text("now") + " | " + text("stack") + " | " + document.querySelector("#source .current").dataset.number);
     const before = text("now"); press("ArrowLeft"); press("ArrowRight"); say("returns " + (text("now") === before));
     click("op-back"); say("op " + text("now")); click("call-next"); say("call " + text("stack"));'
-prints '^opens op [0-9].* has returned \| .*its prev link'
+prints '^opens op [0-9].*, line [0-9]+: head = block [0-9]+ \(was block 12\) \| .*its prev link leads to block 12'
 prints '^images 0$'
 prints '^comment true$'
 prints '^writes .*the latest write first.*line [0-9]+: prev link of'
@@ -45,7 +45,7 @@ edit explicit
 lab why --mm "$mine" --page "$tmp/sound.html" tiny
 drive "$tmp/sound.html" "$steer"'say("opens " + text("now")); for (const key of "ooo") press(key); say(text("blocks"));'
 prints '^opens mm_init begins$'
-prints 'used, id 0 header: [0-9]+ used.*used, id 1'
+prints 'used, id 0 header: size [0-9]+, used.*used, id 1'
 finish "the page also steps through a sound file"
 
 lab plot --mm "$mine" "$tmp/plot.html" interleave
