@@ -112,8 +112,7 @@ static void report_fault(const trace_t *trace, const explaining_t *explaining, b
     score_options_t options = score_options_to_repeat(fault, explaining->run.timeout);
     options.no_fork = explaining->run.no_fork;
     bool may_build = is_main && explaining->may_build;
-    if (may_build && !options.no_fork && !analysis->needs_leftover && fault->stage != STAGE_TIMING)
-        analysis->older = older_find(fault);
+    if (may_build && hints_can_retry(analysis, &options)) analysis->older = older_find(fault);
     analysis->explanation = explain_failure(
         trace, fault, &options, analysis->older ? &analysis->older->format : NULL, is_main);
     analysis->is_starter = is_starter(analysis);

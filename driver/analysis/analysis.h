@@ -122,4 +122,10 @@ random_run_t random_traces_run(double timeout);
 list_t hints_for(const trace_t *trace, analysis_t *analysis, const score_options_t *options,
                  bool compiles);
 
+/* Whether another run of the trace can be trusted to show the fault again. */
+bool hints_can_retry(const analysis_t *analysis, const score_options_t *options);
+
+/* A shell command in which `driver` runs the fault's trace with the same checks. */
+char *hints_retry_command(const char *driver, const result_t *fault, bool keeps_output);
+
 #endif

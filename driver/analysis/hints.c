@@ -82,18 +82,28 @@ static bool passes_elsewhere(const trace_t *trace, const result_t *fault) {
     return verdict == VERDICT_VALID;
 }
 
+/* A retry starts on a new heap and is not timed, so it could miss these faults for that alone. */
+bool hints_can_retry(const analysis_t *analysis, const score_options_t *options) {
+    return !options->no_fork && !analysis->needs_leftover && analysis->fault.stage != STAGE_TIMING;
+}
+
+char *hints_retry_command(const char *driver, const result_t *fault, bool keeps_output) {
+    char *quoted = text_quoted(fault->path),
+         *command = must_format("{ %s -f %s%s; } %s2>/dev/null </dev/null", driver, quoted,
+                                judge_options_for(course_get(), fault->checks).text,
+                                keeps_output ? "" : ">/dev/null ");
+    free(quoted);
+    return command;
+}
+
 /* The build has left a command that makes the same file for 32 bits, and runs its driver. */
 static bool passes_at_32(const result_t *fault) {
-    const course_t *course = course_get();
-    char *quoted = text_quoted(fault->path),
-         *command = must_format("{ %s -f %s%s; } >/dev/null 2>&1 </dev/null", course->retry_at_32,
-                                quoted, judge_options_for(course, fault->checks).text);
+    char *command = hints_retry_command(course_get()->retry_at_32, fault, false);
     progress_say("trying the file at 32 bits");
     progress_show(-1);
     fflush(NULL);
     bool has_passed = system(command) == 0; /* NOLINT(cert-env33-c): every word is quoted */
     progress_hide();
-    free(quoted);
     free(command);
     return has_passed;
 }
@@ -118,11 +128,7 @@ list_t hints_for(const trace_t *trace, analysis_t *analysis, const score_options
     const result_t *result = &analysis->fault;
     list_t hints = {0};
     bool in_op = result->stage == STAGE_OPS && !result->in_second_run;
-    /*
-     * A retry starts on a new heap and is not timed, so it could miss these faults for that alone.
-     */
-    bool can_retry =
-        !options->no_fork && !analysis->needs_leftover && result->stage != STAGE_TIMING;
+    bool can_retry = hints_can_retry(analysis, options);
     char *full = result->verdict == VERDICT_OUT_OF_HEAP && in_op && !options->no_fork
                      ? about_heap_that_fills(trace, result, options->timeout)
                      : NULL;

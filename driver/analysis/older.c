@@ -101,9 +101,7 @@ static older_t *older_from(char *text) {
 older_t *older_find(const result_t *fault) {
     const course_t *course = course_get();
     if (!course->try_older || source_missing() || !path_is_file(fault->path)) return NULL;
-    char *quoted = text_quoted(fault->path), *text = NULL,
-         *command = must_format("{ %s -f %s%s; } 2>/dev/null </dev/null", course->try_older, quoted,
-                                judge_options_for(course, fault->checks).text);
+    char *command = hints_retry_command(course->try_older, fault, true), *text = NULL;
     progress_say("looking for an older version that passes");
     progress_show(-1);
     fflush(NULL);
@@ -112,7 +110,6 @@ older_t *older_find(const result_t *fault) {
     bool has_text = pipe && getdelim(&text, &size, '\0', pipe) > 0;
     older_t *older = pipe && pclose(pipe) == 0 && has_text ? older_from(text) : NULL;
     progress_hide();
-    free(quoted);
     free(command);
     free(text);
     return older;

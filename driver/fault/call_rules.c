@@ -52,8 +52,7 @@ static bool lists_twice(state_t *state, const calls_t *calls, const call_t *call
         return false;
     listing_t listing = state->now.listing;
     listing.from = insertion.block;
-    free_lists_t lists = free_lists_read(&listing, 0);
-    free_lists_free(&lists);
+    free_lists_t lists = free_lists_check(&listing);
     if (!*lists.holder.text) return false;
     const call_t *inner = calls_at(calls, insertion.store);
     bool only_links = calls_row(calls, inner->first)->line &&

@@ -42,8 +42,9 @@ static size_t end_call(calls_t *calls, size_t index, size_t event) {
                       !call->pointers && result->kind == EVENT_RETURN &&
                       result->type == MM_HOOK_POINTER;
     call->is_active = call->writes || result->kind != EVENT_RETURN;
-    size_t lines = source_length_of((size_t)calls->journal->events[call->first].value);
-    call->is_accessor = is_accessor(calls, call) && (call->has_returned || lines <= ACCESSOR_ROWS);
+    size_t entry = (size_t)calls->journal->events[call->first].value;
+    call->is_accessor = is_accessor(calls, call) &&
+                        (call->has_returned || source_length_of(entry) <= ACCESSOR_ROWS);
     call_t *outer = &calls->items[calls->rows[call->caller].call];
     outer->writes |= call->writes;
     outer->is_larger |= !call->is_accessor;

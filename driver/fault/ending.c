@@ -191,8 +191,7 @@ finding_t ending_explain_growth(state_t *state, const calls_t *calls) {
            !(is_free(&walk) && walk.size >= census_block_for(format, (size_t)state->now.op.size)))
         continue;
     listing.from = walk.start;
-    free_lists_t lists = free_lists_read(&listing, 0);
-    free_lists_free(&lists);
+    free_lists_t lists = free_lists_check(&listing);
     return free_lists_are_known(&listing) && !*lists.holder.text
                ? finding_of_lost_block(state, calls, walk.start, event)
                : about_search(state, calls, &walk, event);

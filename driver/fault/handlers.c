@@ -1,6 +1,5 @@
 /* A statement that is missing makes no write. These find the call in which it would have stood. */
 #include "driver/fault/fault.h"
-#include "memlib.h"
 
 static bool holds(const image_t *image, uintptr_t address) {
     uint32_t below = 0, above = 0;
@@ -24,7 +23,7 @@ const char *handlers_oddity(state_t *state, const calls_t *calls, size_t index) 
     if (events[op].size && holds(&state->before, read->address) && !calls_is_after(writer, op))
         return "in the payload that it was given";
     if (writer == NOWHERE)
-        return !calls->journal->how.first_op || (uint32_t)read->value == MEM_DIRT_BYTE * 0x01010101U
+        return !calls->journal->how.first_op || heap_is_dirt(read->value)
                    ? "which the allocator has never written"
                    : NULL;
     bool is_overwritten = events[writer].kind == EVENT_WRITE &&

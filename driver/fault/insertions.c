@@ -54,9 +54,8 @@ static size_t link_of_searches(state_t *state, const calls_t *calls) {
 /* What a word that is made to lead to a block has to do with that block's links. */
 typedef struct {
     bool is_head;
-    size_t copied; /* one more than the link that is given its old value, or 0 */
-    size_t
-        sentinel; /* one more than the link that it is of a node to which the block leads, or 0 */
+    size_t copied;   /* one more than the link that is given its old value, or 0 */
+    size_t sentinel; /* the same for the link that it is, in a node that the block leads to */
 } store_t;
 
 /*

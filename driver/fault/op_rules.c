@@ -73,8 +73,7 @@ bool op_rules_check(state_t *state, const calls_t *calls, size_t end, finding_t 
     state_seek(state, end + (calls->journal->events[end].kind != EVENT_END));
     listing_t listing = state->now.listing;
     listing.from = broken->violation.block;
-    free_lists_t lists = free_lists_read(&listing, 0);
-    free_lists_free(&lists);
+    free_lists_t lists = free_lists_check(&listing);
     size_t other = NOWHERE, earliest = NOWHERE;
     const violation_t *chosen = NULL;
     if (broken->is_real && broken->event == end && broken->violation.rule != RULE_COPY) {
@@ -142,8 +141,7 @@ static bool find_gap(state_t *state, const calls_t *calls, finding_t *finding) {
 static bool find_stale_link(state_t *state, const calls_t *calls, finding_t *finding) {
     const call_t *call = calls_at(calls, finding->event);
     state_seek(state, call->first);
-    free_lists_t lists = free_lists_read(&state->now.listing, 0);
-    free_lists_free(&lists);
+    free_lists_t lists = free_lists_check(&state->now.listing);
     const violation_t *violation = &lists.found.of[RULE_LINK_TARGET];
     size_t other = NOWHERE, read = call->first;
     if (!(lists.found.broken >> RULE_LINK_TARGET & 1) ||

@@ -100,3 +100,5 @@ size_t format_follow(const link_t *link, heap_t heap, size_t start) {
     bool is_null = value == 0 || value == UINT64_MAX >> (64 - 8 * link->width);
     return is_null ? NOWHERE : format_link_target(link, value, start);
 }
+
+bool heap_is_dirt(uint64_t word) { return (uint32_t)word == MEM_DIRT_BYTE * 0x01010101U; }

@@ -88,7 +88,7 @@ static bool is_in_size_word(flag_t flag, const format_t *format) {
 
 message_t format_text_tag(const format_t *format, uint64_t word, bool is_header) {
     message_t text;
-    if ((uint32_t)word == MEM_DIRT_BYTE * 0x01010101U) return (message_t){"unset"};
+    if (heap_is_dirt(word)) return (message_t){"unset"};
     if (format_size(format, word) > mem_get_limit()) {
         fail(&text, "0x%" PRIx64, word);
         return text;
@@ -115,7 +115,7 @@ message_t format_text_target(const format_t *format, heap_t heap, size_t start, 
     message_t text = {"is NULL"};
     if (target < heap.size)
         fail(&text, "leads to block %zu", target);
-    else if ((uint32_t)value == MEM_DIRT_BYTE * 0x01010101U)
+    else if (heap_is_dirt(value))
         fail(&text, "was never set");
     else if (target != NOWHERE)
         fail(&text, "holds 0x%" PRIx64 ", which leads out of the heap", value);

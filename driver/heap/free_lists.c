@@ -310,9 +310,13 @@ free_lists_t free_lists_read(const listing_t *listing, size_t most) {
     return finder.lists;
 }
 
-void free_lists_free(free_lists_t *lists) {
-    list_free(&lists->lines);
-    free(lists->unlisted);
+free_lists_t free_lists_check(const listing_t *listing) {
+    free_lists_t lists = free_lists_read(listing, 0);
+    list_free(&lists.lines);
+    free(lists.unlisted);
+    lists.lines = (list_t){0};
+    lists.unlisted = NULL;
+    return lists;
 }
 
 list_t free_lists_describe(const listing_t *listing, size_t most) {
@@ -324,10 +328,9 @@ list_t free_lists_describe(const listing_t *listing, size_t most) {
 }
 
 bool free_lists_print_heap(const listing_t *listing, size_t most, FILE *out) {
-    free_lists_t lists = free_lists_read(listing, 0);
     format_t format = *listing->format;
     listing_t with_direction = *listing;
-    format.next_link = lists.next_link;
+    format.next_link = free_lists_check(listing).next_link;
     with_direction.format = &format;
     bool is_cut = format_text_print_blocks(&with_direction, out);
     list_t lines = free_lists_describe(listing, most);
@@ -335,6 +338,5 @@ bool free_lists_print_heap(const listing_t *listing, size_t most, FILE *out) {
     for (size_t i = 0; i < lines.count; i++)
         paragraph_write(out, 2, "%s", lines.items[i]);
     list_free(&lines);
-    free_lists_free(&lists);
     return is_cut;
 }

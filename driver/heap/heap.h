@@ -76,6 +76,9 @@ heap_t heap_now(void);
 /* A word of up to 8 bytes, or 0 if it is not all in the heap. */
 uint64_t heap_word(heap_t heap, size_t offset, size_t width);
 
+/* Whether a word's low four bytes are as new heap memory has them before it is written. */
+bool heap_is_dirt(uint64_t word);
+
 /* The word that holds a block's size, and the size in bytes that such a word gives. */
 uint64_t format_header(const format_t *format, heap_t heap, size_t start);
 uint64_t format_size(const format_t *format, uint64_t word);
@@ -344,7 +347,9 @@ bool free_lists_are_known(const listing_t *listing);
 
 /* A line has a list's first `most` blocks, those that the listing is about, and any wrong one. */
 free_lists_t free_lists_read(const listing_t *listing, size_t most);
-void free_lists_free(free_lists_t *lists);
+
+/* The same without the lines, so that there is nothing to free. */
+free_lists_t free_lists_check(const listing_t *listing);
 
 /* All of those lines. */
 list_t free_lists_describe(const listing_t *listing, size_t most);

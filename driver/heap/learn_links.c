@@ -86,8 +86,7 @@ static bool leaves_heap(const free_blocks_t *blocks, const link_t *link) {
     for (size_t i = 0; i < blocks->count; i++) {
         size_t target = format_follow(link, blocks->heap, blocks->starts[i]);
         uint64_t value = heap_word(blocks->heap, blocks->starts[i] + link->at, link->width);
-        bool is_dirt = (uint32_t)value == MEM_DIRT_BYTE * 0x01010101U;
-        if (target != NOWHERE && target >= blocks->heap.size && !is_dirt) return true;
+        if (target != NOWHERE && target >= blocks->heap.size && !heap_is_dirt(value)) return true;
     }
     return false;
 }

@@ -1,6 +1,5 @@
 /* Finds the bits of a header that say which blocks are used, and the footers. */
 #include "driver/heap/learn.h"
-#include "memlib.h"
 
 /* Only a block that was just freed counts in favour: one with no payload may be a prologue. */
 static int judge_used_bit(const sighting_t *block, const void *flag) {
@@ -12,9 +11,7 @@ static int judge_used_bit(const sighting_t *block, const void *flag) {
 static int judge_previous_bit(const sighting_t *block, const void *flag) {
     heap_t heap = block->snapshot->heap;
     size_t next = block->start + block->size;
-    if (heap_word(heap, next + ((const flag_t *)flag)->at / 4 * 4, 4) ==
-        (uint32_t)(MEM_DIRT_BYTE * 0x01010101U))
-        return 0;
+    if (heap_is_dirt(heap_word(heap, next + ((const flag_t *)flag)->at / 4 * 4, 4))) return 0;
     bool agrees =
         format_says_used(*(const flag_t *)flag, heap, next) == learn_is_marked_used(block);
     if (next == format_end(block->format, heap))

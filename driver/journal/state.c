@@ -182,7 +182,7 @@ static message_t number_text(const state_t *state, uint64_t value, size_t size) 
     if (offset <= state->after.listing.heap.size ||
         *format_text_variable(&state->now.listing, offset).text)
         return pointer_text(state, value);
-    if (size >= 4 && (uint32_t)value == MEM_DIRT_BYTE * 0x01010101U) return (message_t){"unset"};
+    if (size >= 4 && heap_is_dirt(value)) return (message_t){"unset"};
     fail(&text, value < 1 << 28 ? "%" PRIu64 : "0x%" PRIx64, value);
     return text;
 }

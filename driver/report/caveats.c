@@ -151,8 +151,8 @@ static int bearing_of(const char *warning, const explanation_t *explanation) {
     const char *own = strstr(warning, source_path());
     if (!own || !explanation || !explanation->has_report) return 1;
     const char *function = source_line(strtoul(own + strlen(source_path()) + 1, NULL, 10)).function;
-    origins_t origins = origins_find(&explanation->calls, &explanation->fault.event, 1);
     if (text_is(function, explanation->line.function)) return 3;
+    origins_t origins = origins_find(&explanation->calls, &explanation->fault.event, 1);
     for (size_t i = 0; i < origins.count; i++)
         if (text_is(function, source_line(origins.rows[i]->line).function)) return 2;
     return 1;
@@ -160,9 +160,13 @@ static int bearing_of(const char *warning, const explanation_t *explanation) {
 
 static const char *nearest_warning(const list_t *warnings, const explanation_t *explanation) {
     const char *nearest = warnings->items[0];
-    for (size_t i = 1; i < warnings->count; i++)
-        if (bearing_of(warnings->items[i], explanation) > bearing_of(nearest, explanation))
-            nearest = warnings->items[i];
+    int greatest = 0;
+    for (size_t i = 0; i < warnings->count; i++) {
+        int bearing = bearing_of(warnings->items[i], explanation);
+        if (bearing <= greatest) continue;
+        greatest = bearing;
+        nearest = warnings->items[i];
+    }
     return nearest;
 }
 
