@@ -10,7 +10,8 @@ typedef struct {
 static const flag_row_t flags[] = {
     {"-v", "", NULL, TAKES_SCORE, "print the course's own table, with a row for every trace"},
     {"-l", "", NULL, TAKES_SCORE, "time libc's malloc as well"},
-    {"--json", "", NULL, TAKES_SCORE | TAKES_CHECK, "print the results as JSON, and nothing else"},
+    {"--json", "", NULL, TAKES_SCORE | TAKES_CHECK | TAKES_WHY | TAKES_TUNE,
+     "print the results as JSON, and nothing else"},
     {"--details", "", NULL, TAKES_WHY, "say where the memory and the time went in each trace"},
     {"--shrink", "FILE.rep", NULL, TAKES_WHY | TAKES_CHECK,
      "save the few ops that show the first failure"},

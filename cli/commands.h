@@ -22,7 +22,8 @@ enum {
     TAKES_GRADE = 1 << 11,
     TAKES_RECORD = 1 << 12,
     TAKES_AUDIT = 1 << 13,
-    TAKES_REST = 1 << 14 /* from the first word that is none of its options on, all are operands */
+    TAKES_TUNE = 1 << 14,
+    TAKES_REST = 1 << 15 /* from the first word that is none of its options on, all are operands */
 };
 
 /* Fatal on an option that is not in one of the sets. --help is in all of them. */

@@ -37,7 +37,7 @@ HEADERS = $(wildcard *.h lib/*/*.h baselines/*.h driver/*/*.h course/*/*.h cli/*
 PAGES = $(patsubst share/pages/%,$(OBJ)/%.inc,$(wildcard share/pages/*))
 
 # A folder's files are compiled as one, which takes under half of the time. A baseline stands alone.
-DRIVER_PARTS = driver/run driver/heap driver/journal driver/fault driver/analysis driver/report driver/cli \
+DRIVER_PARTS = driver/run driver/heap driver/journal driver/fault driver/advice driver/analysis driver/report driver/cli \
                lib/base lib/trace lib/scorecard memlib \
                $(basename $(wildcard baselines/*.c baselines/book/*.c))
 TRACE_PARTS = cli/trace lib/base lib/trace
@@ -47,7 +47,7 @@ objects = $(patsubst %,$(OBJ)/$(1)/%.o,$(2))
 
 # Unless the user has chosen flags, only code that works for each op is worth the time to optimize.
 EACH_OP = driver/run driver/heap driver/journal lib/trace
-TIMED = memlib baselines/% tools/% tests/%
+TIMED = driver/advice memlib baselines/% tools/% tests/%
 QUICK = $(if $(subst -O2 -g,,$(CFLAGS)),,$(if $(filter $(TIMED),$*),,$(if $(filter $(EACH_OP),$*),-Og,-O0)) -g1)
 # The book's allocators all define mm_malloc and the rest, so each gets its own name for them.
 RENAMED = $(if $(filter baselines/book/%,$*),-include baselines/baselines.h -DALIGNMENT=book_alignment \

@@ -92,6 +92,58 @@ static void count_steps(const judgement_t *judged, size_t index, const explainin
         analysis->steps = steps_count(&judged->inputs->items[index].trace, &options);
 }
 
+/* How many traces that count for utilization have a lower one than this. */
+static size_t rank_by_utilization(const judgement_t *judged, size_t index) {
+    double own = formula_utilization(&judged->traces[index]);
+    size_t rank = 0;
+    for (size_t i = 0; i < judged->count; i++) {
+        const result_t *other = &judged->traces[i];
+        if (other->verdict != VERDICT_VALID || other->ignored_for & IGNORED_FOR_UTILIZATION)
+            continue;
+        rank +=
+            formula_utilization(other) < own || (formula_utilization(other) == own && i < index);
+    }
+    return judged->traces[index].ignored_for & IGNORED_FOR_UTILIZATION ? SIZE_MAX : rank;
+}
+
+size_t analysis_slowest(const results_t *results) {
+    const judgement_t *judged = results->judged;
+    size_t slowest = NOWHERE;
+    double most = 0;
+    if (formula_thru_points_lost(course_get(), &judged->totals) <= 0) return NOWHERE;
+    for (size_t i = 0; i < judged->count; i++) {
+        double weight = formula_time_weight(course_get(), &judged->traces[i]);
+        if (weight > most) slowest = i;
+        if (weight > most) most = weight;
+    }
+    return slowest;
+}
+
+/* A route needs the steps of only the slowest trace, and the waste only if the model fails. */
+static void look_at_score(results_t *results, const explaining_t *explaining) {
+    enum { WORST_TRACES = 2 };
+    const judgement_t *judged = results->judged;
+    if (explaining->route && judged->totals.valid && !judged->totals.errors &&
+        judged->allocator->init) {
+        size_t first = 0;
+        while (judged->traces[first].verdict != VERDICT_VALID)
+            first++;
+        score_options_t options = options_to_look(&judged->traces[first], explaining);
+        results->route =
+            route_find(judged, learn_format(judged->allocator, NULL, &options), &options);
+    }
+    const route_t *route = results->route;
+    for (size_t i = 0; i < judged->count; i++) {
+        if (judged->traces[i].verdict == VERDICT_BAD_TRACE) continue;
+        bool is_worst =
+            route && !route->step_count && rank_by_utilization(judged, i) < WORST_TRACES;
+        if (explaining->picture || explaining->waste || is_worst)
+            look_at_heap(judged, i, explaining, &results->analyses[i]);
+        if (explaining->steps || (route && i == analysis_slowest(results)))
+            count_steps(judged, i, explaining, &results->analyses[i]);
+    }
+}
+
 /* ---- Faults ---------------------------------------------------------------------------------- */
 
 /* The starter's own comment lists the steps. A file that has begun them writes in its free. */
@@ -219,13 +271,7 @@ results_t analysis_explain(const judgement_t *judged, const explaining_t *explai
     if (explaining->shrinks && analysis_has_fault(&results.random.analysis))
         results.shrunk =
             shrunk_form(judged->allocator, &results.random.trace, &results.random.analysis);
-    bool is_over = explaining->stops_at_fault && results.main != NOWHERE;
-    for (size_t i = 0; i < judged->count; i++) {
-        if (judged->traces[i].verdict == VERDICT_BAD_TRACE) continue;
-        if (explaining->picture || (explaining->waste && !is_over))
-            look_at_heap(judged, i, explaining, &results.analyses[i]);
-        if (explaining->steps && !is_over) count_steps(judged, i, explaining, &results.analyses[i]);
-    }
+    if (!explaining->stops_at_fault || results.main == NOWHERE) look_at_score(&results, explaining);
     if (explaining->learns_format)
         results.format = learn_format(judged->allocator, NULL, &explaining->run);
     return results;
@@ -241,5 +287,6 @@ void analysis_free(results_t *results) {
     free_findings(&results->random.analysis);
     trace_free(&results->random.trace);
     free(results->analyses);
+    route_free(results->route);
     trace_free(&results->shrunk);
 }

@@ -2,6 +2,7 @@
 #ifndef ANALYSIS_ANALYSIS_H
 #define ANALYSIS_ANALYSIS_H
 
+#include "driver/advice/advice.h"
 #include "driver/fault/fault.h"
 
 /* ---- older.c: the last version of mm.c that passed, and what has changed since. */
@@ -39,7 +40,8 @@ typedef struct {
     bool tries_random;        /* run random traces too, if no other has a fault */
     bool learns_format;
     bool waste, picture, steps; /* for every trace */
-    bool stops_at_fault;        /* leave waste and steps out if there is a fault to report */
+    bool route;                 /* to a better mark */
+    bool stops_at_fault;        /* leave those four out if there is a fault to report */
     bool first_ops;             /* an explanation for the first trace, even if it is valid */
 } explaining_t;
 
@@ -75,6 +77,7 @@ typedef struct {
     trace_t shrunk;         /* its short form, if that is to be kept */
     const format_t *format; /* of the blocks, if they were looked at */
     random_run_t random;
+    route_t *route; /* if it was asked for, and every trace is valid; or else NULL */
 } results_t;
 
 results_t analysis_explain(const judgement_t *judged, const explaining_t *explaining);
@@ -89,6 +92,9 @@ bool analysis_has_report(const analysis_t *analysis);
 /* For a trace with no fault: whether it has a report on a broken rule, and why none was checked. */
 bool analysis_has_warning(const analysis_t *analysis);
 const char *analysis_unchecked(const analysis_t *analysis);
+
+/* The trace that costs most points for speed, or NOWHERE if none are lost. */
+size_t analysis_slowest(const results_t *results);
 
 /* The start of what the allocator printed, if that was kept apart; or "". */
 const char *analysis_printed(const results_t *results);

@@ -10,6 +10,7 @@
 typedef enum {
     ONLY_ALL,   /* no --only was given */
     ONLY_VALID, /* the verdicts and the utilization */
+    ONLY_HEAP,  /* the utilization, from one run in which payloads are left alone */
     ONLY_TIME,  /* the speeds, unchecked */
     ONLY_SCORE,
     ONLY_STEPS, /* the score and the steps */

@@ -30,7 +30,7 @@ static const char usage[] =
     "  --strict           let our checks decide the mark, even where a course's check less\n"
     "  --show-output      show all that mm.c prints, even with --autolab or --gradescope\n"
     "Getting a better score:\n"
-    "  --explain          say what would gain most points, and what shows it\n"
+    "  --explain          give a route to a better mark, with the mark after each step\n"
     "  --details          say where the memory and the time went in each trace, too\n"
     "  --plot FILE.html   draw the heap over time\n"
     "  --force            let an output replace a file that is no page or trace of ours\n"
@@ -138,14 +138,12 @@ static double parse_seconds(const char *text) {
 }
 
 static only_t parse_only(const char *text) {
-    static const char *const names[] = {[ONLY_VALID] = "valid",
-                                        [ONLY_TIME] = "time",
-                                        [ONLY_SCORE] = "score",
-                                        [ONLY_STEPS] = "steps",
-                                        [ONLY_FORMAT] = "format"};
+    static const char *const names[] = {
+        [ONLY_VALID] = "valid", [ONLY_HEAP] = "heap",   [ONLY_TIME] = "time",
+        [ONLY_SCORE] = "score", [ONLY_STEPS] = "steps", [ONLY_FORMAT] = "format"};
     for (only_t only = ONLY_VALID; only <= ONLY_FORMAT; only++)
         if (text_is(text, names[only])) return only;
-    fatal("--only takes valid, time, score, steps or format, not '%s'", text);
+    fatal("--only takes valid, heap, time, score, steps or format, not '%s'", text);
 }
 
 static void take_flag(flags_t *flags, int option, const char *value) {

@@ -49,6 +49,7 @@ static judging_t judging_of(const flags_t *flags, const options_t *options) {
     judging_t judging = {.run = run_of(flags), .has_own_limit = flags->max_heap != 0};
     score_options_t *run = &judging.run;
     run->plan = flags->only == ONLY_VALID || flags->only == ONLY_FORMAT ? PLAN_TWO_RUNS
+                : flags->only == ONLY_HEAP                              ? PLAN_ONE_RUN
                 : flags->only == ONLY_TIME                              ? PLAN_TIMING
                                                                         : PLAN_TWO_RUNS_AND_TIMING;
     run->timing_budget = flags->is_short ? SHORT_BUDGET : TIMING_BUDGET;
@@ -68,6 +69,10 @@ static entrant_t main_entrant(const flags_t *flags, const options_t *options) {
     entrant_t entrant = {flags->allocator ? flags->allocator : allocator_at(0),
                          judging_of(flags, options)};
     judging_t *judging = &entrant.judging;
+    if (flags->only == ONLY_HEAP) {
+        judging->run.checks.level = LEVEL_NO_FILL;
+        return entrant;
+    }
     if (entrant.allocator == allocator_at(0) && !flags->strict) {
         judging->run.checks = judge_checks(course, judging->run.checks);
         judging->looks_for_luck = !course->is_strict && judging->run.plan != PLAN_TIMING;
@@ -126,14 +131,15 @@ static explaining_t explaining_of(const flags_t *flags, task_t task) {
         .reports_one_timeout = flags->until > 0,
         .may_build = !flags->only && !flags->gradescope && !flags->autolab,
         .shrinks = flags->shrink != NULL,
-        .waste = gains || flags->plot || (task == TASK_JSON && !flags->only),
+        .waste = flags->details || flags->plot || (task == TASK_JSON && !flags->only),
         .tries_random = (flags->random || (flags->check && !flags->skip_random)) &&
                         !flags->allocator && !flags->compare && !flags->no_fork,
         .picture = flags->plot != NULL,
-        .steps = gains || flags->only == ONLY_STEPS,
+        .steps = flags->details || (gains && task == TASK_JSON) || flags->only == ONLY_STEPS,
+        .route = gains,
         .stops_at_fault = task == TASK_ANSWER,
         .first_ops = flags->page != NULL};
-    explaining.learns_format = explaining.waste || flags->check || task == TASK_FORMAT;
+    explaining.learns_format = explaining.waste || gains || flags->check || task == TASK_FORMAT;
     if (flags->compare) explaining.run.time_limit = DEFAULT_TIMEOUT;
     return explaining;
 }

@@ -122,6 +122,40 @@ static void print_results(const results_t *results, bool with_reports, FILE *out
     json_write_number("mark", totals.mark, has_mark, out);
 }
 
+static void print_route_step(const judgement_t *judged, const route_step_t *step, FILE *out) {
+    fputs("\n  {\"changes\": [", out);
+    for (size_t i = 0; i < step->change_count; i++)
+        fprintf(out, "%s\"%s\"", i ? ", " : "", changes_name(step->changes[i].kind));
+    fputc(']', out);
+    print_and_free("text", route_text_order(step), out);
+    json_write_number("gain", step->after.index - step->before.index, true, out);
+    json_write_number("index", step->after.index, true, out);
+    json_write_number("util", step->after.utilization, true, out);
+    json_write_number("kops", step->after.throughput / 1e3, true, out);
+    json_write_number("trace", (double)step->trace, true, out);
+    json_write_text("evidence", route_text_evidence(judged, step).text, out);
+    fputc('}', out);
+}
+
+static void print_route(const judgement_t *judged, const route_t *route, FILE *out) {
+    fputs(",\n \"route\": ", out);
+    if (!route) {
+        fputs("null", out);
+        return;
+    }
+    bool fits = route->fit == MODEL_FITS;
+    fprintf(out, "{\"traces\": %zu, \"counted\": %zu", route->traces, route->counted);
+    json_write_flag("fits", fits, out);
+    json_write_text("why_not", fits ? NULL : route_text_misfit(route).text, out);
+    json_write_text("design", fits ? design_text_describe(&route->fitted).text : NULL, out);
+    fputs(", \"steps\": [", out);
+    for (size_t i = 0; i < route->step_count; i++) {
+        if (i) fputc(',', out);
+        print_route_step(judged, &route->steps[i], out);
+    }
+    fputs("]}", out);
+}
+
 void json_results(const results_t *all_results, size_t count, bool with_reports, FILE *out) {
     static const char *const levels[] = {
         [LEVEL_STRICT] = "strict", [LEVEL_LENIENT] = "lenient", [LEVEL_BOOK] = "book"};
@@ -158,6 +192,7 @@ void json_results(const results_t *all_results, size_t count, bool with_reports,
     fprintf(out, ", \"random_traces\": %zu", all_results->random.traces);
     print_and_free("random_warning", failure_text_random(all_results), out);
     json_write_list("rules_broken", &course->broken_rules, out);
+    print_route(judged, all_results->route, out);
     fputs("}\n", out);
 }
 

@@ -1,12 +1,15 @@
 #include "driver/report/report.h"
 
 static void print_gains(const results_t *results, const printing_t *printing) {
-    gains_text_print(results);
+    if (results->route) route_text_print(results, !printing->details);
+    if (!printing->settings && results->route && results->judged->allocator == allocator_at(0))
+        puts("`malloclab tune` tries other values for the constants in the file.");
     if (!printing->details) {
-        puts("--details says where the memory and the time went in each trace.");
+        if (!printing->settings)
+            puts("--details says where the memory and the time went in each trace.");
         return;
     }
-    waste_text_print(results);
+    waste_text_print(results, true);
     steps_text_print(results);
 }
 

@@ -183,20 +183,33 @@ char *graded_text_first_error(const results_t *results);
 
 /* ---- waste_text.c: the part of --details that says where the memory went. */
 
-void waste_text_print(const results_t *results);
+/* Unless `is_for_all`, only the worst traces were looked at. */
+void waste_text_print(const results_t *results, bool is_for_all);
 
 /* ---- steps_text.c: the part of --details that says where the time went. */
 
-/* What most of a trace's work was, as far as the counts show it. */
-typedef enum { WORK_SPREAD, WORK_MALLOC_LOOP, WORK_FREE_LOOP, WORK_COPYING, WORKS } work_t;
-
-work_t steps_text_main_work(const steps_t *steps);
-
 void steps_text_print(const results_t *results);
 
-/* ---- gains_text.c: --explain: the changes that would gain most points. */
+/* Says where the steps of one trace went, if they were counted. */
+void steps_text_print_hottest(const result_t *result, const steps_t *steps, int indent);
 
-void gains_text_print(const results_t *results);
+/* ---- design_text.c: the model's design in words. */
+
+message_t design_text_describe(const fitted_t *fitted);
+
+/* What the user has to do for one change. `designs` has those before and after it. */
+message_t design_text_change(design_change_t change, const design_t designs[2]);
+
+/* ---- route_text.c: --explain: the route to a better mark, or why there is none. */
+
+/* Why the model does not fit, or "". */
+message_t route_text_misfit(const route_t *route);
+
+/* What to do in a step, and what that does for the trace that gains most. Free the first. */
+char *route_text_order(const route_step_t *step);
+message_t route_text_evidence(const judgement_t *judged, const route_step_t *step);
+
+void route_text_print(const results_t *results, bool with_waste);
 
 /* ---- json.c: results as JSON. docs/mdriver.md lists the fields. */
 

@@ -14,19 +14,6 @@ static double rounds_per_call(const steps_t *steps) {
     return per_call(steps->hot[0].most_runs, steps->kinds[steps->hot[0].main_kind]);
 }
 
-work_t steps_text_main_work(const steps_t *steps) {
-    op_kind_t kind = steps->hot[0].main_kind;
-    if (steps->copied_bytes / BYTES_PER_STEP > steps->total) return WORK_COPYING;
-    if (rounds_per_call(steps) < LONG_LOOP || 2 * steps->kinds[kind].steps < steps->total)
-        return WORK_SPREAD;
-    switch (kind) {
-    case OP_ALLOC: return WORK_MALLOC_LOOP;
-    case OP_REALLOC: return WORK_COPYING;
-    case OP_FREE: return WORK_FREE_LOOP;
-    }
-    abort();
-}
-
 static void print_loop(const steps_t *steps) {
     op_kind_t kind = steps->hot[0].main_kind;
     call_steps_t few = steps->by_fullness[0][kind], many = steps->by_fullness[1][kind];
@@ -61,6 +48,23 @@ static void print_details(const result_t *result, const steps_t *steps) {
                         steps->copied_bytes / BYTES_PER_STEP > steps->total
                             ? "That is more work than all of the steps, which do not include it."
                             : "The steps do not include that.");
+}
+
+void steps_text_print_hottest(const result_t *result, const steps_t *steps, int indent) {
+    const hot_line_t *hot = steps->hot;
+    if (!hot->steps) return;
+    message_t text;
+    fail(&text, "Counted in your file: %.0f%% of the steps of %s are in %s:%zu",
+         100 * (double)hot->steps / (double)steps->total, path_file_name(result->path),
+         source_path(), hot->line.number);
+    if (rounds_per_call(steps) >= LONG_LOOP)
+        message_add(&text, ", which runs about %.0f times in each call of %s",
+                    rounds_per_call(steps), trace_call_name(hot->main_kind));
+    if (steps->copied_bytes / BYTES_PER_STEP > steps->total)
+        message_add(&text,
+                    ". But realloc copies %" PRIu64 " bytes, which is more work than all steps",
+                    steps->copied_bytes);
+    paragraph_write(stdout, indent, "%s.", text.text);
 }
 
 static void print_row(const result_t *result, const steps_t *steps) {

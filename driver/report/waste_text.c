@@ -101,8 +101,9 @@ static void print_trace(const result_t *result, const waste_t *waste) {
     putchar('\n');
 }
 
-void waste_text_print(const results_t *results) {
-    printf("\nWhere the memory went, for %s:\n%s\n\n", results->judged->allocator->name,
+void waste_text_print(const results_t *results, bool is_for_all) {
+    printf("\nWhere the memory went, for %s%s:\n%s\n\n", results->judged->allocator->name,
+           is_for_all ? "" : ", in the traces with the lowest utilization",
            format_text_describe(results->format).text);
     for (size_t i = 0; i < results->judged->count; i++)
         if (results->analyses[i].waste.known && results->judged->traces[i].heap_size)

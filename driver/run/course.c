@@ -44,6 +44,7 @@ const course_t *course_get(void) {
                    .bundled_folder = recorded("bundled"),
                    .traces = all_recorded("trace"),
                    .has_realloc = recorded("realloc") && !is_recorded("realloc_use", "optional"),
+                   .has_huge_heap = is_recorded("emulated", "yes"),
                    .has_weights = is_recorded("weights", "yes"),
                    .assumed = all_recorded("assumed"),
                    .sources = all_recorded("source"),

@@ -49,6 +49,12 @@ double formula_thru_points_lost(const course_t *course, const totals_t *totals) 
     return course->scale * (1 - course->util_weight) - thru_points(course, totals);
 }
 
+double formula_time_weight(const course_t *course, const result_t *result) {
+    if (result->verdict != VERDICT_VALID || result->ignored_for & IGNORED_FOR_THROUGHPUT) return 0;
+    return course->speed_mean == MEAN_TOTAL ? result->seconds
+                                            : result->seconds / (double)result->ops;
+}
+
 totals_t formula_totals(const course_t *course, const result_t *results, size_t count,
                         bool is_late) {
     totals_t totals = {0};

@@ -23,6 +23,7 @@ typedef struct {
     const char *trace_folder, *bundled_folder; /* the first is NULL if the course has none */
     list_t traces;                             /* their names; none for all */
     bool has_realloc;                          /* whether its interface has one that must work */
+    bool has_huge_heap;   /* whether it also runs traces whose sizes need more than 32 bits */
     bool has_weights;     /* whether a trace's header says what it counts for */
     list_t assumed;       /* the names of the facts that were assumed */
     list_t sources;       /* the absolute paths of the allocator's files */
@@ -478,6 +479,9 @@ double formula_util_points(const course_t *course, double utilization);
 
 /* The points that the throughput of the valid traces falls short by. */
 double formula_thru_points_lost(const course_t *course, const totals_t *totals);
+
+/* How much a trace's time lowers the course's mean of the speeds, in any unit; or 0. */
+double formula_time_weight(const course_t *course, const result_t *result);
 
 /* ---- team.c: mm.c's team record, and the course's rules for it. */
 

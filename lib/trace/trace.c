@@ -74,6 +74,12 @@ void trace_add(trace_t *trace, op_kind_t kind, uint64_t id, uint64_t size) {
     trace_push(trace, op);
 }
 
+bool trace_has_realloc(const trace_t *trace) {
+    for (size_t i = 0; i < trace->op_count; i++)
+        if (trace->ops[i].kind == OP_REALLOC) return true;
+    return false;
+}
+
 trace_t trace_first_ops(const trace_t *trace, size_t count) {
     trace_t copy = {0};
     for (const op_t *op = trace->ops; op < trace->ops + size_min(count, trace->op_count); op++)

@@ -87,6 +87,8 @@ void trace_add(trace_t *trace, op_kind_t kind, uint64_t id, uint64_t size);
 /* A new trace with the first ops of another, and their ids. */
 trace_t trace_first_ops(const trace_t *trace, size_t count);
 
+bool trace_has_realloc(const trace_t *trace);
+
 /* Frees what only appending needs. */
 void trace_seal(trace_t *trace);
 

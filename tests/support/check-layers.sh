@@ -25,7 +25,8 @@ driver/run       lib/trace lib/scorecard lib/hooks memlib.h config.h
 driver/heap      driver/run
 driver/journal   driver/heap
 driver/fault     driver/journal
-driver/analysis  driver/fault
+driver/advice    driver/heap
+driver/analysis  driver/fault driver/advice
 driver/report    driver/analysis
 driver/cli       driver/report
 mdriver.c        driver/cli

@@ -1,0 +1,335 @@
+/*
+ * Each step is the change that gains most on top of the steps before it. If no change gains a
+ * point alone, pairs are tried too. The model has a budget of ops, so that the answer does not
+ * depend on how busy the machine is. Where that does not cover every change in every round, those
+ * that did best when they were last tried go first.
+ */
+#include "driver/advice/advice.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { ROUND_OPS = 1800000, ROUND_RUNS_MIN = 3, FIRST_ROUND_RUNS_MIN = 11 };
+
+static const double SHARE_ALIKE_MIN = 0.8, GAIN_MIN = 0.1, GAIN_WITHOUT_PAIRS = 1, TIE = 0.001;
+
+/* A time is less certain than a size. A step must still gain if its time is off by this much. */
+static const double SLOWER_BY_UP_TO = 1.5, FASTER_BY_AT_LEAST = 0.8;
+
+/* A design, and what the model expects of it. */
+typedef struct {
+    design_t design;
+    forecast_t *forecasts; /* for each trace */
+    totals_t totals;
+} outlook_t;
+
+typedef struct {
+    design_change_t change;
+    double promise;          /* when it was last tried */
+    bool was_tried, is_done; /* ever, and in this round */
+} candidate_t;
+
+typedef struct {
+    const judgement_t *judged;
+    route_t *route;
+    prices_t *prices;
+    bool *has_realloc;
+    result_t *results;    /* to give to the formula */
+    size_t ops, ops_left; /* of one run, and of this round */
+    candidate_t candidates[CHANGE_KINDS * CHANGE_VALUES_MAX];
+    size_t candidate_count;
+
+    outlook_t now, trial, best;
+    route_step_t step; /* that leads to the best */
+    double gain;       /* that it is sure of */
+} planner_t;
+
+/* ---- What a design would score --------------------------------------------------------------- */
+
+static bool bears_on_mark(const result_t *result) {
+    return result->verdict == VERDICT_VALID &&
+           result->ignored_for != (IGNORED_FOR_UTILIZATION | IGNORED_FOR_THROUGHPUT);
+}
+
+static double total_seconds(const prices_t *prices, const design_t *design, const usage_t *usage) {
+    double sum = 0;
+    for (cost_t cost = 0; cost < COSTS; cost++)
+        sum += prices_seconds(prices, design, usage, cost);
+    return sum;
+}
+
+/* A heap changes by the same factor as the model's. */
+static void forecast_trial(planner_t *planner, bool only_realloc) {
+    outlook_t *trial = &planner->trial;
+    for (size_t i = 0; i < planner->judged->count; i++) {
+        const trace_t *trace = &planner->judged->inputs->items[i].trace;
+        forecast_t now = trial->forecasts[i] = planner->now.forecasts[i];
+        if (!now.usage.heap_size || (only_realloc && !planner->has_realloc[i])) continue;
+        usage_t usage = model_run(&trial->design, trace);
+        trial->forecasts[i] = (forecast_t){
+            usage, now.heap_size * (double)usage.heap_size / (double)now.usage.heap_size,
+            total_seconds(&planner->prices[i], &trial->design, &usage)};
+        planner->ops_left -= size_min(planner->ops_left, trace->op_count);
+    }
+}
+
+static totals_t totals_of(const planner_t *planner) {
+    return formula_totals(course_get(), planner->results, planner->judged->count, false);
+}
+
+/* A trace that does not count keeps its measured figures. */
+static totals_t expected_totals(planner_t *planner) {
+    for (size_t i = 0; i < planner->judged->count; i++) {
+        result_t *result = &planner->results[i];
+        *result = planner->judged->traces[i];
+        if (planner->route->standings[i] != TRACE_COUNTS) continue;
+        result->heap_size = (size_t)llround(planner->trial.forecasts[i].heap_size);
+        result->seconds = planner->trial.forecasts[i].seconds;
+    }
+    return totals_of(planner);
+}
+
+/* Follows expected_totals. Here a trace that does not count may lose, but not gain. */
+static totals_t cautious_totals(planner_t *planner) {
+    for (size_t i = 0; i < planner->judged->count; i++) {
+        result_t *result = &planner->results[i];
+        forecast_t now = planner->now.forecasts[i], then = planner->trial.forecasts[i];
+        bool counts = planner->route->standings[i] == TRACE_COUNTS;
+        if (!now.usage.heap_size) continue;
+        if (then.heap_size > (double)course_heap_limit() && then.heap_size > now.heap_size)
+            result->verdict = VERDICT_OUT_OF_HEAP;
+        if (!counts && then.heap_size > now.heap_size)
+            result->heap_size =
+                (size_t)((double)result->heap_size * then.heap_size / now.heap_size);
+        if (counts) result->seconds = now.seconds;
+        if (now.seconds > 0 && (counts || then.seconds > now.seconds))
+            result->seconds *=
+                pow(then.seconds / now.seconds,
+                    then.seconds > now.seconds ? SLOWER_BY_UP_TO : FASTER_BY_AT_LEAST);
+    }
+    return totals_of(planner);
+}
+
+/* ---- One round ------------------------------------------------------------------------------- */
+
+static bool conflicts_with_route(const route_t *route, change_kind_t kind) {
+    for (const route_step_t *step = route->steps; step < route->steps + route->step_count; step++)
+        for (size_t i = 0; i < step->change_count; i++)
+            if (changes_conflict(step->changes[i].kind, kind)) return true;
+    return false;
+}
+
+/*
+ * Tries a step whose changes are set, and keeps it if it gains more than `least` and than the best
+ * so far. Gives its promise: its gain and, as a formula may give no points yet, a little for any
+ * progress. Returns false if the step cannot be made.
+ */
+static bool try_step(planner_t *planner, route_step_t *step, double least, double *promise) {
+    bool only_realloc = true;
+    step->designs[0] = planner->now.design;
+    for (size_t i = 0; i < step->change_count; i++) {
+        design_change_t change = step->changes[i];
+        step->designs[i + 1] = step->designs[i];
+        if (conflicts_with_route(planner->route, change.kind) ||
+            (changes_only_realloc(change.kind) && !planner->route->fitted.has_realloc) ||
+            !changes_apply(change, &step->designs[i + 1]))
+            return false;
+        only_realloc = only_realloc && changes_only_realloc(change.kind);
+    }
+    planner->trial.design = step->designs[step->change_count];
+    forecast_trial(planner, only_realloc);
+    totals_t before = step->before = planner->now.totals,
+             after = step->after = planner->trial.totals = expected_totals(planner);
+    double gain = fmin(after.index, cautious_totals(planner).index) - before.index;
+    *promise = gain + after.utilization - before.utilization;
+    if (before.thru_points <= 0 && before.throughput > 0)
+        *promise += log10(after.throughput / before.throughput) / 10;
+
+    if (gain > fmax(least, planner->gain + TIE)) {
+        outlook_t spare = planner->best;
+        planner->best = planner->trial;
+        planner->trial = spare;
+        planner->step = *step;
+        planner->gain = gain;
+    }
+    return true;
+}
+
+/* One that was never tried may do a little worse than another value of its kind, if any was. */
+static double hope_for(const planner_t *planner, const candidate_t *candidate) {
+    double best = -INFINITY;
+    if (candidate->was_tried) return candidate->promise;
+    for (size_t i = 0; i < planner->candidate_count; i++) {
+        const candidate_t *other = &planner->candidates[i];
+        if (other->was_tried && other->change.kind == candidate->change.kind)
+            best = fmax(best, other->promise);
+    }
+    return isinf(best) ? INFINITY : fmax(best, 0) / 2;
+}
+
+static candidate_t *most_hopeful(planner_t *planner) {
+    candidate_t *best = NULL;
+    for (size_t i = 0; i < planner->candidate_count; i++) {
+        candidate_t *each = &planner->candidates[i];
+        if (!each->is_done && (!best || hope_for(planner, each) > hope_for(planner, best)))
+            best = each;
+    }
+    return best;
+}
+
+static void try_singles(planner_t *planner) {
+    for (size_t i = 0; i < planner->candidate_count; i++)
+        planner->candidates[i].is_done = false;
+    for (candidate_t *next = NULL; planner->ops_left && (next = most_hopeful(planner));) {
+        route_step_t step = {.change_count = 1, .changes = {next->change}};
+        next->is_done = true;
+        next->was_tried = try_step(planner, &step, 0, &next->promise);
+    }
+}
+
+/* The best value of each kind, from the most promising kind on. */
+static size_t best_of_each_kind(planner_t *planner, candidate_t best[CHANGE_KINDS]) {
+    size_t count = 0;
+    for (size_t i = 0; i < planner->candidate_count; i++)
+        planner->candidates[i].is_done = !planner->candidates[i].was_tried;
+    for (const candidate_t *next = NULL; (next = most_hopeful(planner));) {
+        best[count++] = *next;
+        for (size_t i = 0; i < planner->candidate_count; i++)
+            if (planner->candidates[i].change.kind == next->change.kind)
+                planner->candidates[i].is_done = true;
+    }
+    return count;
+}
+
+/* Two changes whose gains only add up are two steps, and no pair. */
+static void try_pairs(planner_t *planner) {
+    candidate_t best[CHANGE_KINDS];
+    const candidate_t *end = best + best_of_each_kind(planner, best);
+    for (const candidate_t *second = best; second < end; second++) {
+        for (const candidate_t *first = best; first < second && planner->ops_left; first++) {
+            route_step_t step = {.change_count = 2, .changes = {first->change, second->change}};
+            double apart = fmax(first->promise, 0) + fmax(second->promise, 0);
+            if (!changes_conflict(first->change.kind, second->change.kind))
+                try_step(planner, &step, apart + GAIN_MIN, &(double){0});
+        }
+    }
+}
+
+/* ---- The trace that gains most --------------------------------------------------------------- */
+
+static double gain_of_trace(const planner_t *planner, size_t index, bool is_for_speed) {
+    const result_t *result = &planner->judged->traces[index];
+    forecast_t now = planner->now.forecasts[index], then = planner->best.forecasts[index];
+    if (planner->route->standings[index] != TRACE_COUNTS) return -INFINITY;
+    if (is_for_speed)
+        return formula_time_weight(course_get(), result) * (now.seconds - then.seconds) /
+               fmax(result->seconds, DBL_MIN);
+    if (result->ignored_for & IGNORED_FOR_UTILIZATION) return -INFINITY;
+    return (double)result->peak_bytes * (1 / then.heap_size - 1 / now.heap_size);
+}
+
+static double seconds_saved(const planner_t *planner, size_t index, cost_t cost) {
+    const outlook_t *now = &planner->now, *then = &planner->best;
+    const prices_t *prices = &planner->prices[index];
+    return prices_seconds(prices, &now->design, &now->forecasts[index].usage, cost) -
+           prices_seconds(prices, &then->design, &then->forecasts[index].usage, cost);
+}
+
+static void add_evidence(const planner_t *planner, route_step_t *step) {
+    step->is_for_speed = step->after.thru_points - step->before.thru_points >
+                         step->after.util_points - step->before.util_points;
+    for (size_t i = 0; i < planner->judged->count; i++)
+        if (gain_of_trace(planner, i, step->is_for_speed) >
+            gain_of_trace(planner, step->trace, step->is_for_speed))
+            step->trace = i;
+    for (cost_t cost = 0; cost < COSTS; cost++)
+        if (seconds_saved(planner, step->trace, cost) >
+            seconds_saved(planner, step->trace, step->cost))
+            step->cost = cost;
+    step->trace_before = planner->now.forecasts[step->trace];
+    step->trace_after = planner->best.forecasts[step->trace];
+}
+
+/* ---- The whole ------------------------------------------------------------------------------- */
+
+static bool add_step(planner_t *planner) {
+    route_t *route = planner->route;
+    size_t budget = size_max(ROUND_OPS, ROUND_RUNS_MIN * planner->ops);
+    planner->ops_left =
+        route->step_count ? budget : size_max(2 * budget, FIRST_ROUND_RUNS_MIN * planner->ops);
+    planner->gain = 0;
+    try_singles(planner);
+    planner->ops_left = budget / 2;
+    if (planner->gain < GAIN_WITHOUT_PAIRS) try_pairs(planner);
+    if (planner->gain < GAIN_MIN) return false;
+    add_evidence(planner, &planner->step);
+    route->steps[route->step_count++] = planner->step;
+    outlook_t spare = planner->now;
+    planner->now = planner->best;
+    planner->best = spare;
+    return true;
+}
+
+/* Runs the model as the allocator is, and finds the traces on which it is right. */
+static void check_model(planner_t *planner, usage_t *usages) {
+    route_t *route = planner->route;
+    for (size_t i = 0; i < planner->judged->count; i++) {
+        const result_t *result = &planner->judged->traces[i];
+        const trace_t *trace = &planner->judged->inputs->items[i].trace;
+        if (!bears_on_mark(result)) continue;
+        usages[i] = model_run(&planner->now.design, trace);
+        double heap_size = (double)result->heap_size;
+        planner->now.forecasts[i] = (forecast_t){usages[i], heap_size, result->seconds};
+        planner->has_realloc[i] = trace_has_realloc(trace);
+        planner->ops += trace->op_count;
+        bool counts =
+            fabs((double)usages[i].heap_size - heap_size) <= heap_size * ROUTE_MARGIN / 100;
+        route->standings[i] = counts ? TRACE_COUNTS : TRACE_DIFFERS;
+        route->counted += counts;
+        route->traces++;
+    }
+    route->fit = route->fitted.share_alike < SHARE_ALIKE_MIN                 ? MODEL_OTHER_CHOICES
+                 : !route->counted || 3 * route->counted < 2 * route->traces ? MODEL_OTHER_HEAPS
+                                                                             : MODEL_FITS;
+}
+
+static void plan_route(const judgement_t *judged, route_t *route) {
+    size_t count = judged->count;
+    forecast_t *forecasts = must_calloc(3 * count, sizeof *forecasts);
+    usage_t *usages = must_calloc(count, sizeof *usages);
+    planner_t planner = {judged,
+                         route,
+                         .has_realloc = must_calloc(count, sizeof(bool)),
+                         .results = must_calloc(count, sizeof(result_t)),
+                         .now = {route->fitted.design, forecasts, judged->totals},
+                         .trial.forecasts = forecasts + count,
+                         .best.forecasts = forecasts + 2 * count};
+    design_change_t changes[CHANGE_KINDS * CHANGE_VALUES_MAX];
+    planner.candidate_count = changes_all(changes);
+    for (size_t i = 0; i < planner.candidate_count; i++)
+        planner.candidates[i].change = changes[i];
+    check_model(&planner, usages);
+    planner.prices = prices_fit(judged, &planner.now.design, usages);
+    while (route->fit == MODEL_FITS && route->step_count < ROUTE_STEPS_MAX && add_step(&planner))
+        continue;
+    free(planner.prices);
+    free(planner.results);
+    free(planner.has_realloc);
+    free(usages);
+    free(forecasts);
+}
+
+route_t *route_find(const judgement_t *judged, const format_t *format,
+                    const score_options_t *options) {
+    route_t *route = must_calloc(1, sizeof *route);
+    route->standings = must_calloc(judged->count, sizeof(standing_t));
+    route->fit = MODEL_NO_FORMAT;
+    if (format->known && format->used.mask && fit_design(judged, format, options, &route->fitted))
+        plan_route(judged, route);
+    return route;
+}
+
+void route_free(route_t *route) {
+    if (route) free(route->standings);
+    free(route);
+}
