@@ -2,7 +2,7 @@
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 
-#include "cli/project/project.h"
+#include "cli/tune/tune.h"
 
 /* ---- arguments.c: the options of all subcommands. */
 
@@ -48,6 +48,7 @@ list_t debugger_words(const char *debugger, const mm_source_t *mm);
 
 int driver_score(const command_line_t *line);
 int driver_why(const command_line_t *line);
+int driver_tune(const command_line_t *line);
 int driver_check(const command_line_t *line);
 int driver_show(const command_line_t *line);
 int driver_plot(const command_line_t *line);

@@ -93,6 +93,7 @@ typedef struct {
     int (*run)(const command_line_t *line);
     unsigned sets;
     size_t least, most; /* operands */
+    const char *group;  /* the heading of the group that it starts in the help, or NULL */
 } command_t;
 
 enum {
@@ -101,49 +102,59 @@ enum {
     ANY = 1 << 30
 };
 
+/* The first is the one that runs if none is named. */
 static const command_t commands[] = {
     {"score", "[TRACE...]", "the score; a trace is a path, or a short name such as `binary`",
-     driver_score, RUNS | TAKES_SCORE, 0, ANY},
-    {"why", "[TRACE...]", "the first failure in full; if there is none, the three largest gains",
-     driver_why, RUNS | TAKES_WHY | TAKES_AUDIT | TAKES_FORCE, 0, ANY},
-    {"check", "[TRACE...]", "check the heap after every op, and run random traces", driver_check,
-     RUNS | TAKES_CHECK | TAKES_FORCE, 0, ANY},
-    {"show", "TRACE OP", "the blocks and the free lists after that op", driver_show, RUNS, 2, 2},
-    {"diff", "[OLD]", "before and after; OLD is a file or a commit, and HEAD by default", do_diff,
-     BUILDS | TAKES_TRACES, 0, 1},
-    {"handin", "", "check the file, and write the copy to submit", do_handin,
-     BUILDS | TAKES_TRACES | TAKES_TEAM | TAKES_HANDIN, 0, 0},
+     driver_score, RUNS | TAKES_SCORE, 0, ANY, "To do the lab"},
     {"new", "[FILE]", "write a starter file for this course", do_new, TAKES_COURSE | TAKES_FORCE, 0,
-     1},
-#ifdef WITH_STAFF
-    {"course", "[new|pack NAME]", "the facts about this course; or start a course, or pack it",
-     do_course, TAKES_COURSE | TAKES_RECORD, 0, 2},
-    {"grade", "DOWNLOAD", "mark a class's submissions, into a table", staff_grade,
-     TAKES_COURSE | TAKES_TRACES | TAKES_GRADE, 1, 1},
-#else
-    {"course", "", "the facts about this course", do_course, TAKES_COURSE | TAKES_RECORD, 0, 0},
-#endif
-    {"use", "", "remember the options that are given, for this folder", do_use,
-     BUILDS | TAKES_TRACES | TAKES_TEAM, 0, 0},
-    {"trace", "COMMAND...", "generate, record, describe or mend a trace", do_trace, TAKES_REST, 0,
-     ANY},
-    {"plot", "FILE.html [TRACE...]", "draw the heap over time", driver_plot, RUNS | TAKES_FORCE, 1,
-     ANY},
+     1, NULL},
+    {"why", "[TRACE...]", "the first failure in full; if there is none, a route to a better mark",
+     driver_why, RUNS | TAKES_WHY | TAKES_AUDIT | TAKES_FORCE, 0, ANY, NULL},
+    {"check", "[TRACE...]", "check the heap after every op, and run random traces", driver_check,
+     RUNS | TAKES_CHECK | TAKES_FORCE, 0, ANY, NULL},
+    {"diff", "[OLD]", "before and after; OLD is a file or a commit, and HEAD by default", do_diff,
+     BUILDS | TAKES_TRACES, 0, 1, NULL},
+    {"handin", "", "check the file, and write the copy to submit", do_handin,
+     BUILDS | TAKES_TRACES | TAKES_TEAM | TAKES_HANDIN, 0, 0, NULL},
+
+    {"show", "TRACE OP", "the blocks and the free lists after that op", driver_show, RUNS, 2, 2,
+     "To find a bug"},
     {"shell", "", "type ops by hand, and see what the allocator does with each", driver_shell,
-     BUILDS | TAKES_RUN | TAKES_SHELL | TAKES_AUDIT | TAKES_FORCE, 0, 0},
+     BUILDS | TAKES_RUN | TAKES_SHELL | TAKES_AUDIT | TAKES_FORCE, 0, 0, NULL},
+    {"debug", "TRACE [OP]", "run gdb or lldb, which stops before that op, or else at a crash",
+     driver_debug, RUNS | TAKES_AUDIT, 1, 2, NULL},
+
+    {"tune", "[TRACE...]", "try other values for the constants in the file, and measure each",
+     driver_tune, BUILDS | TAKES_TRACES | TAKES_TUNE, 0, ANY, "To raise the mark"},
+    {"plot", "FILE.html [TRACE...]", "draw the heap over time", driver_plot, RUNS | TAKES_FORCE, 1,
+     ANY, NULL},
 #ifdef WITH_BASELINES
     {"compare", "[TRACE...]", "the score beside those of the textbook allocators", driver_compare,
-     RUNS | TAKES_SCORE, 0, ANY},
+     RUNS | TAKES_SCORE, 0, ANY, NULL},
 #endif
-    {"debug", "TRACE [OP]", "run gdb or lldb, which stops before that op, or else at a crash",
-     driver_debug, RUNS | TAKES_AUDIT, 1, 2},
-    {"run", "PROGRAM...", "run a real program on the allocator (Linux)", driver_preload,
-     BUILDS | TAKES_REST, 1, ANY},
+    {"trace", "COMMAND...", "describe, generate, record or mend a trace", do_trace, TAKES_REST, 0,
+     ANY, NULL},
+
+    {"use", "", "remember the options that are given, for this folder", do_use,
+     BUILDS | TAKES_TRACES | TAKES_TEAM, 0, 0, "For your course"},
+#ifdef WITH_STAFF
+    {"course", "[new|pack NAME]",
+     "the facts about this course; or, for staff, start one or pack it", do_course,
+     TAKES_COURSE | TAKES_RECORD, 0, 2, NULL},
+    {"grade", "DOWNLOAD", "for staff: mark a class's submissions, into a table", staff_grade,
+     TAKES_COURSE | TAKES_TRACES | TAKES_GRADE, 1, 1, NULL},
+#else
+    {"course", "", "the facts about this course", do_course, TAKES_COURSE | TAKES_RECORD, 0, 0,
+     NULL},
+#endif
+
     {"driver", "[OPTION...]", "run mdriver with its own options, for the course's score lines",
-     driver_classic, BUILDS | TAKES_REST, 0, ANY},
+     driver_classic, BUILDS | TAKES_REST, 0, ANY, "With other programs"},
     {"build", "FILE", "write that driver as a program, for valgrind or an editor's debugger",
-     driver_build, BUILDS, 1, 1},
-    {"make", "GOAL SETTINGS [OPERAND...]", NULL, make_run, TAKES_REST, 2, ANY},
+     driver_build, BUILDS, 1, 1, NULL},
+    {"run", "PROGRAM...", "run a real program on the allocator (Linux)", driver_preload,
+     BUILDS | TAKES_REST, 1, ANY, NULL},
+    {"make", "GOAL SETTINGS [OPERAND...]", NULL, make_run, TAKES_REST, 2, ANY, NULL},
     {0}};
 
 static const command_t *command_named(const char *name) {
@@ -156,10 +167,12 @@ static void print_overview(void) {
     puts("Usage: malloclab [COMMAND] [OPTION...] [OPERAND...]\n"
          "Finds mm.c and the course's handout in this folder or above it, builds what has changed, "
          "and answers.\n"
-         "With no command, it gives the score.\n");
-    for (const command_t *command = commands; command->summary; command++)
+         "With no command, it gives the score.");
+    for (const command_t *command = commands; command->summary; command++) {
+        if (command->group) printf("\n%s:\n", command->group);
         printf("  %-26s %s\n", must_format("%s %s", command->name, command->operands),
                command->summary);
+    }
     puts("\n`malloclab COMMAND --help` lists a command's options, and --version prints the "
          "version.\n"
          "Exit status: 0 if all is well, 1 if the allocator failed a trace, 2 for any other "

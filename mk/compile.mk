@@ -41,7 +41,7 @@ DRIVER_PARTS = driver/run driver/heap driver/journal driver/fault driver/advice 
                lib/base lib/trace lib/scorecard memlib \
                $(basename $(wildcard baselines/*.c baselines/book/*.c))
 TRACE_PARTS = cli/trace lib/base lib/trace
-LAB_PARTS = cli cli/project $(wildcard cli/class cli/grade cli/pack) course/csource course/facts \
+LAB_PARTS = cli cli/project cli/tune $(wildcard cli/class cli/grade cli/pack) course/csource course/facts \
             course/probe course/compile course/handin lib/process lib/scorecard $(TRACE_PARTS)
 objects = $(patsubst %,$(OBJ)/$(1)/%.o,$(2))
 

@@ -81,6 +81,15 @@ static void add_course_memlib(recipe_t *recipe, const facts_t *facts) {
     list_add(&recipe->sources, facts->values[FACT_MEMLIB]);
 }
 
+/* Adds the first source: a text of the user's file, and then its hook table. */
+static void write_main_source(recipe_t *recipe, const mm_source_t *mm, const char *text,
+                              bool is_bare) {
+    outfile_text(path_join(recipe->folder, "hook_table.h"), hook_table_code(mm, is_bare));
+    list_take(&recipe->sources, path_join(recipe->folder, "plain.c"));
+    outfile_text(recipe->sources.items[0],
+                 must_format("%s#line 1 \"hook table\"\n#include \"hook_table.h\"\n", text));
+}
+
 static mm_source_t write_recipe(build_t *build) {
     const settings_t *settings = build->settings;
     recipe_t *recipe = &build->recipe;
@@ -113,11 +122,7 @@ static mm_source_t write_recipe(build_t *build) {
     recipe->compile =
         must_format("%s %s%s", mm.compile, build->on_course_memlib ? "" : hook_table_renames(&mm),
                     mm.is_native ? "" : " -Wno-write-strings");
-    outfile_text(path_join(recipe->folder, "hook_table.h"), hook_table_code(&mm, build->is_bare));
-    list_take(&recipe->sources, path_join(recipe->folder, "plain.c"));
-    outfile_text(recipe->sources.items[0],
-                 must_format("%s#line 1 \"hook table\"\n#include \"hook_table.h\"\n",
-                             textfile_read(mm.copy, NULL)));
+    write_main_source(recipe, &mm, textfile_read(mm.copy, NULL), build->is_bare);
     list_extend(&recipe->sources, &build->extras);
     add_helpers(&recipe->sources, &mm, build->facts);
     if (build->on_course_memlib) add_course_memlib(recipe, build->facts);
@@ -230,4 +235,19 @@ void build_objects(build_t *build) {
                          : "none was asked for";
     build->broken_rules = textfile_read(product_path(build, MAKE_RULES), NULL);
     if (!build->broken_rules) build->broken_rules = textfile_read(some_rules_path(build), NULL);
+}
+
+build_t build_other_text(const build_t *built, const char *text, const char *folder) {
+    build_t build = *built;
+    recipe_t *recipe = &build.recipe;
+    recipe->folder = folder;
+    recipe->compile = must_format("%s -g0", recipe->compile);
+    recipe->sources = build.objects = (list_t){0};
+    write_main_source(recipe, &build.source, must_format("%s\n\n", text), build.is_bare);
+    for (size_t i = 1; i < built->recipe.sources.count; i++)
+        list_add(&recipe->sources, built->recipe.sources.items[i]);
+    compile_plain(&build);
+    list_take(&build.objects, product_path(&build, MAKE_PLAIN));
+    build.no_copy = "none was asked for";
+    return build;
 }

@@ -152,6 +152,10 @@ typedef struct {
 /* Fatal, after the compiler's messages, if the file does not compile. */
 void build_objects(build_t *build);
 
+/* Compiles another text for a build that was carried out, in the same way but with no second copy.
+ */
+build_t build_other_text(const build_t *built, const char *text, const char *folder);
+
 /* ---- undefined.c: says where a file uses a name that the linker could not find. */
 
 /* The names in the messages of GNU ld, lld or Apple's linker. */

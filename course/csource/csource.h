@@ -149,6 +149,26 @@ char *edits_apply(const edits_t *edits, line_map_t *map);
  */
 const token_t *live_tokens(const char *text, const list_t *commands, const char *scratch);
 
+/* ---- constants.c: the whole numbers that a file names with #define, enum or const. */
+
+typedef struct {
+    const char *name;
+    const token_t *at; /* that name, where it is defined */
+    int64_t value;
+    const char *from, *to; /* the text that gives the value */
+} constant_t;
+
+typedef struct {
+    constant_t *items;
+    size_t count, capacity;
+} constants_t;
+
+/* Those from 0 to INT32_MAX whose values are made of numbers and of earlier constants. */
+constants_t constants_find(const token_t *tokens);
+
+/* The text that a constant was found in, with another value for it. */
+char *constants_changed(const char *text, const constant_t *constant, int64_t value);
+
 /*
  * ---- assembly.c: the symbols in a compiler's assembly output, for any processor and object
  * format.

@@ -174,7 +174,9 @@ typedef enum {
     CHANGE_LIST_PER_SIZE, /* up to the value */
     CHANGE_BEST_FIT,
     CHANGE_FITS_COMPARED,
-    CHANGE_ORDER,
+    CHANGE_FIFO,
+    CHANGE_ADDRESS_ORDER,
+    CHANGE_LIFO,
     CHANGE_NO_FOOTERS,
     CHANGE_SMALL_TAGS,
     CHANGE_LEAST_BLOCK, /* with links of 4 bytes, if the value is not 0 */

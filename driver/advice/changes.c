@@ -159,7 +159,9 @@ bool changes_apply(design_change_t change, design_t *design) {
     case CHANGE_LIST_PER_SIZE: return add_list_per_size(design, value);
     case CHANGE_BEST_FIT: return set_fits_compared(design, UNLIMITED);
     case CHANGE_FITS_COMPARED: return set_fits_compared(design, value);
-    case CHANGE_ORDER: return set_order(design, value);
+    case CHANGE_FIFO: return set_order(design, ORDER_OLDEST);
+    case CHANGE_ADDRESS_ORDER: return set_order(design, ORDER_ADDRESS);
+    case CHANGE_LIFO: return set_order(design, ORDER_NEWEST);
     case CHANGE_NO_FOOTERS: return design->footer && set_to(&design->tags, design->header);
     case CHANGE_SMALL_TAGS: return shrink_tags(design);
     case CHANGE_LEAST_BLOCK: return shrink_least_block(design, value);
@@ -167,7 +169,7 @@ bool changes_apply(design_change_t change, design_t *design) {
     case CHANGE_ROUNDING: return set_to(&design->rounding, course_get()->alignment);
     case CHANGE_HIGH_END:
         return !design->high_from && !design->high_below && set_to(&design->high_from, value);
-    case CHANGE_FIRST_CHUNK: return design->first_chunk && set_to(&design->first_chunk, value);
+    case CHANGE_FIRST_CHUNK: return set_to(&design->first_chunk, value);
     case CHANGE_CHUNK: return set_to(&design->chunk, value);
     case CHANGE_MISSING_BYTES:
         return design->coalesces && design->growth == GROW_BY_BLOCK &&
@@ -182,30 +184,36 @@ bool changes_apply(design_change_t change, design_t *design) {
     abort();
 }
 
+/* Two kinds that decide the same thing would undo each other. */
+enum { DECIDES_FIT = 1, DECIDES_ORDER = 2, DECIDES_REST = 4 };
+
 static const struct {
     const char *name;
     size_t count, values[CHANGE_VALUES_MAX];
+    unsigned decides;
 } kinds[CHANGE_KINDS] = {
-    [CHANGE_COALESCE] = {"coalesce", 1, {0}},
-    [CHANGE_SPLIT] = {"split", 1, {0}},
-    [CHANGE_EXPLICIT_LIST] = {"explicit_list", 1, {0}},
-    [CHANGE_SEGREGATE] = {"segregated_lists", 1, {0}},
-    [CHANGE_LIST_PER_SIZE] = {"list_per_size", 1, {256}},
-    [CHANGE_BEST_FIT] = {"best_fit", 1, {0}},
-    [CHANGE_FITS_COMPARED] = {"fits_compared", 2, {8, 1}},
-    [CHANGE_ORDER] = {"list_order", 3, {ORDER_OLDEST, ORDER_ADDRESS, ORDER_NEWEST}},
-    [CHANGE_NO_FOOTERS] = {"no_footers", 1, {0}},
-    [CHANGE_SMALL_TAGS] = {"small_tags", 1, {0}},
-    [CHANGE_LEAST_BLOCK] = {"smallest_block", 2, {false, true}},
-    [CHANGE_BARE_BLOCKS] = {"blocks_with_one_link", 1, {0}},
-    [CHANGE_ROUNDING] = {"rounding", 1, {0}},
-    [CHANGE_HIGH_END] = {"high_end", 5, {96, 192, 48, 384, 768}},
-    [CHANGE_FIRST_CHUNK] = {"first_chunk", 3, {64, 0, 256}},
-    [CHANGE_CHUNK] = {"chunk", 5, {512, 4096, 128, 2048, 16384}},
-    [CHANGE_MISSING_BYTES] = {"missing_bytes", 1, {0}},
-    [CHANGE_IN_PLACE] = {"realloc_in_place", 2, {true, false}},
-    [CHANGE_TAKE_PREV] = {"realloc_takes_previous", 1, {0}},
-    [CHANGE_REALLOC_REST] = {"realloc_splits", 2, {true, false}}};
+    [CHANGE_COALESCE] = {"coalesce", 1, {0}, 0},
+    [CHANGE_SPLIT] = {"split", 1, {0}, 0},
+    [CHANGE_EXPLICIT_LIST] = {"explicit_list", 1, {0}, 0},
+    [CHANGE_SEGREGATE] = {"segregated_lists", 1, {0}, 0},
+    [CHANGE_LIST_PER_SIZE] = {"list_per_size", 1, {256}, 0},
+    [CHANGE_BEST_FIT] = {"best_fit", 1, {0}, DECIDES_FIT | DECIDES_ORDER},
+    [CHANGE_FITS_COMPARED] = {"fits_compared", 2, {8, 1}, DECIDES_FIT},
+    [CHANGE_FIFO] = {"fifo", 1, {0}, DECIDES_ORDER},
+    [CHANGE_ADDRESS_ORDER] = {"address_order", 1, {0}, DECIDES_ORDER},
+    [CHANGE_LIFO] = {"lifo", 1, {0}, DECIDES_ORDER},
+    [CHANGE_NO_FOOTERS] = {"no_footers", 1, {0}, 0},
+    [CHANGE_SMALL_TAGS] = {"small_tags", 1, {0}, 0},
+    [CHANGE_LEAST_BLOCK] = {"smallest_block", 2, {false, true}, 0},
+    [CHANGE_BARE_BLOCKS] = {"blocks_with_one_link", 1, {0}, 0},
+    [CHANGE_ROUNDING] = {"rounding", 1, {0}, 0},
+    [CHANGE_HIGH_END] = {"high_end", 5, {96, 192, 48, 384, 768}, 0},
+    [CHANGE_FIRST_CHUNK] = {"first_chunk", 3, {64, 256, 0}, 0},
+    [CHANGE_CHUNK] = {"chunk", 5, {512, 4096, 128, 2048, 16384}, 0},
+    [CHANGE_MISSING_BYTES] = {"missing_bytes", 1, {0}, 0},
+    [CHANGE_IN_PLACE] = {"realloc_in_place", 2, {true, false}, DECIDES_REST},
+    [CHANGE_TAKE_PREV] = {"realloc_takes_previous", 1, {0}, 0},
+    [CHANGE_REALLOC_REST] = {"realloc_splits", 2, {true, false}, DECIDES_REST}};
 
 size_t changes_all(design_change_t changes[CHANGE_KINDS * CHANGE_VALUES_MAX]) {
     size_t count = 0;
@@ -216,14 +224,7 @@ size_t changes_all(design_change_t changes[CHANGE_KINDS * CHANGE_VALUES_MAX]) {
 }
 
 bool changes_conflict(change_kind_t a, change_kind_t b) {
-    static const change_kind_t pairs[][2] = {{CHANGE_BEST_FIT, CHANGE_FITS_COMPARED},
-                                             {CHANGE_BEST_FIT, CHANGE_ORDER},
-                                             {CHANGE_EXPLICIT_LIST, CHANGE_ORDER},
-                                             {CHANGE_IN_PLACE, CHANGE_REALLOC_REST}};
-    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
-        if ((pairs[i][0] == a && pairs[i][1] == b) || (pairs[i][0] == b && pairs[i][1] == a))
-            return true;
-    return a == b;
+    return a == b || kinds[a].decides & kinds[b].decides;
 }
 
 bool changes_only_realloc(change_kind_t kind) { return kind >= CHANGE_IN_PLACE; }

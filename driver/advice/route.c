@@ -11,7 +11,8 @@
 
 enum { ROUND_OPS = 1800000, ROUND_RUNS_MIN = 3, FIRST_ROUND_RUNS_MIN = 11 };
 
-static const double SHARE_ALIKE_MIN = 0.8, GAIN_MIN = 0.1, GAIN_WITHOUT_PAIRS = 1, TIE = 0.001;
+static const double SHARE_ALIKE_MIN = 0.8, GAIN_MIN = 0.1, GAIN_WITHOUT_PAIRS = 1,
+                    PAIR_GAIN_MIN = 0.3, TIE = 0.001;
 
 /* A time is less certain than a size. A step must still gain if its time is off by this much. */
 static const double SLOWER_BY_UP_TO = 1.5, FASTER_BY_AT_LEAST = 0.8;
@@ -23,10 +24,19 @@ typedef struct {
     totals_t totals;
 } outlook_t;
 
+/* What a step was found to be worth. */
+typedef struct {
+    double gain;    /* that it is sure of */
+    double promise; /* that it may have after other steps */
+} worth_t;
+
+typedef enum { NOT_YET, TRIED, IMPOSSIBLE } progress_in_round_t;
+
 typedef struct {
     design_change_t change;
-    double promise;          /* when it was last tried */
-    bool was_tried, is_done; /* ever, and in this round */
+    progress_in_round_t state;
+    bool has_worth; /* from this round or an earlier one */
+    worth_t worth;
 } candidate_t;
 
 typedef struct {
@@ -119,12 +129,20 @@ static bool conflicts_with_route(const route_t *route, change_kind_t kind) {
     return false;
 }
 
+/* Points that are lost for speed may come back, and a formula may give none for progress yet. */
+static double promise_of(const route_step_t *step, double gain) {
+    totals_t before = step->before, after = step->after;
+    double promise = fmax(gain, (after.util_points - before.util_points) / 2);
+    if (before.thru_points <= 0 && before.throughput > 0)
+        promise += log10(after.throughput / before.throughput) / 10;
+    return promise + after.utilization - before.utilization;
+}
+
 /*
  * Tries a step whose changes are set, and keeps it if it gains more than `least` and than the best
- * so far. Gives its promise: its gain and, as a formula may give no points yet, a little for any
- * progress. Returns false if the step cannot be made.
+ * so far. Returns false if the step cannot be made.
  */
-static bool try_step(planner_t *planner, route_step_t *step, double least, double *promise) {
+static bool try_step(planner_t *planner, route_step_t *step, double least, worth_t *worth) {
     bool only_realloc = true;
     step->designs[0] = planner->now.design;
     for (size_t i = 0; i < step->change_count; i++) {
@@ -138,13 +156,10 @@ static bool try_step(planner_t *planner, route_step_t *step, double least, doubl
     }
     planner->trial.design = step->designs[step->change_count];
     forecast_trial(planner, only_realloc);
-    totals_t before = step->before = planner->now.totals,
-             after = step->after = planner->trial.totals = expected_totals(planner);
-    double gain = fmin(after.index, cautious_totals(planner).index) - before.index;
-    *promise = gain + after.utilization - before.utilization;
-    if (before.thru_points <= 0 && before.throughput > 0)
-        *promise += log10(after.throughput / before.throughput) / 10;
-
+    step->before = planner->now.totals;
+    step->after = planner->trial.totals = expected_totals(planner);
+    double gain = fmin(step->after.index, cautious_totals(planner).index) - step->before.index;
+    *worth = (worth_t){gain, promise_of(step, gain)};
     if (gain > fmax(least, planner->gain + TIE)) {
         outlook_t spare = planner->best;
         planner->best = planner->trial;
@@ -158,61 +173,60 @@ static bool try_step(planner_t *planner, route_step_t *step, double least, doubl
 /* One that was never tried may do a little worse than another value of its kind, if any was. */
 static double hope_for(const planner_t *planner, const candidate_t *candidate) {
     double best = -INFINITY;
-    if (candidate->was_tried) return candidate->promise;
+    if (candidate->has_worth) return candidate->worth.promise;
     for (size_t i = 0; i < planner->candidate_count; i++) {
         const candidate_t *other = &planner->candidates[i];
-        if (other->was_tried && other->change.kind == candidate->change.kind)
-            best = fmax(best, other->promise);
+        if (other->has_worth && other->change.kind == candidate->change.kind)
+            best = fmax(best, other->worth.promise);
     }
     return isinf(best) ? INFINITY : fmax(best, 0) / 2;
 }
 
-static candidate_t *most_hopeful(planner_t *planner) {
+/* `kinds_left_out` has a bit for each. */
+static candidate_t *most_hopeful(planner_t *planner, progress_in_round_t state,
+                                 uint32_t kinds_left_out) {
     candidate_t *best = NULL;
     for (size_t i = 0; i < planner->candidate_count; i++) {
         candidate_t *each = &planner->candidates[i];
-        if (!each->is_done && (!best || hope_for(planner, each) > hope_for(planner, best)))
-            best = each;
+        if (each->state != state || kinds_left_out >> each->change.kind & 1) continue;
+        if (!best || hope_for(planner, each) > hope_for(planner, best)) best = each;
     }
     return best;
 }
 
 static void try_singles(planner_t *planner) {
     for (size_t i = 0; i < planner->candidate_count; i++)
-        planner->candidates[i].is_done = false;
-    for (candidate_t *next = NULL; planner->ops_left && (next = most_hopeful(planner));) {
+        planner->candidates[i].state = NOT_YET;
+    for (candidate_t *next = NULL;
+         planner->ops_left && (next = most_hopeful(planner, NOT_YET, 0));) {
         route_step_t step = {.change_count = 1, .changes = {next->change}};
-        next->is_done = true;
-        next->was_tried = try_step(planner, &step, 0, &next->promise);
+        next->has_worth = try_step(planner, &step, 0, &next->worth);
+        next->state = next->has_worth ? TRIED : IMPOSSIBLE;
     }
-}
-
-/* The best value of each kind, from the most promising kind on. */
-static size_t best_of_each_kind(planner_t *planner, candidate_t best[CHANGE_KINDS]) {
-    size_t count = 0;
-    for (size_t i = 0; i < planner->candidate_count; i++)
-        planner->candidates[i].is_done = !planner->candidates[i].was_tried;
-    for (const candidate_t *next = NULL; (next = most_hopeful(planner));) {
-        best[count++] = *next;
-        for (size_t i = 0; i < planner->candidate_count; i++)
-            if (planner->candidates[i].change.kind == next->change.kind)
-                planner->candidates[i].is_done = true;
-    }
-    return count;
 }
 
 /* Two changes whose gains only add up are two steps, and no pair. */
+static void try_pair(planner_t *planner, const candidate_t *first, const candidate_t *second) {
+    route_step_t step = {.change_count = 2, .changes = {first->change, second->change}};
+    double apart =
+        fmax(first->worth.gain, 0) + (second->has_worth ? fmax(second->worth.gain, 0) : 0);
+    if (planner->ops_left && !changes_conflict(first->change.kind, second->change.kind))
+        try_step(planner, &step, apart + PAIR_GAIN_MIN, &(worth_t){0});
+}
+
+/* Takes the best value of each kind. First come the changes that only another makes possible. */
 static void try_pairs(planner_t *planner) {
-    candidate_t best[CHANGE_KINDS];
-    const candidate_t *end = best + best_of_each_kind(planner, best);
-    for (const candidate_t *second = best; second < end; second++) {
-        for (const candidate_t *first = best; first < second && planner->ops_left; first++) {
-            route_step_t step = {.change_count = 2, .changes = {first->change, second->change}};
-            double apart = fmax(first->promise, 0) + fmax(second->promise, 0);
-            if (!changes_conflict(first->change.kind, second->change.kind))
-                try_step(planner, &step, apart + GAIN_MIN, &(double){0});
-        }
-    }
+    const candidate_t *best[CHANGE_KINDS + 1];
+    size_t count = 0;
+    for (uint32_t taken = 0; (best[count] = most_hopeful(planner, TRIED, taken)); count++)
+        taken |= UINT32_C(1) << best[count]->change.kind;
+    for (size_t first = 0; first < count; first++)
+        for (size_t i = 0; i < planner->candidate_count; i++)
+            if (planner->candidates[i].state == IMPOSSIBLE)
+                try_pair(planner, best[first], &planner->candidates[i]);
+    for (size_t second = 1; second < count; second++)
+        for (size_t first = 0; first < second; first++)
+            try_pair(planner, best[first], best[second]);
 }
 
 /* ---- The trace that gains most --------------------------------------------------------------- */

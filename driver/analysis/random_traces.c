@@ -23,9 +23,9 @@ random_run_t random_traces_run(double timeout) {
     score_options_t options = {.timeout = timeout};
     random_run_t run = {0};
     bool resizes = course_get()->has_realloc && !mm_hook_table.mm_hook_lacks_realloc;
-    double processor_end = isolate_processor_seconds() + PROCESSOR_SECONDS,
+    double processor_end = clock_processor_seconds() + PROCESSOR_SECONDS,
            clock_end = clock_now() + CLOCK_SECONDS;
-    for (; run.traces < TRACES && isolate_processor_seconds() < processor_end &&
+    for (; run.traces < TRACES && clock_processor_seconds() < processor_end &&
            clock_now() < clock_end;
          run.traces++) {
         trace_t trace = random_ops(run.traces, resizes, mem_get_limit());

@@ -8,10 +8,11 @@
 
 /* The part of a run that one of our own programs wants. */
 typedef enum {
-    ONLY_ALL,   /* no --only was given */
-    ONLY_VALID, /* the verdicts and the utilization */
-    ONLY_HEAP,  /* the utilization, from one run in which payloads are left alone */
-    ONLY_TIME,  /* the speeds, unchecked */
+    ONLY_ALL,    /* no --only was given */
+    ONLY_VALID,  /* the verdicts and the utilization */
+    ONLY_STRICT, /* the same, from one run under our strict checks */
+    ONLY_QUICK,  /* the score, unchecked and roughly timed, in one process */
+    ONLY_TIME,   /* the speeds, unchecked */
     ONLY_SCORE,
     ONLY_STEPS, /* the score and the steps */
     ONLY_FORMAT /* the exit status, and the block format */

@@ -139,11 +139,12 @@ static double parse_seconds(const char *text) {
 
 static only_t parse_only(const char *text) {
     static const char *const names[] = {
-        [ONLY_VALID] = "valid", [ONLY_HEAP] = "heap",   [ONLY_TIME] = "time",
-        [ONLY_SCORE] = "score", [ONLY_STEPS] = "steps", [ONLY_FORMAT] = "format"};
+        [ONLY_VALID] = "valid",  [ONLY_STRICT] = "strict", [ONLY_QUICK] = "quick",
+        [ONLY_TIME] = "time",    [ONLY_SCORE] = "score",   [ONLY_STEPS] = "steps",
+        [ONLY_FORMAT] = "format"};
     for (only_t only = ONLY_VALID; only <= ONLY_FORMAT; only++)
         if (text_is(text, names[only])) return only;
-    fatal("--only takes valid, heap, time, score, steps or format, not '%s'", text);
+    fatal("--only takes valid, strict, quick, time, score, steps or format, not '%s'", text);
 }
 
 static void take_flag(flags_t *flags, int option, const char *value) {
@@ -199,7 +200,10 @@ static void take_flag(flags_t *flags, int option, const char *value) {
         error_prefix = "malloclab";
         break;
     case OPT_WHY: flags->why = true; break;
-    case OPT_ONLY: flags->only = parse_only(value); break;
+    case OPT_ONLY:
+        flags->only = parse_only(value);
+        flags->strict = flags->strict || flags->only == ONLY_STRICT;
+        break;
     case OPT_ZEROED: flags->allocator = allocator_zeroed(); break;
     case OPT_REPORTS: flags->reports = true; break;
     case OPT_SETTINGS: flags->settings = value; break;

@@ -11,7 +11,7 @@ static const double LATER_TIMEOUT = 0.25, LATER_GRADING_TIMEOUT = 1;
 
 /* Seconds of timing for each trace. A comparison has many allocators to get through, some slow. */
 static const double TIMING_BUDGET = 0.5, SHORT_BUDGET = 0.15, BASELINE_BUDGET = 0.05,
-                    QUICK_BUDGET = 0.005;
+                    QUICK_BUDGET = 0.005, COLD_BUDGET = 0.002;
 
 static task_t task_of(const flags_t *flags) {
     if (flags->shell) return TASK_SHELL;
@@ -45,18 +45,30 @@ static score_options_t run_of(const flags_t *flags) {
 
 static void announce(const char *path) { printf("Testing %s\n", path); }
 
+static plan_t plan_of(only_t only) {
+    switch (only) {
+    case ONLY_VALID:
+    case ONLY_FORMAT: return PLAN_TWO_RUNS;
+    case ONLY_STRICT: return PLAN_ONE_RUN;
+    case ONLY_QUICK: return PLAN_COLD_TIMING;
+    case ONLY_TIME: return PLAN_TIMING;
+    case ONLY_ALL:
+    case ONLY_SCORE:
+    case ONLY_STEPS: return PLAN_TWO_RUNS_AND_TIMING;
+    }
+    abort();
+}
+
 static judging_t judging_of(const flags_t *flags, const options_t *options) {
     judging_t judging = {.run = run_of(flags), .has_own_limit = flags->max_heap != 0};
     score_options_t *run = &judging.run;
-    run->plan = flags->only == ONLY_VALID || flags->only == ONLY_FORMAT ? PLAN_TWO_RUNS
-                : flags->only == ONLY_HEAP                              ? PLAN_ONE_RUN
-                : flags->only == ONLY_TIME                              ? PLAN_TIMING
-                                                                        : PLAN_TWO_RUNS_AND_TIMING;
+    run->plan = plan_of(flags->only);
     run->timing_budget = flags->is_short ? SHORT_BUDGET : TIMING_BUDGET;
     if (flags->has_break) run->stop_at = &options->break_at;
     run->has_breakpoint = flags->is_short && !flags->allocator;
-    if (run->plan == PLAN_TIMING) {
-        run->timing_budget = QUICK_BUDGET;
+    if (!score_validates(run->plan)) {
+        run->no_fork = run->no_fork || run->plan == PLAN_COLD_TIMING;
+        run->timing_budget = run->plan == PLAN_TIMING ? QUICK_BUDGET : COLD_BUDGET;
         run->timeout = 0; /* a timed replay shows no progress, and this one was validated before */
     }
     judging.later_plan = run->plan;
@@ -69,15 +81,12 @@ static entrant_t main_entrant(const flags_t *flags, const options_t *options) {
     entrant_t entrant = {flags->allocator ? flags->allocator : allocator_at(0),
                          judging_of(flags, options)};
     judging_t *judging = &entrant.judging;
-    if (flags->only == ONLY_HEAP) {
-        judging->run.checks.level = LEVEL_NO_FILL;
-        return entrant;
-    }
     if (entrant.allocator == allocator_at(0) && !flags->strict) {
         judging->run.checks = judge_checks(course, judging->run.checks);
-        judging->looks_for_luck = !course->is_strict && judging->run.plan != PLAN_TIMING;
+        judging->looks_for_luck = !course->is_strict && score_validates(judging->run.plan);
     }
-    if (entrant.allocator == allocator_at(0) && course->stands_in && flags->only != ONLY_TIME)
+    if (entrant.allocator == allocator_at(0) && course->stands_in &&
+        score_validates(judging->run.plan))
         judging->depends_on_word_size = explain_depends_on_word_size;
     if (options->printing.verbosity > 1) judging->announce = announce;
     /* With a rule for the mark, every trace may earn points, whatever came before it. */

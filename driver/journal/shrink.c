@@ -55,11 +55,11 @@ typedef struct {
 
 static void allow(shrinker_t *shrinker, double effort) {
     shrinker->effort_left = effort;
-    shrinker->deadline = isolate_processor_seconds() + SECONDS_MAX * effort;
+    shrinker->deadline = clock_processor_seconds() + SECONDS_MAX * effort;
 }
 
 static bool may_go_on(const shrinker_t *shrinker) {
-    return shrinker->effort_left > 0 && isolate_processor_seconds() < shrinker->deadline;
+    return shrinker->effort_left > 0 && clock_processor_seconds() < shrinker->deadline;
 }
 
 double shrink_effort_of(const trace_t *trace, const result_t *result, const journal_t *journal) {

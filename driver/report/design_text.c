@@ -134,7 +134,7 @@ message_t design_text_change(design_change_t change, const design_t designs[2]) 
         break;
     case CHANGE_EXPLICIT_LIST:
         message_add(&text, "Keep the free blocks on an explicit, doubly linked list, so that a "
-                           "search skips the allocated ones. Put each at the front (LIFO).");
+                           "search skips the allocated ones. Put each at the front, for now.");
         break;
     case CHANGE_SEGREGATE:
         message_add(&text,
@@ -148,7 +148,9 @@ message_t design_text_change(design_change_t change, const design_t designs[2]) 
         break;
     case CHANGE_BEST_FIT:
     case CHANGE_FITS_COMPARED: add_fit_change(&text, after); break;
-    case CHANGE_ORDER: message_add(&text, "%s", order_change(after->order)); break;
+    case CHANGE_FIFO:
+    case CHANGE_ADDRESS_ORDER:
+    case CHANGE_LIFO: message_add(&text, "%s", order_change(after->order)); break;
     case CHANGE_NO_FOOTERS:
         message_add(&text,
                     "Keep a footer only in free blocks, so that an allocated block has just its "
@@ -185,11 +187,14 @@ message_t design_text_change(design_change_t change, const design_t designs[2]) 
         break;
     case CHANGE_FIRST_CHUNK:
         if (after->first_chunk)
-            message_add(&text, "Let mm_init make a first free block of %zu bytes, not %zu.",
-                        after->first_chunk, before->first_chunk);
+            message_add(&text, "Let mm_init make a first free block of %zu bytes. ",
+                        after->first_chunk);
         else
-            message_add(&text, "Let mm_init make no free block; it makes one of %zu bytes now.",
-                        before->first_chunk);
+            message_add(&text, "Let mm_init make no free block. ");
+        if (before->first_chunk)
+            message_add(&text, "It makes one of %zu bytes now.", before->first_chunk);
+        else
+            message_add(&text, "It makes none now.");
         break;
     case CHANGE_CHUNK:
         message_add(&text, "When malloc finds no fit, let it ask mem_sbrk for at least %zu bytes",

@@ -125,7 +125,8 @@ static void print_results(const results_t *results, bool with_reports, FILE *out
 static void print_route_step(const judgement_t *judged, const route_step_t *step, FILE *out) {
     fputs("\n  {\"changes\": [", out);
     for (size_t i = 0; i < step->change_count; i++)
-        fprintf(out, "%s\"%s\"", i ? ", " : "", changes_name(step->changes[i].kind));
+        fprintf(out, "%s{\"change\": \"%s\", \"value\": %zu}", i ? ", " : "",
+                changes_name(step->changes[i].kind), step->changes[i].value);
     fputc(']', out);
     print_and_free("text", route_text_order(step), out);
     json_write_number("gain", step->after.index - step->before.index, true, out);

@@ -44,8 +44,8 @@ static void add_memory_evidence(message_t *text, const route_step_t *step, uint6
                     before->used.blocks, text_plural(before->used.blocks),
                     before->used.bytes - peak, after->used.bytes - peak);
     else if (2 * after->moves < before->moves)
-        message_add(text, "realloc moves a block %zu times before this step, and %zu after it",
-                    before->moves, after->moves);
+        message_add(text, "realloc makes %zu move%s before this step, and %zu after it",
+                    before->moves, text_plural(before->moves), after->moves);
     else if (before->request && (double)before->free.bytes - (double)after->free.bytes >= half)
         message_add(text,
                     "Before this step, its heap last grows for a request of %zu bytes, while %zu "

@@ -56,18 +56,6 @@ bool isolate_is_past_deadline(void) {
     return seconds_in_all > 0 && stopwatch_read(&since_start) > seconds_in_all;
 }
 
-double isolate_processor_seconds(void) {
-    static const int whose[] = {RUSAGE_SELF, RUSAGE_CHILDREN};
-    double seconds = 0;
-    for (size_t i = 0; i < sizeof whose / sizeof *whose; i++) {
-        struct rusage usage;
-        getrusage(whose[i], &usage);
-        seconds += (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-                   (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
-    }
-    return seconds;
-}
-
 /* ---- The child ------------------------------------------------------------------------------- */
 
 /* To die of the signal would dump a core, or wake the system's crash reporter, which is slow. */

@@ -113,7 +113,8 @@ judgement_t judge(const course_t *course, const allocator_t *allocator, const in
 
     score_options_t run = judging->run;
     /* A course's own memlib makes its heap anew in each child. */
-    if (run.checks.level != LEVEL_STRICT && !mm_hook_reset_heap) run.leftover = leftover_share();
+    if (run.checks.level != LEVEL_STRICT && !mm_hook_reset_heap && score_validates(run.plan))
+        run.leftover = leftover_share();
     for (size_t i = 0; i < inputs->count; i++) {
         if (*inputs->items[i].error.cause.text) {
             judgement.traces[i] = not_run(&inputs->items[i]);

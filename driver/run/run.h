@@ -325,9 +325,6 @@ void isolate_delay_tick(void);
 void isolate_set_deadline(double seconds);
 bool isolate_is_past_deadline(void);
 
-/* The seconds of processor time that this process and its ended children have had. */
-double isolate_processor_seconds(void);
-
 /* Calls `work(data)` in a child. Unless it returns in time, says why not. */
 ending_t isolate_run(void (*work)(void *), void *data, watch_t watch, message_t *why);
 
@@ -383,7 +380,15 @@ typedef struct {
 typedef void observer_t(void *data, const replay_t *replay, size_t number, step_t step);
 
 /* A course starts an allocator many times in one process, so it has to pass a second run too. */
-typedef enum { PLAN_ONE_RUN, PLAN_TWO_RUNS, PLAN_TWO_RUNS_AND_TIMING, PLAN_TIMING } plan_t;
+typedef enum {
+    PLAN_ONE_RUN,
+    PLAN_TWO_RUNS,
+    PLAN_TWO_RUNS_AND_TIMING,
+    PLAN_TIMING,
+    PLAN_COLD_TIMING /* with no run to warm up, and it gives the heap's size too */
+} plan_t;
+
+static inline bool score_validates(plan_t plan) { return plan < PLAN_TIMING; }
 
 /* All zeros is one silent run under our strict checks, with no limit on its time. */
 typedef struct {

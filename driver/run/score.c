@@ -137,7 +137,7 @@ static bool validate_as_planned(job_t *job) {
 
 /* A heap that no run has used yet would make the first sample pay for its pages. */
 static timing_t time_allocator(job_t *job, const allocator_t *allocator, bool is_warm) {
-    if (!is_warm) timing_sample(allocator, job->trace);
+    if (!is_warm && job->options->plan != PLAN_COLD_TIMING) timing_sample(allocator, job->trace);
     return timing_best(allocator, job->trace, &timing_system_clocks, job->options->timing_budget,
                        &job->progress.heartbeat);
 }
@@ -158,7 +158,7 @@ static void describe_timed_refusal(job_t *job) {
 static void do_job(void *data) {
     job_t *job = data;
     plan_t plan = job->options->plan;
-    bool validates = job->allocator->init && plan != PLAN_TIMING;
+    bool validates = job->allocator->init && score_validates(plan);
     double start = clock_now();
     if (validates && !validate_as_planned(job)) return;
     if (plan == PLAN_ONE_RUN || plan == PLAN_TWO_RUNS) return;
@@ -166,9 +166,10 @@ static void do_job(void *data) {
     /* A timed replay has no heartbeat, but it cannot fairly take much longer than validation. */
     job->progress.patience = 2 * (clock_now() - start);
     job->stage = STAGE_TIMING;
-    if (!job->options->no_fork) output_discard();
+    if (!job->options->no_fork || plan == PLAN_COLD_TIMING) output_discard();
     job->own = time_allocator(job, job->allocator, validates);
     if (job->own.refused != TIMING_NO_OP) describe_timed_refusal(job);
+    if (plan == PLAN_COLD_TIMING) job->heap_size = replay_footprint(job->allocator);
     job->libc.is_clean = true;
     if (course_get()->speed_is_relative && !(job->trace->ignored_for & IGNORED_FOR_THROUGHPUT))
         job->libc = time_allocator(job, allocator_libc(), false);
@@ -242,10 +243,10 @@ result_t score_trace(const allocator_t *allocator, const trace_t *trace, const c
                      .output = options->output,
                      .printed = &result.printed,
                      .no_fork = options->no_fork};
-    double start = isolate_processor_seconds();
+    double start = clock_processor_seconds();
     ending_t ending = isolate_run(do_job, job, watch, &result.cause);
-    result.elapsed = fmax(0, isolate_processor_seconds() - start -
-                                 (ending == ENDED_LATE ? options->timeout : 0));
+    result.elapsed =
+        fmax(0, clock_processor_seconds() - start - (ending == ENDED_LATE ? options->timeout : 0));
     if (ending == ENDED_WELL) {
         result.verdict = job->verdict;
         result.symptom = job->symptom;

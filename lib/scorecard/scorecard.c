@@ -64,6 +64,8 @@ scorecard_t scorecard_read(const char *json) {
     scorecard_t card = {.is_complete = totals && text_ends(json, "}\n"),
                         .mark = number_in(json, "mark"),
                         .index = number_in(json, "index"),
+                        .util_points = number_in(json, "util_points"),
+                        .thru_points = number_in(json, "thru_points"),
                         .mark_max = number_in(json, "mark_max"),
                         .valid = (size_t)number_in(totals, "correct"),
                         .errors = (size_t)number_in(totals, "errors"),

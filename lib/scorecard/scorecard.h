@@ -47,6 +47,7 @@ typedef struct {
     const char *refusal;          /* why no trace was run at all */
     const char *not_judged;       /* why this machine can give no mark */
     double mark, index, mark_max; /* the index is the mark before it is rounded */
+    double util_points, thru_points;
     const char *mark_rule;
     bool is_strict; /* whether our own checks have decided the mark */
     size_t valid, errors, lucky;

@@ -40,7 +40,8 @@ cli/trace        lib/trace lib/hooks config.h
 cli/class        course/csource
 cli/grade        cli/class cli/project lib/trace
 cli/pack         cli/grade config.h
-cli              cli/pack cli/trace
+cli/tune         cli/project cli/trace
+cli              cli/pack cli/tune
 tools/tracetool  cli/trace
 tools/record     lib/hooks
 tools/preload    lib/hooks lib/base memlib.h
