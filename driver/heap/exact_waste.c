@@ -21,19 +21,17 @@ static bool grows(const history_t *history, size_t index) {
     return history->placements[index].heap_size > size_before(history, index);
 }
 
-static void count_peak(counter_t *counter, const replay_t *replay) {
-    waste_t *waste = &counter->waste;
-    size_t end =
-        counter->final_size - waste->parts[WASTE_UNUSED_END] - waste->parts[WASTE_LATE_GROWTH];
-    const census_t *census = &waste->at_peak;
-    waste->at_peak = census_take(counter->format, &replay->blocks, end);
-    counter->has_failed = counter->has_failed || !census->is_exact;
-    size_t together =
-        waste->parts[WASTE_ALIGNMENT] + waste->parts[WASTE_OVERHEAD] + waste->parts[WASTE_HOLES];
-    waste->parts[WASTE_ALIGNMENT] = census->bytes[BYTES_ALIGNMENT];
-    waste->parts[WASTE_HOLES] = census->bytes[BYTES_FREE];
-    waste->parts[WASTE_OVERHEAD] =
-        together - census->bytes[BYTES_ALIGNMENT] - census->bytes[BYTES_FREE];
+/* Counts the heap as it is now, and puts the counts in the place of the estimates in `parts`. */
+static census_t count_parts(counter_t *counter, const replay_t *replay,
+                            size_t parts[WASTE_CAUSES]) {
+    size_t end = counter->final_size - parts[WASTE_UNUSED_END] - parts[WASTE_LATE_GROWTH];
+    census_t census = census_take(counter->format, &replay->blocks, end);
+    counter->has_failed = counter->has_failed || !census.is_exact;
+    size_t together = parts[WASTE_ALIGNMENT] + parts[WASTE_OVERHEAD] + parts[WASTE_HOLES];
+    parts[WASTE_ALIGNMENT] = census.bytes[BYTES_ALIGNMENT];
+    parts[WASTE_HOLES] = census.bytes[BYTES_FREE];
+    parts[WASTE_OVERHEAD] = together - census.bytes[BYTES_ALIGNMENT] - census.bytes[BYTES_FREE];
+    return census;
 }
 
 /* Whether realloc is about to move a block that its free neighbour had room for. */
@@ -74,8 +72,12 @@ static void count_before_growth(counter_t *counter, const replay_t *replay, size
 
 static void count_after_op(void *data, const replay_t *replay, size_t number, step_t step) {
     counter_t *counter = data;
+    waste_t *waste = &counter->waste;
     (void)step;
-    if (number && number == counter->waste.peak.number) count_peak(counter, replay);
+    if (number && number == waste->peak.number)
+        waste->at_peak = count_parts(counter, replay, waste->parts);
+    if (number && number == waste->last_growth.after.number)
+        waste->last_growth.census = count_parts(counter, replay, waste->last_growth.parts);
     if (number == replay->trace->op_count) return;
     op_t next = replay->trace->ops[number];
     if (next.kind == OP_REALLOC)
@@ -90,12 +92,13 @@ void exact_waste_count(const allocator_t *allocator, const format_t *format, con
     uint64_t growths = 0;
     for (size_t i = 0; i < history->count; i++)
         growths += grows(history, i);
+    size_t blocks = size_max(waste->blocks, waste->last_growth.blocks);
     counter_t *counter = isolate_share(sizeof *counter);
     *counter = (counter_t){format,
                            history,
                            *waste,
                            size_before(history, history->count),
-                           (size_t)(growths * waste->blocks / WALKED_BLOCKS_MAX + 1),
+                           (size_t)(growths * blocks / WALKED_BLOCKS_MAX + 1),
                            false};
     score_options_t observing = score_options_to_observe(options, count_after_op, counter);
     result_t result = score_trace(allocator, trace, NULL, &observing, NULL);

@@ -447,6 +447,15 @@ typedef struct {
 
 enum { WASTE_GROWTHS = 4 };
 
+/* The heap just after one op. */
+typedef struct {
+    position_t after;
+    size_t blocks;              /* that were live */
+    uint64_t live_bytes;        /* in their payloads */
+    size_t parts[WASTE_CAUSES]; /* they add up to the final size of the heap less `live_bytes` */
+    census_t census;            /* all zeros unless exact_waste_count has counted the blocks */
+} waste_moment_t;
+
 typedef struct {
     bool known;
     size_t parts[WASTE_CAUSES];    /* they add up to the heap's size less the peak */
@@ -454,6 +463,13 @@ typedef struct {
     position_t peak;
     growth_t growths[WASTE_GROWTHS]; /* the largest first */
     size_t growth_count;
+
+    /*
+     * All zeros unless the heap last grew long before the peak (waste.c has the rule). The unused
+     * end is then the space that no payload had reached yet, and there is no late growth.
+     */
+    waste_moment_t last_growth;
+    size_t freed_before_peak; /* how many of the blocks that were live at `last_growth` */
 
     /* All zeros unless exact_waste_count has counted the blocks. */
     census_t at_peak;

@@ -23,7 +23,7 @@ typedef struct {
     size_facts_t *facts; /* by a size's number */
     size_t capacity;
     size_t gap_counts[USUAL_MAX + 1], usual;
-    size_t total_growth, peak_op, high_water;
+    size_t total_growth, last_growth_op, peak_op, high_water;
 } survey_t;
 
 static size_facts_t *facts_for(survey_t *survey, uint64_t size) {
@@ -44,10 +44,16 @@ static void sight(survey_t *survey, block_t block, block_t next) {
     if (gap <= USUAL_MAX) survey->gap_counts[gap]++;
 }
 
+/* The end of the space that payloads have reached so far. */
+static size_t used_end(const playback_t *playback) {
+    return size_min(course_align(playback->high_water), playback->heap_size);
+}
+
 static void learn(survey_t *survey, playback_t playback) {
     while (playback_step(&playback)) {
         if (!survey->peak_op && playback.live_bytes == playback.trace->peak_bytes)
             survey->peak_op = playback.done;
+        if (playback.growth) survey->last_growth_op = playback.done;
         if (!playback.after.size) continue;
         uint32_t below = 0, above = 0;
         blocks_around(&playback.blocks, playback.after.ptr - 1, &below, &above);
@@ -56,7 +62,7 @@ static void learn(survey_t *survey, playback_t playback) {
         facts_for(survey, playback.op.size)->grown[playback.op.kind] += playback.growth;
         survey->total_growth += playback.growth;
     }
-    survey->high_water = size_min(course_align(playback.high_water), playback.heap_size);
+    survey->high_water = used_end(&playback);
     for (size_t gap = 0; gap <= USUAL_MAX; gap++)
         if (survey->gap_counts[gap] > survey->gap_counts[survey->usual]) survey->usual = gap;
     playback_free(&playback);
@@ -171,14 +177,54 @@ static void look_before_growth(survey_t *survey, const playback_t *playback, gro
                          : waste_growth_reason(&census, course_align(size) + overhead);
 }
 
+/* Fills in the parts that lie before `end`. */
+static waste_moment_t measure_moment(survey_t *survey, const playback_t *playback, size_t end) {
+    gaps_t gaps = measure_gaps(survey, playback, end);
+    return (waste_moment_t){.after = score_position(playback->trace, playback->done),
+                            .blocks = gaps.blocks,
+                            .live_bytes = playback->live_bytes,
+                            .parts = {[WASTE_ALIGNMENT] = gaps.alignment,
+                                      [WASTE_OVERHEAD] = gaps.overhead,
+                                      [WASTE_HOLES] = gaps.holes}};
+}
+
 static void look_at_peak(survey_t *survey, const playback_t *playback, waste_t *waste) {
     size_t end = size_min(playback->heap_size, survey->high_water);
-    gaps_t gaps = measure_gaps(survey, playback, end);
-    waste->blocks = gaps.blocks;
-    waste->parts[WASTE_ALIGNMENT] = gaps.alignment;
-    waste->parts[WASTE_OVERHEAD] = gaps.overhead;
-    waste->parts[WASTE_HOLES] = gaps.holes;
+    waste_moment_t peak = measure_moment(survey, playback, end);
+    waste->blocks = peak.blocks;
+    memcpy(waste->parts, peak.parts, sizeof waste->parts);
     waste->parts[WASTE_LATE_GROWTH] = survey->high_water - end;
+}
+
+/* How many of the blocks that are live after op `from` have been freed after op `until`. */
+static size_t count_freed(const trace_t *trace, size_t from, size_t until) {
+    bool *is_live = must_calloc(trace->ids.count, sizeof *is_live);
+    size_t freed = 0;
+    for (const op_t *op = trace->ops; op < trace->ops + from; op++)
+        is_live[op->slot] = op->size != 0;
+    for (const op_t *op = trace->ops + from; op < trace->ops + until; op++) {
+        if (op->size || !is_live[op->slot]) continue;
+        is_live[op->slot] = false;
+        freed++;
+    }
+    free(is_live);
+    return freed;
+}
+
+/*
+ * The last growth is long before the peak if most of its blocks are freed in between, because the
+ * peak then cannot show what filled the heap. But if payloads have not yet reached half of the
+ * heap, its size comes from one large call of mem_sbrk, and these blocks do not explain it either.
+ */
+static void look_at_last_growth(survey_t *survey, const playback_t *playback, waste_t *waste) {
+    size_t end = used_end(playback);
+    if (playback->done >= survey->peak_op || end < playback->heap_size / 2) return;
+    waste_moment_t moment = measure_moment(survey, playback, end);
+    size_t freed = count_freed(playback->trace, playback->done, survey->peak_op);
+    if (freed <= moment.blocks / 2) return;
+    moment.parts[WASTE_UNUSED_END] = playback->heap_size - end;
+    waste->last_growth = moment;
+    waste->freed_before_peak = freed;
 }
 
 waste_t waste_measure(const trace_t *trace, const history_t *history, size_t footprint) {
@@ -190,12 +236,16 @@ waste_t waste_measure(const trace_t *trace, const history_t *history, size_t foo
     do {
         if (playback.done && playback.done == survey.peak_op)
             look_at_peak(&survey, &playback, &waste);
+        if (playback.done && playback.done == survey.last_growth_op)
+            look_at_last_growth(&survey, &playback, &waste);
         for (size_t i = 0; i < waste.growth_count; i++)
             if (waste.growths[i].last.number == playback.done + 1)
                 look_before_growth(&survey, &playback, &waste.growths[i]);
     } while (playback_step(&playback));
+    size_t outside_heap = footprint - playback.heap_size;
     waste.parts[WASTE_UNUSED_END] = playback.heap_size - survey.high_water;
-    waste.parts[WASTE_OVERHEAD] += footprint - playback.heap_size;
+    waste.parts[WASTE_OVERHEAD] += outside_heap;
+    if (waste.last_growth.after.number) waste.last_growth.parts[WASTE_OVERHEAD] += outside_heap;
     waste.usual_overhead = survey.usual;
     waste.peak = score_position(trace, survey.peak_op);
     playback_free(&playback);

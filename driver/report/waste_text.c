@@ -62,38 +62,66 @@ static void print_habits(const waste_t *waste) {
                         waste->moves, text_plural(waste->moves), waste->moves_beside_free);
 }
 
-static void print_overhead(const waste_t *waste) {
+static void print_overhead(const census_t *census) {
     static const char *const kinds[BYTES_KINDS] = {
         [BYTES_TAGS] = "headers and footers",
         [BYTES_PADDING] = "padding up to the smallest block's size",
         [BYTES_UNSPLIT] = "remainders that were not split off",
         [BYTES_OWN] = "the prologue, tables, and blocks marked used that hold no payload"};
     for (bytes_kind_t kind = 0; kind < BYTES_KINDS; kind++)
-        if (kinds[kind] && waste->at_peak.bytes[kind])
-            printf("%24s%zu in %s\n", "", waste->at_peak.bytes[kind], kinds[kind]);
+        if (kinds[kind] && census->bytes[kind])
+            printf("%24s%zu in %s\n", "", census->bytes[kind], kinds[kind]);
+}
+
+static void print_part(size_t bytes, size_t heap_size, const char *cause) {
+    printf("  %11zu %5.1f%%  %s\n", bytes, 100 * (double)bytes / (double)heap_size, cause);
+}
+
+/* The parts that lie among the blocks. `when` names the moment. */
+static void print_block_parts(const waste_moment_t *moment, const char *when, size_t usual_overhead,
+                              size_t heap_size) {
+    bool is_exact = moment->census.is_exact;
+    message_t cause;
+    fail(&cause, "alignment to %zu bytes, which no allocator avoids", course_get()->alignment);
+    print_part(moment->parts[WASTE_ALIGNMENT], heap_size, cause.text);
+    fail(&cause, "overhead beside %zu block%s", moment->blocks, text_plural(moment->blocks));
+    if (!is_exact) message_add(&cause, ", mostly %zu bytes each (an estimate)", usual_overhead);
+    print_part(moment->parts[WASTE_OVERHEAD], heap_size, cause.text);
+    print_overhead(&moment->census);
+    fail(&cause, "holes between blocks %s%s", when, is_exact ? "" : " (an estimate)");
+    print_part(moment->parts[WASTE_HOLES], heap_size, cause.text);
+}
+
+static void print_peak(const waste_t *waste, size_t heap_size) {
+    waste_moment_t peak = {.blocks = waste->blocks, .census = waste->at_peak};
+    memcpy(peak.parts, waste->parts, sizeof peak.parts);
+    print_block_parts(&peak, "at the peak", waste->usual_overhead, heap_size);
+    print_part(peak.parts[WASTE_UNUSED_END], heap_size, "never used, at the heap's end");
+    message_t cause;
+    fail(&cause, "growth after the peak, which was at op %zu", waste->peak.number);
+    print_part(peak.parts[WASTE_LATE_GROWTH], heap_size, cause.text);
+}
+
+static void print_last_growth(const waste_t *waste, size_t heap_size) {
+    const waste_moment_t *moment = &waste->last_growth;
+    paragraph_write(stdout, 2,
+                    "The heap already had its final size after op %zu (line %" PRIu32
+                    "). It had %zu live block%s then, and %zu of them %s freed before the peak. "
+                    "So the peak does not show what filled the heap. After op %zu, the heap held:",
+                    moment->after.number, moment->after.line, moment->blocks,
+                    text_plural(moment->blocks), waste->freed_before_peak,
+                    waste->freed_before_peak == 1 ? "was" : "were", moment->after.number);
+    print_part((size_t)moment->live_bytes, heap_size, "the payloads of the live blocks");
+    print_block_parts(moment, "at that time", waste->usual_overhead, heap_size);
+    print_part(moment->parts[WASTE_UNUSED_END], heap_size, "not yet used, at the heap's end");
 }
 
 static void print_trace(const result_t *result, const waste_t *waste) {
-    bool is_exact = waste->at_peak.is_exact;
-    message_t causes[WASTE_CAUSES] = {[WASTE_UNUSED_END] = {"never used, at the heap's end"}};
-    fail(&causes[WASTE_ALIGNMENT], "alignment to %zu bytes, which no allocator avoids",
-         course_get()->alignment);
-    fail(&causes[WASTE_OVERHEAD], "overhead beside %zu blocks", waste->blocks);
-    if (!is_exact)
-        message_add(&causes[WASTE_OVERHEAD], ", mostly %zu bytes each (an estimate)",
-                    waste->usual_overhead);
-    fail(&causes[WASTE_HOLES], "holes between blocks at the peak%s",
-         is_exact ? "" : " (an estimate)");
-    fail(&causes[WASTE_LATE_GROWTH], "growth after the peak, which was at op %zu",
-         waste->peak.number);
     printf("%s: utilization %.1f%%; %" PRIu64 " of the heap's %zu bytes are waste\n",
            path_file_name(result->path), 100 * formula_utilization(result),
            result->heap_size - result->peak_bytes, result->heap_size);
-    for (waste_cause_t cause = 0; cause < WASTE_CAUSES; cause++) {
-        printf("  %11zu %5.1f%%  %s\n", waste->parts[cause],
-               100 * (double)waste->parts[cause] / (double)result->heap_size, causes[cause].text);
-        if (cause == WASTE_OVERHEAD) print_overhead(waste);
-    }
+    print_peak(waste, result->heap_size);
+    if (waste->last_growth.after.number) print_last_growth(waste, result->heap_size);
     for (size_t i = 0; i < waste->growth_count; i++)
         if (i == 0 || waste->growths[i].bytes > result->heap_size / 20)
             print_growth(&waste->growths[i], result->heap_size);

@@ -124,3 +124,21 @@ prints 'In 1 of the 3 times that the heap grew, a free block that fitted was pas
 run "$driver" --json -f "$tmp/passed.rep"
 prints '"waste": \{"alignment": 0, "overhead": 32, "holes": 0, "unused_end": 8, "growth_after_peak": 1000\}, "waste_is_exact": true'
 finish "--details sees a block that was passed over, and the JSON has the exact counts"
+
+# The blocks take 112, 112, 112 and 216 bytes, after 12 bytes of padding and prologue.
+edit implicit "$exact" size
+make_apart MM="$mine" "$driver"
+printf 'a 0 97\na 1 97\na 2 97\nf 1\na 3 201\nf 0\nf 2\nf 3\na 4 504\n' >"$tmp/early.rep"
+run "$driver" --details -f "$tmp/early.rep"
+prints_in_order 'final size after op 5 \(line 5\)\. It had 3 live blocks then, and 3 of[| ]+them[| ]+were[| ]+freed'
+prints_in_order 'held:\| +395 [^|]*payloads[^|]*\| +21 [^|]*alignment[^|]*\| +32 [^|]*overhead beside 3 blocks\|'
+prints_in_order '\| +112 [^|]*holes between blocks at that time\| +8 [^|]*not yet used'
+run "$driver" --json -f "$tmp/early.rep"
+prints '"waste": \{"alignment": 0, "overhead": 24, "holes": 32, "unused_end": 8, "growth_after_peak": 0\}, "waste_is_exact": true'
+finish "--details describes a heap that had its size long before the peak, and the JSON keeps to the peak"
+
+printf 'a 0 1001\na 1 8\na 2 8\nf 0\na 3 1008\n' >"$tmp/kept.rep"
+run "$driver" --details -f "$tmp/kept.rep"
+prints 'the peak, which was at op 5'
+never_prints 'already had its final size'
+finish "--details describes only the peak if most blocks of the last growth are still live then"
