@@ -51,4 +51,8 @@ void stat_print(const trace_t *trace) {
     printf("best utilization: %.2f%% at 8-byte alignment, %.2f%% at 16\n",
            100 * stat_best_utilization(trace, 8), 100 * stat_best_utilization(trace, 16));
     print_histogram(trace);
+    stat_print_sizes(trace);
+    stat_print_groups(trace);
+    stat_print_frees(trace);
+    stat_print_reallocs(trace);
 }

@@ -25,6 +25,30 @@ void idmap_compact(idmap_t *map);
 
 void idmap_free(idmap_t *map);
 
+/* ---- frequency.c: counts how often each 64-bit value occurs. */
+
+/* All zeros is an empty table. */
+typedef struct {
+    idmap_t values;
+    size_t *counts; /* by the number of a value */
+    size_t capacity, total;
+} frequencies_t;
+
+typedef struct {
+    uint64_t value;
+    size_t count;
+} frequency_t;
+
+void frequency_add(frequencies_t *table, uint64_t value);
+
+/*
+ * Returns the commonest value, or the first to be added if there is a tie. Its count in the table
+ * becomes 0, so the next call returns the next value. A count of 0 means that none is left.
+ */
+frequency_t frequency_take_commonest(frequencies_t *table);
+
+void frequency_free(frequencies_t *table);
+
 /* ---- trace.c: a trace in memory: a list of ops in which every id is used consistently. */
 
 enum { TRACE_OPS_MAX = 60000000, TRACE_LINES_MAX = 1000000000, TRACE_HEADER_LINES = 4 };
@@ -201,12 +225,29 @@ const pattern_t *pattern_named(const char *name);
 /* No op has NULL or a size of 0, on which courses differ. It fits even if nothing is used again. */
 trace_t random_ops(uint64_t seed, bool may_resize, uint64_t heap_limit);
 
+/*
+ * ---- stat_sizes.c, stat_groups.c, stat_frees.c, stat_reallocs.c: each counts and prints one part
+ * of what stat.c says. The trace must have a block. A request of 0 bytes makes no block.
+ */
+
+/* How many different sizes are requested, and the commonest of them. */
+void stat_print_sizes(const trace_t *trace);
+
+/* The first groups of ops of one kind, with their sizes. */
+void stat_print_groups(const trace_t *trace);
+
+/* How many blocks are freed, when, and in what order. */
+void stat_print_frees(const trace_t *trace);
+
+/* How many blocks are resized, how often, and by what step. Nothing if there is no realloc. */
+void stat_print_reallocs(const trace_t *trace);
+
 /* ---- stat.c: figures about a trace that hold for any allocator. */
 
 /* The utilization, from 0 to 1, of an allocator whose only waste is padding to the alignment. */
 double stat_best_utilization(const trace_t *trace, uint64_t alignment);
 
-/* Prints the counts, the peak, the best utilization and a histogram of sizes. */
+/* Prints the counts, the peak, the best utilization, a histogram of sizes, and the parts above. */
 void stat_print(const trace_t *trace);
 
 #endif

@@ -103,6 +103,54 @@ prints '75.00% at 8-byte alignment, 50.00% at 16'
 prints ' 17 - +32 +2 #'
 finish "stat gives the counts, the peak, the limit and the histogram"
 
+# usage: stat_of OP... Runs stat on a trace of these ops.
+stat_of() {
+    printf '%s\n' "$@" >"$tmp/ops.rep"
+    run "$tracetool" stat "$tmp/ops.rep"
+    exits 0
+}
+
+stat_of 'a 0 24' 'a 1 100' 'a 2 24' 'a 3 100' 'a 4 24' 'f 1' 'f 3' 'a 5 7' 'a 6 120' 'r 5 24'
+prints '^The trace has 8 requests, of 4 different sizes\.'
+prints_in_order 'share\| +24 +4 +50\.0%\| +100 +2 +25\.0%\| +2 other sizes +2 +25\.0%\|'
+prints 'in a row form 4 groups:'
+prints 'from op 1 +5 mallocs of 24 and 100 bytes in turn$'
+prints 'from op 6 +2 frees of 100 bytes$'
+prints 'from op 8 +2 mallocs of 7 and 120 bytes$'
+prints 'from op 10 +1 realloc to 24 bytes$'
+finish "stat gives the commonest exact sizes, and the groups of ops"
+
+awk 'BEGIN { for (i = 0; i < 300; i++) print "a 0", i % 150 + 1 "\nf 0" }' >"$tmp/even.rep"
+run "$tracetool" stat "$tmp/even.rep"
+prints_in_order '300 requests, of 150 different sizes\.\|No size is requested more than 2 times\.'
+prints 'form 600 groups\. These are the first 8:'
+expect [ "$(grep -c '^  from op' "$tmp/out")" = 8 ]
+never_prints 'realloc resizes'
+finish "stat lists no size if none is common, and only the first groups"
+
+# Block 9 is the newest and 0 the oldest. Then 3 is none of the kinds, 4 is the first after it, 6
+# the second after that, and 5 the one before. Of the last five, four are the oldest.
+stat_of 'a 0 1' 'a 1 2' 'a 2 3' 'a 3 4' 'a 4 5' 'a 5 6' 'a 6 7' 'a 7 8' 'a 8 9' 'a 9 10' \
+    'f 9' 'f 0' 'f 3' 'f 4' 'f 6' 'f 5' 'a 0 11' 'f 1' 'f 2' 'f 7' 'f 8' 'f 0'
+prints '^No size is requested twice\.'
+prints 'from op 1 +10 mallocs of between 1 and 10 bytes$'
+prints 'allocates 11 blocks and frees 11\. At most 10 are live at once\.'
+prints_in_order ' 6 +54\.5%  before the last request\| +5 +45\.5%  after the last request\|'
+for row in '1 +9.1%  the only one' '1 +9.1%  the newest' '5 +45.5%  the oldest' '1 +9.1%  the first one after' \
+    '1 +9.1%  the second one after' '1 +9.1%  the one just before' '1 +9.1%  none of these'; do
+    prints " $row"
+done
+finish "stat counts when blocks are freed, and in what order"
+
+stat_of 'f -1' 'a 0 100' 'r 0 90' 'r 0 80' 'r 0 80' 'r 1 8' 'r 1 40' 'r 0 0' 'f 0' 'a 0 8' 'r 0 9'
+prints 'allocates 3 blocks and frees 1\. At most 2 are live at once\.'
+prints 'resizes 3 blocks, 5 times in all: 2 to a larger size, 2 to a smaller, 1 to the same\.'
+prints 'No block is resized more than 3 times\.'
+prints 'commonest step is -10 bytes, in 2 resizes \(40\.0%\)\.'
+prints 'In 1 call, realloc has no block to resize'
+prints 'In 1 call, realloc to 0 bytes frees a block'
+finish "stat counts what reallocs do, and takes a free of NULL for no block"
+
 refused "$tracetool" <<'END'
 |choose a command
 bogus|no command 'bogus'
