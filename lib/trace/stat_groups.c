@@ -4,10 +4,10 @@ enum { GROUPS_LISTED = 8 };
 
 /* Ops of one kind, one after another. The size of a free is the size of the block that it frees. */
 typedef struct {
-    op_kind_t kind;
     size_t first_op, count;
     uint64_t least, most;
     uint64_t first_sizes[2];
+    op_kind_t kind;
     bool alternates; /* whether all the ops repeat the first two sizes in turn */
 } op_group_t;
 
