@@ -10,10 +10,11 @@
 ##   make bench-busy        compare the speeds that are measured on an idle and on a busy processor
 ##   make bench-programs    time real programs on mm.so, and on the system's malloc
 ##   make bench-reports     count the one-line mistakes that a failure report shows; SEED=N varies them
+##   make bench-advice      make each step of the routes for real, on HANDOUTS; count the FILES that the model fits
 ##   make ablate            show what each mechanism of mm.c is worth; SETS names folders of traces
 ##   make traces            make the generated traces again
 
-.PHONY: grade dist test bench bench-busy bench-programs bench-reports ablate traces
+.PHONY: grade dist test bench bench-busy bench-programs bench-reports bench-advice ablate traces
 
 grade: $(BIN)/malloclab $(LIBRARIES)/driver.o
 	@$(call lab,$@)
@@ -36,6 +37,10 @@ bench-programs: $(BUILD)/mm.so $(BUILD)/bench
 
 bench-reports: all
 	@sh tools/bench/mutants.sh $(BIN)/malloclab $(or $(SEED),1) 25 $(or $(SOUND),baselines/book/*.c)
+
+bench-advice: all
+	@sh tools/bench/route.sh $(BIN)/malloclab $(or $(HANDOUTS),classic 2013 2016)
+	@sh tools/bench/fits.sh $(BIN)/malloclab $(firstword $(HANDOUTS) classic) $(or $(FILES),baselines/book/*.c)
 
 ablate: all
 	@sh tools/bench/ablate.sh $(BIN)/malloclab $(or $(SETS),traces)

@@ -264,6 +264,7 @@ typedef struct {
     model_fit_t fit;
     fitted_t fitted;
     size_t traces, counted; /* the first are those that bear on the mark */
+    bool knows_realloc;     /* whether a trace that uses it counts */
     standing_t *standings;  /* for each trace */
     size_t step_count;
     route_step_t steps[ROUTE_STEPS_MAX];

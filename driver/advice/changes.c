@@ -122,13 +122,16 @@ static bool set_fits_compared(design_t *design, size_t count) {
 
 static bool resize_in_place(design_t *design, bool splits) {
     bool has_rest = design->takes_next || design->takes_prev;
-    if ((design->stays && design->takes_next && design->grows_heap == END_PAST_FREE) ||
+    if ((design->takes_next && design->grows_heap == END_PAST_FREE) ||
         (has_rest && splits != design->splits_on_growing))
         return false;
-    if (!design->stays) design->splits_on_shrinking = splits;
+    if (!design->stays && !design->takes_next) {
+        design->stays = true;
+        design->splits_on_shrinking = splits;
+    }
     if (design->grows_heap != END_PAST_FREE) design->realloc_chunk = 0;
     design->splits_on_growing = splits;
-    design->stays = design->takes_next = true;
+    design->takes_next = true;
     design->grows_heap = END_PAST_FREE;
     return true;
 }
@@ -209,7 +212,7 @@ static const struct {
     [CHANGE_ROUNDING] = {"rounding", 1, {0}, 0},
     [CHANGE_HIGH_END] = {"high_end", 5, {96, 192, 48, 384, 768}, 0},
     [CHANGE_FIRST_CHUNK] = {"first_chunk", 3, {64, 256, 0}, 0},
-    [CHANGE_CHUNK] = {"chunk", 5, {512, 4096, 128, 2048, 16384}, 0},
+    [CHANGE_CHUNK] = {"chunk", 5, {4096, 512, 128, 2048, 16384}, 0},
     [CHANGE_MISSING_BYTES] = {"missing_bytes", 1, {0}, 0},
     [CHANGE_IN_PLACE] = {"realloc_in_place", 2, {true, false}, DECIDES_REST},
     [CHANGE_TAKE_PREV] = {"realloc_takes_previous", 1, {0}, 0},

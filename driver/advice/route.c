@@ -149,7 +149,7 @@ static bool try_step(planner_t *planner, route_step_t *step, double least, worth
         design_change_t change = step->changes[i];
         step->designs[i + 1] = step->designs[i];
         if (conflicts_with_route(planner->route, change.kind) ||
-            (changes_only_realloc(change.kind) && !planner->route->fitted.has_realloc) ||
+            (changes_only_realloc(change.kind) && !planner->route->knows_realloc) ||
             !changes_apply(change, &step->designs[i + 1]))
             return false;
         only_realloc = only_realloc && changes_only_realloc(change.kind);
@@ -214,6 +214,23 @@ static void try_pair(planner_t *planner, const candidate_t *first, const candida
         try_step(planner, &step, apart + PAIR_GAIN_MIN, &(worth_t){0});
 }
 
+/* The likeliest value of a kind that was tried in this round, or NULL. */
+static const candidate_t *first_tried(const planner_t *planner, change_kind_t kind) {
+    for (size_t i = 0; i < planner->candidate_count; i++)
+        if (planner->candidates[i].state == TRIED && planner->candidates[i].change.kind == kind)
+            return &planner->candidates[i];
+    return NULL;
+}
+
+/* A chunk is the free block that is split at one end, and the first one can hide a smaller size. */
+static void try_pairs_with_chunk(planner_t *planner) {
+    static const change_kind_t partners[] = {CHANGE_HIGH_END, CHANGE_FIRST_CHUNK};
+    const candidate_t *chunk = first_tried(planner, CHANGE_CHUNK);
+    for (size_t i = 0; chunk && i < sizeof partners / sizeof *partners; i++)
+        if (first_tried(planner, partners[i]))
+            try_pair(planner, chunk, first_tried(planner, partners[i]));
+}
+
 /* Takes the best value of each kind. First come the changes that only another makes possible. */
 static void try_pairs(planner_t *planner) {
     const candidate_t *best[CHANGE_KINDS + 1];
@@ -224,6 +241,7 @@ static void try_pairs(planner_t *planner) {
         for (size_t i = 0; i < planner->candidate_count; i++)
             if (planner->candidates[i].state == IMPOSSIBLE)
                 try_pair(planner, best[first], &planner->candidates[i]);
+    try_pairs_with_chunk(planner);
     for (size_t second = 1; second < count; second++)
         for (size_t first = 0; first < second; first++)
             try_pair(planner, best[first], best[second]);
@@ -300,6 +318,8 @@ static void check_model(planner_t *planner, usage_t *usages) {
             fabs((double)usages[i].heap_size - heap_size) <= heap_size * ROUTE_MARGIN / 100;
         route->standings[i] = counts ? TRACE_COUNTS : TRACE_DIFFERS;
         route->counted += counts;
+        route->knows_realloc = route->knows_realloc ||
+                               (counts && planner->has_realloc[i] && route->fitted.has_realloc);
         route->traces++;
     }
     route->fit = route->fitted.share_alike < SHARE_ALIKE_MIN                 ? MODEL_OTHER_CHOICES

@@ -55,11 +55,12 @@ static void describe_realloc(message_t *text, const design_t *design) {
     list_free(&ways);
 }
 
-message_t design_text_describe(const fitted_t *fitted) {
+message_t design_text_describe(const route_t *route) {
+    const fitted_t *fitted = &route->fitted;
     message_t text = {""};
     describe_search(&text, &fitted->design);
     describe_blocks(&text, &fitted->design);
-    if (fitted->has_realloc) describe_realloc(&text, &fitted->design);
+    if (route->knows_realloc) describe_realloc(&text, &fitted->design);
     return text;
 }
 
@@ -104,7 +105,7 @@ static const char *rest_of_realloc(const design_t *design) {
 
 static void add_in_place(message_t *text, const design_t *before, const design_t *after) {
     list_t ways = {0};
-    if (!before->stays) list_add(&ways, "if it is large enough already");
+    if (after->stays != before->stays) list_add(&ways, "if it is large enough already");
     if (!before->takes_next)
         list_add(&ways, "if it is large enough with the next block, and that is free");
     if (before->grows_heap != END_PAST_FREE)

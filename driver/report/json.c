@@ -148,7 +148,7 @@ static void print_route(const judgement_t *judged, const route_t *route, FILE *o
     fprintf(out, "{\"traces\": %zu, \"counted\": %zu", route->traces, route->counted);
     json_write_flag("fits", fits, out);
     json_write_text("why_not", fits ? NULL : route_text_misfit(route).text, out);
-    json_write_text("design", fits ? design_text_describe(&route->fitted).text : NULL, out);
+    json_write_text("design", fits ? design_text_describe(route).text : NULL, out);
     fputs(", \"steps\": [", out);
     for (size_t i = 0; i < route->step_count; i++) {
         if (i) fputc(',', out);

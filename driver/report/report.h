@@ -195,7 +195,7 @@ void steps_text_print_hottest(const result_t *result, const steps_t *steps, int 
 
 /* ---- design_text.c: the model's design in words. */
 
-message_t design_text_describe(const fitted_t *fitted);
+message_t design_text_describe(const route_t *route);
 
 /* What the user has to do for one change. `designs` has those before and after it. */
 message_t design_text_change(design_change_t change, const design_t designs[2]);

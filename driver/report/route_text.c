@@ -110,7 +110,7 @@ static void print_model(const results_t *results) {
             list_add(&others, path_file_name(results->judged->traces[i].path));
     char *names = list_joined(&others, ", ");
     paragraph_write(stdout, 0, "Your allocator behaves like this: %s.",
-                    design_text_describe(&route->fitted).text);
+                    design_text_describe(route).text);
     paragraph_write(
         stdout, 0,
         "A model of that gives your heap's size, within %d%%, on %zu of %zu trace%s.%s%s%s",
