@@ -13,9 +13,22 @@ enum { ORDER_NEWEST, ORDER_OLDEST, ORDER_ADDRESS };
 /* What mem_sbrk is asked for when no free block fits. */
 enum {
     GROW_BY_BLOCK,   /* the block's size, or a chunk if that is more */
+    GROW_BY_CHUNKS,  /* the block's size, rounded up to whole chunks */
     GROW_BY_MISSING, /* what the heap's last free block lacks, or a chunk if that is more */
     GROW_EXACTLY     /* just what that block lacks; as GROW_BY_BLOCK if the last block is used */
 };
+
+/* Bits for next fit. Its rover goes to each block that a search finds, and may go to others. */
+enum {
+    NEXT_FIT = 1,
+    ROVER_FOLLOWS_GROWTH = 2,
+    ROVER_IS_SKIPPED = 4, /* a search starts at the block after it */
+    ROVER_FOLLOWS_FREE = 8,
+    ROVER_FOLLOWS_MERGE = 16
+};
+
+/* Bits for the neighbours whose place on its list a merged block takes. The first counts first. */
+enum { PLACE_OF_PREV = 1, PLACE_OF_NEXT = 2 };
 
 /* When realloc takes the free block before its own. */
 enum { PREV_NEVER, PREV_AT_NEED, PREV_FIRST };
@@ -35,7 +48,7 @@ typedef struct {
     size_t tags;                 /* all that a used block needs beside its payload */
     size_t rounding, least_block, least_rest; /* a smaller rest is not split off */
     size_t bare_size; /* a free block up to this size has no footer and only one link */
-    size_t coalesces;
+    size_t coalesces, leaves_growth_apart; /* from the heap's last free block */
     size_t high_from, high_below; /* these blocks take the high end of a free block; 0 for none */
 
     size_t own_bytes; /* of the heap, that are in no block */
@@ -45,12 +58,13 @@ typedef struct {
     size_t knows_lists; /* whether the lists were seen, and not just their effect */
     size_t rest_keeps_place, merged_keeps_place; /* on its list, after a split and a merge */
     size_t fits_compared;                        /* 1 for first fit, UNLIMITED for best fit */
-    size_t is_next_fit, rover_follows_growth, rover_follows_free;
+    size_t next_fit;
 
     /* What realloc does before it falls back on malloc, copy and free. */
     size_t stays, takes_next, takes_prev, grows_heap;
     size_t splits_on_shrinking, splits_on_growing;
-    size_t realloc_chunk, realloc_extra; /* the latter is added to each new size */
+    size_t realloc_chunk;
+    size_t realloc_extra, moved_extra; /* are added to each new size, and to that of a new block */
 
     size_t list_count, list_tops[LISTS_MAX]; /* the largest size on each list but the last */
     size_t rounded_count;
@@ -168,6 +182,7 @@ bool fit_design(const judgement_t *judged, const format_t *format, const score_o
 
 typedef enum {
     CHANGE_COALESCE,
+    CHANGE_COALESCE_GROWTH,
     CHANGE_SPLIT,
     CHANGE_EXPLICIT_LIST,
     CHANGE_SEGREGATE,

@@ -19,6 +19,7 @@ static void set_least_block(design_t *design, size_t size) {
 static bool add_coalescing(design_t *design) {
     if (design->coalesces) return false;
     design->coalesces = true;
+    design->leaves_growth_apart = false;
     if (design->footer) return true;
     design->footer = design->header;
     design->tags += design->footer;
@@ -71,15 +72,11 @@ static bool add_bare_blocks(design_t *design) {
     return true;
 }
 
-static void end_next_fit(design_t *design) {
-    design->is_next_fit = design->rover_follows_growth = design->rover_follows_free = false;
-}
-
 static bool set_order(design_t *design, size_t order) {
     if (design->is_implicit || design->order == order) return false;
     design->order = order;
     design->rest_keeps_place = design->merged_keeps_place = false;
-    end_next_fit(design);
+    design->next_fit = 0;
     return design->knows_lists && design->fits_compared != UNLIMITED;
 }
 
@@ -96,7 +93,7 @@ static bool make_explicit(design_t *design) {
 static bool segregate(design_t *design) {
     make_explicit(design);
     if (!design->knows_lists || design->list_count > 1) return false;
-    end_next_fit(design);
+    design->next_fit = 0;
     for (size_t top = FIRST_LIST_TOP; top <= LAST_LIST_TOP; top *= 2)
         end_list_at(design, top);
     return true;
@@ -114,7 +111,7 @@ static bool set_fits_compared(design_t *design, size_t count) {
     if (design->fits_compared == count || (design->fits_compared == UNLIMITED && !is_known))
         return false;
     design->fits_compared = count;
-    end_next_fit(design);
+    design->next_fit = 0;
     return true;
 }
 
@@ -154,6 +151,8 @@ bool changes_apply(design_change_t change, design_t *design) {
     size_t value = change.value;
     switch (change.kind) {
     case CHANGE_COALESCE: return add_coalescing(design);
+    case CHANGE_COALESCE_GROWTH:
+        return design->coalesces && set_to(&design->leaves_growth_apart, false);
     case CHANGE_SPLIT:
         return design->least_rest > design->least_block &&
                set_to(&design->least_rest, design->least_block);
@@ -175,7 +174,8 @@ bool changes_apply(design_change_t change, design_t *design) {
     case CHANGE_FIRST_CHUNK: return set_to(&design->first_chunk, value);
     case CHANGE_CHUNK: return set_to(&design->chunk, value);
     case CHANGE_MISSING_BYTES:
-        return design->coalesces && design->growth == GROW_BY_BLOCK &&
+        return design->coalesces && !design->leaves_growth_apart &&
+               (design->growth == GROW_BY_BLOCK || design->growth == GROW_BY_CHUNKS) &&
                set_to(&design->growth, GROW_BY_MISSING);
     case CHANGE_IN_PLACE: return resize_in_place(design, value);
     case CHANGE_TAKE_PREV:
@@ -196,6 +196,7 @@ static const struct {
     unsigned decides;
 } kinds[CHANGE_KINDS] = {
     [CHANGE_COALESCE] = {"coalesce", 1, {0}, 0},
+    [CHANGE_COALESCE_GROWTH] = {"coalesce_new_memory", 1, {0}, 0},
     [CHANGE_SPLIT] = {"split", 1, {0}, 0},
     [CHANGE_EXPLICIT_LIST] = {"explicit_list", 1, {0}, 0},
     [CHANGE_SEGREGATE] = {"segregated_lists", 1, {0}, 0},

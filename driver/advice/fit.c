@@ -129,7 +129,7 @@ static void fit_splits(const sample_t *sample, design_t *design) {
 
 #define SETTING(name) offsetof(design_t, name)
 
-enum { VALUES_MAX = 12, AS_CHUNK = 1 };
+enum { VALUES_MAX = 13, AS_CHUNK = 1 };
 
 typedef struct {
     size_t offset;
@@ -139,14 +139,19 @@ typedef struct {
 
 static const setting_t settings[] = {
     {SETTING(coalesces), false, 2, {true, false}},
-    {SETTING(growth), false, 3, {GROW_BY_BLOCK, GROW_BY_MISSING, GROW_EXACTLY}},
+    {SETTING(leaves_growth_apart), false, 2, {false, true}},
+    {SETTING(growth), false, 4, {GROW_BY_BLOCK, GROW_BY_CHUNKS, GROW_BY_MISSING, GROW_EXACTLY}},
     {SETTING(fits_compared), false, 2, {1, UNLIMITED}},
     {SETTING(order), false, 3, {ORDER_NEWEST, ORDER_OLDEST, ORDER_ADDRESS}},
-    {SETTING(is_next_fit), false, 2, {false, true}},
-    {SETTING(rover_follows_growth), false, 2, {false, true}},
-    {SETTING(rover_follows_free), false, 2, {false, true}},
+    {SETTING(next_fit),
+     false,
+     13,
+     {0, 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23}}, /* all sets of its bits */
     {SETTING(rest_keeps_place), false, 2, {false, true}},
-    {SETTING(merged_keeps_place), false, 2, {false, true}},
+    {SETTING(merged_keeps_place),
+     false,
+     4,
+     {0, PLACE_OF_PREV, PLACE_OF_NEXT, PLACE_OF_PREV | PLACE_OF_NEXT}},
     {SETTING(fits_compared), false, 10, {2, 3, 4, 5, 6, 8, 10, 16, 20, 32}},
     {SETTING(stays), true, 2, {false, true}},
     {SETTING(takes_next), true, 2, {false, true}},
@@ -155,14 +160,14 @@ static const setting_t settings[] = {
     {SETTING(grows_heap), true, 3, {END_NEVER, END_IF_LAST, END_PAST_FREE}},
     {SETTING(realloc_chunk), true, 2, {0, AS_CHUNK}},
     {SETTING(takes_prev), true, 3, {PREV_NEVER, PREV_AT_NEED, PREV_FIRST}},
+    {SETTING(moved_extra), true, 4, {0, 4, 8, 16}},
     {SETTING(realloc_extra), true, 10, {0, 8, 16, 32, 64, 128, 256, 512, 1024, 4096}}};
 
 static bool is_possible(const design_t *design) {
-    bool has_rover = design->rover_follows_growth || design->rover_follows_free,
-         keeps_places = design->rest_keeps_place || design->merged_keeps_place;
-    if (design->order == ORDER_ADDRESS ? keeps_places : design->is_implicit || design->is_next_fit)
+    bool keeps_places = design->rest_keeps_place || design->merged_keeps_place;
+    if (design->order == ORDER_ADDRESS ? keeps_places : design->is_implicit || design->next_fit)
         return false;
-    return design->is_next_fit ? design->fits_compared == 1 : !has_rover;
+    return !design->next_fit || design->fits_compared == 1;
 }
 
 /* It gives up once there are `enough`. */

@@ -132,7 +132,7 @@ model_block_t *holes_find(holes_t *holes, size_t size, size_t rover) {
     for (size_t list = list_for(design, size); list < design->list_count; list++) {
         model_block_t *tree = holes->roots[list];
         if (!tree) continue;
-        search_t search = {size, design->is_next_fit ? rover : 0,
+        search_t search = {size, design->next_fit ? rover : 0,
                            .fits_left = is_best ? 1 : design->fits_compared};
         if (!scan(&search, tree) && search.first_place) {
             search.first_place = 0;

@@ -65,28 +65,42 @@ static model_block_t *join_next(model_t *model, model_block_t *block) {
     return block;
 }
 
-/* Frees a block. `place` is the one that it keeps on its list, or 0 for a new one. */
-static model_block_t *release(model_t *model, model_block_t *block, size_t place) {
+/* Puts a block on its list. `place` is the one that it keeps there, or 0 for a new one. */
+static void list_block(model_t *model, model_block_t *block, size_t place) {
     const design_t *design = model->design;
-    if (design->coalesces && free_size(block->next)) join_next(model, block);
-    if (design->coalesces && free_size(block->prev)) {
-        if (design->merged_keeps_place) place = block->prev->place;
-        block = join_next(model, block->prev);
-    }
     if (!place) place = design->order == ORDER_NEWEST ? SIZE_MAX - ++model->clock : ++model->clock;
     block->place = design->order == ORDER_ADDRESS ? block->start : place;
     holes_add(&model->holes, block);
     if (model->rover - block->start < block->size) model->rover = block->start;
+}
+
+static model_block_t *release(model_t *model, model_block_t *block, size_t place) {
+    const design_t *design = model->design;
+    if (design->coalesces && free_size(block->next)) {
+        if (design->merged_keeps_place & PLACE_OF_NEXT) place = block->next->place;
+        join_next(model, block);
+    }
+    if (design->coalesces && free_size(block->prev)) {
+        if (design->merged_keeps_place & PLACE_OF_PREV) place = block->prev->place;
+        block = join_next(model, block->prev);
+    }
+    list_block(model, block, place);
     return block;
 }
 
 static void free_block(model_t *model, model_block_t *block) {
+    size_t size = block->size, next_fit = model->design->next_fit;
     block = release(model, block, 0);
-    if (model->design->rover_follows_free) model->rover = block->start;
+    if (next_fit & ROVER_FOLLOWS_FREE || (next_fit & ROVER_FOLLOWS_MERGE && block->size > size))
+        model->rover = block->start;
 }
 
 static void extend(model_t *model, size_t bytes) {
-    release(model, add_after(model, model->last, model->end, bytes), 0);
+    model_block_t *block = add_after(model, model->last, model->end, bytes);
+    if (model->design->leaves_growth_apart)
+        list_block(model, block, 0);
+    else
+        release(model, block, 0);
     model->end += bytes;
     model->usage.counts[COST_SBRK]++;
 }
@@ -103,9 +117,10 @@ typedef struct {
 static model_block_t *find_fit(model_t *model, size_t size) {
     const design_t *design = model->design;
     uint64_t visits = model->holes.visits;
-    model_block_t *found = holes_find(&model->holes, size, model->rover);
+    model_block_t *found = holes_find(&model->holes, size,
+                                      model->rover + (design->next_fit & ROVER_IS_SKIPPED ? 1 : 0));
     if (!design->is_implicit || !model->end) return found;
-    size_t from = design->is_next_fit ? model->rover : 0, distance = model->end;
+    size_t from = design->next_fit ? model->rover : 0, distance = model->end;
     if (found && (design->fits_compared != UNLIMITED || found->size == size))
         distance = found->start - from + (found->start < from ? model->end : 0);
     model->holes.visits = visits + (uint64_t)distance * model->block_count / model->end;
@@ -114,6 +129,8 @@ static model_block_t *find_fit(model_t *model, size_t size) {
 
 static size_t growth_for(const design_t *design, size_t size, size_t last_free) {
     size_t missing = size - size_min(last_free, size);
+    if (design->growth == GROW_BY_CHUNKS && design->chunk)
+        return (size + design->chunk - 1) / design->chunk * design->chunk;
     if (design->growth == GROW_EXACTLY && last_free) return missing;
     return size_max(design->growth == GROW_BY_MISSING ? missing : size, design->chunk);
 }
@@ -125,7 +142,8 @@ static size_t size_taken(const design_t *design, size_t size, size_t room) {
 static plan_to_place_t decide_malloc(model_t *model, size_t size) {
     const design_t *design = model->design;
     model_block_t *hole = find_fit(model, size);
-    size_t last_free = design->coalesces ? free_size(model->last) : 0,
+    size_t last_free =
+               design->coalesces && !design->leaves_growth_apart ? free_size(model->last) : 0,
            growth = hole ? 0 : growth_for(design, size, last_free),
            start = hole ? hole->start : model->end - last_free,
            room = hole ? hole->size : last_free + growth, taken = size_taken(design, size, room);
@@ -154,7 +172,8 @@ static plan_to_place_t decide_realloc(model_t *model, model_block_t *old, size_t
     } else if (fits_prev && (!fits_next || design->takes_prev == PREV_FIRST)) {
         plan.choice = (choice_t){old->prev->start, prev + room, 0, 0};
     } else if (!fits_next) {
-        return decide_malloc(model, size);
+        return decide_malloc(
+            model, model_block_for(design, request + design->realloc_extra + design->moved_extra));
     }
     if (design->splits_on_growing) plan.choice.size = size_taken(design, size, plan.choice.size);
     return plan;
@@ -208,7 +227,7 @@ static bool claim(model_t *model, uint32_t slot, model_block_t *block, choice_t 
         release(model, block->prev, place);
     }
     if (block->size > choice.size) release(model, cut(model, block, choice.size), place);
-    if (!choice.growth || design->rover_follows_growth) model->rover = block->start;
+    if (!choice.growth || design->next_fit & ROVER_FOLLOWS_GROWTH) model->rover = block->start;
     if (old) free_block(model, old);
     model->by_slot[slot] = block;
     return true;
@@ -223,7 +242,8 @@ static void free_slot(model_t *model, uint32_t slot) {
 
 /* An op adds three blocks at most. Pages of the pool that are never used cost nothing. */
 static model_t start_model(const design_t *design, const trace_t *trace) {
-    size_t blocks = design->coalesces ? 2 * trace->ids.count : 3 * trace->op_count;
+    size_t blocks = design->coalesces && !design->leaves_growth_apart ? 2 * trace->ids.count
+                                                                      : 3 * trace->op_count;
     model_t model = {design,
                      {.design = design},
                      must_grow(NULL, &(size_t){0}, blocks + 8, sizeof(model_block_t)),

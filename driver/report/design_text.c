@@ -17,7 +17,7 @@ static void describe_search(message_t *text, const design_t *design) {
     else if (design->fits_compared > 1)
         message_add(text, "the best of the first %zu fits", design->fits_compared);
     else
-        message_add(text, design->is_next_fit ? "next fit" : "first fit");
+        message_add(text, design->next_fit ? "next fit" : "first fit");
 }
 
 static void describe_blocks(message_t *text, const design_t *design) {
@@ -30,13 +30,19 @@ static void describe_blocks(message_t *text, const design_t *design) {
                                                                     : "beside each payload");
     message_add(text, "; blocks of at least %zu bytes", design->least_block);
     if (!design->coalesces) message_add(text, "; no coalescing");
+    if (design->coalesces && design->leaves_growth_apart)
+        message_add(text, "; no coalescing when the heap grows");
     if (design->least_rest == UNLIMITED) message_add(text, "; no splitting");
     if (design->high_from || design->high_below)
         message_add(text, "; %s blocks at the high end of a free block",
                     design->high_from ? "large" : "small");
     message_add(text, "; the heap grows by %s",
-                design->growth == GROW_BY_BLOCK ? "the block's size" : "the missing bytes");
-    if (design->chunk && design->growth != GROW_EXACTLY)
+                design->growth == GROW_BY_BLOCK || design->growth == GROW_BY_CHUNKS
+                    ? "the block's size"
+                    : "the missing bytes");
+    if (design->chunk && design->growth == GROW_BY_CHUNKS)
+        message_add(text, ", rounded up to a multiple of %zu", design->chunk);
+    else if (design->chunk && design->growth != GROW_EXACTLY)
         message_add(text, " or %zu bytes, whichever is more", design->chunk);
 }
 
@@ -129,6 +135,10 @@ message_t design_text_change(design_change_t change, const design_t designs[2]) 
         message_add(&text, "Coalesce each free block with its free neighbours at once.%s",
                     before->footer ? "" : " Give each block a footer, to find the previous one.");
         break;
+    case CHANGE_COALESCE_GROWTH:
+        message_add(&text, "When the heap grows and its last block is free, coalesce that block "
+                           "with the new memory before malloc takes from it.");
+        break;
     case CHANGE_SPLIT:
         message_add(&text, "Split a free block whenever the rest has at least %zu bytes.",
                     after->least_rest);
@@ -198,8 +208,8 @@ message_t design_text_change(design_change_t change, const design_t designs[2]) 
             message_add(&text, "It makes none now.");
         break;
     case CHANGE_CHUNK:
-        message_add(&text, "When malloc finds no fit, let it ask mem_sbrk for at least %zu bytes",
-                    after->chunk);
+        message_add(&text, "When malloc finds no fit, let it ask mem_sbrk for %s %zu bytes",
+                    after->growth == GROW_BY_CHUNKS ? "a multiple of" : "at least", after->chunk);
         if (before->chunk) message_add(&text, ", not %zu", before->chunk);
         message_add(&text, after->first_chunk ? ". Leave mm_init as it is." : ".");
         break;
