@@ -140,11 +140,13 @@ static explaining_t explaining_of(const flags_t *flags, task_t task) {
         .reports_one_timeout = flags->until > 0,
         .may_build = !flags->only && !flags->gradescope && !flags->autolab,
         .shrinks = flags->shrink != NULL,
-        .waste = flags->details || flags->plot || (task == TASK_JSON && !flags->only),
+        .waste =
+            flags->details || flags->plot || (task == TASK_JSON && !flags->only && !flags->why),
         .tries_random = (flags->random || (flags->check && !flags->skip_random)) &&
                         !flags->allocator && !flags->compare && !flags->no_fork,
         .picture = flags->plot != NULL,
-        .steps = flags->details || (gains && task == TASK_JSON) || flags->only == ONLY_STEPS,
+        .steps =
+            flags->details || (flags->explain && task == TASK_JSON) || flags->only == ONLY_STEPS,
         .route = gains,
         .stops_at_fault = task == TASK_ANSWER,
         .first_ops = flags->page != NULL};

@@ -2,6 +2,8 @@
 
 static void print_gains(const results_t *results, const printing_t *printing) {
     if (results->route) route_text_print(results, !printing->details);
+    if (results->judged->totals.errors)
+        puts("There is no route to a better mark while a trace fails.");
     if (!printing->settings && results->route && results->judged->allocator == allocator_at(0))
         puts("`malloclab tune` tries other values for the constants in the file.");
     if (!printing->details) {

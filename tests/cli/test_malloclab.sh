@@ -161,7 +161,7 @@ finish "bad usage names its cause, and every subcommand has help and is in the m
 lab show tiny 3
 prints 'After op 3'
 lab why sed
-prints '1\. About'
+prints '^  1\. \+[0-9.]+ points'
 lab plot page.html tiny
 expect grep -q '</html>' page.html
 lab compare tiny

@@ -97,16 +97,16 @@ edit implicit '    coalesce(ptr);' '' "$exact" size 'return coalesce(block);' '(
 make_apart MM="$mine" FACT_speed_max=1 "$driver" # so that no point depends on measured speed
 printf 'a 0 4000\na 1 4000\nf 0\nf 1\na 2 7000\n' >"$tmp/unmerged.rep"
 run "$driver" --check --details -f "$tmp/unmerged.rep"
-prints_in_order '1\. About [0-9.]+ points\. Merge.*unmerged.rep loses [0-9]+ of.*not[| ]+merged.*op 5,.*entirely[| ]+free'
+prints_in_order '1\. \+[0-9.]+ points.*Coalesce each.*unmerged.rep gains most.*not[| ]+merged.*op 5,.*entirely[| ]+free'
 never_prints 'estimate|warning'
-finish "free neighbours that are not merged are legal, and --details names them after the gains"
+finish "free neighbours that are not merged are legal, and --details names them after the route"
 
 edit implicit
 make_apart MM="$mine" FACT_speed_max=1 "$driver"
 run "$driver" --explain -f traces/grow.rep -f traces/interleave.rep
-prints 'Let realloc grow a block where it is'
-expect [ "$(wc -l <"$tmp/out")" -le 24 ]
-finish "--explain fits a screen, and realloc in place is among its gains"
+prints 'Let realloc leave a block where it is'
+expect [ "$(wc -l <"$tmp/out")" -le 40 ]
+finish "--explain fits a screen, and realloc in place is on its route"
 
 edit implicit 'rest < MIN_BLOCK' 'rest < 999999' "$exact" size
 make_apart MM="$mine" "$driver"

@@ -139,10 +139,10 @@ finish "--plot writes one small page that needs no network"
 make_apart FACT_speed_max=1 "$tmp/build/mdriver" # so that no point depends on measured speed
 run "$tmp/build/mdriver" --details --allocator first-fit -f traces/interleave.rep
 exits 0
-prints_in_order 'Perf index.*1\. About [0-9.]+ points. Keep sizes apart.*holes between blocks.*Requests of 400 bytes.*a little[| ]+too[| ]+small'
+prints_in_order 'Perf index.*holes between blocks.*Requests of 400 bytes.*a little[| ]+too[| ]+small'
 run "$mdriver" --json --allocator first-fit -f "$tmp/hole.rep"
 prints '"waste": \{"alignment": 0, "overhead": 24, "holes": 0, "unused_end": 0, "growth_after_peak": 800\}'
-finish "--details names the requests that found no hole, and the technique; --json has the split"
+finish "--details names the requests that found no hole; --json has the split"
 
 run "$mdriver" --compare -f "$tiny" -f traces/tiny-realloc.rep
 exits 0

@@ -58,6 +58,11 @@ prints 'realloc copied [0-9]{9} bytes'
 finish "--details counts the bytes that realloc copies"
 
 make_apart MM="$mine" FACT_speed_max=1000000000000 "$driver"
-run "$driver" --details -f "$tmp/rising.rep"
-prints '1\. About 40\.0 points\. Speed: shorten the loop in malloc'
-finish "points lost to speed are ranked with those lost to space"
+run "$driver" --explain -f "$tmp/rising.rep"
+prints_in_order "Speed loses 40\.0 points.*steps of rising.rep are in[| ]+$mine:$(line_of 'for (char *block = pro'), which"
+finish "--explain names the line that loses the points for speed"
+
+make_apart MM="$mine" FACT_mark='min(100, throughput / 1e4)' "$driver"
+run "$driver" --explain -f "$tmp/rising.rep"
+prints_in_order '1\. \+[0-9.]+ points[^|]*\| +Keep [^|]*(explicit|segregated).*an op visits (99[0-9]|100[0-9])\.[0-9] blocks'
+finish "a step for speed gives the blocks that a search visits"

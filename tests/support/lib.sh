@@ -90,7 +90,7 @@ make_apart() {
 # Runs malloclab in the same way, in the current folder.
 lab() {
     case ${1:-} in
-    why | check | show | diff | handin | score | plot | shell | compare | driver | build | run)
+    why | tune | check | show | diff | handin | score | plot | shell | compare | driver | build | run)
         command=$1 && shift
         set -- "$command" --cflags="${MM_DEFINES:-}" "$@"
         [ "$ALIGNMENT" = 8 ] || { shift && set -- "$command" --alignment "$ALIGNMENT" "$@"; }

@@ -14,12 +14,14 @@ run() {
     "$malloclab" "$1" --json -a --handout "$handout" --mm "$work/mm.c" --cflags "-DALIGNMENT=$alignment $3"
 }
 
-# usage: index FILE FLAGS. Where points for speed are lost, it is the middle one of three runs.
+# Reads the index and the points for speed from a result.
+points() { sed -n 's/.*"thru_points": \([0-9.e-]*\), "index": \([0-9.e-]*\).*/\2 \1/p'; }
+
+# usage: index FILE FLAGS [RESULT]. Unless speed has all of its points or none, it is the middle one of five runs.
 index() {
-    for _ in 1 2 3; do
-        run score "$@" | sed -n 's/.*"thru_points": \([0-9.e-]*\), "index": \([0-9.e-]*\).*/\2 \1/p' >"$work/one"
-        cat "$work/one"
-        if awk '{ exit !($2 > 0 && $2 == int($2)) }' "$work/one"; then break; fi
+    for round in 1 2 3 4 5; do
+        if [ "$round" = 1 ] && [ $# = 3 ]; then cat "$3"; else run score "$1" "$2"; fi | points | tee "$work/one"
+        if [ "$round" = 1 ] && awk '{ exit $2 != int($2) }' "$work/one"; then break; fi
     done | sort -n | awk '{ all[NR] = $1 } END { print all[int((NR + 1) / 2)] }'
 }
 
@@ -28,8 +30,9 @@ for handout; do
     alignment=$("$malloclab" course --record --handout "$handout" | sed -n 's/^alignment = //p')
     for start in implicit: explicit:-DEXPLICIT_LIST=0 segregated:-DSEGREGATED_LISTS=0; do
         name=${start%:*} flags=${start#*:}
-        run why "baselines/book/$name.c" '' | grep '"changes"' >"$work/steps" || true
-        before=$(index "baselines/book/$name.c" '')
+        run why "baselines/book/$name.c" '' >"$work/why"
+        grep '"changes"' "$work/why" >"$work/steps" || true
+        before=$(index "baselines/book/$name.c" '' "$work/why")
         while IFS= read -r step; do
             changes=$(echo "$step" | sed 's/\].*//' | tr '{' '\n' |
                 sed -n 's/"change": "\([a-z_]*\)", "value": \([0-9]*\).*/\1=\2/p' | paste -s -d ' ' -)
