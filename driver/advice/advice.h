@@ -264,6 +264,9 @@ typedef struct {
     forecast_t trace_before, trace_after;
     bool is_for_speed; /* whether that gains more than utilization does */
     cost_t cost;       /* if so, the one that falls most on that trace */
+
+    size_t losing; /* the trace whose utilization falls most, if any does */
+    double losing_before, losing_after;
 } route_step_t;
 
 typedef enum {

@@ -267,7 +267,19 @@ static double seconds_saved(const planner_t *planner, size_t index, cost_t cost)
            prices_seconds(prices, &then->design, &then->forecasts[index].usage, cost);
 }
 
+static void find_losing_trace(const planner_t *planner, route_step_t *step) {
+    for (size_t i = 0; i < planner->judged->count; i++) {
+        double gain = gain_of_trace(planner, i, false),
+               peak = (double)planner->judged->traces[i].peak_bytes;
+        if (isinf(gain) || gain >= step->losing_after - step->losing_before) continue;
+        step->losing = i;
+        step->losing_before = peak / planner->now.forecasts[i].heap_size;
+        step->losing_after = peak / planner->best.forecasts[i].heap_size;
+    }
+}
+
 static void add_evidence(const planner_t *planner, route_step_t *step) {
+    find_losing_trace(planner, step);
     step->is_for_speed = step->after.thru_points - step->before.thru_points >
                          step->after.util_points - step->before.util_points;
     for (size_t i = 0; i < planner->judged->count; i++)

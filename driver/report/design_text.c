@@ -110,21 +110,22 @@ static const char *rest_of_realloc(const design_t *design) {
 }
 
 static void add_in_place(message_t *text, const design_t *before, const design_t *after) {
-    list_t ways = {0};
-    if (after->stays != before->stays) list_add(&ways, "if it is large enough already");
     if (!before->takes_next)
-        list_add(&ways, "if it is large enough with the next block, and that is free");
-    if (before->grows_heap != END_PAST_FREE)
-        list_add(&ways, before->grows_heap
-                            ? "if only a free block follows it in the heap (take that, and ask "
-                              "mem_sbrk for just the missing bytes)"
-                            : "if no allocated block follows it (take any free block after it, and "
-                              "ask mem_sbrk for just the missing bytes)");
-    char *all = list_joined(&ways, ", or ");
-    message_add(text, "Let realloc leave a block where it is %s.", all);
-    if (!before->takes_next) message_add(text, " %s", rest_of_realloc(after));
-    free(all);
-    list_free(&ways);
+        message_add(text,
+                    "Let realloc %swith the next block if that is free and makes enough room. ",
+                    before->stays ? "join a block "
+                                  : "keep a block that is large enough, or else join it ");
+    if (before->grows_heap == END_IF_LAST)
+        message_add(text,
+                    "Let realloc grow the heap behind a block even if a free block lies between: "
+                    "take that, and ask mem_sbrk for only the missing bytes.");
+    else if (before->grows_heap == END_NEVER)
+        message_add(text,
+                    "If realloc must grow the heap's last allocated block, let it take any free "
+                    "block after that one, and ask mem_sbrk for only the missing bytes.");
+    if (!before->takes_next)
+        message_add(text, "%s%s", before->grows_heap == END_PAST_FREE ? "" : " ",
+                    rest_of_realloc(after));
 }
 
 message_t design_text_change(design_change_t change, const design_t designs[2]) {

@@ -3,6 +3,7 @@
 #include <math.h>
 
 enum { STEP_INDENT = 5 };
+static const double NOTABLE_LOSS = 0.05; /* of a trace's utilization */
 
 /* ---- A step ---------------------------------------------------------------------------------- */
 
@@ -40,7 +41,7 @@ static void add_memory_evidence(message_t *text, const route_step_t *step, uint6
     if ((double)before->used.bytes - (double)after->used.bytes >= half)
         message_add(text,
                     "Its %zu live block%s at the peak spend %" PRIu64 " bytes on headers, footers "
-                    "and padding before this step, and %" PRIu64 " after it",
+                    "and unused room before this step, and %" PRIu64 " after it",
                     before->used.blocks, text_plural(before->used.blocks),
                     before->used.bytes - peak, after->used.bytes - peak);
     else if (2 * after->moves < before->moves)
@@ -68,6 +69,10 @@ message_t route_text_evidence(const judgement_t *judged, const route_step_t *ste
     else
         add_memory_evidence(&text, step, result->peak_bytes);
     message_add(&text, ".");
+    if (step->losing_before > step->losing_after + NOTABLE_LOSS)
+        message_add(&text, " But %s falls from %.1f%% to %.1f%%.",
+                    path_file_name(judged->traces[step->losing].path), 100 * step->losing_before,
+                    100 * step->losing_after);
     return text;
 }
 

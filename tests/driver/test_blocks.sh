@@ -104,7 +104,7 @@ finish "free neighbours that are not merged are legal, and --details names them 
 edit implicit
 make_apart MM="$mine" FACT_speed_max=1 "$driver"
 run "$driver" --explain -f traces/grow.rep -f traces/interleave.rep
-prints 'Let realloc leave a block where it is'
+prints 'Let realloc keep a block that is large enough'
 expect [ "$(wc -l <"$tmp/out")" -le 40 ]
 finish "--explain fits a screen, and realloc in place is on its route"
 
