@@ -89,7 +89,8 @@ typedef struct model_block {
 typedef struct {
     const design_t *design;
     model_block_t *roots[LISTS_MAX];
-    uint64_t visits; /* the blocks that real lists would have had to look at */
+    uint64_t visits;     /* the blocks that real lists would have had to look at */
+    size_t count, bytes; /* of all free blocks */
     uint32_t draws;
 } holes_t;
 

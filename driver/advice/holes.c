@@ -81,6 +81,8 @@ void holes_add(holes_t *holes, model_block_t *block) {
     block->children[0] = block->children[1] = NULL;
     block->list = list_for(design, block->size);
     block->is_free = true;
+    holes->count++;
+    holes->bytes += block->size;
     holes->roots[block->list] = with(holes, holes->roots[block->list], block, &before);
     if (design->order == ORDER_ADDRESS && !design->is_implicit) holes->visits += before;
 }
@@ -90,6 +92,8 @@ void holes_remove(holes_t *holes, model_block_t *block) {
     size_t before = 0;
     holes->roots[block->list] = without(holes, holes->roots[block->list], block, &before);
     block->is_free = false;
+    holes->count--;
+    holes->bytes -= block->size;
     if (block->size <= holes->design->bare_size) holes->visits += before;
 }
 

@@ -9,6 +9,7 @@ typedef struct {
     holes_t holes;
     model_block_t *pool, *spare, *first, *last, **by_slot;
     size_t pool_used, block_count, end, rover, clock;
+    uint64_t payloads; /* the live bytes */
     usage_t usage;
 } model_t;
 
@@ -113,17 +114,18 @@ typedef struct {
     model_block_t *near;
 } plan_to_place_t;
 
-/* A search of an implicit list passes the used blocks too, so it is counted by its distance. */
+/* A search of an implicit list passes the used blocks too, which are counted by its distance. */
 static model_block_t *find_fit(model_t *model, size_t size) {
     const design_t *design = model->design;
-    uint64_t visits = model->holes.visits;
     model_block_t *found = holes_find(&model->holes, size,
                                       model->rover + (design->next_fit & ROVER_IS_SKIPPED ? 1 : 0));
-    if (!design->is_implicit || !model->end) return found;
+    size_t used_bytes = model->end - model->holes.bytes;
+    if (!design->is_implicit || !used_bytes) return found;
     size_t from = design->next_fit ? model->rover : 0, distance = model->end;
     if (found && (design->fits_compared != UNLIMITED || found->size == size))
         distance = found->start - from + (found->start < from ? model->end : 0);
-    model->holes.visits = visits + (uint64_t)distance * model->block_count / model->end;
+    model->holes.visits += (uint64_t)size_min(distance, used_bytes) *
+                           (model->block_count - model->holes.count) / used_bytes;
     return found;
 }
 
@@ -258,19 +260,10 @@ static void end_model(model_t *model) {
     free((void *)model->by_slot);
 }
 
-/* The live blocks. */
-typedef struct {
-    amount_t used;
-    uint64_t payloads;
-} live_t;
-
-static void run_model_op(model_t *model, op_t op, live_t *live) {
+static void run_model_op(model_t *model, op_t op) {
     const model_block_t *old = model->by_slot[op.slot];
-    amount_t free = {model->block_count - live->used.blocks, model->end - live->used.bytes};
-    if (old) {
-        live->used = (amount_t){live->used.blocks - 1, live->used.bytes - old->size};
-        live->payloads -= old->payload;
-    }
+    amount_t free = {model->holes.count, model->holes.bytes};
+    if (old) model->payloads -= old->payload;
     if (!op.size) {
         free_slot(model, op.slot);
         return;
@@ -282,17 +275,16 @@ static void run_model_op(model_t *model, op_t op, live_t *live) {
     }
     claim(model, op.slot, make_room(model, plan), plan.choice);
     model->by_slot[op.slot]->payload = (size_t)op.size;
-    live->used = (amount_t){live->used.blocks + 1, live->used.bytes + plan.choice.size};
-    live->payloads += op.size;
+    model->payloads += op.size;
 }
 
 usage_t model_run(const design_t *design, const trace_t *trace) {
     model_t model = start_model(design, trace);
-    live_t live = {0};
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
-        run_model_op(&model, *op, &live);
-        if (live.payloads == trace->peak_bytes && !model.usage.used.blocks)
-            model.usage.used = live.used;
+        run_model_op(&model, *op);
+        if (model.payloads == trace->peak_bytes && !model.usage.used.blocks)
+            model.usage.used =
+                (amount_t){model.block_count - model.holes.count, model.end - model.holes.bytes};
     }
     model.usage.heap_size = design->own_bytes + model.end;
     model.usage.counts[COST_OP] = (double)trace->op_count;

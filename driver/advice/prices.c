@@ -9,9 +9,10 @@
 
 enum { PRICE_ROUNDS = 30 };
 
-/* The work in an op beside its search, where a block on no list has 1. */
+/* The work in an op beside its search, where an implicit list has 1, as the book's allocators take
+ * it. */
 static double work_per_op(const design_t *design) {
-    return 1 + (design->is_implicit ? 0 : 0.3) + (design->list_count > 1 ? 0.4 : 0) +
+    return 1 + (design->is_implicit ? 0 : 0.2) + (design->list_count > 1 ? 0.8 : 0) +
            (design->tags == design->header ? 0.05 : 0) + (design->bare_size ? 0.1 : 0);
 }
 
@@ -65,7 +66,7 @@ static prices_t prices_for_trace(prices_t prices, const design_t *design, const 
 }
 
 prices_t *prices_fit(const judgement_t *judged, const design_t *design, const usage_t *usages) {
-    const prices_t usual = {{[COST_OP] = 8e-9,
+    const prices_t usual = {{[COST_OP] = 6e-9,
                              [COST_VISIT] = 3e-9,
                              [COST_COPIED_BYTE] = 3e-11,
                              [COST_SBRK] = course_get()->sbrk_is_costly ? 1e-7 : 5e-9}};

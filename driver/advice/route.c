@@ -280,8 +280,9 @@ static void find_losing_trace(const planner_t *planner, route_step_t *step) {
 
 static void add_evidence(const planner_t *planner, route_step_t *step) {
     find_losing_trace(planner, step);
-    step->is_for_speed = step->after.thru_points - step->before.thru_points >
-                         step->after.util_points - step->before.util_points;
+    step->is_for_speed = step->after.utilization <= step->before.utilization ||
+                         step->after.thru_points - step->before.thru_points >
+                             step->after.util_points - step->before.util_points;
     for (size_t i = 0; i < planner->judged->count; i++)
         if (gain_of_trace(planner, i, step->is_for_speed) >
             gain_of_trace(planner, step->trace, step->is_for_speed))

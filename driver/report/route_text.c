@@ -84,7 +84,10 @@ static void print_advice(const results_t *results, size_t index) {
     double speed = step->after.thru_points - step->before.thru_points;
     printf("  %zu. %+.1f points, to %.1f", index + 1,
            mark_shown(&step->after) - mark_shown(&step->before), mark_shown(&step->after));
-    if (fabs(speed) >= 0.05) printf(" (with about %+.1f for speed, which is less certain)", speed);
+    if (course_get()->mark && step->is_for_speed)
+        printf(" (mostly for speed, which is less certain)");
+    if (!course_get()->mark && fabs(speed) >= 0.05)
+        printf(" (with about %+.1f for speed, which is less certain)", speed);
     putchar('\n');
     char *order = route_text_order(step);
     paragraph_write(stdout, STEP_INDENT, "%s", order);
@@ -130,8 +133,10 @@ static void print_speed(const results_t *results) {
     size_t slowest = analysis_slowest(results);
     if (slowest == NOWHERE) return;
     const result_t *result = &results->judged->traces[slowest];
-    printf("Speed loses %.1f points, and %s is the trace that costs most, at %.0f Kops.\n",
-           formula_thru_points_lost(course_get(), &results->judged->totals),
+    if (!course_get()->mark)
+        printf("Speed loses %.1f points. ",
+               formula_thru_points_lost(course_get(), &results->judged->totals));
+    printf("The trace that slows the score most is %s, at %.0f Kops.\n",
            path_file_name(result->path), (double)result->ops / result->seconds / 1e3);
     steps_text_print_hottest(result, &results->analyses[slowest].steps, 2);
 }

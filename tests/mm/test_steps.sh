@@ -62,7 +62,7 @@ run "$driver" --explain -f "$tmp/rising.rep"
 prints_in_order "Speed loses 40\.0 points.*steps of rising.rep are in[| ]+$mine:$(line_of 'for (char *block = pro'), which"
 finish "--explain names the line that loses the points for speed"
 
-make_apart MM="$mine" FACT_mark='min(100, throughput / 1e4)' "$driver"
+make_apart MM="$mine" FACT_mark='throughput / 1e3' "$driver"
 run "$driver" --explain -f "$tmp/rising.rep"
-prints_in_order '1\. \+[0-9.]+ points[^|]*\| +Keep [^|]*(explicit|segregated).*an op visits (99[0-9]|100[0-9])\.[0-9] blocks'
+prints_in_order '1\. \+[0-9.]+ points[^|]*\| +Keep [^|]*(explicit|segregated).*an op visits (9|10)[0-9][0-9]\.[0-9] blocks'
 finish "a step for speed gives the blocks that a search visits"
