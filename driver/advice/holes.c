@@ -69,7 +69,9 @@ static model_block_t *without(const holes_t *holes, model_block_t *tree, model_b
     if (side) *before += count_of(tree->children[0]) + 1;
     if (tree == block) return joined(block->children[0], block->children[1]);
     tree->children[side] = without(holes, tree->children[side], block, before);
-    return summed(tree);
+    if (tree->largest == block->size) return summed(tree);
+    tree->count--;
+    return tree;
 }
 
 /* A list in order of address has to be walked to find a block's place. */

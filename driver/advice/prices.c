@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-enum { PRICE_ROUNDS = 30 };
+enum { PRICE_ROUNDS = 30, SBRK_TIMES_MAX = 3 };
 
 /* The work in an op beside its search, where an implicit list has 1, as the book's allocators take
  * it. */
@@ -50,6 +50,9 @@ static void improve_prices(prices_t *prices, const prices_t *usual, const judgem
         double pull = USUAL_WEIGHT * log(usual->seconds[cost] / prices->seconds[cost]);
         prices->seconds[cost] *= exp((logs[cost] + pull) / (weights[cost] + USUAL_WEIGHT));
     }
+    /* A trace that grows the heap often also misses the cache often. That is no cost of a call. */
+    prices->seconds[COST_SBRK] =
+        fmin(prices->seconds[COST_SBRK], SBRK_TIMES_MAX * usual->seconds[COST_SBRK]);
 }
 
 static prices_t prices_for_trace(prices_t prices, const design_t *design, const usage_t *usage,
@@ -65,11 +68,25 @@ static prices_t prices_for_trace(prices_t prices, const design_t *design, const 
     return prices;
 }
 
+/* Times the system call that memlib makes for a costly mem_sbrk, as systems differ greatly. */
+static double system_call_seconds(void) {
+    enum { SAMPLES = 10, CALLS = 50 };
+    double least = INFINITY;
+    for (size_t sample = 0; sample < SAMPLES; sample++) {
+        double start = clock_now();
+        for (size_t call = 0; call < CALLS; call++)
+            getppid();
+        least = fmin(least, clock_now() - start);
+    }
+    return least / CALLS;
+}
+
 prices_t *prices_fit(const judgement_t *judged, const design_t *design, const usage_t *usages) {
-    const prices_t usual = {{[COST_OP] = 6e-9,
-                             [COST_VISIT] = 3e-9,
-                             [COST_COPIED_BYTE] = 3e-11,
-                             [COST_SBRK] = course_get()->sbrk_is_costly ? 1e-7 : 5e-9}};
+    const prices_t usual = {
+        {[COST_OP] = 6e-9,
+         [COST_VISIT] = 3e-9,
+         [COST_COPIED_BYTE] = 3e-11,
+         [COST_SBRK] = 1e-8 + (course_get()->sbrk_is_costly ? system_call_seconds() : 0)}};
     prices_t common = usual, *all = must_calloc(judged->count, sizeof *all);
     for (size_t round = 0; round < PRICE_ROUNDS; round++)
         improve_prices(&common, &usual, judged, design, usages);

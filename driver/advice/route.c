@@ -1,8 +1,8 @@
 /*
  * Each step is the change that gains most on top of the steps before it. If no change gains a
- * point alone, pairs are tried too. The model has a budget of ops, so that the answer does not
- * depend on how busy the machine is. Where that does not cover every change in every round, those
- * that did best when they were last tried go first.
+ * point alone, any two are tried together. The model has a budget of ops, so that the answer does
+ * not depend on how busy the machine is. Where that does not cover every change in every round,
+ * those that did best when they were last tried go first.
  */
 #include "driver/advice/advice.h"
 
@@ -12,7 +12,7 @@
 enum { ROUND_OPS = 1800000, ROUND_RUNS_MIN = 3, FIRST_ROUND_RUNS_MIN = 11 };
 
 static const double SHARE_ALIKE_MIN = 0.8, GAIN_MIN = 0.1, GAIN_WITHOUT_PAIRS = 1,
-                    PAIR_GAIN_MIN = 0.3, TIE = 0.001;
+                    PAIR_GAIN_MIN = 0.3, SPEEDUP_MIN = 1.05, TIE = 0.001;
 
 /* A time is less certain than a size. A step must still gain if its time is off by this much. */
 static const double SLOWER_BY_UP_TO = 1.5, FASTER_BY_AT_LEAST = 0.8;
@@ -28,6 +28,7 @@ typedef struct {
 typedef struct {
     double gain;    /* that it is sure of */
     double promise; /* that it may have after other steps */
+    double speedup; /* as a ratio */
 } worth_t;
 
 typedef enum { NOT_YET, TRIED, IMPOSSIBLE } progress_in_round_t;
@@ -52,6 +53,7 @@ typedef struct {
     outlook_t now, trial, best;
     route_step_t step; /* that leads to the best */
     double gain;       /* that it is sure of */
+    double held_back;  /* the most that a step would gain, if it were sure to be fast enough */
 } planner_t;
 
 /* ---- What a design would score --------------------------------------------------------------- */
@@ -158,8 +160,12 @@ static bool try_step(planner_t *planner, route_step_t *step, double least, worth
     forecast_trial(planner, only_realloc);
     step->before = planner->now.totals;
     step->after = planner->trial.totals = expected_totals(planner);
-    double gain = fmin(step->after.index, cautious_totals(planner).index) - step->before.index;
-    *worth = (worth_t){gain, promise_of(step, gain)};
+    totals_t cautious = cautious_totals(planner);
+    double gain = fmin(step->after.index, cautious.index) - step->before.index;
+    *worth =
+        (worth_t){gain, promise_of(step, gain), step->after.throughput / step->before.throughput};
+    if (cautious.thru_points < step->before.thru_points)
+        planner->held_back = fmax(planner->held_back, step->after.index - step->before.index);
     if (gain > fmax(least, planner->gain + TIE)) {
         outlook_t spare = planner->best;
         planner->best = planner->trial;
@@ -206,12 +212,24 @@ static void try_singles(planner_t *planner) {
 }
 
 /* Two changes whose gains only add up are two steps, and no pair. */
-static void try_pair(planner_t *planner, const candidate_t *first, const candidate_t *second) {
+static void try_pair(planner_t *planner, const candidate_t *first, const candidate_t *second,
+                     double least) {
     route_step_t step = {.change_count = 2, .changes = {first->change, second->change}};
     double apart =
         fmax(first->worth.gain, 0) + (second->has_worth ? fmax(second->worth.gain, 0) : 0);
     if (planner->ops_left && !changes_conflict(first->change.kind, second->change.kind))
-        try_step(planner, &step, apart + PAIR_GAIN_MIN, &(worth_t){0});
+        try_step(planner, &step, fmax(least, apart + PAIR_GAIN_MIN), &(worth_t){0});
+}
+
+/* A change that only another makes possible is worth a step with it, if they gain far the most. */
+static void try_dependent_pairs(planner_t *planner) {
+    const candidate_t *end = planner->candidates + planner->candidate_count;
+    double least = 2 * planner->gain;
+    for (const candidate_t *first = planner->candidates; first < end; first++)
+        for (const candidate_t *second = planner->candidates; first->has_worth && second < end;
+             second++)
+            if (second->state == IMPOSSIBLE && second->change.kind > first->change.kind)
+                try_pair(planner, first, second, least);
 }
 
 /* The likeliest value of a kind that was tried in this round, or NULL. */
@@ -228,23 +246,35 @@ static void try_pairs_with_chunk(planner_t *planner) {
     const candidate_t *chunk = first_tried(planner, CHANGE_CHUNK);
     for (size_t i = 0; chunk && i < sizeof partners / sizeof *partners; i++)
         if (first_tried(planner, partners[i]))
-            try_pair(planner, chunk, first_tried(planner, partners[i]));
+            try_pair(planner, chunk, first_tried(planner, partners[i]), 0);
 }
 
-/* Takes the best value of each kind. First come the changes that only another makes possible. */
+/* Takes the best value of each kind. */
 static void try_pairs(planner_t *planner) {
     const candidate_t *best[CHANGE_KINDS + 1];
     size_t count = 0;
     for (uint32_t taken = 0; (best[count] = most_hopeful(planner, TRIED, taken)); count++)
         taken |= UINT32_C(1) << best[count]->change.kind;
-    for (size_t first = 0; first < count; first++)
-        for (size_t i = 0; i < planner->candidate_count; i++)
-            if (planner->candidates[i].state == IMPOSSIBLE)
-                try_pair(planner, best[first], &planner->candidates[i]);
     try_pairs_with_chunk(planner);
     for (size_t second = 1; second < count; second++)
         for (size_t first = 0; first < second; first++)
-            try_pair(planner, best[first], best[second]);
+            try_pair(planner, best[first], best[second], 0);
+}
+
+/* If a step is held back by its speed, the fastest change that gains at all goes before it. */
+static void try_fastest(planner_t *planner) {
+    const candidate_t *fastest = NULL, *end = planner->candidates + planner->candidate_count;
+    for (const candidate_t *each = planner->candidates; each < end; each++)
+        if (each->has_worth && !conflicts_with_route(planner->route, each->change.kind) &&
+            each->worth.gain >= GAIN_MIN &&
+            each->worth.speedup > (fastest ? fastest->worth.speedup : SPEEDUP_MIN))
+            fastest = each;
+    if (!fastest) return;
+    double gain_so_far = planner->gain;
+    planner->gain = 0;
+    try_step(planner, &(route_step_t){.change_count = 1, .changes = {fastest->change}}, GAIN_MIN,
+             &(worth_t){0});
+    if (planner->gain == 0) planner->gain = gain_so_far;
 }
 
 /* ---- The trace that gains most --------------------------------------------------------------- */
@@ -297,15 +327,24 @@ static void add_evidence(const planner_t *planner, route_step_t *step) {
 
 /* ---- The whole ------------------------------------------------------------------------------- */
 
+static double points_left(const totals_t *totals) {
+    return formula_util_points(course_get(), 1) - totals->util_points +
+           formula_thru_points_lost(course_get(), totals);
+}
+
 static bool add_step(planner_t *planner) {
     route_t *route = planner->route;
+    if (points_left(&planner->now.totals) < GAIN_MIN) return false;
     size_t budget = size_max(ROUND_OPS, ROUND_RUNS_MIN * planner->ops);
     planner->ops_left =
         route->step_count ? budget : size_max(2 * budget, FIRST_ROUND_RUNS_MIN * planner->ops);
-    planner->gain = 0;
+    planner->gain = planner->held_back = 0;
     try_singles(planner);
-    planner->ops_left = budget / 2;
+    planner->ops_left = budget;
+    try_dependent_pairs(planner);
+    planner->ops_left = size_min(planner->ops_left, budget / 2);
     if (planner->gain < GAIN_WITHOUT_PAIRS) try_pairs(planner);
+    if (planner->held_back > 2 * planner->gain) try_fastest(planner);
     if (planner->gain < GAIN_MIN) return false;
     add_evidence(planner, &planner->step);
     route->steps[route->step_count++] = planner->step;
