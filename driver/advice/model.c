@@ -77,11 +77,11 @@ static void list_block(model_t *model, model_block_t *block, size_t place) {
 
 static model_block_t *release(model_t *model, model_block_t *block, size_t place) {
     const design_t *design = model->design;
-    if (design->coalesces && free_size(block->next)) {
+    if (design->coalesces && block->next && block->next->is_free) {
         if (design->merged_keeps_place & PLACE_OF_NEXT) place = block->next->place;
         join_next(model, block);
     }
-    if (design->coalesces && free_size(block->prev)) {
+    if (design->coalesces && block->prev && block->prev->is_free) {
         if (design->merged_keeps_place & PLACE_OF_PREV) place = block->prev->place;
         block = join_next(model, block->prev);
     }
