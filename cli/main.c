@@ -46,10 +46,27 @@ static int do_new(const command_line_t *line) {
     return EXIT_SUCCESS;
 }
 
+/* A word that is no file may be the short name of one of the course's traces, or of ours. */
+static char *path_of_trace(const command_line_t *line, char *word) {
+    if (*word == '-' || strchr(word, '/') || path_is_file(word)) return word;
+    project_t project = project_find(line, false);
+    const char *const folders[] = {project.settings.traces, project.facts.values[FACT_TRACE_FOLDER],
+                                   path_join(project.settings.home, "traces")};
+    list_t graded = command_words(project.facts.values[FACT_TRACES]);
+    for (size_t i = 0; i < sizeof folders / sizeof *folders; i++) {
+        char *path = folders[i] && *folders[i]
+                         ? catalog_find(word, folders[i], (const char *const *)graded.items)
+                         : NULL;
+        if (path) return path;
+    }
+    return word;
+}
+
 static int do_trace(const command_line_t *line) {
-    char *none[] = {NULL};
-    return tracetool_run(line->program, "malloclab trace",
-                         line->operands.count ? line->operands.items : none);
+    char *none[] = {NULL}, **words = line->operands.items;
+    if (line->operands.count == 2 && text_is(words[0], "stat"))
+        words[1] = path_of_trace(line, words[1]);
+    return tracetool_run(line->program, "malloclab trace", line->operands.count ? words : none);
 }
 
 static int do_course(const command_line_t *line) {

@@ -8,12 +8,15 @@ typedef struct {
     uint64_t least, most;
     uint64_t first_sizes[2];
     op_kind_t kind;
+    bool has_third_size;
     bool alternates; /* whether all the ops repeat the first two sizes in turn */
 } op_group_t;
 
 static void add_to_group(op_group_t *group, uint64_t size) {
     if (group->count < 2) group->first_sizes[group->count] = size;
     if (size != group->first_sizes[group->count % 2]) group->alternates = false;
+    if (group->least < group->most && size != group->least && size != group->most)
+        group->has_third_size = true;
     if (size < group->least) group->least = size;
     if (size > group->most) group->most = size;
     group->count++;
@@ -29,7 +32,8 @@ static void print_group(const op_group_t *group) {
         printf("%" PRIu64 " and %" PRIu64 " bytes%s\n", group->first_sizes[0],
                group->first_sizes[1], group->count > 2 ? " in turn" : "");
     else
-        printf("between %" PRIu64 " and %" PRIu64 " bytes\n", group->least, group->most);
+        printf("%s%" PRIu64 " %s %" PRIu64 " bytes\n", group->has_third_size ? "between " : "",
+               group->least, group->has_third_size ? "and" : "or", group->most);
 }
 
 void stat_print_groups(const trace_t *trace) {

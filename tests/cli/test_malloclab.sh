@@ -171,6 +171,8 @@ lab shell <"$tmp/in"
 prints '^offset='
 lab trace stat "$tmp/few/tiny.rep"
 prints '^ops: 12'
+lab trace stat interleave
+prints '^ops: 12000'
 lab build driver
 run ./driver -g -f tiny
 prints '^correct:1'

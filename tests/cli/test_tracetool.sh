@@ -128,6 +128,10 @@ expect [ "$(grep -c '^  from op' "$tmp/out")" = 8 ]
 never_prints 'realloc resizes'
 finish "stat lists no size if none is common, and only the first groups"
 
+stat_of 'a 0 8' 'a 1 8' 'a 2 24'
+prints 'from op 1 +3 mallocs of 8 or 24 bytes$'
+finish "a group with two sizes names just those"
+
 # Block 9 is the newest and 0 the oldest. Then 3 is none of the kinds, 4 is the first after it, 6
 # the second after that, and 5 the one before. Of the last five, four are the oldest.
 stat_of 'a 0 1' 'a 1 2' 'a 2 3' 'a 3 4' 'a 4 5' 'a 5 6' 'a 6 7' 'a 7 8' 'a 8 9' 'a 9 10' \
