@@ -22,10 +22,15 @@ static void print_tuned(const char *file, const tuned_t *tuned) {
     else if (is_for_speed || tuned->elsewhere[1] >= tuned->elsewhere[0] + ELSEWHERE_MIN)
         message_add(&text, "On traces with other sizes, utilization goes from %.1f%% to %.1f%%.",
                     tuned->elsewhere[0], tuned->elsewhere[1]);
+    else if (tuned->elsewhere[1] > tuned->elsewhere[0] - ELSEWHERE_MIN)
+        message_add(&text,
+                    "The gain holds only on these traces. On ones with other sizes, "
+                    "utilization stays at about %.1f%%.",
+                    tuned->elsewhere[0]);
     else
         message_add(&text,
                     "The gain holds only on these traces. On ones with other sizes, "
-                    "utilization goes from %.1f%% to %.1f%%.",
+                    "utilization falls from %.1f%% to %.1f%%.",
                     tuned->elsewhere[0], tuned->elsewhere[1]);
     paragraph_write(stdout, 5, "%s", text.text);
 }
@@ -36,6 +41,13 @@ static list_t names_tried(const tuning_t *tuning) {
         if (choices_tries(&tuning->choices.items[i]))
             list_add(&names, tuning->choices.items[i].constant.name);
     return names;
+}
+
+static size_t count_failures(const tuning_t *tuning) {
+    size_t count = 0;
+    for (size_t i = 0; i < tuning->choices.count; i++)
+        count += tuning->choices.items[i].results[VALUE_FAILS];
+    return count;
 }
 
 /* Returns false if there was nothing to try. */
@@ -59,6 +71,9 @@ static bool print_kept(const subject_t *subject, const tuning_t *tuning, const c
                     text_plural(tuning->values), list_joined(&names, ", "),
                     tuning->values == 1 ? "was" : "were", file,
                     tuning->count ? "" : ", and none was found to raise the mark");
+    if (count_failures(tuning))
+        printf("With %zu of them, the copy did not build or failed a trace.\n",
+               count_failures(tuning));
     return true;
 }
 
@@ -70,6 +85,8 @@ static void print_choices(const choices_t *choices) {
         printf("%-24s %5ld %10" PRId64 " %9zu %8zu %10zu %6zu\n", each->constant.name,
                each->constant.at->line, each->constant.value, each->results[VALUE_GAINS],
                each->results[VALUE_LOSES], each->results[VALUE_SAME], each->results[VALUE_FAILS]);
+    puts("\"May gain\" raised the mark in a first run. \"No change\" left every heap's size as it "
+         "was.");
 }
 
 /* ---- JSON ------------------------------------------------------------------------------------ */

@@ -47,6 +47,7 @@ edit explicit 'CHUNK = 4096, ' 'ROOM = 128, FLOOR = 64, ' 'size > CHUNK ? size :
 lab tune --mm "$mine" few.rep
 exits 0
 prints_in_order 'none[| ]+was[| ]+found'
+prints '^With [1-9] of them, the copy did not build or failed a trace'
 prints '^ROOM +[0-9]+ +128 +0 +[1-9] +0 +[1-9]$'
 prints '^FLOOR +[0-9]+ +64 +0 +0 +1 +1$'
 finish "a value that breaks a trace, or never ends, is not advised"
