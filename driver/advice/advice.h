@@ -45,7 +45,8 @@ typedef struct {
 /* Each setting is a size_t, even a yes or no, so that a table can list the values of any. */
 typedef struct {
     size_t header, footer, link; /* their bytes in a free block; 0 for one that it lacks */
-    size_t tags;                 /* all that a used block needs beside its payload */
+    size_t used_footer;          /* the same for a used block */
+    size_t tags;                 /* all that a used block takes beside its payload */
     size_t rounding, least_block, least_rest; /* a smaller rest is not split off */
     size_t bare_size; /* a free block up to this size has no footer and only one link */
     size_t coalesces, leaves_growth_apart; /* from the heap's last free block */
@@ -141,6 +142,7 @@ typedef struct {
     sizes_t low, high;  /* the blocks that malloc cut from each end of a free block */
     sizes_t rests;      /* what it left of those */
     sizes_t growths;    /* where it asked mem_sbrk for more than the block's size */
+    sizes_t extras;     /* what a block that realloc moved had beyond its need, plus 1 */
 } agreement_t;
 
 /* Before each op it asks the design, and then does what the allocator did, so they never drift. */
@@ -194,6 +196,7 @@ typedef enum {
     CHANGE_ADDRESS_ORDER,
     CHANGE_LIFO,
     CHANGE_NO_FOOTERS,
+    CHANGE_SPARE_BYTES,
     CHANGE_SMALL_TAGS,
     CHANGE_LEAST_BLOCK, /* with links of 4 bytes, if the value is not 0 */
     CHANGE_BARE_BLOCKS,
@@ -285,6 +288,8 @@ typedef struct {
     size_t traces, counted; /* the first are those that bear on the mark */
     bool knows_realloc;     /* whether a trace that uses it counts */
     standing_t *standings;  /* for each trace */
+    double least_gain;      /* that makes a step */
+    bool has_run_out;       /* whether points are left after the steps, and no change gains them */
     size_t step_count;
     route_step_t steps[ROUTE_STEPS_MAX];
 } route_t;

@@ -7,6 +7,7 @@ enum { SMALL_WORD = 4, FIRST_LIST_TOP = 32, LAST_LIST_TOP = 1 << 23 };
 
 static size_t least_free_block(const design_t *design) {
     size_t tags = design->header + design->footer;
+    if (design->bare_size) return design->bare_size;
     return course_align(size_max(tags + 2 * design->link, tags + 1));
 }
 
@@ -21,19 +22,36 @@ static bool add_coalescing(design_t *design) {
     design->coalesces = true;
     design->leaves_growth_apart = false;
     if (design->footer) return true;
-    design->footer = design->header;
+    design->footer = design->used_footer = design->header;
     design->tags += design->footer;
     set_least_block(design, size_max(design->least_block, least_free_block(design)));
+    return true;
+}
+
+static bool drop_footers(design_t *design) {
+    size_t footer = design->used_footer;
+    design->tags -= footer;
+    design->used_footer = 0;
+    return footer;
+}
+
+/* The spare bytes may be all that keeps a used block from being as small as a free one. */
+static bool drop_spare_bytes(design_t *design) {
+    bool may_be_footer = design->coalesces && !design->footer; /* of a form that was not known */
+    if (may_be_footer || design->tags <= design->header + design->used_footer) return false;
+    if (design->least_block == course_align(design->tags + 1))
+        design->least_block = size_min(design->least_block, design->least_rest);
+    design->tags = design->header + design->used_footer;
     return true;
 }
 
 static bool shrink_tags(design_t *design) {
     if (design->header <= SMALL_WORD || course_get()->has_huge_heap || design->bare_size)
         return false;
-    bool used_have_footers = design->tags > design->header;
     design->header = SMALL_WORD;
     design->footer = design->footer ? SMALL_WORD : 0;
-    design->tags = design->header + (used_have_footers ? design->footer : 0);
+    design->used_footer = design->used_footer ? SMALL_WORD : 0;
+    design->tags = design->header + design->used_footer;
     set_least_block(design, size_min(design->least_block, least_free_block(design)));
     return true;
 }
@@ -61,10 +79,11 @@ static void end_list_at(design_t *design, size_t top) {
     design->own_bytes += sizeof(void *);
 }
 
+/* A block of the next size must have room for two links and a footer. */
 static bool add_bare_blocks(design_t *design) {
     size_t size = course_align(design->header + design->link);
     if (!design->knows_lists || design->list_count == 1 || design->tags > design->header ||
-        size >= least_free_block(design) || size >= design->least_block)
+        size + course_get()->alignment != least_free_block(design) || size >= design->least_block)
         return false;
     design->bare_size = size;
     set_least_block(design, size);
@@ -164,13 +183,14 @@ bool changes_apply(design_change_t change, design_t *design) {
     case CHANGE_FIFO: return set_order(design, ORDER_OLDEST);
     case CHANGE_ADDRESS_ORDER: return set_order(design, ORDER_ADDRESS);
     case CHANGE_LIFO: return set_order(design, ORDER_NEWEST);
-    case CHANGE_NO_FOOTERS: return design->footer && set_to(&design->tags, design->header);
+    case CHANGE_NO_FOOTERS: return drop_footers(design);
+    case CHANGE_SPARE_BYTES: return drop_spare_bytes(design);
     case CHANGE_SMALL_TAGS: return shrink_tags(design);
     case CHANGE_LEAST_BLOCK: return shrink_least_block(design, value);
     case CHANGE_BARE_BLOCKS: return add_bare_blocks(design);
     case CHANGE_ROUNDING: return set_to(&design->rounding, course_get()->alignment);
     case CHANGE_HIGH_END:
-        return !design->high_from && !design->high_below && set_to(&design->high_from, value);
+        return set_to(design->high_below ? &design->high_below : &design->high_from, value);
     case CHANGE_FIRST_CHUNK: return set_to(&design->first_chunk, value);
     case CHANGE_CHUNK: return set_to(&design->chunk, value);
     case CHANGE_MISSING_BYTES:
@@ -207,6 +227,7 @@ static const struct {
     [CHANGE_ADDRESS_ORDER] = {"address_order", 1, {0}, DECIDES_ORDER},
     [CHANGE_LIFO] = {"lifo", 1, {0}, DECIDES_ORDER},
     [CHANGE_NO_FOOTERS] = {"no_footers", 1, {0}, 0},
+    [CHANGE_SPARE_BYTES] = {"no_spare_bytes", 1, {0}, 0},
     [CHANGE_SMALL_TAGS] = {"small_tags", 1, {0}, 0},
     [CHANGE_LEAST_BLOCK] = {"smallest_block", 2, {false, true}, 0},
     [CHANGE_BARE_BLOCKS] = {"blocks_with_one_link", 1, {0}, 0},

@@ -17,6 +17,7 @@ enum {
 typedef struct {
     observed_t *items;
     size_t count, from_course; /* those come first */
+    size_t extra;              /* the least spare room in a block that realloc moved */
 } sample_t;
 
 static void add_to_sample(sample_t *sample, observed_t observed) {
@@ -28,7 +29,7 @@ static void add_to_sample(sample_t *sample, observed_t observed) {
 
 static sample_t take_sample(const judgement_t *judged, const format_t *format,
                             const score_options_t *options) {
-    sample_t sample = {must_calloc(judged->count + OWN_TRACES, sizeof(observed_t)), 0, 0};
+    sample_t sample = {must_calloc(judged->count + OWN_TRACES, sizeof(observed_t)), 0, 0, 0};
     size_t share = size_max(OPS_OF_ALL / judged->totals.valid, OPS_OF_ONE_MIN);
     for (size_t i = 0; i < judged->count; i++) {
         const trace_t *trace = &judged->inputs->items[i].trace;
@@ -115,12 +116,13 @@ static agreement_t follow_course(const design_t *design, const sample_t *sample)
     return agreement;
 }
 
-static void fit_splits(const sample_t *sample, design_t *design) {
+static void fit_splits(sample_t *sample, design_t *design) {
     agreement_t seen = {0};
     for (const observed_t *each = sample->items; each < sample->items + sample->count; each++)
         model_follow(design, &each->trace, each->choices, &seen);
     design->least_rest = seen.rests.most ? seen.rests.least : UNLIMITED;
     design->chunk = seen.growths.least;
+    sample->extra = seen.extras.least ? seen.extras.least - 1 : 0;
     if (seen.high.most && seen.low.most < seen.high.least) design->high_from = seen.high.least;
     if (seen.high.most && seen.high.most < seen.low.least) design->high_below = seen.low.least;
 }
@@ -129,7 +131,7 @@ static void fit_splits(const sample_t *sample, design_t *design) {
 
 #define SETTING(name) offsetof(design_t, name)
 
-enum { VALUES_MAX = 13, AS_CHUNK = 1 };
+enum { VALUES_MAX = 13, AS_CHUNK = 1, AS_SEEN = 1 };
 
 typedef struct {
     size_t offset;
@@ -160,14 +162,26 @@ static const setting_t settings[] = {
     {SETTING(grows_heap), true, 3, {END_NEVER, END_IF_LAST, END_PAST_FREE}},
     {SETTING(realloc_chunk), true, 2, {0, AS_CHUNK}},
     {SETTING(takes_prev), true, 3, {PREV_NEVER, PREV_AT_NEED, PREV_FIRST}},
-    {SETTING(moved_extra), true, 4, {0, 4, 8, 16}},
-    {SETTING(realloc_extra), true, 10, {0, 8, 16, 32, 64, 128, 256, 512, 1024, 4096}}};
+    {SETTING(moved_extra), true, 5, {0, 4, 8, 16, AS_SEEN}},
+    {SETTING(realloc_extra), true, 11, {0, 8, 16, 32, 64, 128, 256, 512, 1024, 4096, AS_SEEN}}};
 
 static bool is_possible(const design_t *design) {
     bool keeps_places = design->rest_keeps_place || design->merged_keeps_place;
     if (design->order == ORDER_ADDRESS ? keeps_places : design->is_implicit || design->next_fit)
         return false;
     return !design->next_fit || design->fits_compared == 1;
+}
+
+/* The spare room that was seen in moved blocks comes from one of two settings, not from both. */
+static design_t with_setting(design_t design, const sample_t *sample, size_t offset, size_t value) {
+    bool is_extra = offset == SETTING(moved_extra) || offset == SETTING(realloc_extra);
+    if (is_extra && value == AS_SEEN) {
+        design.moved_extra = design.realloc_extra = 0;
+        value = sample->extra;
+    }
+    memcpy((char *)&design + offset, &value, sizeof value);
+    if (design.realloc_chunk) design.realloc_chunk = design.chunk;
+    return design;
 }
 
 /* It gives up once there are `enough`. */
@@ -190,9 +204,7 @@ static bool fit_settings(const sample_t *sample, bool is_for_realloc, design_t *
     for (const setting_t *setting = settings;
          setting < settings + sizeof settings / sizeof *settings; setting++) {
         for (size_t i = 0; setting->is_for_realloc == is_for_realloc && i < setting->count; i++) {
-            design_t other = *design;
-            memcpy((char *)&other + setting->offset, &setting->values[i], sizeof(size_t));
-            if (other.realloc_chunk) other.realloc_chunk = other.chunk;
+            design_t other = with_setting(*design, sample, setting->offset, setting->values[i]);
             if (!is_possible(&other) || memcmp(&other, design, sizeof other) == 0) continue;
             size_t differences = count_differences(&other, sample, is_for_realloc, least);
             if (differences < least) *design = other;
@@ -202,6 +214,39 @@ static bool fit_settings(const sample_t *sample, bool is_for_realloc, design_t *
     return least < start;
 }
 
+/* ---- How many fits are compared -------------------------------------------------------------- */
+
+/* Returns the index of a trace without realloc on which the design gives another heap, or NOWHERE.
+ */
+static size_t find_other_heap(const judgement_t *judged, const design_t *design) {
+    for (size_t i = 0; i < judged->count; i++) {
+        const trace_t *trace = &judged->inputs->items[i].trace;
+        if (judged->traces[i].verdict == VERDICT_VALID && !trace_has_realloc(trace) &&
+            model_run(design, trace).heap_size != judged->traces[i].heap_size)
+            return i;
+    }
+    return NOWHERE;
+}
+
+/* The start of a long trace may have too few free blocks to show that a search stops early. */
+static void fit_long_searches(const judgement_t *judged, const sample_t *sample, design_t *design) {
+    static const size_t counts[] = {4, 5, 6, 8, 10, 12, 15, 16, 20, 25, 30, 32, 50, 64, 100};
+    size_t index = design->fits_compared == UNLIMITED ? find_other_heap(judged, design) : NOWHERE;
+    if (index == NOWHERE) return;
+    size_t so_far = count_differences(design, sample, false, SIZE_MAX);
+    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
+        design_t other = with_setting(*design, sample, SETTING(fits_compared), counts[i]);
+        if (count_differences(&other, sample, false, so_far + 1) > so_far ||
+            model_run(&other, &judged->inputs->items[index].trace).heap_size !=
+                judged->traces[index].heap_size)
+            continue;
+        *design = other;
+        return;
+    }
+}
+
+/* ---- The whole ------------------------------------------------------------------------------- */
+
 bool fit_design(const judgement_t *judged, const format_t *format, const score_options_t *options,
                 fitted_t *fitted) {
     enum { ROUNDS = 3 };
@@ -209,6 +254,7 @@ bool fit_design(const judgement_t *judged, const format_t *format, const score_o
     design_t *design = &fitted->design;
     *design = (design_t){.header = format->header,
                          .footer = format->footer,
+                         .used_footer = format->used_have_footers ? format->footer : 0,
                          .link = format->link_count ? format->links->width : 0,
                          .tags = format_tag_bytes(format),
                          .rounding = course_get()->alignment,
@@ -224,10 +270,13 @@ bool fit_design(const judgement_t *judged, const format_t *format, const score_o
         design->knows_lists = observe_lists(judged->allocator, format, options, design);
         fit_block_sizes(&sample, design);
         fit_splits(&sample, design);
+        if (format->link_count && design->least_rest < format_free_bytes(format))
+            design->bare_size = size_max(design->bare_size, design->least_rest);
         for (size_t round = 0; round < ROUNDS && fit_settings(&sample, true, design); round++)
             continue;
         for (size_t round = 0; round < ROUNDS && fit_settings(&sample, false, design); round++)
             fit_settings(&sample, true, design);
+        fit_long_searches(judged, &sample, design);
         agreement_t agreement = follow_course(design, &sample);
         fitted->share_alike = (double)agreement.alike / (double)size_max(agreement.choices, 1);
     }

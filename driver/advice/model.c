@@ -323,7 +323,11 @@ void model_follow(const design_t *design, const trace_t *trace, const choice_t *
         if (is_lost) continue;
         model_block_t *below = seen.below == BLOCKS_NONE ? NULL : model.by_slot[seen.below],
                       *block = make_room(&model, (plan_to_place_t){seen, below});
-        if (!model.by_slot[op.slot]) note_malloc(agreement, block, seen);
+        const model_block_t *old = model.by_slot[op.slot];
+        size_t need = model_block_for(design, (size_t)op.size);
+        if (!old) note_malloc(agreement, block, seen);
+        if (old && old->start != seen.start && seen.size >= need)
+            add_size(&agreement->extras, seen.size - need + 1);
         is_lost = !claim(&model, op.slot, block, seen);
     }
     end_model(&model);

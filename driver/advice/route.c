@@ -17,6 +17,12 @@ static const double SHARE_ALIKE_MIN = 0.8, GAIN_MIN = 0.1, GAIN_WITHOUT_PAIRS = 
 /* A time is less certain than a size. A step must still gain if its time is off by this much. */
 static const double SLOWER_BY_UP_TO = 1.5, FASTER_BY_AT_LEAST = 0.8;
 
+/*
+ * Where the allocator does better than the model, it has a method that the model lacks, and a step
+ * may spoil that. A step must gain this share of the points that depend on such methods.
+ */
+static const double SHARE_AT_STAKE = 0.25;
+
 /* A design, and what the model expects of it. */
 typedef struct {
     design_t design;
@@ -272,8 +278,8 @@ static void try_fastest(planner_t *planner) {
     if (!fastest) return;
     double gain_so_far = planner->gain;
     planner->gain = 0;
-    try_step(planner, &(route_step_t){.change_count = 1, .changes = {fastest->change}}, GAIN_MIN,
-             &(worth_t){0});
+    try_step(planner, &(route_step_t){.change_count = 1, .changes = {fastest->change}},
+             planner->route->least_gain, &(worth_t){0});
     if (planner->gain == 0) planner->gain = gain_so_far;
 }
 
@@ -345,7 +351,8 @@ static bool add_step(planner_t *planner) {
     planner->ops_left = size_min(planner->ops_left, budget / 2);
     if (planner->gain < GAIN_WITHOUT_PAIRS) try_pairs(planner);
     if (planner->held_back > 2 * planner->gain) try_fastest(planner);
-    if (planner->gain < GAIN_MIN) return false;
+    route->has_run_out = planner->gain < route->least_gain;
+    if (route->has_run_out) return false;
     add_evidence(planner, &planner->step);
     route->steps[route->step_count++] = planner->step;
     outlook_t spare = planner->now;
@@ -379,6 +386,17 @@ static void check_model(planner_t *planner, usage_t *usages) {
                                                                              : MODEL_FITS;
 }
 
+static double points_at_stake(planner_t *planner) {
+    for (size_t i = 0; i < planner->judged->count; i++) {
+        result_t *result = &planner->results[i];
+        *result = planner->judged->traces[i];
+        if (planner->route->standings[i] == TRACE_DIFFERS)
+            result->heap_size =
+                size_max(result->heap_size, planner->now.forecasts[i].usage.heap_size);
+    }
+    return planner->now.totals.index - totals_of(planner).index;
+}
+
 static void plan_route(const judgement_t *judged, route_t *route) {
     size_t count = judged->count;
     forecast_t *forecasts = must_calloc(3 * count, sizeof *forecasts);
@@ -395,6 +413,7 @@ static void plan_route(const judgement_t *judged, route_t *route) {
     for (size_t i = 0; i < planner.candidate_count; i++)
         planner.candidates[i].change = changes[i];
     check_model(&planner, usages);
+    route->least_gain = fmax(GAIN_MIN, SHARE_AT_STAKE * points_at_stake(&planner));
     planner.prices = prices_fit(judged, &planner.now.design, usages);
     while (route->fit == MODEL_FITS && route->step_count < ROUTE_STEPS_MAX && add_step(&planner))
         continue;

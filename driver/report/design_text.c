@@ -21,21 +21,29 @@ static void describe_search(message_t *text, const design_t *design) {
 }
 
 static void describe_blocks(message_t *text, const design_t *design) {
-    if (design->tags == design->header)
-        message_add(text, "; a header of %zu bytes, and no footer in allocated blocks",
-                    design->tags);
+    size_t spare = design->tags - size_min(design->tags, design->header + design->used_footer);
+    if (spare && !design->footer)
+        message_add(text, "; %zu bytes beside each payload", design->tags);
+    else if (design->used_footer)
+        message_add(text, "; %zu bytes of header and footer", design->tags - spare);
     else
-        message_add(text, "; %zu bytes %s", design->tags,
-                    design->tags == design->header + design->footer ? "of header and footer"
-                                                                    : "beside each payload");
+        message_add(text, "; a header of %zu bytes, and no footer in allocated blocks",
+                    design->header);
+    if (spare && design->footer) message_add(text, "; %zu more bytes added to each request", spare);
     message_add(text, "; blocks of at least %zu bytes", design->least_block);
     if (!design->coalesces) message_add(text, "; no coalescing");
     if (design->coalesces && design->leaves_growth_apart)
         message_add(text, "; no coalescing when the heap grows");
-    if (design->least_rest == UNLIMITED) message_add(text, "; no splitting");
+    if (design->rounded_count)
+        message_add(text, "; some requests, such as %zu bytes, rounded up further",
+                    design->rounded->request);
+    if (design->least_rest == UNLIMITED)
+        message_add(text, "; no splitting");
+    else if (design->least_rest >= 2 * design->least_block)
+        message_add(text, "; a split only if about %zu bytes are left", design->least_rest);
     if (design->high_from || design->high_below)
-        message_add(text, "; %s blocks at the high end of a free block",
-                    design->high_from ? "large" : "small");
+        message_add(text, "; blocks %s about %zu bytes at the high end of a free block",
+                    design->high_from ? "from" : "under", design->high_from + design->high_below);
     message_add(text, "; the heap grows by %s",
                 design->growth == GROW_BY_BLOCK || design->growth == GROW_BY_CHUNKS
                     ? "the block's size"
@@ -57,6 +65,10 @@ static void describe_realloc(message_t *text, const design_t *design) {
     else
         message_add(text, "; realloc moves a block %s",
                     design->stays ? "if it must grow" : "every time");
+    if (design->realloc_extra + design->moved_extra)
+        message_add(text, ", and adds %zu spare bytes%s",
+                    design->realloc_extra + design->moved_extra,
+                    design->realloc_extra ? "" : " when it moves one");
     free(all);
     list_free(&ways);
 }
@@ -66,7 +78,10 @@ message_t design_text_describe(const route_t *route) {
     message_t text = {""};
     describe_search(&text, &fitted->design);
     describe_blocks(&text, &fitted->design);
-    if (route->knows_realloc) describe_realloc(&text, &fitted->design);
+    if (route->knows_realloc)
+        describe_realloc(&text, &fitted->design);
+    else if (fitted->has_realloc)
+        message_add(&text, "; a realloc that the model could not follow");
     return text;
 }
 
@@ -101,6 +116,17 @@ static void add_fit_change(message_t *text, const design_t *after) {
                     "Take the smallest of the first %zu free blocks that are large enough%s, and "
                     "stop searching at an exact fit.",
                     after->fits_compared, where);
+}
+
+static void add_high_end(message_t *text, const design_t *before, const design_t *after) {
+    message_add(text,
+                "When malloc splits a free block, put a block of %zu bytes or more (with its "
+                "header%s) at the %s end, and a smaller one at the %s end.",
+                after->high_from + after->high_below, after->used_footer ? " and footer" : "",
+                after->high_from ? "high" : "low", after->high_from ? "low" : "high");
+    if (before->high_from || before->high_below)
+        message_add(text, " Your file changes ends at about %zu bytes now.",
+                    before->high_from + before->high_below);
 }
 
 static const char *rest_of_realloc(const design_t *design) {
@@ -165,10 +191,16 @@ message_t design_text_change(design_change_t change, const design_t designs[2]) 
     case CHANGE_LIFO: message_add(&text, "%s", order_change(after->order)); break;
     case CHANGE_NO_FOOTERS:
         message_add(&text,
-                    "Keep a footer only in free blocks, so that an allocated block has just its "
-                    "header of %zu bytes. Let a spare bit of each header say whether the previous "
-                    "block is allocated.",
-                    after->header);
+                    "Keep a footer only in free blocks, so that an allocated block takes %zu bytes "
+                    "beside its payload, not %zu. Let a spare bit of each header say whether "
+                    "the previous block is allocated.",
+                    after->tags, before->tags);
+        break;
+    case CHANGE_SPARE_BYTES:
+        message_add(&text,
+                    "malloc adds %zu bytes to a request before it rounds up, but an allocated "
+                    "block needs only %zu, for its header%s. Add only those.",
+                    before->tags, after->tags, after->used_footer ? " and footer" : "");
         break;
     case CHANGE_SMALL_TAGS:
         message_add(&text, "Use %zu bytes for a header%s, not %zu.", after->header,
@@ -191,12 +223,7 @@ message_t design_text_change(design_change_t change, const design_t designs[2]) 
         message_add(&text, "Round a block's size up to a multiple of %zu, not of %zu.",
                     after->rounding, before->rounding);
         break;
-    case CHANGE_HIGH_END:
-        message_add(&text,
-                    "When malloc splits a free block, put a block of %zu bytes or more (with its "
-                    "header%s) at the high end, and a smaller one at the low end.",
-                    after->high_from, after->tags > after->header ? " and footer" : "");
-        break;
+    case CHANGE_HIGH_END: add_high_end(&text, before, after); break;
     case CHANGE_FIRST_CHUNK:
         if (after->first_chunk)
             message_add(&text, "Let mm_init make a first free block of %zu bytes. ",

@@ -9,9 +9,10 @@ static const double NOTABLE_LOSS = 0.05; /* of a trace's utilization */
 
 char *route_text_order(const route_step_t *step) {
     char *text = NULL;
+    static const char *const leads[STEP_CHANGES_MAX] = {
+        "Make two changes, as they gain more together than apart. (a) ", " (b) "};
     for (size_t i = 0; i < step->change_count; i++)
-        text_add(&text, "%s%s",
-                 i ? " Make a second change with it, as they gain more together. " : "",
+        text_add(&text, "%s%s", step->change_count > 1 ? leads[i] : "",
                  design_text_change(step->changes[i], &step->designs[i]).text);
     return text;
 }
@@ -30,8 +31,7 @@ static void add_speed_evidence(message_t *text, const route_step_t *step) {
                     before->counts[COST_SBRK], after->counts[COST_SBRK]);
 }
 
-/* At the peak, a heap is its payloads, the rest of their blocks, and what is free or yet to come.
- */
+/* At the peak, a heap is its payloads, the rest of their blocks, and what is free or to come. */
 static void add_memory_evidence(message_t *text, const route_step_t *step, uint64_t peak) {
     const usage_t *before = &step->trace_before.usage, *after = &step->trace_after.usage;
     double half = ((double)before->heap_size - (double)after->heap_size) / 2;
@@ -124,7 +124,9 @@ static void print_model(const results_t *results) {
         "A model of that gives your heap's size, within %d%%, on %zu of %zu trace%s.%s%s%s",
         ROUTE_MARGIN, route->counted, route->traces, text_plural(route->traces),
         others.count ? " The route counts no gain on " : "", others.count ? names : "",
-        others.count ? "." : "");
+        others.count
+            ? ". A step may raise or lower a trace that does not count, so measure each step."
+            : "");
     free(names);
     list_free(&others);
 }
@@ -155,10 +157,11 @@ void route_text_print(const results_t *results, bool with_waste) {
     if (route->step_count)
         printf("\nThe model's route from %.1f. Each step builds on those before it:\n",
                mark_shown(&results->judged->totals));
-    else if (route->fit == MODEL_FITS)
-        puts("None of the changes that the model tried gains a tenth of a point.");
     for (size_t i = 0; i < route->step_count; i++)
         print_advice(results, i);
+    if (route->has_run_out)
+        printf("%s of the changes that the model tried is sure to gain %.1f points or more.\n",
+               route->step_count ? "After that, none" : "None", route->least_gain);
     if (!route->step_count && with_waste)
         waste_text_print(results, false);
     else

@@ -45,6 +45,11 @@ follow "$stepwise" '-DSEGREGATED_LISTS=0 -DWIDE_TAGS' small.rep sed
 expect grep -Eq 'no_footers|small_tags' "$tmp/steps"
 finish "so does each step for small blocks with wide tags"
 
+follow "$stepwise" '-DSEGREGATED_LISTS=0 -DNO_FOOTERS=0 -DBLOCKS_WITH_ONE_LINK=0 -DSPARE_BYTES=8' small.rep sed interleave
+expect grep -q 'no_spare_bytes.*adds 12 bytes to a request.*needs only 4' "$tmp/steps"
+expect not grep -Eq 'no_footers|blocks_with_one_link' "$tmp/steps"
+finish "a file that keeps room for a footer, and has none, is told just that"
+
 ask why "$stepwise" '-DSEGREGATED_LISTS=0 -DWIDE_TAGS -DALIGNMENT=16' --handout 2016 --fact speed_unit=ops --fact speed_min=0 \
     --fact util_min=0 --json small.rep
 prints '"change": "no_footers".*|"change": "blocks_with_one_link"'
@@ -63,9 +68,20 @@ is_described '-DEXPLICIT_LIST=0 -DBEST_FIT=0' 'one explicit list, best fit' 'bes
 is_described '-DSEGREGATED_LISTS=0 -DFIFO=0 -DNO_FOOTERS=0' 'segregated lists, oldest block first.*no footer in allocated' \
     'segregated_lists|fifo|no_footers'
 is_described '-DEXPLICIT_LIST=0 -DADDRESS_ORDER=0 -DHIGH_END=100 -DMISSING_BYTES=0 -DCHUNK=1024 -DREALLOC_IN_PLACE=1' \
-    'address order.*large blocks at the high end.*missing bytes or 1024.*next free block or new memory' \
-    'address_order|high_end|missing_bytes|realloc_in_place'
+    'address order.*from about 104 bytes at the high end.*missing bytes or 1024.*next free block or new memory' \
+    'address_order|missing_bytes|realloc_in_place'
 finish "the model finds what a file does, and the route never advises that"
+
+ask why "$stepwise" '-DEXPLICIT_LIST=0 -DHIGH_END=600' --json interleave random
+prints '"change": "high_end".*changes ends at about 6[0-9]{2} bytes now'
+finish "a file that uses both ends of a free block is given a better size to change ends at"
+
+# Too few blocks are free in the ops that are watched to show that the search stops early.
+awk 'BEGIN { for (i = 0; i < 17000; i++) print "a", i, 8 "\nf", i }' >late.rep
+"$malloclab" trace gen random --count 3000 | awk 'NR > 4 { $2 += 17000; print }' >>late.rep
+ask why "$stepwise" '-DEXPLICIT_LIST=0 -DFITS_COMPARED=25' --json late.rep
+prints '"counted": 1, "fits": true.*the best of the first 25 fits'
+finish "a search that stops early is told from best fit by a whole trace"
 
 edit implicit 'size > CHUNK ? size : CHUNK' size
 ask why "$mine" '' --json interleave-small
@@ -93,10 +109,18 @@ run "$mdriver" --json -f "$root/traces/sed.rep"
 prints '"route": null'
 finish "where the model does not fit there is an account of waste, and no promise"
 
+edit explicit 'void *moved = mm_malloc(bytes);' 'if (bytes && bytes <= size_of(ptr) - TAGS) return ptr;
+    void *moved = mm_malloc(bytes ? bytes + 3000 : 0);'
+ask why "$mine" '' --json interleave grow
+prints '"counted": 2, "fits": true.*adds 3000 spare bytes when it moves one'
+finish "the model finds the spare room that realloc gives a block"
+
 # Blocks that realloc moves get a third more room, which the model has no setting for.
 edit explicit 'void *moved = mm_malloc(bytes);' 'if (bytes && bytes <= size_of(ptr) - TAGS) return ptr;
     void *moved = mm_malloc(bytes + bytes / 3);'
 ask why "$mine" '' --json interleave random coalesce grow
 prints '"traces": 4, "counted": 3, "fits": true'
 never_prints 'realloc_|"trace": 3, "evidence"'
+ask why "$mine" '' interleave random coalesce grow
+prints_in_order 'could[| ]+not[| ]+follow.*no[| ]+gain[| ]+on[| ]+grow.rep.*may[| ]+raise[| ]+or[| ]+lower'
 finish "a trace on which the model is wrong counts for nothing"

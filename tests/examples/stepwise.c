@@ -54,6 +54,13 @@ typedef char *link_t;
 #define TAGS (2 * WORD)
 #endif
 
+#if defined SPARE_BYTES && !defined NO_SPARE_BYTES /* as when a footer is gone, but not its room \
+                                                    */
+#define SPARE SPARE_BYTES
+#else
+#define SPARE 0
+#endif
+
 #ifdef SEGREGATED_LISTS
 #define LISTS (20 + LIST_PER_SIZE / ALIGNMENT)
 #elif defined EXPLICIT_LIST
@@ -232,7 +239,8 @@ static char *place(char *block, size_t size) {
 }
 
 static size_t block_for(size_t bytes) {
-    return ALIGNED(bytes + TAGS) < MIN_BLOCK ? MIN_BLOCK : ALIGNED(bytes + TAGS);
+    size_t size = ALIGNED(bytes + TAGS + SPARE);
+    return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
 
 /* ---- The interface --------------------------------------------------------------------------- */
