@@ -14,8 +14,11 @@ enum { ROUND_OPS = 1800000, ROUND_RUNS_MIN = 3, FIRST_ROUND_RUNS_MIN = 11 };
 static const double SHARE_ALIKE_MIN = 0.8, GAIN_MIN = 0.1, GAIN_WITHOUT_PAIRS = 1,
                     PAIR_GAIN_MIN = 0.3, SPEEDUP_MIN = 1.05, TIE = 0.001;
 
-/* A time is less certain than a size. A step must still gain if its time is off by this much. */
-static const double SLOWER_BY_UP_TO = 1.5, FASTER_BY_AT_LEAST = 0.8;
+/*
+ * A time is less certain than a size. A step must still gain if the factor by which it changes a
+ * time is raised to these powers. But a great saving is doubted by no more than the last factor.
+ */
+static const double SLOWER_BY_UP_TO = 1.5, FASTER_BY_AT_LEAST = 0.8, DOUBT_MAX = 1.3;
 
 /*
  * Where the allocator does better than the model, it has a method that the model lacks, and a step
@@ -107,6 +110,11 @@ static totals_t expected_totals(planner_t *planner) {
     return totals_of(planner);
 }
 
+static double cautious_factor(double factor) {
+    return factor > 1 ? pow(factor, SLOWER_BY_UP_TO)
+                      : fmin(pow(factor, FASTER_BY_AT_LEAST), factor * DOUBT_MAX);
+}
+
 /* Follows expected_totals. Here a trace that does not count may lose, but not gain. */
 static totals_t cautious_totals(planner_t *planner) {
     for (size_t i = 0; i < planner->judged->count; i++) {
@@ -121,9 +129,7 @@ static totals_t cautious_totals(planner_t *planner) {
                 (size_t)((double)result->heap_size * then.heap_size / now.heap_size);
         if (counts) result->seconds = now.seconds;
         if (now.seconds > 0 && (counts || then.seconds > now.seconds))
-            result->seconds *=
-                pow(then.seconds / now.seconds,
-                    then.seconds > now.seconds ? SLOWER_BY_UP_TO : FASTER_BY_AT_LEAST);
+            result->seconds *= cautious_factor(then.seconds / now.seconds);
     }
     return totals_of(planner);
 }
