@@ -2,6 +2,9 @@
 
 static const double SHRINK_EFFORT = 5; /* for a failure that has no explanation */
 
+/* The steps after which a trace is cut. The first takes a few seconds. */
+enum { STEPS_FOR_TABLE = 200000000, STEPS_FOR_ROUTE = 40000000 };
+
 bool analysis_has_fault(const analysis_t *analysis) {
     return verdict_is_failure(analysis->fault.verdict);
 }
@@ -89,7 +92,8 @@ static void count_steps(const judgement_t *judged, size_t index, const explainin
     const result_t *result = &judged->traces[index];
     score_options_t options = options_to_look(result, explaining);
     if (result->verdict == VERDICT_VALID && judged->allocator == allocator_at(0))
-        analysis->steps = steps_count(&judged->inputs->items[index].trace, &options);
+        analysis->steps = steps_count(&judged->inputs->items[index].trace, &options,
+                                      explaining->steps ? STEPS_FOR_TABLE : STEPS_FOR_ROUTE);
 }
 
 /* How many traces that count for utilization have a lower one than this. */

@@ -275,7 +275,7 @@ typedef struct {
     hot_line_t hot[STEPS_HOT_LINES]; /* the hottest first; a line number of 0 ends them */
 } steps_t;
 
-/* For a trace that mm.c passes. */
-steps_t steps_count(const trace_t *trace, const score_options_t *options);
+/* For a trace that mm.c passes. It stops after the op that takes the steps past the limit. */
+steps_t steps_count(const trace_t *trace, const score_options_t *options, uint64_t limit);
 
 #endif

@@ -1,12 +1,10 @@
 #include "driver/journal/journal.h"
 
-static const uint64_t STEPS_MAX = 200000000; /* for one trace, which takes a few seconds */
-
 /* In shared memory. */
 typedef struct {
     tally_t tally;
     steps_t steps;
-    uint64_t reads_before;
+    uint64_t reads_before, limit;
     size_t live, line_count;
     bool is_live[]; /* by slot */
 } counter_t;
@@ -51,7 +49,7 @@ static void count_op(void *data, const replay_t *replay, size_t number, step_t s
     steps->total = tally->steps;
     steps->copied_bytes = tally->copied_bytes;
     counter->reads_before = tally->heap_reads;
-    if (number == replay->trace->op_count || tally->steps > STEPS_MAX) _exit(0);
+    if (number == replay->trace->op_count || tally->steps > counter->limit) _exit(0);
     tally->kind = (op_kind_t)replay->trace->ops[number].kind;
 }
 
@@ -79,10 +77,11 @@ static void find_hot_lines(const counter_t *counter, steps_t *steps) {
     free(lines);
 }
 
-steps_t steps_count(const trace_t *trace, const score_options_t *options) {
+steps_t steps_count(const trace_t *trace, const score_options_t *options, uint64_t limit) {
     if (source_missing() || options->no_fork) return (steps_t){0};
     size_t bytes = sizeof(counter_t) + trace->ids.count * sizeof(bool);
     counter_t *counter = isolate_share(bytes);
+    counter->limit = limit;
     counter->line_count = mm_hook_listing_instrumented.mm_hook_line_count + 1;
     counter->tally.lines = isolate_share(counter->line_count * sizeof(line_count_t));
     counter->steps.half_of_blocks = most_live_blocks(trace) / 2;
@@ -90,7 +89,7 @@ steps_t steps_count(const trace_t *trace, const score_options_t *options) {
     progress_say("counting the steps of a trace of %zu ops", trace->op_count);
     journal_free(journal_record(trace, &observing, (recording_t){.tally = &counter->tally}));
     steps_t steps = counter->steps;
-    if (steps.ops == trace->op_count || steps.total > STEPS_MAX)
+    if (steps.ops == trace->op_count || steps.total > limit)
         find_hot_lines(counter, &steps);
     else
         steps = (steps_t){0}; /* this copy fails where the other passes */

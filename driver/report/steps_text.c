@@ -54,9 +54,11 @@ void steps_text_print_hottest(const result_t *result, const steps_t *steps, int 
     const hot_line_t *hot = steps->hot;
     if (!hot->steps) return;
     message_t text;
-    fail(&text, "Counted in your file: %.0f%% of the steps of %s are in %s:%zu",
-         100 * (double)hot->steps / (double)steps->total, path_file_name(result->path),
-         source_path(), hot->line.number);
+    fail(&text, "Counted in your file: %.0f%% of the steps of ",
+         100 * (double)hot->steps / (double)steps->total);
+    if (steps->ops < result->ops) message_add(&text, "the first %zu ops of ", steps->ops);
+    message_add(&text, "%s are in %s:%zu", path_file_name(result->path), source_path(),
+                hot->line.number);
     if (rounds_per_call(steps) >= LONG_LOOP)
         message_add(&text, ", which runs about %.0f times in each call of %s",
                     rounds_per_call(steps), trace_call_name(hot->main_kind));
