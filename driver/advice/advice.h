@@ -229,6 +229,9 @@ bool changes_conflict(change_kind_t a, change_kind_t b);
 
 bool changes_only_realloc(change_kind_t kind);
 
+/* Whether it is likely to, and with no loss of utilization. */
+bool changes_shortens_search(design_change_t change);
+
 /* As JSON has it. */
 const char *changes_name(change_kind_t kind);
 

@@ -254,4 +254,9 @@ bool changes_conflict(change_kind_t a, change_kind_t b) {
 
 bool changes_only_realloc(change_kind_t kind) { return kind >= CHANGE_IN_PLACE; }
 
+bool changes_shortens_search(design_change_t change) {
+    return change.kind == CHANGE_LIST_PER_SIZE ||
+           (change.kind == CHANGE_FITS_COMPARED && change.value > 1);
+}
+
 const char *changes_name(change_kind_t kind) { return kinds[kind].name; }

@@ -12,7 +12,7 @@
 enum { ROUND_OPS = 1800000, ROUND_RUNS_MIN = 3, FIRST_ROUND_RUNS_MIN = 11 };
 
 static const double SHARE_ALIKE_MIN = 0.8, GAIN_MIN = 0.1, GAIN_WITHOUT_PAIRS = 1,
-                    PAIR_GAIN_MIN = 0.3, SPEEDUP_MIN = 1.05, TIE = 0.001;
+                    PAIR_GAIN_MIN = 0.3, SPEEDUP_MIN = 1.05, HOPELESS_SPEEDUP = 0.25, TIE = 0.001;
 
 /*
  * A time is less certain than a size. A step must still gain if the factor by which it changes a
@@ -176,8 +176,9 @@ static bool try_step(planner_t *planner, route_step_t *step, double least, worth
     double gain = fmin(step->after.index, cautious.index) - step->before.index;
     *worth =
         (worth_t){gain, promise_of(step, gain), step->after.throughput / step->before.throughput};
-    if (cautious.thru_points < step->before.thru_points)
-        planner->held_back = fmax(planner->held_back, step->after.index - step->before.index);
+    if (cautious.thru_points < step->before.thru_points && worth->speedup > HOPELESS_SPEEDUP)
+        planner->held_back =
+            fmax(planner->held_back, step->after.util_points - step->before.util_points);
     if (gain > fmax(least, planner->gain + TIE)) {
         outlook_t spare = planner->best;
         planner->best = planner->trial;
@@ -212,15 +213,21 @@ static candidate_t *most_hopeful(planner_t *planner, progress_in_round_t state,
     return best;
 }
 
+static void try_single(planner_t *planner, candidate_t *candidate) {
+    route_step_t step = {.change_count = 1, .changes = {candidate->change}};
+    candidate->has_worth = try_step(planner, &step, 0, &candidate->worth);
+    candidate->state = candidate->has_worth ? TRIED : IMPOSSIBLE;
+}
+
 static void try_singles(planner_t *planner) {
-    for (size_t i = 0; i < planner->candidate_count; i++)
-        planner->candidates[i].state = NOT_YET;
-    for (candidate_t *next = NULL;
-         planner->ops_left && (next = most_hopeful(planner, NOT_YET, 0));) {
-        route_step_t step = {.change_count = 1, .changes = {next->change}};
-        next->has_worth = try_step(planner, &step, 0, &next->worth);
-        next->state = next->has_worth ? TRIED : IMPOSSIBLE;
+    for (size_t i = 0; i < planner->candidate_count; i++) {
+        design_t design = planner->now.design;
+        candidate_t *each = &planner->candidates[i];
+        each->state = changes_apply(each->change, &design) ? NOT_YET : IMPOSSIBLE;
+        if (each->state == IMPOSSIBLE) each->has_worth = false;
     }
+    for (candidate_t *next = NULL; planner->ops_left && (next = most_hopeful(planner, NOT_YET, 0));)
+        try_single(planner, next);
 }
 
 /* Two changes whose gains only add up are two steps, and no pair. */
@@ -276,11 +283,13 @@ static void try_pairs(planner_t *planner) {
 /* If a step is held back by its speed, the fastest change that gains at all goes before it. */
 static void try_fastest(planner_t *planner) {
     const candidate_t *fastest = NULL, *end = planner->candidates + planner->candidate_count;
-    for (const candidate_t *each = planner->candidates; each < end; each++)
-        if (each->has_worth && !conflicts_with_route(planner->route, each->change.kind) &&
-            each->worth.gain >= GAIN_MIN &&
+    for (candidate_t *each = planner->candidates; each < end; each++) {
+        if (each->state == NOT_YET && changes_shortens_search(each->change))
+            try_single(planner, each);
+        if (each->state == TRIED && each->worth.gain >= GAIN_MIN &&
             each->worth.speedup > (fastest ? fastest->worth.speedup : SPEEDUP_MIN))
             fastest = each;
+    }
     if (!fastest) return;
     double gain_so_far = planner->gain;
     planner->gain = 0;
