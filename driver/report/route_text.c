@@ -8,13 +8,10 @@ static const double NOTABLE_LOSS = 0.05; /* of a trace's utilization */
 /* ---- A step ---------------------------------------------------------------------------------- */
 
 char *route_text_order(const route_step_t *step) {
-    char *text = NULL;
-    static const char *const leads[STEP_CHANGES_MAX] = {
-        "Make two changes, as they gain more together than apart. (a) ", " (b) "};
-    for (size_t i = 0; i < step->change_count; i++)
-        text_add(&text, "%s%s", step->change_count > 1 ? leads[i] : "",
-                 design_text_change(step->changes[i], &step->designs[i]).text);
-    return text;
+    message_t first = design_text_change(step->changes[0], &step->designs[0]);
+    if (step->change_count == 1) return must_format("%s", first.text);
+    return must_format("Make two changes, as they gain more together than apart. (a) %s (b) %s",
+                       first.text, design_text_change(step->changes[1], &step->designs[1]).text);
 }
 
 static void add_speed_evidence(message_t *text, const route_step_t *step) {
