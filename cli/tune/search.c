@@ -104,7 +104,7 @@ static value_result_t try_value(search_t *search, const scorecard_t *before, cho
                                  sizeof(finding_t));
     search->findings[search->finding_count++] =
         (finding_t){{.constant = *constant, .value = value},
-                    {text, driver, .whole = is_whole ? card : (scorecard_t){0}},
+                    {.text = text, .driver = driver, .whole = is_whole ? card : (scorecard_t){0}},
                     choice,
                     hope};
     return VALUE_GAINS;
