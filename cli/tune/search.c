@@ -102,11 +102,10 @@ static value_result_t try_value(search_t *search, const scorecard_t *before, cho
     }
     search->findings = must_grow(search->findings, &search->capacity, search->finding_count + 1,
                                  sizeof(finding_t));
+    copy_state_t copy = {.text = text, .driver = driver};
+    if (is_whole) copy.whole = card;
     search->findings[search->finding_count++] =
-        (finding_t){{.constant = *constant, .value = value},
-                    {.text = text, .driver = driver, .whole = is_whole ? card : (scorecard_t){0}},
-                    choice,
-                    hope};
+        (finding_t){{.constant = *constant, .value = value}, copy, choice, hope};
     return VALUE_GAINS;
 }
 
