@@ -53,13 +53,8 @@ static char *path_of_trace(const command_line_t *line, char *word) {
     const char *const folders[] = {project.settings.traces, project.facts.values[FACT_TRACE_FOLDER],
                                    path_join(project.settings.home, "traces")};
     list_t graded = command_words(project.facts.values[FACT_TRACES]);
-    for (size_t i = 0; i < sizeof folders / sizeof *folders; i++) {
-        char *path = folders[i] && *folders[i]
-                         ? catalog_find(word, folders[i], (const char *const *)graded.items)
-                         : NULL;
-        if (path) return path;
-    }
-    return word;
+    char *path = catalog_find_first(word, folders, (const char *const *)graded.items);
+    return path ? path : word;
 }
 
 static int do_trace(const command_line_t *line) {

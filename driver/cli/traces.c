@@ -14,13 +14,11 @@ static bool list_applies(const course_t *course, const char *folder) {
 }
 
 /* A word that is no file may be the short name of one of the course's traces, or of ours. */
-static void find_named(list_t *paths, bool must_exist, const char *const folders[3]) {
+static void find_named(list_t *paths, bool must_exist, const char *const folders[CATALOG_FOLDERS]) {
     const char *const *graded = (const char *const *)course_get()->traces.items;
     for (char **name = paths->items; *name; name++) {
-        char *path = NULL;
-        for (size_t i = 0; i < 3 && !path && (access(*name, F_OK) != 0 || path_is_folder(*name));
-             i++)
-            path = catalog_find(*name, folders[i], graded);
+        if (access(*name, F_OK) == 0 && !path_is_folder(*name)) continue;
+        char *path = catalog_find_first(*name, folders, graded);
         if (!path && must_exist && !strchr(*name, '/') && access(*name, F_OK) != 0)
             fatal("there is no trace '%s', here or in %s", *name,
                   folders[0]   ? folders[0]

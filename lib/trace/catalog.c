@@ -65,3 +65,11 @@ char *catalog_find(const char *name, const char *folder, const char *const *grad
     }
     return NULL;
 }
+
+char *catalog_find_first(const char *name, const char *const folders[CATALOG_FOLDERS],
+                         const char *const *graded) {
+    char *path = NULL;
+    for (size_t i = 0; i < CATALOG_FOLDERS && !path; i++)
+        if (folders[i] && *folders[i]) path = catalog_find(name, folders[i], graded);
+    return path;
+}

@@ -201,6 +201,11 @@ void catalog_add_folder(list_t *paths, const char *folder, bool all);
  */
 char *catalog_find(const char *name, const char *folder, const char *const *graded);
 
+/* The same in the user's folder, the course's and ours, in that order. Any may be NULL or empty. */
+enum { CATALOG_FOLDERS = 3 };
+char *catalog_find_first(const char *name, const char *const folders[CATALOG_FOLDERS],
+                         const char *const *graded);
+
 /* ---- patterns.c: the seeded trace generator. The same options give the same ops everywhere. */
 
 /* A pattern's options. In its defaults, 0 marks one that it does not use. */
