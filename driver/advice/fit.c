@@ -131,7 +131,10 @@ static void fit_splits(sample_t *sample, design_t *design) {
 
 #define SETTING(name) offsetof(design_t, name)
 
-enum { VALUES_MAX = 13, AS_CHUNK = 1, AS_SEEN = 1 };
+enum { VALUES_MAX = 13, AS_CHUNK = 1 };
+
+/* Stands for the sample's spare room. No setting has this value of its own. */
+#define AS_SEEN (UNLIMITED - 1)
 
 typedef struct {
     size_t offset;
@@ -174,8 +177,7 @@ static bool is_possible(const design_t *design) {
 
 /* The spare room that was seen in moved blocks comes from one of two settings, not from both. */
 static design_t with_setting(design_t design, const sample_t *sample, size_t offset, size_t value) {
-    bool is_extra = offset == SETTING(moved_extra) || offset == SETTING(realloc_extra);
-    if (is_extra && value == AS_SEEN) {
+    if (value == AS_SEEN) {
         design.moved_extra = design.realloc_extra = 0;
         value = sample->extra;
     }
@@ -216,8 +218,7 @@ static bool fit_settings(const sample_t *sample, bool is_for_realloc, design_t *
 
 /* ---- How many fits are compared -------------------------------------------------------------- */
 
-/* Returns the index of a trace without realloc on which the design gives another heap, or NOWHERE.
- */
+/* The index of a trace without realloc on which the design gives another heap, or NOWHERE. */
 static size_t find_other_heap(const judgement_t *judged, const design_t *design) {
     for (size_t i = 0; i < judged->count; i++) {
         const trace_t *trace = &judged->inputs->items[i].trace;
@@ -235,7 +236,8 @@ static void fit_long_searches(const judgement_t *judged, const sample_t *sample,
     if (index == NOWHERE) return;
     size_t so_far = count_differences(design, sample, false, SIZE_MAX);
     for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
-        design_t other = with_setting(*design, sample, SETTING(fits_compared), counts[i]);
+        design_t other = *design;
+        other.fits_compared = counts[i];
         if (count_differences(&other, sample, false, so_far + 1) > so_far ||
             model_run(&other, &judged->inputs->items[index].trace).heap_size !=
                 judged->traces[index].heap_size)

@@ -1,8 +1,9 @@
 /*
- * Each step is the change that gains most on top of the steps before it. If no change gains a
- * point alone, any two are tried together. The model has a budget of ops, so that the answer does
- * not depend on how busy the machine is. Where that does not cover every change in every round,
- * those that did best when they were last tried go first.
+ * Each step is the change that gains most on top of the steps before it. Two are tried together if
+ * one makes the other possible, or if no change gains a point alone. A faster change goes first if
+ * a far better one is held back by its speed. The model has a budget of ops, so that what is tried
+ * does not depend on how busy the machine is. Where that does not cover every change in every
+ * round, those that did best when they were last tried go first.
  */
 #include "driver/advice/advice.h"
 
@@ -62,7 +63,7 @@ typedef struct {
     outlook_t now, trial, best;
     route_step_t step; /* that leads to the best */
     double gain;       /* that it is sure of */
-    double held_back;  /* the most that a step would gain, if it were sure to be fast enough */
+    double held_back;  /* the most points for utilization of a step that may be too slow */
 } planner_t;
 
 /* ---- What a design would score --------------------------------------------------------------- */
@@ -412,6 +413,15 @@ static double points_at_stake(planner_t *planner) {
     return planner->now.totals.index - totals_of(planner).index;
 }
 
+static void add_steps(planner_t *planner, const usage_t *usages) {
+    route_t *route = planner->route;
+    route->least_gain = fmax(GAIN_MIN, SHARE_AT_STAKE * points_at_stake(planner));
+    planner->prices = prices_fit(planner->judged, &planner->now.design, usages);
+    while (route->step_count < ROUTE_STEPS_MAX && add_step(planner))
+        continue;
+    free(planner->prices);
+}
+
 static void plan_route(const judgement_t *judged, route_t *route) {
     size_t count = judged->count;
     forecast_t *forecasts = must_calloc(3 * count, sizeof *forecasts);
@@ -428,11 +438,7 @@ static void plan_route(const judgement_t *judged, route_t *route) {
     for (size_t i = 0; i < planner.candidate_count; i++)
         planner.candidates[i].change = changes[i];
     check_model(&planner, usages);
-    route->least_gain = fmax(GAIN_MIN, SHARE_AT_STAKE * points_at_stake(&planner));
-    planner.prices = prices_fit(judged, &planner.now.design, usages);
-    while (route->fit == MODEL_FITS && route->step_count < ROUTE_STEPS_MAX && add_step(&planner))
-        continue;
-    free(planner.prices);
+    if (route->fit == MODEL_FITS) add_steps(&planner, usages);
     free(planner.results);
     free(planner.has_realloc);
     free(usages);
