@@ -6,32 +6,34 @@ static const double ELSEWHERE_MIN = 0.1; /* percent of utilization */
 
 /* ---- Text ------------------------------------------------------------------------------------ */
 
+static void add_elsewhere(message_t *text, const tuned_t *tuned) {
+    double before = tuned->elsewhere[0], after = tuned->elsewhere[1];
+    bool is_for_speed = 2 * tuned->speed_points > tuned->points;
+    if (!tuned->has_elsewhere) {
+        message_add(text,
+                    "It was not tried on traces with other sizes, as the file fails one of those.");
+    } else if (is_for_speed || after >= before + ELSEWHERE_MIN) {
+        message_add(text, "On traces with other sizes, utilization goes from %.1f%% to %.1f%%.",
+                    before, after);
+    } else {
+        message_add(text, "The gain holds only on these traces. On ones with other sizes, ");
+        if (after > before - ELSEWHERE_MIN)
+            message_add(text, "utilization stays at about %.1f%%.", before);
+        else
+            message_add(text, "utilization falls from %.1f%% to %.1f%%.", before, after);
+    }
+}
+
 static void print_tuned(const char *file, const tuned_t *tuned) {
     printf("  %s at %s:%ld, from %" PRId64 " to %" PRId64 ": %.1f points, measured.\n",
            tuned->constant.name, file, tuned->constant.at->line, tuned->constant.value,
            tuned->value, tuned->points);
     message_t text = {""};
-    bool is_for_speed = 2 * tuned->speed_points > tuned->points;
     if (fabs(tuned->speed_points) >= 0.05)
         message_add(&text, "That includes %+.1f for speed, which varies from run to run. ",
                     tuned->speed_points);
     if (tuned->is_speed_unsure) message_add(&text, "Any change in speed was too small to tell. ");
-    if (!tuned->has_elsewhere)
-        message_add(&text,
-                    "It was not tried on traces with other sizes, as the file fails one of those.");
-    else if (is_for_speed || tuned->elsewhere[1] >= tuned->elsewhere[0] + ELSEWHERE_MIN)
-        message_add(&text, "On traces with other sizes, utilization goes from %.1f%% to %.1f%%.",
-                    tuned->elsewhere[0], tuned->elsewhere[1]);
-    else if (tuned->elsewhere[1] > tuned->elsewhere[0] - ELSEWHERE_MIN)
-        message_add(&text,
-                    "The gain holds only on these traces. On ones with other sizes, "
-                    "utilization stays at about %.1f%%.",
-                    tuned->elsewhere[0]);
-    else
-        message_add(&text,
-                    "The gain holds only on these traces. On ones with other sizes, "
-                    "utilization falls from %.1f%% to %.1f%%.",
-                    tuned->elsewhere[0], tuned->elsewhere[1]);
+    add_elsewhere(&text, tuned);
     paragraph_write(stdout, 5, "%s", text.text);
 }
 
@@ -71,9 +73,8 @@ static bool print_kept(const subject_t *subject, const tuning_t *tuning, const c
                     text_plural(tuning->values), list_joined(&names, ", "),
                     tuning->values == 1 ? "was" : "were", file,
                     tuning->count ? "" : ", and none was found to raise the mark");
-    if (count_failures(tuning))
-        printf("With %zu of them, the copy did not build or failed a trace.\n",
-               count_failures(tuning));
+    size_t failures = count_failures(tuning);
+    if (failures) printf("With %zu of them, the copy did not build or failed a trace.\n", failures);
     return true;
 }
 
