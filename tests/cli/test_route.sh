@@ -70,6 +70,9 @@ is_described '-DSEGREGATED_LISTS=0 -DFIFO=0 -DNO_FOOTERS=0' 'segregated lists, o
 is_described '-DEXPLICIT_LIST=0 -DADDRESS_ORDER=0 -DHIGH_END=100 -DMISSING_BYTES=0 -DCHUNK=1024 -DREALLOC_IN_PLACE=1' \
     'address order.*from about 104 bytes at the high end.*missing bytes or 1024.*next free block or new memory' \
     'address_order|missing_bytes|realloc_in_place'
+# A step about the high end may only move the size, and must say what that is now.
+expect awk '/"change": "high_end"/ && !/changes ends at about 104 bytes now/ { exit 1 }' "$tmp/out"
+never_prints '"change": "high_end", "value": (96|104)\}'
 finish "the model finds what a file does, and the route never advises that"
 
 ask why "$stepwise" '-DEXPLICIT_LIST=0 -DHIGH_END=600' --json interleave random

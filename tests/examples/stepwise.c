@@ -54,8 +54,8 @@ typedef char *link_t;
 #define TAGS (2 * WORD)
 #endif
 
-#if defined SPARE_BYTES && !defined NO_SPARE_BYTES /* as when a footer is gone, but not its room \
-                                                    */
+/* As when a footer is gone, but its room is not. */
+#if defined SPARE_BYTES && !defined NO_SPARE_BYTES
 #define SPARE SPARE_BYTES
 #else
 #define SPARE 0

@@ -59,7 +59,7 @@ finish "--details counts the bytes that realloc copies"
 
 make_apart MM="$mine" FACT_speed_max=1000000000000 "$driver"
 run "$driver" --explain -f "$tmp/rising.rep"
-prints_in_order "Speed loses 40\.0 points.*steps of (the first [0-9]+ ops of )?rising.rep are in[| ]+$mine:$(line_of 'for (char *block = pro'), which"
+prints_in_order "Speed loses 40\.0 points.*steps of the first [0-9]+ ops of rising.rep are in[| ]+$mine:$(line_of 'for (char *block = pro'), which"
 finish "--explain names the line that loses the points for speed"
 
 make_apart MM="$mine" FACT_mark='throughput / 1e3' "$driver"
