@@ -55,8 +55,9 @@ static void print_results(const options_t *options, const results_t *results, si
 /* Writes the pages and the short trace that were asked for. Returns whether it could. */
 static bool write_files(const options_t *options, const results_t *results, size_t count) {
     bool is_well = !options->shrunk.path || shrunk_write(&options->shrunk, results);
-    if (options->plot.path && !plot_write(&options->plot, results, count)) is_well = false;
-    if (options->page.path && !stepper_write(&options->page, analysis_main_explanation(results)))
+    if (options->plot.path && !plot_write(&options->plot, results, count, &options->printing))
+        is_well = false;
+    if (options->page.path && !stepper_write(&options->page, analysis_main(results)))
         is_well = false;
     return is_well;
 }

@@ -40,13 +40,13 @@ const char *analysis_printed(const results_t *results) {
     return "";
 }
 
-const explanation_t *analysis_main_explanation(const results_t *results) {
-    if (results->main != NOWHERE) return results->analyses[results->main].explanation;
-    if (results->random.analysis.explanation) return results->random.analysis.explanation;
+const analysis_t *analysis_main(const results_t *results) {
+    if (results->main != NOWHERE) return &results->analyses[results->main];
+    if (results->random.analysis.explanation) return &results->random.analysis;
     for (size_t i = 0; i < results->judged->count; i++)
         if (analysis_has_report(&results->analyses[i]) || analysis_unchecked(&results->analyses[i]))
-            return results->analyses[i].explanation;
-    return results->judged->count ? results->analyses[0].explanation : NULL;
+            return &results->analyses[i];
+    return results->judged->count ? results->analyses : NULL;
 }
 
 /* A heap is easiest to read under the strictest checks that the trace passes. */
@@ -65,7 +65,7 @@ static void look_at_heap(const judgement_t *judged, size_t index, const explaini
     const allocator_t *allocator = judged->allocator;
     const result_t *result = &judged->traces[index];
     const trace_t *trace = &judged->inputs->items[index].trace;
-    if (result->verdict != VERDICT_VALID && !explaining->picture) return;
+    if (result->verdict != VERDICT_VALID && !explaining->pictures) return;
     score_options_t options = options_to_look(result, explaining),
                     once = score_options_to_observe(&options, NULL, NULL);
     history_t *history = score_new_history(trace);
@@ -74,7 +74,9 @@ static void look_at_heap(const judgement_t *judged, size_t index, const explaini
     result_t again = score_trace(allocator, trace, result->path, &once, history);
     const format_t *format = learn_format(allocator, trace, &options);
 
-    if (explaining->picture) analysis->picture = picture_draw(trace, history);
+    if (explaining->pictures)
+        analysis->picture =
+            picture_draw(trace, history, picture_share(judged->inputs, explaining->pictures));
     if (analysis->picture && analysis->picture->lifetime_count && format->known)
         analysis->free_spans =
             free_spans_record(allocator, format, trace, history->count, &options);
@@ -141,7 +143,7 @@ static void look_at_score(results_t *results, const explaining_t *explaining) {
         if (judged->traces[i].verdict == VERDICT_BAD_TRACE) continue;
         bool is_worst =
             route && !route->step_count && rank_by_utilization(judged, i) < WORST_TRACES;
-        if (explaining->picture || explaining->waste || is_worst)
+        if (explaining->pictures || explaining->waste || is_worst)
             look_at_heap(judged, i, explaining, &results->analyses[i]);
         if (explaining->steps || (route && i == analysis_slowest(results)))
             count_steps(judged, i, explaining, &results->analyses[i]);

@@ -39,10 +39,11 @@ typedef struct {
     bool may_build, shrinks;  /* for the main fault: try other builds, and keep its short trace */
     bool tries_random;        /* run random traces too, if no other has a fault */
     bool learns_format;
-    bool waste, picture, steps; /* for every trace */
-    bool route;                 /* to a better mark */
-    bool stops_at_fault;        /* leave those four out if there is a fault to report */
-    bool first_ops;             /* an explanation for the first trace, even if it is valid */
+    size_t pictures;     /* of each trace, that are to share a page: one for each allocator, or 0 */
+    bool waste, steps;   /* for every trace */
+    bool route;          /* to a better mark */
+    bool stops_at_fault; /* leave those four out if there is a fault to report */
+    bool first_ops;      /* an explanation for the first trace, even if it is valid */
 } explaining_t;
 
 /* All zeros is none. */
@@ -99,10 +100,8 @@ size_t analysis_slowest(const results_t *results);
 /* The start of what the allocator printed, if that was kept apart; or "". */
 const char *analysis_printed(const results_t *results);
 
-/*
- * The explanation to step through: of the main fault, or of a warning, or else of the first trace.
- */
-const explanation_t *analysis_main_explanation(const results_t *results);
+/* That of the main fault, or of a warning, or else of the first trace; or NULL. */
+const analysis_t *analysis_main(const results_t *results);
 
 void analysis_free(results_t *results);
 

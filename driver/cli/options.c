@@ -114,6 +114,7 @@ static void choose_entrants(const flags_t *flags, options_t *options) {
     while (flags->compare && allocator_at(ours))
         ours++;
     options->entrant_count = ours + flags->libc;
+    options->explaining.pictures = flags->plot ? ours : 0;
     options->entrants = must_calloc(options->entrant_count, sizeof(entrant_t));
     options->entrants[0] = main_entrant(flags, options);
     for (size_t i = 1; i < options->entrant_count; i++)
@@ -144,7 +145,6 @@ static explaining_t explaining_of(const flags_t *flags, task_t task) {
             flags->details || flags->plot || (task == TASK_JSON && !flags->only && !flags->why),
         .tries_random = (flags->random || (flags->check && !flags->skip_random)) &&
                         !flags->allocator && !flags->compare && !flags->no_fork,
-        .picture = flags->plot != NULL,
         .steps =
             flags->details || (flags->explain && task == TASK_JSON) || flags->only == ONLY_STEPS,
         .route = gains,

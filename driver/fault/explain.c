@@ -58,6 +58,14 @@ static void name_links(explanation_t *explanation, const score_options_t *option
     journal_free(again);
 }
 
+static bool is_start_of(const trace_t *small, const trace_t *whole) {
+    for (size_t i = 0; i < small->op_count; i++)
+        if (!text_is(trace_op_text(small, small->ops[i]).text,
+                     trace_op_text(whole, whole->ops[i]).text))
+            return false;
+    return true;
+}
+
 /* Shrinks what a first run has shown, records that, and finds the first fault in it. */
 static void shrink_and_find(explanation_t *explanation, const journal_t *seen,
                             const score_options_t *options, double effort) {
@@ -65,6 +73,7 @@ static void shrink_and_find(explanation_t *explanation, const journal_t *seen,
     explanation->op_count = seen->trace->op_count;
     explanation->small =
         shrink_trace(allocator_at(0), seen->trace, &seen->result, seen, options, effort);
+    explanation->is_shortened = !is_start_of(&explanation->small, seen->trace);
     const journal_t *journal = explanation->journal =
         record_in_full(&explanation->small, options, seen->how);
     if (!journal->count || journal->count == EVENTS_MAX ||
@@ -230,7 +239,7 @@ explanation_t *explain_first_ops(const trace_t *trace, const score_options_t *op
     score_options_t again =
         options_for_copy((checks_t){.level = options->checks.level}, PLAN_ONE_RUN, 0);
     explanation->small = trace_first_ops(trace, PAGE_OPS);
-    explanation->is_cut = trace->op_count > PAGE_OPS;
+    explanation->op_count = trace->op_count;
     explanation->journal =
         journal_record(&explanation->small, &again,
                        (recording_t){learn_format(allocator_at(0), trace, options), .keeps = true});

@@ -150,6 +150,21 @@ insertion_t insertions_find(state_t *state, const calls_t *calls, const call_t *
 /* Finds the heads of the lists, and which link is the next one. */
 void insertions_learn(state_t *state, const calls_t *calls);
 
+/* ---- heads.c: the words that head a list at any time in a journal. */
+
+typedef struct {
+    size_t offset, size;
+    message_t name; /* the allocator's own, or "" */
+} list_head_t;
+
+typedef struct {
+    list_head_t *items;
+    size_t count;
+} list_heads_t;
+
+/* The lists are taken to be sound before the event `fault`. Free the items. */
+list_heads_t heads_find(state_t *state, size_t fault);
+
 /* ---- call_rules.c: checks what a single call leaves. */
 
 /* Returns whether the call is wrong, and only then sets the finding. */
@@ -201,7 +216,7 @@ typedef struct {
     bool reads_half;     /* whether 8 bytes were read where mm.c had written a link of 4 */
     bool may_be_32;      /* whether the file uses the heap as one written for 32 bits might */
     bool passes_at_32;   /* whether it has been seen to pass the trace when it is built so */
-    bool is_cut;         /* whether a valid trace has more ops than `small` */
+    bool is_shortened;   /* whether `small` is more than just that trace's first ops */
     trace_t small;       /* the trace that the report is about */
     bool small_fails;    /* whether the ordinary copy has been seen to fail that one */
     format_t guess;      /* which the journal may go by */

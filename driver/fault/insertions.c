@@ -109,6 +109,17 @@ static size_t learn_heads(state_t *state, const calls_t *calls, const call_t *ca
     return count;
 }
 
+/* The same for the link that leads on from a head, after the first op that shows one. */
+static size_t link_of_lists(state_t *state) {
+    size_t link = 0;
+    for (size_t i = 0; i < state->journal->count && !link; i++) {
+        if (state->journal->events[i].kind != EVENT_END) continue;
+        state_seek(state, i);
+        link = free_lists_check(&state->now.listing).next_link;
+    }
+    return link;
+}
+
 /* With a tail too, the link that gets the old value may be either. */
 void insertions_learn(state_t *state, const calls_t *calls) {
     format_t *format = &state->format;
@@ -119,4 +130,5 @@ void insertions_learn(state_t *state, const calls_t *calls) {
         most = size_max(most, learn_heads(state, calls, call, &copied));
     if (!format->next_link && most == 1) format->next_link = copied;
     state->now.listing.has_all_heads = state->heads.count && !calls->journal->how.first_op;
+    if (!format->next_link && format->links_lead_back) format->next_link = link_of_lists(state);
 }

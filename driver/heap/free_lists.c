@@ -21,6 +21,7 @@ typedef struct {
     size_t head_count, head_capacity;
     size_t forward; /* the link that leads on from a head */
     free_lists_t lists;
+    idmap_t *described; /* the heads of those lists, or NULL if they are not wanted */
 } finder_t;
 
 static bool is_free(const finder_t *finder, size_t start) {
@@ -282,8 +283,9 @@ static void describe_lists(finder_t *finder, size_t most) {
             bool is_listed = is_free(finder, first) &&
                              finder->listed_in[idmap_find(&finder->free_starts, first)];
             int own_turn = is_in_middle ? 2 : !finder->heads[i].is_known;
-            if (turn == own_turn && !is_listed)
-                list_take(&finder->lists.lines, describe_list(finder, i, most));
+            if (turn != own_turn || is_listed) continue;
+            list_take(&finder->lists.lines, describe_list(finder, i, most));
+            if (finder->described) idmap_number(finder->described, finder->heads[i].word);
         }
     }
 }
@@ -295,8 +297,9 @@ bool free_lists_are_known(const listing_t *listing) {
            listing->globals && violation_counts(format, RULE_LINK_TARGET);
 }
 
-free_lists_t free_lists_read(const listing_t *listing, size_t most) {
-    finder_t finder = {listing, *listing->format, .lists.next_link = listing->format->next_link};
+static free_lists_t read_lists(const listing_t *listing, size_t most, idmap_t *heads) {
+    finder_t finder = {listing, *listing->format, .lists.next_link = listing->format->next_link,
+                       .described = heads};
     if (!free_lists_are_known(listing)) return finder.lists;
     find_all(&finder);
     finder.listed_in = must_calloc(finder.free_starts.count + 1, sizeof(size_t));
@@ -310,8 +313,11 @@ free_lists_t free_lists_read(const listing_t *listing, size_t most) {
     return finder.lists;
 }
 
-free_lists_t free_lists_check(const listing_t *listing) {
-    free_lists_t lists = free_lists_read(listing, 0);
+free_lists_t free_lists_read(const listing_t *listing, size_t most) {
+    return read_lists(listing, most, NULL);
+}
+
+static free_lists_t without_lines(free_lists_t lists) {
     list_free(&lists.lines);
     free(lists.unlisted);
     lists.lines = (list_t){0};
@@ -319,7 +325,15 @@ free_lists_t free_lists_check(const listing_t *listing) {
     return lists;
 }
 
-list_t free_lists_describe(const listing_t *listing, size_t most) {
+free_lists_t free_lists_check(const listing_t *listing) {
+    return without_lines(read_lists(listing, 0, NULL));
+}
+
+void free_lists_add_heads(const listing_t *listing, idmap_t *heads) {
+    without_lines(read_lists(listing, 0, heads));
+}
+
+static list_t describe_all(const listing_t *listing, size_t most) {
     free_lists_t lists = free_lists_read(listing, most);
     if (lists.unlisted) list_take(&lists.lines, lists.unlisted);
     if (!lists.lines.count && free_lists_are_known(listing))
@@ -333,7 +347,7 @@ bool free_lists_print_heap(const listing_t *listing, size_t most, FILE *out) {
     format.next_link = free_lists_check(listing).next_link;
     with_direction.format = &format;
     bool is_cut = format_text_print_blocks(&with_direction, out);
-    list_t lines = free_lists_describe(listing, most);
+    list_t lines = describe_all(listing, most);
     if (lines.count) fputs("The free lists:\n", out);
     for (size_t i = 0; i < lines.count; i++)
         paragraph_write(out, 2, "%s", lines.items[i]);

@@ -54,6 +54,7 @@ free_spans_t *free_spans_record(const allocator_t *allocator, const format_t *fo
     score_options_t observing = score_options_to_observe(options, record_op, recorder);
     trace_t first_ops = *trace;
     first_ops.op_count = op_count;
+    progress_say("finding the free blocks after each of %zu ops", op_count);
     score_trace(allocator, &first_ops, NULL, &observing, NULL);
     free_spans_t *spans = NULL;
     if (!recorder->is_full) {

@@ -348,13 +348,13 @@ bool free_lists_are_known(const listing_t *listing);
 /* A line has a list's first `most` blocks, those that the listing is about, and any wrong one. */
 free_lists_t free_lists_read(const listing_t *listing, size_t most);
 
-/* The same without the lines, so that there is nothing to free. */
+/* Adds the offset of each word that heads one of those lists. */
+void free_lists_add_heads(const listing_t *listing, idmap_t *heads);
+
+/* The same as free_lists_read without the lines, so that there is nothing to free. */
 free_lists_t free_lists_check(const listing_t *listing);
 
-/* All of those lines. */
-list_t free_lists_describe(const listing_t *listing, size_t most);
-
-/* Prints the blocks, and those lines under a title. Returns whether any blocks were left out. */
+/* Prints the blocks, and the lists under a title. Returns whether any blocks were left out. */
 bool free_lists_print_heap(const listing_t *listing, size_t most, FILE *out);
 
 /* ---- census.c: counts the bytes of a heap whose block format is known, by walking its blocks. */
@@ -497,9 +497,9 @@ void exact_waste_count(const allocator_t *allocator, const format_t *format, con
 enum {
     PICTURE_COLUMNS = 480,
     PICTURE_ROWS = 200,
-    PICTURE_CLASSES = 7,       /* of block size: up to 16 bytes, 64, 256, ... 16 KiB, and larger */
-    PICTURE_LEVELS = 7,        /* of how full a cell is */
-    PICTURE_BLOCKS_MAX = 10000 /* in a trace whose blocks are each kept */
+    PICTURE_CLASSES = 7,        /* of block size: up to 16 bytes, 64, 256, ... 16 KiB, and larger */
+    PICTURE_LEVELS = 7,         /* of how full a cell is */
+    PICTURE_BLOCKS_MAX = 100000 /* that are each kept, in a trace and in a page; 30 bytes each */
 };
 
 /* A block from the op that placed it until the op that freed or resized it. */
@@ -512,7 +512,7 @@ typedef struct {
 
 /* Many ops share a column, which shows the heap after the one with most bytes live. */
 typedef struct {
-    size_t op_count, columns, row_bytes;
+    size_t op_count, block_count, columns, row_bytes;
     size_t moments[PICTURE_COLUMNS], live[PICTURE_COLUMNS], heap[PICTURE_COLUMNS];
     /* 0 if next to nothing is live, or else the main class * PICTURE_LEVELS + a level from 1 on. */
     unsigned char cells[PICTURE_ROWS][PICTURE_COLUMNS];
@@ -520,12 +520,15 @@ typedef struct {
     lifetime_t lifetimes[];
 } picture_t;
 
+/* The most blocks that a picture may keep. It is the same for each one on a page. */
+size_t picture_share(const inputs_t *inputs, size_t allocators);
+
 /* Draws the ops that succeeded. Returns NULL if none did. Free it. */
-picture_t *picture_draw(const trace_t *trace, const history_t *history);
+picture_t *picture_draw(const trace_t *trace, const history_t *history, size_t share);
 
 /* ---- free_spans.c: each free block, from the op that made it until the op that ended it. */
 
-enum { FREE_SPANS_MAX = 30000 };
+enum { FREE_SPANS_MAX = 3 * PICTURE_BLOCKS_MAX };
 
 typedef struct {
     size_t from, until; /* op numbers; `until` is 0 if it stays */

@@ -75,16 +75,37 @@ static void choose_moments(picture_t *picture, playback_t playback, bool keeps_l
     free(open);
 }
 
-picture_t *picture_draw(const trace_t *trace, const history_t *history) {
+static size_t blocks_placed(const trace_t *trace, size_t op_count) {
     size_t placed = 0;
-    if (!history->count) return NULL;
-    for (size_t i = 0; i < history->count; i++)
+    for (size_t i = 0; i < op_count; i++)
         placed += trace->ops[i].size != 0;
-    if (placed > PICTURE_BLOCKS_MAX) placed = 0;
-    picture_t *picture = must_calloc(1, sizeof *picture + placed * sizeof(lifetime_t));
+    return placed;
+}
+
+/* The longest traces go without, until the page has room for all the rest. */
+size_t picture_share(const inputs_t *inputs, size_t allocators) {
+    for (size_t share = PICTURE_BLOCKS_MAX;;) {
+        size_t sum = 0, most = 0;
+        for (size_t i = 0; i < inputs->count; i++) {
+            const trace_t *trace = &inputs->items[i].trace;
+            size_t placed = blocks_placed(trace, trace->op_count);
+            if (placed > share) continue;
+            sum += placed;
+            most = size_max(most, placed);
+        }
+        if (sum * allocators <= PICTURE_BLOCKS_MAX) return share;
+        share = most - 1;
+    }
+}
+
+picture_t *picture_draw(const trace_t *trace, const history_t *history, size_t share) {
+    if (!history->count) return NULL;
+    size_t placed = blocks_placed(trace, history->count), kept = placed <= share ? placed : 0;
+    picture_t *picture = must_calloc(1, sizeof *picture + kept * sizeof(lifetime_t));
+    picture->block_count = placed;
     picture->op_count = history->count;
     picture->columns = history->count < PICTURE_COLUMNS ? history->count : PICTURE_COLUMNS;
-    choose_moments(picture, playback_start(trace, history), placed != 0);
+    choose_moments(picture, playback_start(trace, history), kept != 0);
 
     row_bytes_t rows[PICTURE_ROWS] = {0};
     playback_t playback = playback_start(trace, history);

@@ -44,6 +44,7 @@ uint32_t source_line_of(uintptr_t pc);
 /* The second copy as an allocator, and its globals, which end with one that has no name. */
 const allocator_t *source_allocator(void);
 const global_t *source_globals(void);
+bool source_has_global(const char *name);
 
 /* ---- word_size.c: watches the second copy for signs that it was written for 32 bits. */
 
@@ -92,7 +93,7 @@ typedef enum {
     EVENT_TEST,  /* a condition came out as `value`; `type` is 1 if it is a loop's */
     EVENT_READ,
     EVENT_WRITE,
-    EVENT_COPY, /* a long write, from the address `value` if that is not 0 */
+    EVENT_COPY, /* a long write, from the address `value`; or, if `type` is 1, of the byte `old` */
     EVENT_SBRK, /* of `size` bytes, after which the heap has `value` */
     EVENT_LIBC  /* libc's malloc has returned `address` */
 } event_kind_t;

@@ -215,16 +215,18 @@ static void keep_words(uintptr_t address, size_t size, uintptr_t pc) {
     now.settled_end = now.journal->count;
 }
 
-static void store(const void *ptr, size_t size, const void *from, uintptr_t pc) {
+/* Returns the event of a long write, or else NULL. */
+static event_t *store(const void *ptr, size_t size, const void *from, uintptr_t pc) {
     uintptr_t address = (uintptr_t)ptr;
-    if (!now.journal || now.tally || !size || is_on_stack(address)) return;
+    event_t *copy = NULL;
+    if (!now.journal || now.tally || !size || is_on_stack(address)) return NULL;
     harm_t harm = harm_of_store(ptr, size);
     now.journal->last_pc = pc;
     now.journal->work++;
     if (now.journal->how.seeks_signs) word_size_store(address, size, pc);
     if (harm || size > WORDWISE_MAX || (from && !is_on_stack((uintptr_t)from)))
-        keep_at(pc,
-                (event_t){EVENT_COPY, .address = address, .size = size, .value = (uintptr_t)from});
+        copy = keep_at(
+            pc, (event_t){EVENT_COPY, .address = address, .size = size, .value = (uintptr_t)from});
     else if (now.is_keeping)
         keep_words(address, size, pc);
     if (address - now.heap < now.heap_size) {
@@ -233,6 +235,7 @@ static void store(const void *ptr, size_t size, const void *from, uintptr_t pc) 
         if (is_watching()) invariants_touch(&now.rules, address - now.heap, size);
     }
     if (harm) stop(harm);
+    return copy;
 }
 
 /* ---- The hooks ------------------------------------------------------------------------------- */
@@ -322,15 +325,18 @@ void *instrumented_copy(void *to, const void *from, size_t size) {
     return memmove(to, from, size);
 }
 
-void *instrumented_fill(void *to, int byte, size_t size) {
-    store(to, size, NULL, CALLER);
+static void *fill(void *to, int byte, size_t size, uintptr_t pc) {
+    event_t *copy = store(to, size, NULL, pc);
+    if (copy) {
+        copy->type = 1;
+        copy->old = (unsigned char)byte;
+    }
     return memset(to, byte, size);
 }
 
-void instrumented_zero(void *to, size_t size) {
-    store(to, size, NULL, CALLER);
-    memset(to, 0, size);
-}
+void *instrumented_fill(void *to, int byte, size_t size) { return fill(to, byte, size, CALLER); }
+
+void instrumented_zero(void *to, size_t size) { fill(to, 0, size, CALLER); }
 
 unsigned long long instrumented_read(const void *address, size_t size) {
     load(address, size, CALLER);

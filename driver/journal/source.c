@@ -152,3 +152,9 @@ const global_t *source_globals(void) {
     }
     return globals;
 }
+
+bool source_has_global(const char *name) {
+    for (const global_t *global = source_globals(); global->name; global++)
+        if (text_is(global->name, name)) return true;
+    return false;
+}

@@ -170,7 +170,7 @@ static const char *nearest_warning(const list_t *warnings, const explanation_t *
     return nearest;
 }
 
-void caveats_build(const explanation_t *fault, FILE *out) {
+void caveats_build(const analysis_t *analysis, FILE *out) {
     const course_t *course = course_get();
     const list_t *rules = &course->broken_rules, *warnings = &course->warnings;
     size_t room = WARNING_LINES - (warnings->count != 0),
@@ -186,5 +186,6 @@ void caveats_build(const explanation_t *fault, FILE *out) {
     if (!warnings->count) return;
     message_t kind;
     fail(&kind, ", from the compiler (1 of %zu; --warnings prints all)", warnings->count);
-    print_warning(kind.text, nearest_warning(warnings, fault), out);
+    print_warning(kind.text, nearest_warning(warnings, analysis ? analysis->explanation : NULL),
+                  out);
 }

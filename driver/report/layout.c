@@ -115,7 +115,7 @@ static void print_without_mark(const results_t *results, const printing_t *print
                         "or a size_t, and read each word with the type that wrote it.%s",
                         has_fault ? " `malloclab why` shows how it fails at 64 bits." : "");
     }
-    caveats_build(analysis_main_explanation(results), stdout);
+    caveats_build(analysis_main(results), stdout);
 }
 
 void layout_answer(const results_t *results, const printing_t *printing) {
@@ -135,7 +135,7 @@ void layout_answer(const results_t *results, const printing_t *printing) {
     if (printing->audits) short_text_soundness(results);
     print_random(results);
     print_caveats(results, !judged->totals.errors);
-    if (!has_fault) caveats_build(analysis_main_explanation(results), stdout);
+    if (!has_fault) caveats_build(analysis_main(results), stdout);
     for (size_t i = 0; i < judged->count; i++) {
         failure_text_print_warning(results, i);
         if (i == results->main) failure_text_print(results, printing);
@@ -143,7 +143,7 @@ void layout_answer(const results_t *results, const printing_t *printing) {
     if (has_fault) {
         short_text_other_failures(results);
         if (judged->totals.errors) caveats_luck(results, stdout);
-        caveats_build(analysis_main_explanation(results), stdout);
+        caveats_build(analysis_main(results), stdout);
     }
     if (has_fault || printing->audits) return;
     if (printing->gains)

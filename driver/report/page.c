@@ -6,21 +6,27 @@ static const char *const page_start[] = {
     NULL};
 
 typedef struct {
-    const char *const *lines;
-    printer_t *print_data;
+    const page_t *page;
     const void *data;
-} page_t;
+} filled_page_t;
+
+static void print_between(const char *before, const char *const *lines, const char *after,
+                          FILE *out) {
+    fputs(before, out);
+    for (const char *const *line = lines; *line; line++)
+        fprintf(out, "%s\n", *line);
+    fputs(after, out);
+}
 
 static void print_page(const void *data, FILE *out) {
-    const page_t *page = data;
-    for (const char *const *line = page_start; *line; line++)
-        fprintf(out, "%s\n", *line);
-    for (const char *const *line = page->lines; *line; line++) {
-        if (text_is(*line, "@DATA@"))
-            page->print_data(page->data, out);
-        else
-            fprintf(out, "%s\n", *line);
-    }
+    const filled_page_t *filled = data;
+    const page_t *page = filled->page;
+    print_between("", page_start, "", out);
+    print_between("<style>\n", page->style, "</style>\n", out);
+    print_between("", page->markup, "<script type=\"application/json\" id=\"data\">\n", out);
+    page->print_data(filled->data, out);
+    print_between("</script>\n<script>\n\"use strict\";\n", page->script, "</script>\n</html>\n",
+                  out);
 }
 
 /* A plot from before the pages named their generator is known by its title and its data. */
@@ -33,10 +39,9 @@ static bool is_our_page(FILE *file) {
 
 const outfile_kind_t page_kind = {"one of this program's pages", NULL, is_our_page, false};
 
-bool page_write(const outfile_t *output, const char *const *lines, printer_t *print_data,
-                const void *data) {
+bool page_write(const outfile_t *output, const page_t *page, const void *data) {
     message_t why;
-    bool is_written = outfile_write(output, print_page, &(page_t){lines, print_data, data}, &why);
+    bool is_written = outfile_write(output, print_page, &(filled_page_t){page, data}, &why);
     if (is_written)
         note("wrote %s", output->path);
     else

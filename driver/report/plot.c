@@ -1,14 +1,27 @@
 #include "driver/report/report.h"
 
-static const char *const plot_lines[] = {
+static const char *const plot_style[] = {
+#include "plot.css.inc"
+    NULL};
+
+static const char *const plot_markup[] = {
 #include "plot.html.inc"
     NULL};
 
-enum { PAGE_BLOCKS_MAX = PICTURE_BLOCKS_MAX }; /* at about 18 bytes each */
+static const char *const plot_script[] = {
+#include "plot-data.js.inc"
+
+#include "plot-drawing.js.inc"
+
+#include "plot-zoom.js.inc"
+
+#include "plot-traces.js.inc"
+    NULL};
 
 typedef struct {
     const results_t *all_results;
     size_t count;
+    const printing_t *printing;
 } plot_t;
 
 /* Each value as its change from the one before, which is shorter. */
@@ -55,8 +68,27 @@ static void print_free_spans(const free_spans_t *spans, FILE *out) {
     fputc(']', out);
 }
 
-/* `room` is how many more blocks the page can hold one by one. */
-static void print_picture(const analysis_t *analysis, size_t *room, FILE *out) {
+/* The command that plots one trace by itself. */
+static void print_plot_command(const plot_t *plot, const judgement_t *judged, size_t index,
+                               FILE *out) {
+    const printing_t *printing = plot->printing;
+    char *program = text_quoted(printing->program),
+         *trace = text_quoted(judged->traces[index].path);
+    char *command = printing->settings
+                        ? must_format("malloclab plot one.html%s", printing->settings)
+                        : must_format("%s -a --plot one.html", program);
+    text_add(&command, "%s", judge_options_for(course_get(), judged->checks).text);
+    if (judged->allocator != allocator_at(0))
+        text_add(&command, " --allocator %s", judged->allocator->name);
+    text_add(&command, printing->settings ? " %s" : " -f %s", trace);
+    json_write_text("command", command, out);
+    free(program);
+    free(trace);
+    free(command);
+}
+
+static void print_picture(const plot_t *plot, const results_t *results, size_t index, FILE *out) {
+    const analysis_t *analysis = &results->analyses[index];
     const picture_t *picture = analysis->picture;
     if (!picture) {
         fputs("null", out);
@@ -64,18 +96,19 @@ static void print_picture(const analysis_t *analysis, size_t *room, FILE *out) {
     }
     fprintf(out, "{\"columns\": %zu, \"rows\": %d, \"row_bytes\": %zu, \"levels\": %d",
             picture->columns, PICTURE_ROWS, picture->row_bytes, PICTURE_LEVELS);
-    fprintf(out, ", \"ops\": %zu", picture->op_count);
+    fprintf(out, ", \"ops\": %zu, \"block_count\": %zu", picture->op_count, picture->block_count);
     print_series("moments", picture->moments, picture->columns, out);
     print_series("live", picture->live, picture->columns, out);
     print_series("heap", picture->heap, picture->columns, out);
-    if (picture->lifetime_count && picture->lifetime_count <= *room) {
-        *room -= picture->lifetime_count;
+    if (picture->lifetime_count) {
         if (analysis->free_spans) print_free_spans(analysis->free_spans, out);
         fputs(", \"blocks\": [", out);
         print_lifetimes(picture, out);
         fputs("]}", out);
         return;
     }
+    if (picture->block_count <= PICTURE_BLOCKS_MAX)
+        print_plot_command(plot, results->judged, index, out);
     fputs(", \"cells\": \"", out);
     print_cells(picture, out);
     fputs("\"}", out);
@@ -84,19 +117,20 @@ static void print_picture(const analysis_t *analysis, size_t *room, FILE *out) {
 /* The report of --json, and a picture for each of its traces in the same order. */
 static void print_plot(const void *data, FILE *out) {
     const plot_t *plot = data;
-    size_t room = PAGE_BLOCKS_MAX;
-    fputs("{\"report\": ", out);
+    fprintf(out, "{\"blocks_max\": %d, \"report\": ", PICTURE_BLOCKS_MAX);
     json_results(plot->all_results, plot->count, false, out);
     fputs(", \"pictures\": [", out);
     for (size_t i = 0; i < plot->count; i++) {
         for (size_t j = 0; j < plot->all_results[i].judged->count; j++) {
             fputs(i || j ? ",\n" : "\n", out);
-            print_picture(&plot->all_results[i].analyses[j], &room, out);
+            print_picture(plot, &plot->all_results[i], j, out);
         }
     }
     fputs("]}\n", out);
 }
 
-bool plot_write(const outfile_t *output, const results_t *all_results, size_t count) {
-    return page_write(output, plot_lines, print_plot, &(plot_t){all_results, count});
+bool plot_write(const outfile_t *output, const results_t *all_results, size_t count,
+                const printing_t *printing) {
+    static const page_t page = {plot_style, plot_markup, plot_script, print_plot};
+    return page_write(output, &page, &(plot_t){all_results, count, printing});
 }

@@ -83,9 +83,9 @@ void caveats_printing(const results_t *results, FILE *out);
 
 /*
  * Warns of the first few course rules that the file breaks, and of what the build said. Of the
- * compiler's warnings it gives the one that is nearest to a fault, which may be NULL.
+ * compiler's warnings it gives the one that is nearest to the fault. The analysis may be NULL.
  */
-void caveats_build(const explanation_t *fault, FILE *out);
+void caveats_build(const analysis_t *analysis, FILE *out);
 
 /* ---- short_text.c: results in a few lines, with the answer first. */
 
@@ -228,16 +228,37 @@ bool shrunk_write(const outfile_t *output, const results_t *results);
 
 extern const outfile_kind_t page_kind;
 
-/* Writes the common start and then `lines`, with JSON in the place of @DATA@. Says how it went. */
-bool page_write(const outfile_t *output, const char *const *lines, printer_t *print_data,
-                const void *data);
+/* The first three are lines, which end with NULL. */
+typedef struct {
+    const char *const *style, *const *markup, *const *script;
+    printer_t *print_data; /* as JSON, which the script reads */
+} page_t;
+
+/* Says how it went. */
+bool page_write(const outfile_t *output, const page_t *page, const void *data);
 
 /* ---- plot.c: the page that draws the heap over time. */
 
-bool plot_write(const outfile_t *output, const results_t *all_results, size_t count);
+bool plot_write(const outfile_t *output, const results_t *all_results, size_t count,
+                const printing_t *printing);
 
-/* ---- stepper.c: the page that steps through a journal. */
+/* ---- stepper_plan.c: which events of a journal the page has a step for, and at which line. */
 
-bool stepper_write(const outfile_t *output, const explanation_t *explanation);
+typedef struct {
+    const call_t *call; /* that it is part of, from the call's first event to its last */
+    uint32_t line;      /* for those two, and in a folded call, the line that made the call */
+    bool is_folded, is_step, is_left_out;
+} planned_t;
+
+/* One for each event. It gives the event at which the page opens. Free it. */
+planned_t *stepper_plan(const explanation_t *explanation, size_t *opening);
+
+/* ---- stepper_events.c: those events, as the items of a JSON array. */
+
+void stepper_events_print(const explanation_t *explanation, const planned_t *plan, FILE *out);
+
+/* ---- stepper.c: the page that steps through a journal. The analysis may be NULL. */
+
+bool stepper_write(const outfile_t *output, const analysis_t *analysis);
 
 #endif

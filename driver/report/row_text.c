@@ -38,12 +38,6 @@ static message_t read_text(const explanation_t *explanation, size_t index) {
     return text;
 }
 
-static bool is_global(const char *name) {
-    for (const global_t *global = source_globals(); global->name; global++)
-        if (text_is(global->name, name)) return true;
-    return false;
-}
-
 /* Gives the last of some writes that follow one another in memory, as memset's do. */
 static size_t end_of_fill(const event_t *events, size_t index, size_t last) {
     while (index < last && events[index + 1].kind == EVENT_WRITE &&
@@ -68,7 +62,7 @@ static message_t effect_of(const explanation_t *explanation, const row_t *row, s
     message_t text = {""};
     if (!is_own && (calls_row(calls, *index) != row || event->kind < EVENT_READ)) return text;
     if (event->kind == EVENT_READ) return read_text(explanation, *index);
-    if (event->kind == EVENT_ASSIGN && is_global(event->name)) return text;
+    if (event->kind == EVENT_ASSIGN && source_has_global(event->name)) return text;
     if (event->kind == EVENT_ENTER && calls->items[calls_entered(calls, *index)].is_accessor)
         return text;
     bool is_link = event->kind == EVENT_WRITE &&

@@ -1,194 +1,282 @@
 /*
- * The data for steps.html. Each step that changes the heap has a list of pieces: the blocks, the
- * globals and the free lists as they are after it. A piece is written out the first time, and is a
- * number from then on.
+ * The page gets the words that the run starts with, and each change to them. It finds the blocks
+ * and the lists in those words, by a format and heads that hold for the whole run.
  */
 #include "driver/report/report.h"
 #include "memlib.h"
 
-static const char *const stepper_lines[] = {
+static const char *const stepper_style[] = {
+#include "steps.css.inc"
+    NULL};
+
+static const char *const stepper_markup[] = {
 #include "steps.html.inc"
     NULL};
 
-enum { STEPS_SHOWN = 20000, BLOCKS_SHOWN = 60, GLOBAL_WORDS = 32 };
+static const char *const stepper_script[] = {
+#include "steps-memory.js.inc"
+
+#include "steps-run.js.inc"
+
+#include "steps-blocks.js.inc"
+
+#include "steps-words.js.inc"
+
+#include "steps-lists.js.inc"
+
+#include "steps-remarks.js.inc"
+
+#include "steps-strip.js.inc"
+
+#include "steps-arrows.js.inc"
+
+#include "steps-panels.js.inc"
+
+#include "steps-controls.js.inc"
+    NULL};
+
+/* ---- The block format ------------------------------------------------------------------------ */
+
+static void print_size(const char *key, size_t size, FILE *out) {
+    fprintf(out, ", \"%s\": %zu", key, size);
+}
+
+static void print_flag(const char *key, flag_t flag, FILE *out) {
+    fprintf(out, ", \"%s\": {\"at\": %zu, \"mask\": %d", key, flag.at, flag.mask);
+    json_write_flag("means_free", flag.means_free, out);
+    fputc('}', out);
+}
+
+static void print_links(const format_t *format, FILE *out) {
+    fputs(", \"links\": [", out);
+    for (size_t i = 0; i < format->link_count; i++) {
+        const link_t *link = &format->links[i];
+        fprintf(out, "%s{\"scale\": \"%" PRIu64 "\", \"bias\": \"%" PRIu64 "\"", i ? ", " : "",
+                link->scale, link->bias);
+        print_size("at", link->at, out);
+        print_size("width", link->width, out);
+        json_write_flag("is_relative", link->is_relative, out);
+        json_write_flag("may_leave", link->may_leave, out);
+        json_write_text("name", format_text_link(format, i), out);
+        fputc('}', out);
+    }
+    fputc(']', out);
+}
+
+/* Whether the page may remark on a word that breaks each rule. */
+static void print_rules(const format_t *format, FILE *out) {
+    json_write_flag("checks_footers", violation_counts(format, RULE_FOOTER), out);
+    json_write_flag("checks_end_mark", violation_counts(format, RULE_END_MARK), out);
+    json_write_flag("checks_previous", violation_counts(format, RULE_PREVIOUS_USED), out);
+    json_write_flag("checks_back_links",
+                    format->links_lead_back && violation_counts(format, RULE_LINK_BACK), out);
+}
+
+/* A ring through a sentinel may be followed either way. */
+static void print_format(const listing_t *listing, FILE *out) {
+    const format_t *format = listing->format;
+    bool has_direction = format->next_link || format->link_count == 1 || listing->has_sentinels;
+    fprintf(out, ",\n\"format\": {\"mask\": \"%" PRIu64 "\", \"shift\": %d", format->mask,
+            format->shift);
+    json_write_flag("known", format->known, out);
+    json_write_text("text", format_text_describe(format).text, out);
+    json_write_text("why_not", format->why_not.text, out);
+    print_size("header", format->header, out);
+    print_size("size_at", format->size_at, out);
+    print_size("width", format->width, out);
+    print_size("extra", format->extra, out);
+    print_size("rounding", format->rounding, out);
+    print_size("first", format->first, out);
+    print_size("first_given", format->first_given, out);
+    print_size("tail", format->tail, out);
+    print_size("footer", format->footer, out);
+    print_size("footer_width", FOOTER_WIDTH, out);
+    print_size("bare_size", format->bare_size, out);
+    print_flag("used", format->used, out);
+    print_flag("previous_used", format->previous_used, out);
+    json_write_flag("has_end_mark", format->has_end_mark, out);
+    json_write_flag("used_have_footers", format->used_have_footers, out);
+    print_links(format, out);
+    json_write_flag("has_lists", free_lists_are_known(listing), out);
+    json_write_number("next_link", format->next_link == 2, has_direction, out);
+    print_rules(format, out);
+    fputc('}', out);
+}
+
+static void print_heads(const explanation_t *explanation, FILE *out) {
+    list_heads_t heads =
+        heads_find(explanation->state, explanation->has_report ? explanation->fault.event
+                                                               : explanation->journal->count);
+    fputs(",\n\"heads\": [", out);
+    for (size_t i = 0; i < heads.count; i++) {
+        fprintf(out, "%s{\"at\": %td", i ? ", " : "", (ptrdiff_t)heads.items[i].offset);
+        print_size("size", heads.items[i].size, out);
+        json_write_text("name", heads.items[i].name.text, out);
+        fputc('}', out);
+    }
+    fputc(']', out);
+    free(heads.items);
+}
+
+/* ---- The state before the first event -------------------------------------------------------- */
+
+static void print_globals(const listing_t *listing, FILE *out) {
+    fputs(",\n\"globals\": [", out);
+    for (const global_t *global = listing->globals; global->name; global++) {
+        size_t length = global->size;
+        while (length && !global->bytes[length - 1])
+            length--;
+        fprintf(out, "%s{\"at\": %td", global > listing->globals ? ",\n" : "",
+                (ptrdiff_t)global->offset);
+        print_size("size", global->size, out);
+        print_size("item_size", global->is_pointer ? 0 : global->item_size, out);
+        json_write_text("name", global->name, out);
+        fputs(", \"bytes\": [", out); /* the rest are 0 */
+        for (size_t i = 0; i < length; i++)
+            fprintf(out, "%s%d", i ? "," : "", global->bytes[i]);
+        fputs("]}", out);
+    }
+    fputc(']', out);
+}
 
 typedef struct {
-    state_t *state;
-    idmap_t pieces; /* by their checksums */
-    char *piece;
-    size_t size, count; /* the latter of the pieces in this step */
+    heap_t heap;
+    idmap_t printed;
     FILE *out;
-} stepper_t;
+} start_words_t;
 
-static FILE *begin_piece(stepper_t *stepper, const char *kind, const char *title) {
-    FILE *piece = text_stream(&stepper->piece, &stepper->size);
-    fprintf(piece, "{\"kind\": \"%s\"", kind);
-    json_write_text("title", title, piece);
-    fputs(", \"words\": [", piece);
-    return piece;
+/* A word that was never written has no value. */
+static void print_start_word(start_words_t *words, size_t offset, size_t size) {
+    size_t known = words->printed.count;
+    if (offset >= words->heap.size ||
+        idmap_number(&words->printed, (uint64_t)offset << 4 | size) < known)
+        return;
+    uint64_t value = heap_word(words->heap, offset, size);
+    fprintf(words->out, "%s[%zu,%zu", known ? "," : "", offset, size);
+    if (size < 4 || !heap_is_dirt(value)) fprintf(words->out, ",\"%" PRIu64 "\"", value);
+    fputc(']', words->out);
 }
 
-static void end_piece(stepper_t *stepper, FILE *piece) {
-    fputs("]}", piece);
-    fclose(piece);
-    size_t known = stepper->pieces.count,
-           number = idmap_number(&stepper->pieces, text_digest(0, stepper->piece));
-    fputs(stepper->count++ ? "," : "", stepper->out);
-    if (number < known)
-        fprintf(stepper->out, "%zu", number);
-    else
-        fputs(stepper->piece, stepper->out);
-    free(stepper->piece);
-}
-
-/* Addresses are given as distances from the heap's start, which fit a number in JavaScript. */
-static void print_word(const stepper_t *stepper, const char *name, uintptr_t address, size_t size,
-                       uint64_t value, bool is_first, FILE *piece) {
-    fprintf(piece, "%s{\"at\": %td", is_first ? "" : ",",
-            (ptrdiff_t)replay_offset((const void *)address));
-    json_write_text("name", name, piece);
-    json_write_text("text", state_word(stepper->state, address, size, value).text, piece);
-    fputc('}', piece);
-}
-
-static void print_heap_word(const stepper_t *stepper, const char *name, size_t offset, size_t size,
-                            FILE *piece) {
-    print_word(stepper, name, (uintptr_t)mem_heap_lo() + offset, size,
-               heap_word(stepper->state->now.listing.heap, offset, size), text_is(name, "header"),
-               piece);
-}
-
-static void print_block(stepper_t *stepper, const walk_t *walk) {
+static void print_block_words(start_words_t *words, const walk_t *walk) {
     const format_t *format = walk->format;
-    const listing_t *listing = &stepper->state->now.listing;
     bool is_used = format_says_used(format->used, walk->heap, walk->start);
     size_t footer = format_footer_at(format, walk->start, walk->size, is_used);
-    uint32_t below = 0, above = 0;
-    blocks_around(listing->payloads, (char *)mem_heap_lo() + walk->start + format->header, &below,
-                  &above);
-    block_t payload = blocks_get(listing->payloads, below);
-    message_t title;
-    fail(&title,
-         !walk->size ? "%zu: the end, or no block"
-         : is_used   ? "%zu: used"
-                     : "%zu: free",
-         walk->start);
-    if (payload.size && replay_offset(payload.ptr) > walk->start)
-        message_add(&title, ", id %" PRIu64, listing->trace->ids.keys[below]);
-    FILE *piece = begin_piece(stepper, !walk->size ? "end" : is_used ? "used" : "free", title.text);
-    print_heap_word(stepper, "header", walk->start + format->size_at, format->width, piece);
-    for (size_t i = 0; i < format->link_count && !is_used && walk->size > format->bare_size; i++)
-        print_heap_word(stepper, format_text_link(format, i), walk->start + format->links[i].at,
-                        format->links[i].width, piece);
-    if (footer != NOWHERE) print_heap_word(stepper, "footer", footer, FOOTER_WIDTH, piece);
-    end_piece(stepper, piece);
+    print_start_word(words, walk->start + format->size_at, format->width);
+    if (format->used.at - format->size_at >= format->width)
+        print_start_word(words, walk->start + format->used.at, 1);
+    if (footer != NOWHERE) print_start_word(words, footer, FOOTER_WIDTH);
+    for (size_t i = 0; i < format->link_count && !is_used; i++)
+        print_start_word(words, walk->start + format->links[i].at, format->links[i].width);
 }
 
-/* With no block format, the payloads are all that is known. */
-static void print_blocks(stepper_t *stepper, size_t near) {
-    const listing_t *listing = &stepper->state->now.listing;
-    walk_t walk = {listing->format, listing->heap, listing->format->first, 0};
-    size_t before = 0, shown = 0;
-    for (block_t block = {0}; !walk.format->known && shown++ < BLOCKS_SHOWN &&
-                              (block = blocks_after(listing->payloads, block.ptr)).size;) {
-        message_t title;
-        fail(&title, "%zu: a payload of %zu bytes", replay_offset(block.ptr), block.size);
-        end_piece(stepper, begin_piece(stepper, "used", title.text));
+/* A journal may begin in the middle of a trace. Of that heap, the page gets the words it can show.
+ */
+static void print_start_words(const journal_t *journal, const listing_t *listing, FILE *out) {
+    enum { OWN_BYTES_MAX = 4096 };
+    const format_t *format = listing->format;
+    start_words_t words = {listing->heap, .out = out};
+    fputs(",\n\"words\": [", out);
+    if (format->known) {
+        walk_t walk = {format, listing->heap, format->first, 0};
+        for (size_t at = 0; at < size_min(format->first_given, OWN_BYTES_MAX); at += 4)
+            print_start_word(&words, at, 4);
+        while (format_next_block(&walk))
+            print_block_words(&words, &walk);
+        print_block_words(&words, &walk); /* the end mark */
     }
-    if (!walk.format->known) return;
-    for (walk_t ahead = walk; format_next_block(&ahead) && ahead.start < near;)
-        if (++before > BLOCKS_SHOWN / 2) format_next_block(&walk);
-    while (format_next_block(&walk) && shown++ < BLOCKS_SHOWN)
-        print_block(stepper, &walk);
-    if (!walk.size && walk.start < walk.heap.size) print_block(stepper, &walk);
+    for (const event_t *event = journal->events; event < journal->events + journal->count; event++)
+        if (event->kind == EVENT_READ || event->kind == EVENT_WRITE)
+            print_start_word(&words, state_offset(event->address), event->size);
+    fputc(']', out);
+    idmap_free(&words.printed);
 }
 
-static void print_state(stepper_t *stepper, size_t near) {
-    const listing_t *listing = &stepper->state->now.listing;
-    stepper->count = 0;
-    fputs(", \"state\": [", stepper->out);
-    print_blocks(stepper, near < listing->heap.size ? near : 0);
-    for (size_t i = 0; listing->globals[i].name; i++) {
-        const global_t *global = &listing->globals[i];
-        size_t width = size_min(global->size, sizeof(void *));
-        FILE *piece = begin_piece(stepper, "global", global->name);
-        for (size_t at = 0; width && at + width <= size_min(global->size, GLOBAL_WORDS * width);
-             at += width)
-            print_word(stepper, "", (uintptr_t)source_globals()[i].bytes + at, width,
-                       mem_read(global->bytes + at, width), !at, piece);
-        end_piece(stepper, piece);
+static void print_start(const journal_t *journal, const listing_t *listing, FILE *out) {
+    const char *comma = "";
+    print_size("heap_size", listing->heap.size, out);
+    print_globals(listing, out);
+    print_start_words(journal, listing, out);
+    fputs(",\n\"payloads\": [", out);
+    for (uint32_t slot = 0; slot < journal->trace->ids.count; slot++) {
+        block_t block = journal->blocks[slot];
+        if (!block.size) continue;
+        fprintf(out, "%s[%zu,%zu,\"%" PRIu64 "\"]", comma, replay_offset(block.ptr), block.size,
+                journal->trace->ids.keys[slot]);
+        comma = ",";
     }
-    list_t lists = free_lists_describe(listing, BLOCKS_SHOWN);
-    for (size_t i = 0; i < lists.count; i++)
-        end_piece(stepper, begin_piece(stepper, "list", lists.items[i]));
-    list_free(&lists);
-    fputc(']', stepper->out);
+    fputc(']', out);
 }
 
-static void print_step(stepper_t *stepper, size_t index) {
-    static const char *const kinds[EVENT_LIBC + 1] = {
-        [EVENT_OP] = "op",       [EVENT_END] = "end",     [EVENT_ENTER] = "call",
-        [EVENT_LEAVE] = "leave", [EVENT_WRITE] = "write", [EVENT_COPY] = "write",
-        [EVENT_SBRK] = "sbrk"};
-    const journal_t *journal = stepper->state->journal;
-    const event_t *event = &journal->events[index];
-    message_t text = state_event(stepper->state, index, true);
-    if (event->kind == EVENT_READ)
-        fail(&text, "reads %s", state_place(stepper->state, event->address).text);
-    if (event->kind == EVENT_OP && !event->size) fail(&text, "mm_init");
-    if (event->kind == EVENT_OP && event->size)
-        fail(&text, "op %zu: %s", event->size,
-             trace_op_text(journal->trace, journal->trace->ops[event->size - 1]).text);
-    fprintf(stepper->out, "{\"event\": %zu, \"line\": %" PRIu64, index,
-            event->kind == EVENT_ENTER ? event->value : event->line);
-    json_write_text("kind", kinds[event->kind], stepper->out);
-    json_write_text("text", text.text, stepper->out);
-    if (event->kind == EVENT_WRITE || event->kind == EVENT_COPY)
-        fprintf(stepper->out, ", \"at\": %td, \"size\": %zu",
-                (ptrdiff_t)replay_offset((const void *)event->address), event->size);
-    if (event->kind <= EVENT_END || event->kind >= EVENT_WRITE) {
-        state_seek(stepper->state, index + 1);
-        if (event->kind != EVENT_OP || !index || !event->size)
-            print_state(stepper, replay_offset((const void *)event->address));
-    }
-    fputc('}', stepper->out);
+/* ---- What the run is ------------------------------------------------------------------------- */
+
+static message_t origin_text(const analysis_t *analysis) {
+    const explanation_t *explanation = analysis->explanation;
+    const char *path = analysis->fault.path;
+    const char *name = path && *path ? path_file_name(path) : "a random trace";
+    size_t count = explanation->small.op_count, first = explanation->journal->how.first_op;
+    message_t text;
+    if (explanation->is_shortened)
+        fail(&text, "This is a shortened trace of %zu op%s, made from the %zu of %s.", count,
+             text_plural(count), explanation->op_count, name);
+    else if (count < explanation->op_count)
+        fail(&text, "These are the first %zu of the %zu ops of %s.", count, explanation->op_count,
+             name);
+    else
+        fail(&text, "The trace is %s.", name);
+    if (explanation->is_shortened && explanation->op)
+        message_add(&text, " There, the first fault is in op %zu.", explanation->op);
+    if (first) message_add(&text, " The page starts at op %zu.", first);
+    if (explanation->journal->count == EVENTS_MAX)
+        message_add(&text, " The run takes too many steps, so the page ends early.");
+    return text;
 }
 
-static void print_steps(const void *data, FILE *out) {
-    const explanation_t *explanation = data;
-    const journal_t *journal = explanation->journal;
-    stepper_t stepper = {explanation->state, .out = out};
-    fprintf(out, "{\"opens_at\": %zu", explanation->fault.event);
-    json_write_text("file", source_path(), out);
+static void print_offsets(const char *key, const size_t *offsets, FILE *out) {
+    fprintf(out, ", \"%s\": [%td, %td]", key, (ptrdiff_t)offsets[0], (ptrdiff_t)offsets[1]);
+}
+
+static void print_finding(const explanation_t *explanation, size_t opening, FILE *out) {
+    if (!explanation->has_report) return;
+    statement_t lines = source_statement(explanation->line.number);
+    fprintf(out, ",\n\"fault\": {\"event\": %zu, \"lines\": [%zu, %zu]", opening, lines.first,
+            lines.last);
+    print_offsets("words", explanation->fault.words, out);
+    print_offsets("blocks", explanation->fault.blocks, out);
     json_write_text("summary", explanation->fault.text.text, out);
-    json_write_text("format", format_text_describe(journal->how.format).text, out);
-    fputs(", \"source\": [", out);
+    json_write_text("ending", explanation->ending.text.text, out);
+    fputc('}', out);
+}
+
+static void print_stepper(const void *data, FILE *out) {
+    const explanation_t *explanation = ((const analysis_t *)data)->explanation;
+    const listing_t *listing = &explanation->state->now.listing;
+    size_t opening = 0;
+    planned_t *plan = stepper_plan(explanation, &opening);
+    fprintf(out, "{\"base\": \"%" PRIuPTR "\"", (uintptr_t)mem_heap_lo());
+    print_size("pointer_size", sizeof(void *), out);
+    print_size("heap_limit", mem_get_limit(), out);
+    json_write_text("file", source_path(), out);
+    json_write_text("origin", origin_text(data).text, out);
+    print_finding(explanation, opening, out);
+    print_format(listing, out);
+    print_heads(explanation, out);
+    state_seek(explanation->state, 0);
+    print_start(explanation->journal, listing, out);
+    fputs(",\n\"source\": [", out);
     for (size_t number = 1; source_line(number).number; number++) {
         fputs(number > 1 ? ",\n" : "", out);
         json_write_string(source_line(number).text, 0, out);
     }
-    fputs("], \"steps\": [", out);
-    /* A long journal is shown from the start of an op not long before the fault. */
-    size_t first = explanation->fault.event > 2 * STEPS_SHOWN
-                       ? explanation->fault.event - STEPS_SHOWN
-                       : 0,
-           count = 0, i = 0;
-    while (first && journal->events[first].kind != EVENT_OP)
-        first--;
-    for (i = first; i < journal->count && count < STEPS_SHOWN; i++) {
-        event_kind_t kind = journal->events[i].kind;
-        if (kind == EVENT_ARGUMENT || (kind == EVENT_READ && i + 1 < journal->count)) continue;
-        fputs(count++ ? ",\n" : "\n", out);
-        print_step(&stepper, i);
-    }
-    fprintf(out, "], \"is_cut\": %s}\n",
-            first || i < journal->count || explanation->is_cut ? "true" : "false");
-    idmap_free(&stepper.pieces);
+    fputs("],\n\"records\": [", out);
+    stepper_events_print(explanation, plan, out);
+    fputs("]}\n", out);
+    free(plan);
 }
 
-bool stepper_write(const outfile_t *output, const explanation_t *explanation) {
-    if (explanation && explanation->state)
-        return page_write(output, stepper_lines, print_steps, explanation);
+bool stepper_write(const outfile_t *output, const analysis_t *analysis) {
+    static const page_t page = {stepper_style, stepper_markup, stepper_script, print_stepper};
+    const explanation_t *explanation = analysis ? analysis->explanation : NULL;
+    if (explanation && explanation->state) return page_write(output, &page, analysis);
     note("%s was not written: %s", output->path,
          explanation ? explanation->why_not.text : "no trace ran on mm.c");
     return false;

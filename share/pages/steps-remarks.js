@@ -1,0 +1,121 @@
+// ---- Remarks: words of a state that disagree, and whether that is a fault.
+//
+// A remark has the rule that is broken, the place of the word (`at`), its block, and a sentence.
+
+const remarkOn = (rule, word, block, text) => ({rule, at: word.at, size: word.size, block, text});
+
+function remarkOnGap(state, gap) {
+  const header = tagWord(headerOf(gap.at), "header", gap.at), text = textOf(state, header);
+  const why = contentIn(state, header).lack ? `the header there is ${text}`
+            : isHeaderCurrent(state, gap.at) ? `the header there says "${text}", which does not fit`
+                                             : "this op has written no header there";
+  return remarkOn("gap", header, gap.at, `A block must start at ${gap.at}, but ${why}.`);
+}
+
+function remarkOnFooter(state, block) {
+  const footer = wordsOfBlockIn(state, block).find(word => word.label === "footer");
+  if (!footer || !format.checks_footers) return null;
+  const header = tagWord(headerOf(block.at), "header", block.at);
+  const own = contentIn(state, footer).value, expected = BigInt.asUintN(32, contentIn(state, header).value);
+  const hasFlag = format.used_have_footers && isInSizeWord(format.used);
+  const agrees = own !== undefined && sizeInTag(own) === sizeInTag(expected) &&
+                 (!hasFlag || tagSaysUsed(format.used, own) === block.isUsed);
+  return agrees ? null : remarkOn("footer", footer, block.at,
+    `The header of ${block.at} says "${textOf(state, header)}", but its footer is "${textOf(state, footer)}".`);
+}
+
+function remarkOnPreviousBit(state, block) {
+  const after = block.at + block.size, flag = format.previous_used;
+  const hasHeader = blockAt(state, after) || (after === endOf(state) && endMarkOf(state));
+  if (!flag.mask || !format.checks_previous || !hasHeader || contentOf(headerOf(after), state.time).lack) return null;
+  return headerSaysUsed(flag, state, after) === block.isUsed ? null : remarkOn("previous", headerOf(after), block.at,
+    `Block ${block.at} is ${usedText(block.isUsed)}, but the header after it says "prev ${usedText(!block.isUsed)}".`);
+}
+
+function remarkOnPayloads(state, block) {
+  const live = block.payloads.filter(payload => !isGivenBack(state, payload)), footer = footerOf(block);
+  const say = text => remarkOn("payload", headerOf(block.at), block.at, `The payload of id ${text}.`);
+  for (const [i, payload] of live.entries()) {
+    if (block.isFree) return say(`${payload.id} is live, but block ${block.at} is marked free`);
+    if (i && overlaps(live[i - 1], payload)) return say(`${payload.id} overlaps that of id ${live[i - 1].id}`);
+    if (payload.at < block.at + format.header) return say(`${payload.id} covers the header of ${block.at}`);
+    if (payload.at + payload.size > (footer ? footer.at : block.at + block.size))
+      return say(`${payload.id} has ${payload.size} bytes, for which block ${block.at} has no room`);
+  }
+  return null;
+}
+
+function remarkOnEndMark(state) {
+  const mark = endMarkOf(state), value = mark && contentIn(state, mark).value;
+  if (!mark || !format.checks_end_mark || (value !== undefined && !(value & BigInt(format.mask)))) return null;
+  return remarkOn("end mark", mark, mark.start, `The end mark belongs at ${mark.start}, which is "${textOf(state, mark)}".`);
+}
+
+function remarkOnUnlisted(state, block) {
+  if (!hasLists || NEXT === null || !block.hasLinks || listsOf(state).members.has(block.at)) return null;
+  return {...remarkOn("unlisted", headerOf(block.at), block.at, `Block ${block.at} is free, but no list leads to it.`),
+          isOfBlock: true};
+}
+
+const subjectOf = word => word.kind === "head" ? word.name : `The ${word.name}`;
+
+function remarkOnNode(state, node) {
+  const flaw = node.flaw || (blockAt(state, node.at).isUsed && "marked used");
+  if (!flaw) return null;
+  const rule = flaw === "the first again" ? "ring" : node.word.kind === "head" && flaw.startsWith("also") ? "tail" : "link";
+  const text = textOf(state, node.word);
+  return remarkOn(rule, node.word, node.at,
+                  `${subjectOf(node.word)} ${node.at === undefined ? `is ${text}` : `leads to ${text} (${flaw})`}.`);
+}
+
+// The first block may link back to its head or, in a ring, to the last.
+function remarkOnBackLink(state, list, node, i) {
+  if (!format.checks_back_links || PREV === null || node.flaw) return null;
+  const word = linkWord(node.at, PREV), back = targetOf(state, word), last = list.nodes[list.nodes.length - 1];
+  if (!contains(blockAt(state, node.at), word)) return null;
+  const agrees = i ? back === list.nodes[i - 1].at
+                   : isListEnd(state, back) || (last.flaw === "the first again" && back === last.word.start);
+  return agrees ? null : remarkOn("back link", word, node.at,
+    `${subjectOf(node.word)} leads to block ${node.at}, but the ${word.name} is ${textOf(state, word)}.`);
+}
+
+const remarksOf = remembered(state => [
+  ...listsOf(state).lists.flatMap(list =>
+    list.nodes.flatMap((node, i) => [remarkOnNode(state, node), remarkOnBackLink(state, list, node, i)])),
+  ...blocksOf(state).flatMap(block => block.isGap ? remarkOnGap(state, block) :
+    [remarkOnPayloads, remarkOnFooter, remarkOnPreviousBit, remarkOnUnlisted].map(check => check(state, block))),
+  remarkOnEndMark(state)].filter(Boolean));
+
+// ---- Unfinished, or wrong
+
+// A rule that ops have left broken before the fault is taken to be no rule of this allocator's.
+const soundOps = fault ? ops.slice(0, ops.indexOf(faultStep.state.op)) : ops;
+const habits = new Set(soundOps.flatMap(op => op.after.isSettled ? remarksOf(op.after).map(each => each.rule) : []));
+
+// A ring, and a pointer to a list's tail, are designs that need no remark.
+const isByDesign = rule => ["ring", "tail"].includes(rule) && (!fault || habits.has(rule));
+
+const keyOf = remark => `${remark.rule} ${remark.at}`;
+const remarkKeysOf = remembered(state => new Set(remarksOf(state).map(keyOf)));
+const isAboutFault = remark => fault.words.includes(remark.at) || fault.blocks.includes(remark.block);
+
+// Only what comes with the fault or after it, and outlasts an op, is called wrong.
+function gradeOf(step, remark) {
+  const {op, isSettled} = step.state;
+  const isOld = remarkKeysOf(op.before).has(keyOf(remark)), stays = remarkKeysOf(op.after).has(keyOf(remark));
+  if (fault && step.index >= faultStep.index) {
+    const outlasts = isOld || (stays && op.after.isSettled);
+    if ((outlasts && !habits.has(remark.rule)) || (stays && isAboutFault(remark))) return "wrong";
+  }
+  return isOld || isSettled ? "note" : "unfinished";
+}
+
+const GRADES = ["wrong", "unfinished", "note"];
+
+// The gravest come first.
+function remarksAt(step) {
+  return remarksOf(step.state).filter(remark => !isByDesign(remark.rule))
+    .map(remark => ({...remark, grade: gradeOf(step, remark)}))
+    .sort((a, b) => GRADES.indexOf(a.grade) - GRADES.indexOf(b.grade));
+}
+
