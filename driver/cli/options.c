@@ -148,7 +148,7 @@ static explaining_t explaining_of(const flags_t *flags, task_t task) {
         .steps =
             flags->details || (flags->explain && task == TASK_JSON) || flags->only == ONLY_STEPS,
         .route = gains,
-        .stops_at_fault = task == TASK_ANSWER,
+        .stops_at_fault = task == TASK_ANSWER && !flags->plot,
         .first_ops = flags->page != NULL};
     explaining.learns_format = explaining.waste || gains || flags->check || task == TASK_FORMAT;
     if (flags->compare) explaining.run.time_limit = DEFAULT_TIMEOUT;

@@ -499,7 +499,7 @@ enum {
     PICTURE_ROWS = 200,
     PICTURE_CLASSES = 7,        /* of block size: up to 16 bytes, 64, 256, ... 16 KiB, and larger */
     PICTURE_LEVELS = 7,         /* of how full a cell is */
-    PICTURE_BLOCKS_MAX = 100000 /* that are each kept, in a trace and in a page; 30 bytes each */
+    PICTURE_BLOCKS_MAX = 100000 /* that are each kept, in a trace and in a page; 45 bytes each */
 };
 
 /* A block from the op that placed it until the op that freed or resized it. */

@@ -223,8 +223,6 @@ static message_t origin_text(const analysis_t *analysis) {
              name);
     else
         fail(&text, "The trace is %s.", name);
-    if (explanation->is_shortened && explanation->op)
-        message_add(&text, " There, the first fault is in op %zu.", explanation->op);
     if (first) message_add(&text, " The page starts at op %zu.", first);
     if (explanation->journal->count == EVENTS_MAX)
         message_add(&text, " The run takes too many steps, so the page ends early.");

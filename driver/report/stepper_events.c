@@ -142,11 +142,14 @@ static void print_sbrk(const printer_state_t *printer, size_t index) {
 
 /* The run has ended in this access, so it is not known to have been made. */
 static void print_last_access(const printer_state_t *printer, size_t index) {
+    const journal_t *journal = printer->explanation->journal;
     const event_t *event = &printer->events[index];
     begin_record(printer, "attempt", index);
     print_place(event, printer->out);
     fprintf(printer->out, ", \"address\": \"0x%" PRIxPTR "\"", event->address);
     json_write_text("verb", event->kind == EVENT_READ ? "read" : "write", printer->out);
+    json_write_flag("has_crashed", !journal->harm && journal->result.symptom == SYMPTOM_CRASH,
+                    printer->out);
 }
 
 /* ---- Which events have a record -------------------------------------------------------------- */

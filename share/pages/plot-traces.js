@@ -11,8 +11,8 @@ function addRow(parent, tag, texts, names) {
   return row;
 }
 
-function summaryText({valid, util, peak_bytes, heap_bytes, last_growth: last, verdict, error}) {
-  if (!valid) return `${verdict}, line ${error.line}: ${error.message}`;
+function summaryText({valid, util, peak_bytes, heap_bytes, last_growth: last, ops, error}) {
+  if (!valid) return `${ops ? "It fails" : "It could not be read"}${error.line ? ` at line ${error.line} of the trace` : ""}: ${error.message}`;
   const cause = last.op_number ? `op ${count(last.op_number)} (line ${last.line}: ${last.op})` : "init";
   return `Utilization ${percent(util)}: ${bytes(peak_bytes)} live at most, in a heap of ${bytes(heap_bytes)}. ` +
          `The final size was set by ${cause}.`;
@@ -42,6 +42,7 @@ function choose(entry) {
   const {results, trace, picture} = entry;
   for (const other of entries) {
     other.row.classList.toggle("is-chosen", other === entry);
+    other.button.tabIndex = other === entry ? 0 : -1;
     other.button.setAttribute("aria-pressed", other === entry);
   }
   byId("name").textContent = `${trace.name} on ${results.source ? fileName(results.source) : results.allocator}`;

@@ -6,7 +6,7 @@ const EMPTY_HEADS = 3;                              // with more heads than this
 
 function boxOf(element) {
   const outer = byId("picture").getBoundingClientRect(), inner = element.getBoundingClientRect();
-  return {left: inner.left - outer.left, middle: inner.left - outer.left + inner.width / 2, width: inner.width,
+  return {left: inner.left - outer.left, middle: inner.left - outer.left + inner.width / 2,
           top: inner.top - outer.top, bottom: inner.bottom - outer.top};
 }
 
@@ -38,10 +38,11 @@ function classesOf(view, word) {
 
 // Any global that leads into the heap, such as next fit's, is drawn like a head.
 function pointersOf(view) {
-  const {state, step} = view, isTouched = head => state.op.changes.some(change => overlaps(change, head));
-  const pointers = headsIn(state).map(word => ({word, target: targetOf(state, word), kind: "head"}))
-    .filter(({word, target}) => !isListEnd(state, target) && target !== undefined || heads.length <= EMPTY_HEADS ||
-                                (isTouched(word) && state.op.id !== undefined));
+  const {state, step} = view, isInit = state.op.id === undefined;
+  const touched = [...wordsInUse(view), ...(isInit ? [] : state.op.changes)];
+  const isWanted = ({word, target}) => heads.length <= EMPTY_HEADS || touched.some(place => isWord(place) && overlaps(place, word)) ||
+                                       (target !== undefined && !isListEnd(state, target));
+  const pointers = headsIn(state).map(word => ({word, target: targetOf(state, word), kind: "head"})).filter(isWanted);
   for (const global of data.globals.filter(each => each.size === data.pointer_size && !roleOf(state, each))) {
     const target = offsetOf(contentOf(global, state.time).value ?? 0n);
     if (target >= 0 && target < state.size) pointers.push({word: plainWord(global), target, kind: "other"});
@@ -49,32 +50,45 @@ function pointersOf(view) {
   return [...pointers, ...(step.pointers || []).map(({name, at}) => ({name, target: at, kind: "variable"}))];
 }
 
-function drawPointer(view, {word, name, target, kind, x}) {
+// Its value is written out unless its arrow shows it.
+function drawPointer(view, drawn, {word, name, target, kind}) {
   if (!word) return add(byId("pointers"), "span", name, kind);
   const button = addWord(byId("pointers"), view, word, "pointer", kind);
+  const piece = typeof target === "number" && rangeAround(drawn, target);
   add(button, "span", word.name);
-  if (x === undefined || target === null) add(button, "span", ` = ${textOf(view.state, word)}`);
+  if (piece && piece.at === target && !piece.isFold) return button;
+  button.append(" = ");
+  add(button, "span", textOf(view.state, word), "text");
   return button;
 }
 
-// Each stands over its block, or as near as those to its left allow.
+// Each stands over its block, or as near as the others and the picture's edges allow.
+function placePointers(pointers) {
+  const widths = pointers.map(({element}) => element.offsetWidth + 4);
+  let free = 0, rest = widths.reduce((a, b) => a + b, 0);
+  const room = Math.max(rest, byId("strip").offsetWidth - 8);
+  byId("pointers").style.width = rest + "px";
+  pointers.forEach(({element, x}, i) => {
+    const left = clamp((x ?? 0) - widths[i] / 2 - 2, free, room - rest);
+    element.style.left = left + "px";
+    free = left + widths[i];
+    rest -= widths[i];
+  });
+}
+
 function drawPointers(view, drawn) {
   const pointers = pointersOf(view).map(pointer => ({...pointer, x: xOfPlace(drawn, pointer.target)}));
   const top = boxOf(byId("strip")).top;
-  let free = 0;
   byId("pointers").replaceChildren();
-  for (const pointer of pointers.sort((a, b) => (a.x ?? -1) - (b.x ?? -1))) {
-    const element = drawPointer(view, pointer), width = element.offsetWidth;
-    const left = Math.max(free, (pointer.x ?? 0) - width / 2 - 4);
-    element.style.left = left + "px";
-    free = left + width + 4;
-    if (pointer.x === undefined) continue;
-    const {middle, bottom} = boxOf(element), {x} = pointer;
-    const arrow = addArrow([pointer.kind, ...(pointer.word ? classesOf(view, pointer.word) : [])],
+  byId("pointers").style.width = "";
+  for (const pointer of pointers.sort((a, b) => (a.x ?? -1) - (b.x ?? -1))) pointer.element = drawPointer(view, drawn, pointer);
+  placePointers(pointers);
+  for (const {element, word, target, kind, x} of pointers.filter(pointer => pointer.x !== undefined)) {
+    const {middle, bottom} = boxOf(element);
+    const arrow = addArrow([kind, ...(word ? classesOf(view, word) : [])],
                            `M ${middle} ${bottom} C ${middle} ${bottom + 14} ${x} ${top - 26} ${x} ${top - 8}`, x, top, 1);
-    Object.assign(arrow.dataset, {from: pointer.word?.at ?? "", to: pointer.target});
+    Object.assign(arrow.dataset, {from: word?.at ?? "", to: target});
   }
-  byId("pointers").style.width = free + "px";
 }
 
 // ---- Links

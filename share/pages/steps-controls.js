@@ -12,7 +12,7 @@ function viewOf({index, selected, centre}) {
 function showHeap(view, places) {
   const drawn = drawStrip(view);
   drawArrows(view, drawn);
-  const at = places.find(place => rangeAround(drawn, place)), piece = rangeAround(drawn, at);
+  const at = places.filter(isInStrip).find(place => rangeAround(drawn, place)), piece = rangeAround(drawn, at);
   if (piece) scrollWithin(byId("heap"), (lastFrom(piece.cells, at) || piece).element);
 }
 

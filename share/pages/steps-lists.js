@@ -1,7 +1,7 @@
 // ---- Lists: where the next links of a state lead, from each head.
 //
 // A list has its head, and a node for each place that it comes to, with the word that leads there.
-// The last node may have a `flaw`, which says why the list cannot go on.
+// A node that is no free block, or is met again, has a `flaw`. Most flaws end the list.
 
 const hasLists = format.has_lists && heads.length > 0;
 const NEXT = format.next_link, PREV = NEXT === null ? null : 1 - NEXT; // null if the run does not show which
@@ -17,12 +17,13 @@ function isListEnd(state, at) {
 }
 
 function flawOf(state, at, list, members) {
-  const block = blockAt(state, at);
-  if (at === undefined) return "has no value";
-  if (!block) return at >= 0 && at < state.size ? "no block starts there" : "outside the heap";
-  if (members.get(at) === list) return at === list.nodes[0].at ? "the first again" : "again: a loop";
-  if (members.has(at)) return `also on the list of ${members.get(at).head.name}`;
-  return block.isUsed && block.payloads.length ? "in use" : undefined;
+  const block = blockAt(state, at), other = members.get(at), end = (text, rule = "link") => ({text, rule, isEnd: true});
+  if (at === undefined) return end("");
+  if (!block) return end(at >= 0 && at < state.size ? "no block starts there" : "outside the heap");
+  if (other === list) return at === list.nodes[0].at ? end("the first again", "ring") : end("again: a loop");
+  if (other) return end(`also on the list of ${other.head.name}`, list.nodes.length ? "link" : "tail");
+  if (block.isUsed) return block.payloads.length ? end("in use") : {text: "marked used", rule: "marked used"};
+  return undefined;
 }
 
 function followList(state, head, members) {
@@ -30,7 +31,7 @@ function followList(state, head, members) {
   for (let word = head, at; !isListEnd(state, at = targetOf(state, word)); word = linkWord(at, NEXT)) {
     const node = {at, word, flaw: flawOf(state, at, list, members)};
     list.nodes.push(node);
-    if (node.flaw) break;
+    if (node.flaw?.isEnd) break;
     members.set(at, list);
     if (NEXT === null || !contains(blockAt(state, at), linkOf(at, NEXT))) break;
   }

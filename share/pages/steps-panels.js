@@ -19,7 +19,7 @@ function endText({state: {op}, at, is_null, is_filled}) {
 function attemptText(step) {
   const place = step.at === undefined ? `address ${step.address}`
               : isWord(step) ? wordAt(step.state, step).name : `${step.size} bytes at offset ${step.at}`;
-  return `tries to ${step.verb} ${place}, and the run ends`;
+  return `tries to ${step.verb} ${place}, and ${step.has_crashed ? "crashes" : "is stopped"}`;
 }
 
 function actionText(step) {
@@ -33,7 +33,7 @@ function actionText(step) {
   case "surprise": return `code that was not recorded has set ${writeText(step)}`;
   case "skip": return `${plural(step.count, "step")} ${step.count === 1 ? "is" : "are"} left out here`;
   case "attempt": return attemptText(step);
-  case "stop": return "the run ends";
+  case "stop": return step.line ? "the run ends" : "is where the run ends";
   default: return step.text || "runs";
   }
 }
@@ -47,12 +47,16 @@ function detailText(detail) {
   return `reads ${word.name}: ${lack ? `${lack} (${hexText(BigInt(detail.value))})` : textOf(detail.state, word)}`;
 }
 
+function detailsText(step) {
+  const details = [...new Set(step.details.map(detailText))], more = details.length - DETAILS_MAX;
+  if (step.kind === "stop") return fault.ending;
+  return details.length ? `On this line: ${more > 0 ? `(${more} more); ` : ""}${details.slice(-DETAILS_MAX).join("; ")}.` : "";
+}
+
 function showStep({step}) {
-  const isLast = ["attempt", "stop"].includes(step.kind), details = [...new Set(step.details.map(detailText))];
-  const parts = details.slice(-DETAILS_MAX).join("; ");
   byId("now").textContent = whereText(step) + (step.line ? ": " : " ") + actionText(step);
-  byId("now").className = isLast ? "wrong" : "";
-  byId("details").textContent = parts && `On this line: ${details.length > DETAILS_MAX ? `(${details.length - DETAILS_MAX} more); ` : ""}${parts}.`;
+  byId("now").className = ["attempt", "stop"].includes(step.kind) ? "wrong" : "";
+  byId("details").textContent = detailsText(step);
 }
 
 // ---- The source and the calls
@@ -98,13 +102,13 @@ function showCalls({step}) {
 
 function addNode(row, view, node, before) {
   const remark = view.remarks.find(each => each.at === node.word.at || (each.rule === "back link" && each.block === node.at));
-  const isBothWays = before && !node.flaw && format.checks_back_links && remark?.rule !== "back link";
+  const isBothWays = before && !node.flaw?.isEnd && format.checks_back_links && remark?.rule !== "back link";
   const block = blockAt(view.state, node.at), grade = remark ? remark.grade : "";
   add(row, "span", isBothWays ? " \u21c4 " : " \u2192 ");
   const button = add(row, "button", block ? `${node.at}` : textOf(view.state, node.word), `${block?.isFree ? "free" : ""} ${grade}`);
   button.dataset.key = `node ${node.word.at}`;
   button.onclick = () => select(block ? headerOf(node.at) : node.word);
-  if (node.at !== undefined && (node.flaw || block.isUsed)) add(row, "span", ` (${node.flaw || "marked used"})`, grade);
+  if (node.flaw?.text) add(row, "span", ` (${node.flaw.text})`, grade);
   else if (remark?.rule === "back link") add(row, "span", ` (its prev is ${textAt(view.state, remark)})`, grade);
 }
 
@@ -131,7 +135,7 @@ function noListsText() {
 }
 
 function showLists(view) {
-  const isTail = ({nodes: [first]}) => first.flaw?.startsWith("also") && isByDesign("tail");
+  const isTail = ({nodes: [first]}) => first.flaw?.rule === "tail" && isByDesign("tail");
   const lists = listsOf(view.state).lists.filter(list => list.nodes.length && !isTail(list));
   byId("lists").replaceChildren();
   for (const list of lists) addList(view, list);
@@ -139,10 +143,9 @@ function showLists(view) {
   else if (NEXT === null) add(byId("lists"), "p", "This run does not show which link leads on.", "soft");
 }
 
-function showRemarks({step, remarks}) {
+function showRemarks({remarks}) {
   const panel = byId("remarks"), titles = {wrong: "Wrong: ", unfinished: "Unfinished: ", note: "Note: "};
   panel.replaceChildren();
-  if (["attempt", "stop"].includes(step.kind) && fault?.ending) add(panel, "p", fault.ending, "wrong");
   if (!format.known)
     add(panel, "p", `Only payloads and written words are shown, as no block format fits: ${format.why_not}.`, "soft");
   for (const {grade, text} of remarks.slice(0, REMARKS_MAX)) {
@@ -163,12 +166,12 @@ const globalWords = data.globals.map(wordsOfGlobal);
 
 // Of an array, this has the items that are not 0, and any that the step or the next one is about.
 function showGlobals(view) {
-  const {state, step} = view, places = [...accessesOf(step), steps[step.index + 1]?.change, view.selected].filter(Boolean);
+  const {state} = view, places = wordsInUse(view).filter(isWord);
   byId("globals").replaceChildren();
   if (!data.globals.length) add(byId("globals"), "p", "The file has none.", "soft");
   globalWords.forEach((words, i) => {
     const set = words.filter(word => words.length === 1 || contentOf(word, state.time).value !== 0n);
-    const kept = new Set([...set.slice(0, ITEMS_MAX), ...words.filter(word => places.some(place => isWord(place) && overlaps(place, word)))]);
+    const kept = new Set([...set.slice(0, ITEMS_MAX), ...words.filter(word => places.some(place => overlaps(place, word)))]);
     for (const word of words.filter(each => kept.has(each)).map(each => wordAt(state, each))) {
       const button = addWord(byId("globals"), view, word, "global", "");
       add(button, "span", `${word.name} = `, "label");

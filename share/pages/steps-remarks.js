@@ -60,21 +60,18 @@ function remarkOnUnlisted(state, block) {
 const subjectOf = word => word.kind === "head" ? word.name : `The ${word.name}`;
 
 function remarkOnNode(state, node) {
-  const flaw = node.flaw || (blockAt(state, node.at).isUsed && "marked used");
-  if (!flaw) return null;
-  const rule = flaw === "the first again" ? "ring" : node.word.kind === "head" && flaw.startsWith("also") ? "tail" : "link";
-  const text = textOf(state, node.word);
-  return remarkOn(rule, node.word, node.at,
-                  `${subjectOf(node.word)} ${node.at === undefined ? `is ${text}` : `leads to ${text} (${flaw})`}.`);
+  if (!node.flaw) return null;
+  const text = textOf(state, node.word), verb = node.at === undefined ? `is ${text}` : `leads to ${text} (${node.flaw.text})`;
+  return remarkOn(node.flaw.rule, node.word, node.at, `${subjectOf(node.word)} ${verb}.`);
 }
 
 // The first block may link back to its head or, in a ring, to the last.
 function remarkOnBackLink(state, list, node, i) {
-  if (!format.checks_back_links || PREV === null || node.flaw) return null;
+  if (!format.checks_back_links || PREV === null || node.flaw?.isEnd) return null;
   const word = linkWord(node.at, PREV), back = targetOf(state, word), last = list.nodes[list.nodes.length - 1];
   if (!contains(blockAt(state, node.at), word)) return null;
   const agrees = i ? back === list.nodes[i - 1].at
-                   : isListEnd(state, back) || (last.flaw === "the first again" && back === last.word.start);
+                   : isListEnd(state, back) || (last.flaw?.rule === "ring" && back === last.word.start);
   return agrees ? null : remarkOn("back link", word, node.at,
     `${subjectOf(node.word)} leads to block ${node.at}, but the ${word.name} is ${textOf(state, word)}.`);
 }
@@ -88,9 +85,12 @@ const remarksOf = remembered(state => [
 
 // ---- Unfinished, or wrong
 
-// A rule that ops have left broken before the fault is taken to be no rule of this allocator's.
+// An allocator may break these rules by design. It is taken to, if an op before the fault leaves no other broken.
+const OPTIONAL_RULES = ["unlisted", "marked used", "ring", "tail"];
 const soundOps = fault ? ops.slice(0, ops.indexOf(faultStep.state.op)) : ops;
-const habits = new Set(soundOps.flatMap(op => op.after.isSettled ? remarksOf(op.after).map(each => each.rule) : []));
+const habits = new Set(soundOps.filter(op => op.after.isSettled)
+  .map(op => remarksOf(op.after).map(remark => remark.rule))
+  .filter(rules => rules.every(rule => OPTIONAL_RULES.includes(rule))).flat());
 
 // A ring, and a pointer to a list's tail, are designs that need no remark.
 const isByDesign = rule => ["ring", "tail"].includes(rule) && (!fault || habits.has(rule));
@@ -99,14 +99,13 @@ const keyOf = remark => `${remark.rule} ${remark.at}`;
 const remarkKeysOf = remembered(state => new Set(remarksOf(state).map(keyOf)));
 const isAboutFault = remark => fault.words.includes(remark.at) || fault.blocks.includes(remark.block);
 
-// Only what comes with the fault or after it, and outlasts an op, is called wrong.
+// From the fault on, what outlasts an op is called wrong. So is what the fault's op was given.
 function gradeOf(step, remark) {
-  const {op, isSettled} = step.state;
+  const {op, isSettled} = step.state, isHabit = habits.has(remark.rule);
   const isOld = remarkKeysOf(op.before).has(keyOf(remark)), stays = remarkKeysOf(op.after).has(keyOf(remark));
-  if (fault && step.index >= faultStep.index) {
-    const outlasts = isOld || (stays && op.after.isSettled);
-    if ((outlasts && !habits.has(remark.rule)) || (stays && isAboutFault(remark))) return "wrong";
-  }
+  if (fault && !soundOps.includes(op) && isOld && !isHabit) return "wrong";
+  if (fault && step.index >= faultStep.index && stays && ((op.after.isSettled && !isHabit) || isAboutFault(remark)))
+    return "wrong";
   return isOld || isSettled ? "note" : "unfinished";
 }
 

@@ -7,7 +7,6 @@ const ALL_WIDTH = 100000;               // for which "more blocks" has room
 const OP_WORDS = 8, OWN_WORDS = 4;      // that are drawn although they have no part in a block
 
 const isWord = place => place.at !== undefined && place.size <= 8;
-const startOf = place => ({at: place.at, size: isWord(place) ? place.size : 1});
 const readsOf = step => step.details.filter(detail => detail.kind === "read");
 const isInFaultOp = step => Boolean(fault) && step.index >= faultStep.index && step.state.op === faultStep.state.op;
 
@@ -17,11 +16,14 @@ function accessesOf(step) {
   return [...(own ? [own] : []), ...readsOf(step).reverse()];
 }
 
-// The words that get a cell wherever they lie. The next step's is there to show its old value.
-function looseWordsOf({step, state, selected}) {
-  const next = steps[step.index + 1], written = state.op.changes.filter(change => change.time <= state.time);
-  const places = [...accessesOf(step), next && next.change, selected, ...written.slice(-OP_WORDS).reverse()];
-  return places.filter(place => place && isWord(place) && place.kind !== "user data" && !globalAt(place.at));
+// What the step and the user are looking at. The next step's word is there to show its old value.
+const wordsInUse = ({step, selected}) => [...accessesOf(step), steps[step.index + 1]?.change, selected].filter(Boolean);
+
+// The words that get a cell wherever they lie: those, and the latest that the op has written.
+function looseWordsOf(view) {
+  const {state} = view, written = state.op.changes.filter(change => change.time <= state.time);
+  return [...wordsInUse(view), ...written.slice(-OP_WORDS).reverse()]
+    .filter(place => isWord(place) && place.kind !== "user data" && !globalAt(place.at));
 }
 
 // The words that still hold what the allocator wrote, in address order.
@@ -97,6 +99,9 @@ function cellsOf(view, piece) {
 
 // ---- Which pieces are drawn
 
+// A head has a box of its own, above the strip.
+const isInStrip = at => at !== undefined && !heads.some(head => head.at === at);
+
 // What the step is about, which is always drawn.
 function stepPlacesOf({step, selected, centre}) {
   const next = steps[step.index + 1], atIssue = isInFaultOp(step) ? [...fault.words, ...fault.blocks] : [];
@@ -112,10 +117,13 @@ function opPlacesOf({state, remarks}) {
   return [...remarks.filter(remark => remark.grade === "wrong"), ...given, ...written].map(place => place.at);
 }
 
-// The numbers of the pieces to draw: those two kinds, and then their neighbours, until the strip is full.
+// The numbers of the pieces to draw: those two kinds, and then their neighbours in the heap and on
+// the lists, until the strip is full.
 function choosePieces(view, pieces, width) {
   const numbers = new Map(pieces.map((piece, i) => [piece, i])), chosen = new Map();
-  const numbersAt = places => places.map(at => numbers.get(rangeAround(pieces, at))).filter(i => i !== undefined);
+  const numbersAt = places => places.filter(isInStrip).flatMap(at => numbers.get(rangeAround(pieces, at)) ?? []);
+  const linkedTo = i => numbersAt((chosen.get(i) || []).filter(cell => cell.kind === "link")
+                                    .flatMap(link => targetOf(view.state, link) ?? []));
   let used = FOLD_WIDTH;
   function choose(i, isNeeded) {
     if (chosen.has(i) || !pieces[i]) return true;
@@ -130,7 +138,7 @@ function choosePieces(view, pieces, width) {
   for (const i of numbersAt(opPlacesOf(view))) choose(i, !chosen.size);
   let edges = chosen.size ? [...chosen.keys()] : [-1];
   while (edges.length)
-    edges = edges.flatMap(i => [i + 1, i - 1]).filter(i => pieces[i] && !chosen.has(i) && choose(i, false));
+    edges = edges.flatMap(i => [i + 1, i - 1, ...linkedTo(i)]).filter(i => pieces[i] && !chosen.has(i) && choose(i, false));
   return chosen;
 }
 
@@ -188,7 +196,7 @@ function drawPiece(view, piece, cells) {
   const drawn = cells.map(cell =>
     ({...cell, element: cell.kind ? drawWordCell(element, view, cell) : drawSpaceCell(element, view, piece, cell)}));
   if (piece.kind === "outside") element.querySelector(".label").textContent = piece.at < 0 ? "before the heap" : "past the break";
-  if (piece.kind !== "space") add(element, "span", `${piece.at}`, "offset");
+  if (piece.kind !== "space" && (format.known || piece.kind === "used")) add(element, "span", `${piece.at}`, "offset");
   return {at: piece.at, size: piece.size, element, cells: drawn};
 }
 

@@ -11,9 +11,11 @@ function press(...keys) {
   for (const key of keys) document.activeElement.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
 }
 
-// The value in a word's cell or, if it is a global, in its line. Line breaks stand for commas too.
-const boxes = () => all("#strip .word, #globals .word");
-const valueIn = box => textIn(box.querySelector(".text")).replaceAll(",", "");
+// The value in a word's cell or, if it is a global, in its line. A line break stands for any comma or space.
+const boxes = () => all(".word").filter(word => word.querySelector(".text"));
+const squeezed = value => value.replace(/[,\s]/g, "");
+const valueIn = box => squeezed(box.querySelector(".text").textContent);
+const keyOfBox = box => `${box.dataset.at} ${box.dataset.size}`;
 const cellOf = (block, label) => all(`#strip .piece[data-at="${block}"] .word`).find(cell => textIn(cell.firstChild) === label);
 
 // Whether the middle of an element is in the window, and neither covered nor scrolled away.
@@ -38,10 +40,10 @@ function checkLists() {
       if (/more\)$/.test(part.textContent)) box = undefined;
       if (part.tagName !== "BUTTON") continue;
       const node = textIn(part), isBlock = /^\d+$/.test(node);
-      if (box) compared += insist(valueIn(box) === (isBlock ? `block ${node}` : node), `${box.title}, but the list has ${node}`);
+      if (box) compared += insist(valueIn(box) === squeezed(isBlock ? `block ${node}` : node), `${box.title}, but the list has ${node}`);
       box = isBlock ? cellOf(node, "next") : undefined;
     }
-    const next = box && /^block (\d+)$/.exec(valueIn(box));
+    const next = box && /^block(\d+)$/.exec(valueIn(box));
     if (next && !/\)$/.test(textIn(row))) insist(!cellOf(next[1], "next"), `${box.title}, but the list ends`);
   }
   return compared;
@@ -51,7 +53,7 @@ function checkLists() {
 function checkArrows() {
   let compared = 0;
   for (const cell of all("#strip .word:not(.is-left-over)").filter(each => /^(next|prev)$/.test(textIn(each.firstChild)))) {
-    const [, block] = /^block (\d+)$/.exec(valueIn(cell)) || [];
+    const [, block] = /^block(\d+)$/.exec(valueIn(cell)) || [];
     if (!block) continue;
     const arrow = document.querySelector(`#arrows g[data-from="${cell.dataset.at}"]`);
     compared += insist(arrow?.dataset.to === block, `${cell.title}, but no arrow says so`);
@@ -64,12 +66,12 @@ function checkArrows() {
 
 // `before` has the values that the boxes showed one step earlier.
 function checkWrite(before) {
-  const [, value, old = value] = / = (.*) \((?:as it was|was (.*))\)$/.exec(text("now").replaceAll(",", "")) || [];
+  const [, value, old = value] = /=(.*)\((?:asitwas|was(.*))\)$/.exec(squeezed(text("now"))) || [];
   const written = boxes().filter(box => box.matches(".is-written"));
   if (value === undefined) return 0;
-  insist(written.length, "no word stands out");
-  const key = `${written[0].dataset.at} ${written[0].dataset.size}`;
-  if (written.length > 1 || !before.has(key)) return 0;
+  insist(document.querySelector(".word.is-written"), "no word stands out");
+  const keys = new Set(written.map(keyOfBox)), [key] = keys;
+  if (keys.size !== 1 || !before.has(key)) return 0;
   insist(valueIn(written[0]) === value, `its box has ${valueIn(written[0])}`);
   return insist(before.get(key) === old, `its box had ${before.get(key)}`);
 }
@@ -82,12 +84,12 @@ function checkCalls(seenLines) {
 }
 
 // `writes` has the steps so far at which the selected word stood out.
-function checkWritesPanel(writes) {
+function checkWritesPanel(key, writes) {
   const box = boxes().find(each => each.matches(".is-selected")), listed = all("#writes .jump");
   if (!box) return 0;
-  const steps = listed.map(write => Number(write.dataset.step)), title = text("writes").replaceAll(",", "");
+  const steps = listed.map(write => Number(write.dataset.step)), title = textIn(document.querySelector("#writes b"));
   if (box.matches(".is-written")) writes.push(stepNumber());
-  insist(title.includes(`: ${valueIn(box)} `), `the box has ${valueIn(box)}, and the panel "${title}"`);
+  if (keyOfBox(box) === key) insist(title === box.title, `the box has "${box.title}", and the panel "${title}"`);
   insist(steps.every(step => step <= stepNumber()), "the panel has a write that is still to come");
   return insist(writes.slice(-10).every(step => steps.includes(step)), "the panel lacks a write");
 }
@@ -101,7 +103,8 @@ function checkEveryStep() {
   const jump = step => Object.assign(slider, {value: step}).dispatchEvent(new Event("input"));
   jump(last);
   press("W");
-  boxes().find(box => box.matches(".is-written"))?.click();
+  const chosen = boxes().find(box => box.matches(".is-written"));
+  chosen?.click();
   jump(0);
   for (let step = 0, before = new Map(); step <= last; step++, press("ArrowRight")) {
     insist(stepNumber() === step, "the key took no step");
@@ -110,12 +113,13 @@ function checkEveryStep() {
     counts.arrows += checkArrows();
     counts.writes += checkWrite(before);
     counts.calls += checkCalls(seenLines);
-    counts.panels += checkWritesPanel(writes);
+    counts.panels += checkWritesPanel(chosen && keyOfBox(chosen), writes);
     counts.wrong += all("#heap-panel .wrong").length > 1; // the legend has one
     counts.left += /\) has returned( offset|$)/.test(text("now")) && !currentLine() && all("#remarks b").length > 0;
-    before = new Map(boxes().map(box => [`${box.dataset.at} ${box.dataset.size}`, valueIn(box)]));
+    before = new Map(boxes().map(box => [keyOfBox(box), valueIn(box)]));
     if (step > last - 100) pictures[step] = picture();
   }
+  jump(last);
   for (let step = last; pictures[step]; step--, press("ArrowLeft"))
     insist(picture() === pictures[step], "a step back gives another picture");
   return {seenLines, summary: `steps ${last + 1}, ` + Object.entries(counts).map(pair => pair.join(" ")).join(", ")};
