@@ -15,13 +15,28 @@ static size_t size_of_head(const state_t *state, size_t offset) {
     return state->format.links[0].width;
 }
 
-static bool leads_to_payload(const state_t *state, const list_head_t *head) {
+/* Its size is 0 if there is none. */
+static walk_t first_block_of(const state_t *state, const list_head_t *head) {
     uint64_t value = word_now(state, head->offset, head->size);
-    const blocks_t *payloads = &state->now.payloads;
-    for (block_t block = {0}; (block = blocks_after(payloads, block.ptr)).size;)
-        if (format_leads_to(&state->format, value, replay_offset(block.ptr) - state->format.header))
-            return true;
-    return false;
+    walk_t walk = {&state->format, state->now.listing.heap, state->format.first, 0};
+    while (format_next_block(&walk) && !format_leads_to(walk.format, value, walk.start))
+        continue;
+    return walk;
+}
+
+/*
+ * A pointer to the first block, or to a list's tail, seems to be a head at times. A sound heap
+ * shows that it is none, if it leads to a used block or into the middle of another head's list.
+ */
+static bool is_other_pointer(const state_t *state, const list_head_t *head, const idmap_t *listed) {
+    const format_t *format = &state->format;
+    walk_t walk = first_block_of(state, head);
+    if (!walk.size || walk.start < format->first_given) return false;
+    if (format_says_used(format->used, walk.heap, walk.start))
+        return idmap_find(&state->heads, head->offset) == state->heads.count;
+    if (!format->links_lead_back || idmap_find(listed, head->offset) < listed->count) return false;
+    size_t back = format_follow(&format->links[format->next_link != 2], walk.heap, walk.start);
+    return back >= format->first_given && back < walk.heap.size;
 }
 
 /* Seeks the end of the next op, up to an event. Returns false if there is none. */
@@ -33,14 +48,16 @@ static bool seek_next_end(state_t *state, size_t *event, size_t until) {
     return true;
 }
 
-/* A pointer to the first block, or the last, seems to head a list for as long as that is free. */
 static void drop_other_pointers(state_t *state, size_t fault, list_heads_t *heads) {
-    for (size_t event = 0;
-         heads->count > state->heads.count && seek_next_end(state, &event, fault);) {
-        size_t kept = state->heads.count;
-        for (size_t i = kept; i < heads->count; i++)
-            if (!leads_to_payload(state, &heads->items[i])) heads->items[kept++] = heads->items[i];
+    for (size_t event = 0; seek_next_end(state, &event, fault);) {
+        idmap_t listed = {0};
+        size_t kept = 0;
+        free_lists_add_heads(&state->now.listing, &listed);
+        for (size_t i = 0; i < heads->count; i++)
+            if (!is_other_pointer(state, &heads->items[i], &listed))
+                heads->items[kept++] = heads->items[i];
         heads->count = kept;
+        idmap_free(&listed);
     }
 }
 

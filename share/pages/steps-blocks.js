@@ -112,11 +112,11 @@ function linkTarget(link, value, start) {
 }
 
 // A head may be like a link, or a plain pointer to a block or to its payload.
-function headTarget(state, head, value) {
-  const link = format.links[0], pointer = offsetOf(value), targets = [];
-  if (value === 0n || BigInt.asIntN(8 * head.size, value) === -1n) return null;
-  if (head.size === link.width && !link.is_relative) targets.push(linkTarget(link, value, 0));
-  if (head.size === data.pointer_size) targets.push(pointer - format.header, pointer);
-  return targets.find(at => blockAt(state, at)) ?? targets[0] ?? linkTarget(link, value, 0);
+function headTarget(state, value) {
+  const link = format.links[0], pointer = offsetOf(value), asLink = linkTarget(link, value, 0);
+  if (asLink === null) return null;
+  const isLikeLink = !link.is_relative && value === BigInt.asUintN(8 * link.width, value);
+  const targets = [...(isLikeLink ? [asLink] : []), pointer - format.header, pointer];
+  return targets.find(at => blockAt(state, at)) ?? targets[0];
 }
 

@@ -14,7 +14,7 @@ function remarkOnGap(state, gap) {
 
 function remarkOnFooter(state, block) {
   const footer = wordsOfBlockIn(state, block).find(word => word.label === "footer");
-  if (!footer || !format.checks_footers) return null;
+  if (!footer || !format.checks_footers || footer.at < format.first_given) return null;
   const header = tagWord(headerOf(block.at), "header", block.at);
   const own = contentIn(state, footer).value, expected = BigInt.asUintN(32, contentIn(state, header).value);
   const hasFlag = format.used_have_footers && isInSizeWord(format.used);

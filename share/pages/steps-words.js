@@ -89,7 +89,7 @@ function contentIn(state, word) {
 function targetOf(state, word) {
   const {value} = contentOf(word, state.time);
   if (value === undefined) return undefined;
-  return word.kind === "head" ? headTarget(state, word, value) : linkTarget(format.links[word.index], value, word.start);
+  return word.kind === "head" ? headTarget(state, value) : linkTarget(format.links[word.index], value, word.start);
 }
 
 function tagText(word, value) {
