@@ -7,9 +7,10 @@ static const char program_files[] = "Makefile config.h mm.h memlib.h memlib.c md
                                     "tools/tracetool tools/record tools/preload";
 
 /* The students get these pages too, and not these parts. */
-static const char students_pages[] = "docs/malloclab.md docs/mdriver.md docs/debugging.md "
-                                     "docs/improving.md docs/plot.png docs/traces.md "
-                                     "docs/handouts.md docs/machines.md docs/preload.md";
+static const char students_pages[] =
+    "docs/malloclab.md docs/mdriver.md docs/debugging.md "
+    "docs/improving.md docs/plot.png docs/steps.png docs/traces.md "
+    "docs/handouts.md docs/machines.md docs/preload.md";
 static const char staff_files[] = "cli/staff.c cli/class cli/grade cli/pack share/course";
 
 PRINTF_LIKE(2) static void in_folder_run(const char *folder, const char *format, ...) {

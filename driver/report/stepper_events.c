@@ -110,7 +110,10 @@ static void print_folded(const printer_state_t *printer, size_t index) {
 static void print_note(const printer_state_t *printer, size_t index) {
     const event_t *event = &printer->events[index];
     begin_record(printer, event->kind == EVENT_TEST ? "test" : "note", index);
-    print_text(printer, index);
+    if (event->kind == EVENT_READ)
+        json_write_text("text", "calls exit or abort, or fails an assertion", printer->out);
+    else
+        print_text(printer, index);
     if (event->kind == EVENT_ASSIGN || event->kind == EVENT_RETURN)
         print_pointers(printer, index, index + 1);
 }
@@ -160,7 +163,8 @@ static void print_leave(const printer_state_t *printer, size_t index) {
     begin_record(printer, "leave", index);
 }
 
-/* A read that crashes has no value. One that did not is followed by other events, or is drawn. */
+/* A read that has crashed has no value. A last write may have crashed, or was stopped as harmful.
+ */
 static bool is_last_access(const printer_state_t *printer, size_t index) {
     const journal_t *journal = printer->explanation->journal;
     const event_t *event = &printer->events[index];
@@ -177,8 +181,8 @@ static record_printer_t *printer_of(const printer_state_t *printer, size_t index
     if (is_last_access(printer, index)) return print_last_access;
     if (planned->is_folded && index == (call->has_returned ? call->last : call->first))
         return print_folded;
-    if (event->kind == EVENT_READ)
-        return event->size && is_drawn(event->address) ? print_access : NULL;
+    if (event->kind == EVENT_READ && event->size)
+        return is_drawn(event->address) ? print_access : NULL;
     if (event->kind == EVENT_LEAVE && !planned->is_folded) return print_leave;
     if (!planned->is_step) return NULL;
     switch (event->kind) {

@@ -21,12 +21,13 @@ static bool is_folded(const call_t *call) {
     return call->is_accessor && !(call->is_active && call->has_returned);
 }
 
-/* A global's new value is told by its write. */
+/* A read of no bytes stands for a call of exit. A global's new value is told by its write. */
 static bool is_step(const event_t *event, const planned_t *planned) {
+    if (event->kind == EVENT_READ) return !event->size;
     if (planned->is_folded) return is_effect(event->kind);
     if (event->kind == EVENT_ASSIGN) return !source_has_global(event->name);
     if (event->kind == EVENT_LEAVE) return planned->line != 0;
-    return event->kind != EVENT_ARGUMENT && event->kind != EVENT_READ;
+    return event->kind != EVENT_ARGUMENT;
 }
 
 static void place_events(const calls_t *calls, planned_t *plan) {

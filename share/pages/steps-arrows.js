@@ -130,7 +130,7 @@ function drawLinks(view, links, isAbove) {
   for (const {word, target, from, to, lane} of links) {
     const y = tip - down * (13 + gap * lane), turn = clamp((to - from) / 2, -6, 6);
     const line = `M ${from} ${start} V ${y + 6 * down} Q ${from} ${y} ${from + turn} ${y} ` +
-                 `H ${to - turn} Q ${to} ${y} ${to} ${y + 6 * down}`;
+                 `H ${to - turn} Q ${to} ${y} ${to} ${y + 6 * down} V ${tip - 6 * down}`;
     const arrow = addArrow([isAbove ? "next" : "prev", ...classesOf(view, word)], line, to, tip, down);
     Object.assign(arrow.dataset, {from: word.at, to: target});
   }

@@ -110,14 +110,13 @@ function showHeader() {
 }
 
 // The page opens with the writes to the word that the fault is about.
-function wordAtIssue() {
-  const {state} = faultStep, [at] = fault.words, accesses = accessesOf(faultStep).filter(isWord);
-  const named = at !== -1 && roleOf(state, {at, size: 1});
-  const word = named || (faultStep.kind === "attempt" && accesses.find(each => contentOf(each, state.time).lack)) || accesses[0];
+function firstSelected() {
+  const [at] = fault.words;
+  const word = (at !== -1 && roleOf(faultStep.state, {at, size: 1})) || accessesOf(faultStep).find(isWord);
   return word && {at: word.at, size: word.size};
 }
 
 setUpControls();
 showHeader();
-shown.selected = fault && wordAtIssue();
+shown.selected = fault && firstSelected();
 goTo(fault ? faultStep.index : 0);

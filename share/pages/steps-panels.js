@@ -50,6 +50,8 @@ function detailText(detail) {
 function detailsText(step) {
   const details = [...new Set(step.details.map(detailText))], more = details.length - DETAILS_MAX;
   if (step.kind === "stop") return fault.ending;
+  if (step.source && !step.details.includes(step.source))
+    return `That is within 64 bytes of a value from line ${step.source.line}, which ${detailText(step.source)}.`;
   return details.length ? `On this line: ${more > 0 ? `(${more} more); ` : ""}${details.slice(-DETAILS_MAX).join("; ")}.` : "";
 }
 

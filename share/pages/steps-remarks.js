@@ -99,11 +99,12 @@ const keyOf = remark => `${remark.rule} ${remark.at}`;
 const remarkKeysOf = remembered(state => new Set(remarksOf(state).map(keyOf)));
 const isAboutFault = remark => fault.words.includes(remark.at) || fault.blocks.includes(remark.block);
 
-// From the fault on, what outlasts an op is called wrong. So is what the fault's op was given.
+// From the fault on, what outlasts an op is called wrong. In the fault's own op, so is what that
+// op began with, and harm to a live payload.
 function gradeOf(step, remark) {
   const {op, isSettled} = step.state, isHabit = habits.has(remark.rule);
   const isOld = remarkKeysOf(op.before).has(keyOf(remark)), stays = remarkKeysOf(op.after).has(keyOf(remark));
-  if (fault && !soundOps.includes(op) && isOld && !isHabit) return "wrong";
+  if (fault && !soundOps.includes(op) && !isHabit && (isOld || (stays && remark.rule === "payload"))) return "wrong";
   if (fault && step.index >= faultStep.index && stays && ((op.after.isSettled && !isHabit) || isAboutFault(remark)))
     return "wrong";
   return isOld || isSettled ? "note" : "unfinished";

@@ -88,6 +88,7 @@ function readCopy(record) {
 // A call's step is at the line that makes it. The driver's own call has none, so it is at the function.
 function readCall(record) {
   const call = {text: record.text, calledAt: record.line, step: record.hidden ? undefined : steps.length};
+  for (const pointer of record.pointers) pointer.name += ` in ${record.text.split("(")[0]}`;
   if (record.line) addStep(record);
   reading.stack = [...reading.stack, call];
   if (!record.line) addStep({...record, line: record.entry}, {isFromDriver: true});
@@ -102,6 +103,13 @@ function readLeave(record) {
 function readDetail(record) {
   if (record.kind === "read") noteSurprise(record, BigInt(record.value));
   reading.details.push({...record, state: reading.state});
+}
+
+// The word that an address may have come from is the last in this op that was read with nearly that value.
+function readAttempt(record) {
+  const isNear = ({value}) => value && value !== "0" && Math.abs(Number(BigInt(record.address) - BigInt(value))) <= 64;
+  const ofOp = steps.filter(step => step.state.op === reading.state.op).flatMap(step => step.details);
+  addStep(record, {source: record.has_crashed ? [...ofOp, ...reading.details].findLast(isNear) : undefined});
 }
 
 function readSbrk(record) {
@@ -126,7 +134,7 @@ function readStart() {
 
 function readRecords() {
   const readers = {op: readOp, end: readEnd, write: readWrite, copy: readCopy, call: readCall, leave: readLeave,
-                   read: readDetail, detail: readDetail, sbrk: readSbrk};
+                   read: readDetail, detail: readDetail, sbrk: readSbrk, attempt: readAttempt};
   for (const record of data.records) {
     endDetails(record.kind === "leave" || record.hidden ? -1 : record.line);
     (readers[record.kind] || addStep)(record);

@@ -10,11 +10,15 @@ const isWord = place => place.at !== undefined && place.size <= 8;
 const readsOf = step => step.details.filter(detail => detail.kind === "read");
 const isInFaultOp = step => Boolean(fault) && step.index >= faultStep.index && step.state.op === faultStep.state.op;
 
-// The step's own write or last attempt, and its reads from the last to the first.
-function accessesOf(step) {
-  const own = step.change || (step.kind === "attempt" && step.at !== undefined ? step : null);
-  return [...(own ? [own] : []), ...readsOf(step).reverse()];
+// For a run's last access: its word, the word that has its address, and any that the line read with no value.
+function wordsAtIssue(step) {
+  if (step.kind !== "attempt") return [];
+  const lacking = readsOf(step).filter(read => contentOf(read, step.state.time).lack);
+  return [step.source, step, ...lacking].filter(place => place?.at !== undefined);
 }
+
+// The step's own write or attempt, and its reads from the last to the first.
+const accessesOf = step => [step.change ?? [], wordsAtIssue(step), readsOf(step).reverse()].flat();
 
 // What the step and the user are looking at. The next step's word is there to show its old value.
 const wordsInUse = ({step, selected}) => [...accessesOf(step), steps[step.index + 1]?.change, selected].filter(Boolean);
@@ -149,13 +153,11 @@ function addWord(parent, view, word, key, className) {
   const {step, state} = view, button = add(parent, "button", "", `word ${className}`);
   const isHere = place => place && overlaps(place, word);
   const remark = view.remarks.find(each => isHere(each) && !each.isOfBlock);
-  const isLastAccess = step.kind === "attempt" && accessesOf(step).some(access =>
-    isHere(access) && (access === step || contentOf(access, state.time).lack));
-  const isAtIssue = isInFaultOp(step) && fault.words.some(at => isHere({at, size: 1}));
+  const isAtIssue = wordsAtIssue(step).some(isHere) || (isInFaultOp(step) && fault.words.some(at => isHere({at, size: 1})));
   button.classList.toggle("is-written", Boolean(isHere(step.change)));
   button.classList.toggle("is-read", readsOf(step).some(isHere));
   button.classList.toggle("is-selected", Boolean(isHere(view.selected)));
-  if (isLastAccess || isAtIssue || remark) button.classList.add(isLastAccess || isAtIssue ? "wrong" : remark.grade);
+  if (isAtIssue || remark) button.classList.add(isAtIssue ? "wrong" : remark.grade);
   Object.assign(button.dataset, {key: `${key} ${word.at}`, at: word.at, size: word.size});
   button.setAttribute("aria-label", button.title = `${word.name}: ${textOf(state, word)}`);
   button.onclick = () => select(word);

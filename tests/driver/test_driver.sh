@@ -127,7 +127,7 @@ run "$mdriver" --autolab='Part: one' -f "$tiny"
 prints '^\{"scores": \{"Part\\u003a one": '
 finish "--autolab ends with Autolab's line"
 
-"$tracetool" gen powerlaw --count 100000 >"$tmp/<script>.rep"
+"$tracetool" gen powerlaw --count 100001 >"$tmp/<script>.rep"
 run "$mdriver" --plot "$tmp/page.html" -f "$tmp/<script>.rep"
 exits 0
 expect [ "$(wc -c <"$tmp/page.html")" -lt 200000 ]
