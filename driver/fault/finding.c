@@ -81,14 +81,16 @@ static size_t first_to_cover(const state_t *state, const calls_t *calls,
     return moment;
 }
 
-/* `is_moment` if the finding's event is the very write that made the statement false. */
+/* `seen` is an event at which the statement is false. `is_moment` if the finding's event is the
+ * very write that made it so. */
 static void say_violation(finding_t *finding, state_t *state, const calls_t *calls,
-                          const char *clause, bool is_moment) {
+                          const char *clause, size_t seen, bool is_moment) {
     const event_t *events = calls->journal->events;
     const call_t *call = calls_at(calls, finding->event);
     message_t when = finding_when(calls, finding->event);
     if (finding->other != NOWHERE || !is_moment || !call->has_returned) {
-        bool has_ended = events[calls_op(calls, finding->event)->last].kind == EVENT_END;
+        size_t end = calls_op(calls, finding->event)->last;
+        bool has_ended = events[end].kind == EVENT_END && seen >= end;
         fail(&finding->text, "%s %s, %s.", has_ended ? "After" : "In", when.text, clause);
         if (finding->other != NOWHERE)
             message_add(&finding->text, " Two calls had a part in that, and either may be wrong.");
@@ -132,7 +134,7 @@ finding_t finding_of_violation(state_t *state, const calls_t *calls, const viola
     finding.sources[1] = other;
     /* Two links that disagree each lead to a block, so where they came from is of no interest. */
     if (violation->rule == RULE_LINK_BACK) finding.sources[0] = finding.sources[1] = NOWHERE;
-    say_violation(&finding, state, calls, violation->text.text, is_moment);
+    say_violation(&finding, state, calls, violation->text.text, event, is_moment);
     return finding;
 }
 

@@ -35,12 +35,21 @@ insertion_t insertions_find(state_t *state, const calls_t *calls, const call_t *
 
 /* ---- Heads, and the next link ---------------------------------------------------------------- */
 
-/* One more than the link that a call which writes nothing follows in a loop, or 0. */
-static size_t link_of_searches(state_t *state, const calls_t *calls) {
+static bool is_in_search(const calls_t *calls, size_t event) {
+    return calls_at(calls, event)->is_search;
+}
+
+static bool is_in_loop_line(const calls_t *calls, size_t event) {
+    return calls_row(calls, event)->loops;
+}
+
+/* One more than the first link that is read at an event of some kind, or 0. */
+static size_t link_read(state_t *state, const calls_t *calls,
+                        bool (*counts)(const calls_t *calls, size_t event)) {
     const format_t *format = &state->format;
     for (size_t i = 0, reads = 0; i < calls->journal->count && reads < SEARCH_READS_MAX; i++) {
         const event_t *read = &calls->journal->events[i];
-        if (read->kind != EVENT_READ || !calls_at(calls, i)->is_search) continue;
+        if (read->kind != EVENT_READ || !counts(calls, i)) continue;
         reads++;
         state_seek(state, i);
         size_t offset = state_offset(read->address);
@@ -125,10 +134,12 @@ void insertions_learn(state_t *state, const calls_t *calls) {
     format_t *format = &state->format;
     size_t copied = 0, most = 0;
     if (!format->link_count) return;
-    format->next_link = link_of_searches(state, calls);
+    format->next_link = link_read(state, calls, is_in_search);
     for (const call_t *call = calls->items; call < calls->items + calls->count; call++)
         most = size_max(most, learn_heads(state, calls, call, &copied));
     if (!format->next_link && most == 1) format->next_link = copied;
     state->now.listing.has_all_heads = state->heads.count && !calls->journal->how.first_op;
-    if (!format->next_link && format->links_lead_back) format->next_link = link_of_lists(state);
+    if (format->next_link || !format->links_lead_back || state->now.listing.has_sentinels) return;
+    format->next_link = link_read(state, calls, is_in_loop_line);
+    if (!format->next_link) format->next_link = link_of_lists(state);
 }

@@ -26,9 +26,15 @@ static const char *const stepper_script[] = {
 
 #include "steps-remarks.js.inc"
 
+#include "steps-pieces.js.inc"
+
+#include "steps-choice.js.inc"
+
 #include "steps-strip.js.inc"
 
 #include "steps-arrows.js.inc"
+
+#include "steps-text.js.inc"
 
 #include "steps-panels.js.inc"
 
@@ -72,10 +78,8 @@ static void print_rules(const format_t *format, FILE *out) {
                     format->links_lead_back && violation_counts(format, RULE_LINK_BACK), out);
 }
 
-/* A ring through a sentinel may be followed either way. */
 static void print_format(const listing_t *listing, FILE *out) {
     const format_t *format = listing->format;
-    bool has_direction = format->next_link || format->link_count == 1 || listing->has_sentinels;
     fprintf(out, ",\n\"format\": {\"mask\": \"%" PRIu64 "\", \"shift\": %d", format->mask,
             format->shift);
     json_write_flag("known", format->known, out);
@@ -98,7 +102,7 @@ static void print_format(const listing_t *listing, FILE *out) {
     json_write_flag("used_have_footers", format->used_have_footers, out);
     print_links(format, out);
     json_write_flag("has_lists", free_lists_are_known(listing), out);
-    json_write_number("next_link", format->next_link == 2, has_direction, out);
+    print_size("next_link", format->next_link == 2, out);
     print_rules(format, out);
     fputc('}', out);
 }
@@ -216,7 +220,7 @@ static message_t origin_text(const analysis_t *analysis) {
     size_t count = explanation->small.op_count, first = explanation->journal->how.first_op;
     message_t text;
     if (explanation->is_shortened)
-        fail(&text, "This is a shortened trace of %zu op%s, made from the %zu of %s.", count,
+        fail(&text, "This is a shortened trace of %zu op%s, made from the %zu ops of %s.", count,
              text_plural(count), explanation->op_count, name);
     else if (count < explanation->op_count)
         fail(&text, "These are the first %zu of the %zu ops of %s.", count, explanation->op_count,
@@ -233,7 +237,8 @@ static void print_offsets(const char *key, const size_t *offsets, FILE *out) {
     fprintf(out, ", \"%s\": [%td, %td]", key, (ptrdiff_t)offsets[0], (ptrdiff_t)offsets[1]);
 }
 
-static void print_finding(const explanation_t *explanation, size_t opening, FILE *out) {
+static void print_finding(const analysis_t *analysis, size_t opening, FILE *out) {
+    const explanation_t *explanation = analysis->explanation;
     if (!explanation->has_report) return;
     statement_t lines = source_statement(explanation->line.number);
     fprintf(out, ",\n\"fault\": {\"event\": %zu, \"lines\": [%zu, %zu]", opening, lines.first,
@@ -242,6 +247,8 @@ static void print_finding(const explanation_t *explanation, size_t opening, FILE
     print_offsets("blocks", explanation->fault.blocks, out);
     json_write_text("summary", explanation->fault.text.text, out);
     json_write_text("ending", explanation->ending.text.text, out);
+    json_write_list("hints", &analysis->hints, out);
+    json_write_text("cause", analysis->fault.cause.text, out); /* which may end with a hint */
     fputc('}', out);
 }
 
@@ -255,7 +262,7 @@ static void print_stepper(const void *data, FILE *out) {
     print_size("heap_limit", mem_get_limit(), out);
     json_write_text("file", source_path(), out);
     json_write_text("origin", origin_text(data).text, out);
-    print_finding(explanation, opening, out);
+    print_finding(data, opening, out);
     print_format(listing, out);
     print_heads(explanation, out);
     state_seek(explanation->state, 0);

@@ -39,8 +39,18 @@ static void begin_record(const printer_state_t *printer, const char *kind, size_
             index ? "," : "", kind, index, planned->line);
 }
 
+/* A block's start and its payload have one name, so a value says which it is. */
+static message_t event_text(const printer_state_t *printer, size_t index) {
+    const event_t *event = &printer->events[index];
+    message_t text = state_event(printer->state, index, true);
+    if ((event->kind == EVENT_ASSIGN || event->kind == EVENT_RETURN) &&
+        event->type == MM_HOOK_POINTER && state_block(printer->state, event->value) != NOWHERE)
+        message_add(&text, " (offset %zu)", state_offset((uintptr_t)event->value));
+    return text;
+}
+
 static void print_text(const printer_state_t *printer, size_t index) {
-    json_write_text("text", state_event(printer->state, index, true).text, printer->out);
+    json_write_text("text", event_text(printer, index).text, printer->out);
 }
 
 /* The pointers among some events' values, which the picture marks. */
@@ -100,7 +110,7 @@ static void print_folded(const printer_state_t *printer, size_t index) {
     const call_t *call = printer->plan[index].call;
     message_t text = state_event(printer->state, call->first, false);
     if (call->has_returned)
-        message_add(&text, " %s", state_event(printer->state, call->last - 1, false).text);
+        message_add(&text, " %s", event_text(printer, call->last - 1).text);
     else
         message_add(&text, " is called");
     begin_record(printer, "detail", index);
@@ -173,6 +183,13 @@ static bool is_last_access(const printer_state_t *printer, size_t index) {
     return event->kind == EVENT_WRITE || event->kind == EVENT_COPY;
 }
 
+/* To report a global's new value, the second copy reads it. The user's line does not. */
+static bool is_own_read(const printer_state_t *printer, size_t index) {
+    const event_t *next = &printer->events[index + 1];
+    return index + 1 < printer->explanation->journal->count && next->kind == EVENT_ASSIGN &&
+           source_has_global(next->name);
+}
+
 static record_printer_t *printer_of(const printer_state_t *printer, size_t index) {
     const event_t *event = &printer->events[index];
     const planned_t *planned = &printer->plan[index];
@@ -182,7 +199,7 @@ static record_printer_t *printer_of(const printer_state_t *printer, size_t index
     if (planned->is_folded && index == (call->has_returned ? call->last : call->first))
         return print_folded;
     if (event->kind == EVENT_READ && event->size)
-        return is_drawn(event->address) ? print_access : NULL;
+        return is_drawn(event->address) && !is_own_read(printer, index) ? print_access : NULL;
     if (event->kind == EVENT_LEAVE && !planned->is_folded) return print_leave;
     if (!planned->is_step) return NULL;
     switch (event->kind) {

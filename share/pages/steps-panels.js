@@ -1,59 +1,9 @@
-// ---- The panels around the picture. Each function draws one of them from a view.
+// ---- The panels around the picture. Each show function draws one of them from a view.
 
-const DETAILS_MAX = 6, REMARKS_MAX = 8, NODES_MAX = 12, ITEMS_MAX = 32, WRITES_MAX = 50;
-
-// ---- A step in words
-
-function writeText(step) {
-  const word = wordAt(step.state, step.change), text = textOf(step.state, word);
-  const old = textAt(steps[step.index - 1].state, step.change);
-  return `${word.name} = ${text} (${old === text ? "as it was" : `was ${old}`})`;
-}
-
-function endText({state: {op}, at, is_null, is_filled}) {
-  if (!op.size) return "has returned";
-  if (at === undefined) return is_null ? "has returned NULL" : "has returned an address outside the heap";
-  return `has returned offset ${at}` + (is_filled ? ", and the caller has filled that payload" : "");
-}
-
-function attemptText(step) {
-  const place = step.at === undefined ? `address ${step.address}`
-              : isWord(step) ? wordAt(step.state, step).name : `${step.size} bytes at offset ${step.at}`;
-  return `tries to ${step.verb} ${place}, and ${step.has_crashed ? "crashes" : "is stopped"}`;
-}
-
-function actionText(step) {
-  switch (step.kind) {
-  case "op": return "begins";
-  case "end": return endText(step);
-  case "call": return `${step.isFromDriver ? "the driver calls" : "calls"} ${step.text}`;
-  case "leave": return `${step.text} has returned`;
-  case "test": return `the condition is ${step.text}`;
-  case "write": return step.change ? writeText(step) : step.text;
-  case "surprise": return `code that was not recorded has set ${writeText(step)}`;
-  case "skip": return `${plural(step.count, "step")} ${step.count === 1 ? "is" : "are"} left out here`;
-  case "attempt": return attemptText(step);
-  case "stop": return step.line ? "the run ends" : "is where the run ends";
-  default: return step.text || "runs";
-  }
-}
-
-const whereText = step => step.state.op.text + (step.line ? `, line ${step.line}` : "");
-
-// A word with no value of the allocator's is given with the bytes that were really read.
-function detailText(detail) {
-  if (detail.kind !== "read") return detail.text;
-  const word = wordAt(detail.state, detail), {lack} = contentOf(detail, detail.state.time);
-  return `reads ${word.name}: ${lack ? `${lack} (${hexText(BigInt(detail.value))})` : textOf(detail.state, word)}`;
-}
-
-function detailsText(step) {
-  const details = [...new Set(step.details.map(detailText))], more = details.length - DETAILS_MAX;
-  if (step.kind === "stop") return fault.ending;
-  if (step.source && !step.details.includes(step.source))
-    return `That is within 64 bytes of a value from line ${step.source.line}, which ${detailText(step.source)}.`;
-  return details.length ? `On this line: ${more > 0 ? `(${more} more); ` : ""}${details.slice(-DETAILS_MAX).join("; ")}.` : "";
-}
+const REMARKS_MAX = 8;
+const NODES_MAX = 12; // of a list
+const ITEMS_MAX = 32; // of an array
+const WRITES_MAX = 50;
 
 function showStep({step}) {
   byId("now").textContent = whereText(step) + (step.line ? ": " : " ") + actionText(step);
@@ -66,16 +16,21 @@ function showStep({step}) {
 const sourceLines = data.source.map((text, i) => {
   const line = add(byId("source"), "div", text || " ");
   line.dataset.number = i + 1;
-  line.classList.toggle("is-at-issue", Boolean(fault) && i + 1 >= fault.lines[0] && i + 1 <= fault.lines[1]);
+  line.classList.toggle(
+    "is-at-issue",
+    Boolean(fault) && i + 1 >= fault.lines[0] && i + 1 <= fault.lines[1]
+  );
   return line;
 });
 
 function showSource({step}) {
-  for (const line of byId("source").querySelectorAll(".current, .is-caller")) line.classList.remove("current", "is-caller");
+  for (const line of byId("source").querySelectorAll(".current, .is-caller"))
+    line.classList.remove("current", "is-caller");
   for (const call of step.stack) sourceLines[call.calledAt - 1]?.classList.add("is-caller");
   const line = sourceLines[step.line - 1];
   line?.classList.add("current");
-  if (line) scrollWithin(byId("source"), line);
+  const toShow = step.kind === "op" ? sourceLines[steps[step.index + 1]?.line - 1] : line;
+  if (toShow) scrollWithin(byId("source"), toShow);
 }
 
 function addJump(parent, key, index) {
@@ -87,38 +42,58 @@ function addJump(parent, key, index) {
 
 // Each call is given with the line that it has come to.
 function showCalls({step}) {
-  const {stack} = step, isShown = depth => depth < 3 || depth >= stack.length - 6;
+  const {stack} = step,
+    isShown = depth => depth < 3 || depth >= stack.length - 6;
   byId("stack").replaceChildren();
   if (!stack.length) add(byId("stack"), "p", "No call is running.", "soft");
   stack.forEach((call, depth) => {
-    if (!isShown(depth)) return isShown(depth - 1) && add(byId("stack"), "p", `(${stack.length - 9} more)`, "soft");
+    if (!isShown(depth))
+      return isShown(depth - 1) && add(byId("stack"), "p", `(${stack.length - 9} more)`, "soft");
     const button = addJump(byId("stack"), `call ${depth}`, call.step);
     button.title = "Go to the start of this call";
     button.style.paddingLeft = Math.min(depth, 6) + "ch";
     add(button, "span", call.text);
-    add(button, "span", ` line\u00a0${depth + 1 < stack.length ? stack[depth + 1].calledAt : step.line}`, "soft");
+    add(
+      button,
+      "span",
+      ` line\u00a0${depth + 1 < stack.length ? stack[depth + 1].calledAt : step.line}`,
+      "soft"
+    );
   });
 }
 
 // ---- The lists, the remarks and the globals
 
 function addNode(row, view, node, before) {
-  const remark = view.remarks.find(each => each.at === node.word.at || (each.rule === "back link" && each.block === node.at));
-  const isBothWays = before && !node.flaw?.isEnd && format.checks_back_links && remark?.rule !== "back link";
-  const block = blockAt(view.state, node.at), grade = remark ? remark.grade : "";
+  const remark = view.remarks.find(
+    each => each.at === node.word.at || (each.rule === "back link" && each.block === node.at)
+  );
+  const isBothWays =
+    before && !node.flaw?.isEnd && format.checks_back_links && remark?.rule !== "back link";
+  const block = blockAt(view.state, node.at),
+    grade = remark ? remark.grade : "";
   add(row, "span", isBothWays ? " \u21c4 " : " \u2192 ");
-  const button = add(row, "button", block ? `${node.at}` : textOf(view.state, node.word), `${block?.isFree ? "free" : ""} ${grade}`);
+  const button = add(
+    row,
+    "button",
+    textOf(view.state, node.word).replace(/^block (\d+)$/, "$1"),
+    `${block?.isFree ? "free" : ""} ${grade}`
+  );
   button.dataset.key = `node ${node.word.at}`;
   button.onclick = () => select(block ? headerOf(node.at) : node.word);
   if (node.flaw?.text) add(row, "span", ` (${node.flaw.text})`, grade);
-  else if (remark?.rule === "back link") add(row, "span", ` (its prev is ${textAt(view.state, remark)})`, grade);
+  else if (remark?.rule === "back link")
+    add(row, "span", ` (its prev is ${textAt(view.state, remark)})`, grade);
 }
 
-// Of a long list, this has the first blocks, the last, and those with a remark or that were just used.
+// Of a long list, this has the first blocks, the last, and those with a remark or that were just
+// used.
 function addList(view, {head, nodes}) {
   const row = add(byId("lists"), "div", "", "list");
   const places = [...view.remarks, ...accessesOf(view.step)].slice(0, NODES_MAX);
-  const isShown = (node, i) => i < (view.showsAll ? 500 : NODES_MAX) || i === nodes.length - 1 ||
+  const isShown = (node, i) =>
+    i < (view.showsAll ? 500 : NODES_MAX) ||
+    i === nodes.length - 1 ||
     places.some(place => rangeAround(blocksOf(view.state), place.at)?.at === node.at);
   let skipped = 0;
   add(row, "span", head.name);
@@ -132,8 +107,14 @@ function addList(view, {head, nodes}) {
 
 function noListsText() {
   if (!format.known) return "None is shown, as the block format is not known.";
-  if (!format.links.length) return "No links between free blocks were found.";
-  return format.has_lists ? "No head of a list was found." : "The links were not seen to form lists.";
+  if (!format.links.length)
+    return (
+      "No links between free blocks were found." +
+      (fault ? " A bug may have hidden them, so the arrows show plain pointers." : "")
+    );
+  return format.has_lists
+    ? "No head of a list was found."
+    : "The links were not seen to form lists.";
 }
 
 function showLists(view) {
@@ -141,53 +122,84 @@ function showLists(view) {
   const lists = listsOf(view.state).lists.filter(list => list.nodes.length && !isTail(list));
   byId("lists").replaceChildren();
   for (const list of lists) addList(view, list);
-  if (!lists.length) add(byId("lists"), "p", hasLists ? "No head leads to a block." : noListsText(), "soft");
-  else if (NEXT === null) add(byId("lists"), "p", "This run does not show which link leads on.", "soft");
+  if (!lists.length)
+    add(byId("lists"), "p", hasLists ? "No head leads to a block." : noListsText(), "soft");
+  else if (format.links[NEXT].name === "first link")
+    add(
+      byId("lists"),
+      "p",
+      "The lists follow the first link, as this run does not show which one is the next link.",
+      "soft"
+    );
 }
 
 function showRemarks({remarks}) {
-  const panel = byId("remarks"), titles = {wrong: "Wrong: ", unfinished: "Unfinished: ", note: "Note: "};
+  const panel = byId("remarks"),
+    titles = {wrong: "Wrong: ", unfinished: "Unfinished: ", note: "Note: "};
   panel.replaceChildren();
   if (!format.known)
-    add(panel, "p", `Only payloads and written words are shown, as no block format fits: ${format.why_not}.`, "soft");
+    add(
+      panel,
+      "p",
+      `Only payloads and written words are shown, as no block format fits: ${format.why_not}.`,
+      "soft"
+    );
   for (const {grade, text} of remarks.slice(0, REMARKS_MAX)) {
     const line = add(panel, "p", "", grade);
     add(line, "b", titles[grade]);
     line.append(text);
   }
-  if (remarks.length > REMARKS_MAX) add(panel, "p", `(${count(remarks.length - REMARKS_MAX)} more)`, "soft");
+  if (panel.scrollHeight > panel.clientHeight + 2 && remarks.length > 1)
+    panel.firstChild.prepend(`(${count(remarks.length)} remarks) `);
+  if (remarks.length > REMARKS_MAX)
+    add(panel, "p", `(${count(remarks.length - REMARKS_MAX)} more)`, "soft");
 }
 
-// A variable of more than 8 bytes is cut into its items or, failing that, into words like those written.
+// A variable of more than 8 bytes is cut into its items or, failing that, into words like those
+// written.
 function wordsOfGlobal(global) {
-  const written = [...writtenWords.values()].filter(word => contains(global, word)).map(word => word.size);
-  const own = global.item_size || global.size, size = own <= 8 ? own : Math.min(data.pointer_size, ...written);
-  return Array.from({length: Math.floor(global.size / size)}, (_, i) => ({at: global.at + i * size, size}));
+  const written = [...writtenWords.values()]
+    .filter(word => contains(global, word))
+    .map(word => word.size);
+  const own = global.item_size || global.size,
+    size = own <= 8 ? own : Math.min(data.pointer_size, ...written);
+  return Array.from({length: Math.floor(global.size / size)}, (_, i) => ({
+    at: global.at + i * size,
+    size
+  }));
 }
 const globalWords = data.globals.map(wordsOfGlobal);
 
 // Of an array, this has the items that are not 0, and any that the step or the next one is about.
 function showGlobals(view) {
-  const {state} = view, places = wordsInUse(view).filter(isWord);
+  const {state} = view,
+    places = wordsInUse(view).filter(isWord);
   byId("globals").replaceChildren();
   if (!data.globals.length) add(byId("globals"), "p", "The file has none.", "soft");
   globalWords.forEach((words, i) => {
-    const set = words.filter(word => words.length === 1 || contentOf(word, state.time).value !== 0n);
-    const kept = new Set([...set.slice(0, ITEMS_MAX), ...words.filter(word => places.some(place => overlaps(place, word)))]);
+    const set = words.filter(
+      word => words.length === 1 || contentOf(word, state.time).value !== 0n
+    );
+    const kept = new Set([
+      ...set.slice(0, ITEMS_MAX),
+      ...words.filter(word => places.some(place => overlaps(place, word)))
+    ]);
     for (const word of words.filter(each => kept.has(each)).map(each => wordAt(state, each))) {
       const button = addWord(byId("globals"), view, word, "global", "");
       add(button, "span", `${word.name} = `, "label");
       add(button, "span", textOf(state, word), "text");
     }
-    const rest = `${data.globals[i].name} has ${plural(words.length - kept.size, kept.size ? "more word" : "word")}`;
-    if (kept.size < words.length) add(byId("globals"), "p", set.length > ITEMS_MAX ? `${rest}.` : `${rest} of 0.`, "soft");
+    const rest = `${data.globals[i].name}: ${plural(words.length - kept.size, kept.size ? "more word" : "word")}`;
+    if (kept.size < words.length)
+      add(byId("globals"), "p", set.length > ITEMS_MAX ? rest : `${rest}, holding 0`, "soft");
   });
 }
 
 // ---- The writes to the selected word
 
 function changeText(change, word) {
-  const {record, state} = change, step = steps[change.step];
+  const {record, state} = change,
+    step = steps[change.step];
   if (change.kind === "user data") return `the caller fills the payload of id ${state.op.id}`;
   if (!record) return "the heap is emptied";
   if (record.hidden) return `${textAt(state, word)}, in steps that are left out`;
@@ -198,17 +210,28 @@ function showWrites({step, state, selected}) {
   const panel = byId("writes");
   panel.replaceChildren();
   if (!selected) return add(panel, "p", "Click a word to see what has written it.", "soft");
-  const word = wordAt(state, selected), isLater = data.heap_size > 0;
-  const writes = changes.slice(0, state.time).filter(change => change.state && overlaps(change, selected)).reverse();
+  const word = wordAt(state, selected),
+    isLater = data.heap_size > 0;
+  const writes = changes
+    .slice(0, state.time)
+    .filter(change => change.state && overlaps(change, selected))
+    .reverse();
   add(panel, "b", `${word.name}: ${textOf(state, word)}`);
-  add(panel, "p", writes.length ? `${plural(writes.length, "write")} up to this step, the latest first.`
-                                : `Nothing has written it ${isLater ? "since the page's first op" : "so far"}.`, "soft");
+  add(
+    panel,
+    "p",
+    writes.length
+      ? `${plural(writes.length, "write")} up to this step, the latest first.`
+      : `Nothing has written it ${isLater ? "since the page's first op" : "so far"}.`,
+    "soft"
+  );
   for (const change of writes.slice(0, WRITES_MAX)) {
-    const button = addJump(panel, `write ${change.time}`, change.step), line = change.record?.line;
+    const button = addJump(panel, `write ${change.time}`, change.step),
+      line = change.record?.line;
     button.dataset.step = change.step;
     add(button, "span", change.state.op.text + (line ? `, line ${line}` : ""), "soft");
     add(button, "span", changeText(change, selected));
   }
-  if (writes.length > WRITES_MAX) add(panel, "p", `(${count(writes.length - WRITES_MAX)} earlier ones)`, "soft");
+  if (writes.length > WRITES_MAX)
+    add(panel, "p", `(${count(writes.length - WRITES_MAX)} earlier ones)`, "soft");
 }
-

@@ -3,7 +3,8 @@
 // Each step has a state, which is all that a view of the heap may depend on: a time, the heap's
 // size, the live payloads, the op, and whether that op is over ("settled").
 
-const steps = [], ops = [];
+const steps = [],
+  ops = [];
 const writtenWords = new Map(); // every word that the allocator ever writes, by its place and size
 const reading = {state: null, stack: [], details: [], line: 0};
 
@@ -24,22 +25,36 @@ function change(place, content, record) {
 function addStep(record, more) {
   if (record.hidden) return;
   reading.line = ["op", "end"].includes(record.kind) ? 0 : record.line || reading.line;
-  steps.push({...record, index: steps.length, line: reading.line, state: reading.state, stack: reading.stack,
-              details: reading.details, ...more});
+  steps.push({
+    ...record,
+    index: steps.length,
+    line: reading.line,
+    state: reading.state,
+    stack: reading.stack,
+    details: reading.details,
+    ...more
+  });
   reading.details = [];
 }
 
 // If that line has no more steps, they are a step of their own.
 function endDetails(nextLine) {
   const last = reading.details[reading.details.length - 1];
-  if (last && last.line !== nextLine) addStep({kind: "details", event: last.event, line: last.line});
+  if (last && last.line !== nextLine)
+    addStep({kind: "details", event: last.event, line: last.line});
 }
 
 // Code outside the file, and a checker that passes, may write without being recorded.
 function noteSurprise(record, seen) {
   const {value} = contentOf(record, reading.state.time);
   if (record.hidden || value === undefined || value === seen) return;
-  const word = {kind: "surprise", event: record.event - 1, line: record.line, at: record.at, size: record.size};
+  const word = {
+    kind: "surprise",
+    event: record.event - 1,
+    line: record.line,
+    at: record.at,
+    size: record.size
+  };
   addStep(word, {change: change(word, {kind: "value", value: seen}, word), state: reading.state});
 }
 
@@ -48,7 +63,8 @@ function readOp(record) {
   ops.push(op);
   reading.stack = [];
   setState({op, isSettled: true});
-  if (record.id === undefined) { // mm_init, which begins with an empty heap
+  if (record.id === undefined) {
+    // mm_init, which begins with an empty heap
     if (reading.state.size) change({at: 0, size: reading.state.size}, {kind: "unset"});
     setState({size: 0, payloads: []});
   }
@@ -80,14 +96,23 @@ function readWrite(record) {
 
 function readCopy(record) {
   if (record.at === undefined || !record.size) return addStep(record);
-  const content = record.from !== undefined ? {kind: "copy", from: record.from}
-                : record.byte !== undefined ? {kind: "fill", value: BigInt(record.byte)} : {kind: "not recorded"};
+  const content =
+    record.from !== undefined
+      ? {kind: "copy", from: record.from}
+      : record.byte !== undefined
+        ? {kind: "fill", value: BigInt(record.byte)}
+        : {kind: "not recorded"};
   addStep(record, {change: change(record, content, record)});
 }
 
-// A call's step is at the line that makes it. The driver's own call has none, so it is at the function.
+// A call's step is at the line that makes it. The driver's own call has none, so it is at the
+// function.
 function readCall(record) {
-  const call = {text: record.text, calledAt: record.line, step: record.hidden ? undefined : steps.length};
+  const call = {
+    text: record.text,
+    calledAt: record.line,
+    step: record.hidden ? undefined : steps.length
+  };
   for (const pointer of record.pointers) pointer.name += ` in ${record.text.split("(")[0]}`;
   if (record.line) addStep(record);
   reading.stack = [...reading.stack, call];
@@ -105,11 +130,17 @@ function readDetail(record) {
   reading.details.push({...record, state: reading.state});
 }
 
-// The word that an address may have come from is the last in this op that was read with nearly that value.
+// The word that an address may have come from is the last in this op that was read with nearly that
+// value.
 function readAttempt(record) {
-  const isNear = ({value}) => value && value !== "0" && Math.abs(Number(BigInt(record.address) - BigInt(value))) <= 64;
-  const ofOp = steps.filter(step => step.state.op === reading.state.op).flatMap(step => step.details);
-  addStep(record, {source: record.has_crashed ? [...ofOp, ...reading.details].findLast(isNear) : undefined});
+  const isNear = ({value}) =>
+    value && value !== "0" && Math.abs(Number(BigInt(record.address) - BigInt(value))) <= 64;
+  const ofOp = steps
+    .filter(step => step.state.op === reading.state.op)
+    .flatMap(step => step.details);
+  addStep(record, {
+    source: record.has_crashed ? [...ofOp, ...reading.details].findLast(isNear) : undefined
+  });
 }
 
 function readSbrk(record) {
@@ -118,7 +149,9 @@ function readSbrk(record) {
 }
 
 function readStart() {
-  const payloads = data.payloads.map(([at, size, id]) => ({at, size, id})).sort((a, b) => a.at - b.at);
+  const payloads = data.payloads
+    .map(([at, size, id]) => ({at, size, id}))
+    .sort((a, b) => a.at - b.at);
   if (data.heap_size) addChange({at: 0, size: data.heap_size, kind: "not recorded"});
   for (const {at, size} of payloads) addChange({at, size, kind: "user data"});
   for (const [at, size, value] of data.words) {
@@ -127,25 +160,38 @@ function readStart() {
   }
   for (const {at, size, bytes} of data.globals) {
     addChange({at, size, kind: "fill", value: 0n});
-    bytes.forEach((byte, i) => addChange({at: at + i, size: 1, kind: "value", value: BigInt(byte)}));
+    bytes.forEach((byte, i) =>
+      addChange({at: at + i, size: 1, kind: "value", value: BigInt(byte)})
+    );
   }
   setState({size: data.heap_size, payloads});
 }
 
 function readRecords() {
-  const readers = {op: readOp, end: readEnd, write: readWrite, copy: readCopy, call: readCall, leave: readLeave,
-                   read: readDetail, detail: readDetail, sbrk: readSbrk, attempt: readAttempt};
+  const readers = {
+    op: readOp,
+    end: readEnd,
+    write: readWrite,
+    copy: readCopy,
+    call: readCall,
+    leave: readLeave,
+    read: readDetail,
+    detail: readDetail,
+    sbrk: readSbrk,
+    attempt: readAttempt
+  };
   for (const record of data.records) {
     endDetails(record.kind === "leave" || record.hidden ? -1 : record.line);
     (readers[record.kind] || addStep)(record);
     reading.state.op.after = reading.state;
   }
   const last = data.records[data.records.length - 1];
-  if (fault && fault.ending && last.kind !== "attempt") addStep({kind: "stop", event: last.event, line: 0});
+  if (fault && fault.ending && last.kind !== "attempt")
+    addStep({kind: "stop", event: last.event, line: 0});
   endDetails(-1);
 }
 
 readStart();
 readRecords();
-const faultStep = fault && (steps.find(step => step.event >= fault.event) || steps[steps.length - 1]);
-
+const faultStep =
+  fault && (steps.find(step => step.event >= fault.event) || steps[steps.length - 1]);

@@ -63,6 +63,19 @@ prints '^over .*: set_tags\(block 3028, 1080, 0\) has returned true$'
 prints '^back .*: calls set_tags\(block 3028'
 finish "the middle of a split is drawn, calls have their lines, and a call can be stepped over"
 
+printf '0\n4\n7\n1\na 0 40\na 1 40\na 2 40\na 3 40\nf 0\nf 2\nf 1\n' >"$tmp/three.rep"
+step_through "$tmp/three.rep"
+drive 'press(..."ooooooo");
+    for (let i = 0; i < 6; i++, press("w")) say("drawn " + [12, 60, 108].every(block => cellOf(block, "header")));
+    press("w", "w"); say("merged " + cellOf(12, "header").title);
+    const slider = document.getElementById("slider"), reads = [];
+    for (press("O"); stepNumber() < slider.max; press("ArrowRight")) if (/reads head:/.test(text("details"))) reads.push(currentLine());
+    say("head is read in " + reads);'
+expect [ "$(grep -c '^drawn true$' "$tmp/out")" = 6 ]
+prints '^merged header of 12: size 144, free$'
+prints "^head is read in $(line_of '->next = head;')$"
+finish "all three blocks of a merge are drawn, and a line that only sets a global does not read it"
+
 "$tracetool" gen random --count 12 --live 8 --large 300 --seed 3 >"$tmp/mixed.rep"
 edit segregated
 lab why --mm "$mine" --page "$page" "$tmp/mixed.rep"
@@ -104,7 +117,7 @@ drive 'say("opens " + text("now") + " | " + text("lists")); say(text("origin"));
     say("text " + document.images.length + " " + text("source").includes("<img src=x"));
     const opening = stepNumber(); press("O", "O", "f"); say("returns " + (stepNumber() === opening));'"$every_step"
 prints "^opens op [0-9].*, line $(line_of 'head = next;'): head = block ([0-9]+) \(was block 12\) \| head → \1 \(its prev is block 12\)$"
-prints '^This is a shortened trace of [0-9] ops, made from the [0-9]+ of sed.rep.$'
+prints '^This is a shortened trace of [0-9] ops, made from the [0-9]+ ops of sed.rep.$'
 prints '^remark Wrong: head leads to block ([0-9]+), but the prev link of \1 is block 12\.'
 prints '^writes prev link of [0-9]+: block 12 [0-9] writes up to this step'
 prints '^in view true,true,true,true$'
@@ -149,6 +162,13 @@ drive 'press("o", "o", "o", "o", "o", "o"); say(text("now")); say("drawn " + all
 prints ': tries to write address 0xa5a5[0-9a-f]+, and crashes$'
 prints '^drawn .*word at [0-9]+: unset'
 finish "a crash is called one, and the word that gave its address is drawn"
+
+edit_for_narrow_links
+lab why --m64 --mm "$mine" --page "$page" tiny
+drive 'say(text("report")); say("words " + boxes().map(box => box.title));'
+prints 'Hint: .*32 bits'
+prints '^words .*(block|offset) [0-9]+, cut to 32 bits'
+finish "a pointer that was cut to 32 bits is not shown as a whole one, and the report's hint is given"
 
 # ---- The plot
 

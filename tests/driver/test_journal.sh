@@ -25,7 +25,9 @@ finish "one report is printed, and a line for each other trace"
 run "$driver" -a --timeout 0.3 --json --plot "$tmp/page.html" $churn $churn
 expect [ "$(grep -c '"blame": {"line": [1-9][0-9]*, "op_number": [1-9][0-9]*, "file": "[^"]*mine.c", "function": "[a-z]' "$tmp/out")" = 2 ]
 expect grep -q '"moments": \[[1-9]' "$tmp/page.html"
-finish "--json has a line for each failure, and --plot draws a failed trace"
+lab plot --mm "$mine" --timeout 0.3 "$tmp/page.html" "$tmp/churn.rep"
+expect grep -q '"moments": \[[1-9]' "$tmp/page.html"
+finish "--json has a line for each failure, and a plot draws a failed trace"
 
 run "$driver" -a --timeout 0.3 --page "$tmp/page.html" $churn
 warns 'wrote .*page.html'

@@ -15,7 +15,7 @@ static const results_t *look_into(const char *name, const trace_t *trace) {
     judge_free(&judged);
     input.trace = *trace;
     judged = judge(course_get(), allocator_named(name), &inputs, &(judging_t){0});
-    results = analysis_explain(&judged, &(explaining_t){.waste = true, .picture = true});
+    results = analysis_explain(&judged, &(explaining_t){.waste = true, .pictures = 1});
     return &results;
 }
 
@@ -80,11 +80,28 @@ static void test_near_misses(void) {
     check_done("finds padding, holes a little too small, and growth after the peak");
 }
 
+/* The traces have 9, 1, 2 and 3 tenths of the blocks that a page has room for. */
+static void test_shares(void) {
+    enum { TENTH = PICTURE_BLOCKS_MAX / 10, TRACES = 4 };
+    static const size_t tenths[TRACES] = {9, 1, 2, 3};
+    input_t items[TRACES] = {{.path = ""}};
+    for (size_t i = 0; i < TRACES; i++)
+        for (uint64_t id = 0; id < tenths[i] * TENTH; id++)
+            trace_add(&items[i].trace, OP_ALLOC, id, 8);
+    CHECK(picture_share(&(inputs_t){items, 1, true}, 1) == PICTURE_BLOCKS_MAX);
+    CHECK(picture_share(&(inputs_t){items, TRACES, true}, 1) / TENTH == 8);
+    CHECK(picture_share(&(inputs_t){items, TRACES, true}, 3) / TENTH == 2);
+    for (size_t i = 0; i < TRACES; i++)
+        trace_free(&items[i].trace);
+    check_done("the longest traces of a plot are reduced, and not the last ones");
+}
+
 int main(void) {
     mem_init();
     for (size_t i = 0; allocator_at(i); i++)
         test_sums(allocator_at(i));
     test_near_misses();
+    test_shares();
     mem_deinit();
     return check_status();
 }
