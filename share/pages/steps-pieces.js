@@ -131,44 +131,35 @@ function wordsOfPiece(view, piece) {
   return withoutOverlaps([...roles, ...others.map(place => wordAt(state, place))]);
 }
 
-// Bytes with no words to show: those of a payload, and any that follow it.
+// A cell may have only a part of a payload, if words are drawn in the rest.
+function payloadCell(state, payload, space) {
+  const at = Math.max(space.at, payload.at);
+  const size = Math.min(space.at + space.size, payload.at + payload.size) - at;
+  const givenFor = state.op.size ? "being resized" : "being freed";
+  const label = isGivenBack(state, payload) ? givenFor : "payload";
+  const part = size < payload.size ? `${size} of\n` : "";
+  return {at, size, label, text: `id ${payload.id}\n${part}${payload.size} B`, isPayload: true};
+}
+
+// A few bytes of padding get no cell.
+function emptyCells(piece, space) {
+  if (space.size < Math.min(8, piece.size)) return [];
+  const label = piece.payloads?.length ? "" : {gap: "no block", used: "no payload"}[piece.kind];
+  return [{...space, label: label ?? "", text: `${space.size} B`}];
+}
+
+// For bytes with no words to show: any payload in them, and the space on each side of it.
 function spaceCells(state, piece, space) {
-  const payloads = (piece.payloads || state.payloads.filter(each => each.at === piece.at)).filter(
-    each => overlaps(each, space)
-  );
-  const [payload] = payloads,
-    end = space.at + space.size;
-  if (space.size <= 0 || (!payload && space.size < 8 && space.size < piece.size)) return [];
-  if (!payload)
-    return [
-      {
-        ...space,
-        label: (!piece.payloads?.length && {gap: "no block", used: "no payload"}[piece.kind]) || "",
-        text: `${space.size} B`
-      }
-    ];
-  if (payloads.length > 1)
-    return [
-      {
-        ...space,
-        label: "payloads",
-        text: `${payloads.length} ids\n${space.size} B`,
-        isPayload: true
-      }
-    ];
-  const at = Math.max(space.at, payload.at),
-    size = Math.min(end, payload.at + payload.size) - at;
-  const label = !isGivenBack(state, payload)
-    ? "payload"
-    : state.op.size
-      ? "being resized"
-      : "being freed";
-  const text =
-    `id ${payload.id}\n` + (size < payload.size ? `${size} of\n` : "") + `${payload.size} B`;
+  const own = piece.payloads || state.payloads.filter(payload => payload.at === piece.at);
+  const payloads = own.filter(payload => space.size > 0 && overlaps(payload, space));
+  if (!payloads.length) return emptyCells(piece, space);
+  if (payloads.length > 1) return [{...space, label: "payloads", text: `${payloads.length} ids`}];
+  const cell = payloadCell(state, payloads[0], space),
+    end = cell.at + cell.size;
   return [
-    ...spaceCells(state, piece, {at: space.at, size: at - space.at}),
-    {at, size, label, text, isPayload: true},
-    ...spaceCells(state, piece, {at: at + size, size: end - at - size})
+    ...emptyCells(piece, {at: space.at, size: cell.at - space.at}),
+    cell,
+    ...emptyCells(piece, {at: end, size: space.at + space.size - end})
   ];
 }
 

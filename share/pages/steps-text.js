@@ -75,18 +75,17 @@ const whereText = step => step.state.op.text + (step.line ? `, line ${step.line}
 // A word with no value of the allocator's is given with the bytes that were really read.
 function detailText(detail) {
   if (detail.kind !== "read") return detail.text;
-  const word = wordAt(detail.state, detail),
-    {lack} = contentOf(detail, detail.state.time);
-  return `reads ${word.name}: ${lack ? `${lack} (${hexText(BigInt(detail.value))})` : textOf(detail.state, word)}`;
+  const word = wordAt(detail.state, detail);
+  const {lack} = contentOf(detail, detail.state.time);
+  const text = lack ? `${lack} (${hexText(BigInt(detail.value))})` : textOf(detail.state, word);
+  return `reads ${word.name}: ${text}`;
 }
 
-function detailsText(step) {
-  const details = [...new Set(step.details.map(detailText))],
-    more = details.length - DETAILS_MAX;
-  if (step.kind === "stop") return fault.ending;
-  if (step.source && !step.details.includes(step.source))
-    return `That is within 64 bytes of a value from line ${step.source.line}, which ${detailText(step.source)}.`;
-  return details.length
-    ? `On this line: ${more > 0 ? `(${more} more); ` : ""}${details.slice(-DETAILS_MAX).join("; ")}.`
-    : "";
+function detailsText({kind, source, details}) {
+  if (kind === "stop") return fault.ending;
+  if (source && !details.includes(source))
+    return `That is within 64 bytes of a value from line ${source.line}, which ${detailText(source)}.`;
+  const texts = [...new Set(details.map(detailText))];
+  const more = texts.length > DETAILS_MAX ? `(${texts.length - DETAILS_MAX} more); ` : "";
+  return texts.length ? `On this line: ${more}${texts.slice(-DETAILS_MAX).join("; ")}.` : "";
 }

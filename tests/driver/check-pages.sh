@@ -83,6 +83,16 @@ drive "$every_step"
 prints "^steps $some, lists $some, arrows $some, writes $some, calls $some, panels $some, wrong 0, left 0$"
 finish "the same holds for lists whose heads are in the heap"
 
+step_through tiny 'static char *head;' 'static char *head;
+static unsigned calls;' '#include <string.h>' '#include <stdio.h>
+#include <string.h>' '    if (!ptr) return;' '    if (!ptr || sscanf("7", "%u", &calls) != 1 || !calls) return;
+    memset(ptr, 0, size_of(ptr) - TAGS);'
+drive 'press(..."ooo"); while (!/recorded/.test(text("now"))) press("ArrowRight"); say(text("now"));
+    press(..."wwwwww"); say(text("now"));'"$every_step"
+prints ': code that was not recorded has set calls = 7 \(was 0\)$'
+prints ': next link of 12 = block 3028 \(was NULL\)$'
+finish "a long memset is followed, and so is a write that only a later read shows"
+
 step_through sed
 drive 'const menu = document.getElementById("ops");
     Object.assign(menu, {selectedIndex: 100}).dispatchEvent(new Event("change"));
@@ -162,6 +172,19 @@ drive 'press("o", "o", "o", "o", "o", "o"); say(text("now")); say("drawn " + all
 prints ': tries to write address 0xa5a5[0-9a-f]+, and crashes$'
 prints '^drawn .*word at [0-9]+: unset'
 finish "a crash is called one, and the word that gave its address is drawn"
+
+"$tracetool" gen random --count 600 --live 40 --large 200 >"$tmp/long.rep"
+step_through "$tmp/long.rep" 'static char *head;' 'static char *head;
+static unsigned frees;' '    coalesce(ptr);' '    while (frees == 400) links(ptr)->next++;
+    frees++;
+    coalesce(ptr);'
+drive 'say(text("origin")); say(checkEveryStep().summary);
+    press("f"); while (stepNumber() && !/left out/.test(text("now"))) press("ArrowLeft");
+    say(text("now"));'
+prints 'The page starts at op [0-9]{3}\.$'
+prints "^steps [0-9]{3}, lists $some, arrows $some, writes $some"
+prints ': [0-9,]+ steps are left out here$'
+finish "a page can start in the middle of a trace, and shortens a loop that writes"
 
 edit_for_narrow_links
 lab why --m64 --mm "$mine" --page "$page" tiny
