@@ -9,9 +9,10 @@ static uint64_t word_now(const state_t *state, size_t offset, size_t size) {
 
 /* That of the last read of it. One that was never read is taken to be like a link. */
 static size_t size_of_head(const state_t *state, size_t offset) {
-    const journal_t *journal = state->journal;
-    for (const event_t *event = journal->events + journal->count; event-- > journal->events;)
-        if (event->kind == EVENT_READ && state_offset(event->address) == offset) return event->size;
+    const event_t *events = state->journal->events;
+    for (size_t i = state->journal->count; i--;)
+        if (events[i].kind == EVENT_READ && state_offset(events[i].address) == offset)
+            return events[i].size;
     return state->format.links[0].width;
 }
 

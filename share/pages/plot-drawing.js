@@ -102,9 +102,10 @@ function drawScales(plot, colours) {
   for (const panel of [map, chart])
     pen.strokeRect(panel.left, panel.top, panel.width, panel.height);
   const parts = map.width > 480 ? [0, 0.25, 0.5, 0.75, 1] : [0, 0.5, 1];
-  for (const op of new Set(
-    parts.map(part => Math.round(view.first + 1 + (view.last - view.first - 1) * part))
-  )) {
+  const ops = parts.map(part =>
+    Math.max(view.first + 1, Math.round(view.first + (view.last - view.first) * part))
+  );
+  for (const op of new Set(ops)) {
     const label = "op " + count(op),
       half = pen.measureText(label).width / 2;
     pen.textAlign = "center";
