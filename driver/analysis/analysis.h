@@ -39,7 +39,7 @@ typedef struct {
     bool may_build, shrinks;  /* for the main fault: try other builds, and keep its short trace */
     bool tries_random;        /* run random traces too, if no other has a fault */
     bool learns_format;
-    size_t pictures;     /* of each trace, that are to share a page: one for each allocator, or 0 */
+    size_t pictures;     /* how many allocators are to be plotted on one page, or 0 */
     bool waste, steps;   /* for every trace */
     bool route;          /* to a better mark */
     bool stops_at_fault; /* leave those four out if there is a fault to report */

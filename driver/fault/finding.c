@@ -81,8 +81,10 @@ static size_t first_to_cover(const state_t *state, const calls_t *calls,
     return moment;
 }
 
-/* `seen` is an event at which the statement is false. `is_moment` if the finding's event is the
- * very write that made it so. */
+/*
+ * `seen` is an event at which the statement is false. `is_moment` if the finding's event is the
+ * very write that made it so.
+ */
 static void say_violation(finding_t *finding, state_t *state, const calls_t *calls,
                           const char *clause, size_t seen, bool is_moment) {
     const event_t *events = calls->journal->events;

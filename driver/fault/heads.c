@@ -49,6 +49,12 @@ static bool seek_next_end(state_t *state, size_t *event, size_t until) {
     return true;
 }
 
+/* Links that show no direction, and that form no lists in a sound heap, may be a tree's. */
+static bool shows_no_lists(const state_t *state) {
+    return !state->format.next_link && state->format.link_count > 1 &&
+           free_lists_check(&state->now.listing).found.broken >> RULE_LINK_TARGET & 1;
+}
+
 static void drop_other_pointers(state_t *state, size_t fault, list_heads_t *heads) {
     for (size_t event = 0; seek_next_end(state, &event, fault);) {
         idmap_t listed = {0};
@@ -57,7 +63,7 @@ static void drop_other_pointers(state_t *state, size_t fault, list_heads_t *head
         for (size_t i = 0; i < heads->count; i++)
             if (!is_other_pointer(state, &heads->items[i], &listed))
                 heads->items[kept++] = heads->items[i];
-        heads->count = kept;
+        heads->count = shows_no_lists(state) ? 0 : kept;
         idmap_free(&listed);
     }
 }

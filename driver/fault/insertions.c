@@ -118,7 +118,7 @@ static size_t learn_heads(state_t *state, const calls_t *calls, const call_t *ca
     return count;
 }
 
-/* The same for the link that leads on from a head, after the first op that shows one. */
+/* One more than the link that leads on from a head, after the first op that shows one; or 0. */
 static size_t link_of_lists(state_t *state) {
     size_t link = 0;
     for (size_t i = 0; i < state->journal->count && !link; i++) {

@@ -173,8 +173,7 @@ static void print_block_words(start_words_t *words, const walk_t *walk) {
         print_start_word(words, walk->start + format->links[i].at, format->links[i].width);
 }
 
-/* A journal may begin in the middle of a trace. Of that heap, the page gets the words it can show.
- */
+/* A journal may begin in the middle of a trace. The page then gets the words that it can show. */
 static void print_start_words(const journal_t *journal, const listing_t *listing, FILE *out) {
     enum { OWN_BYTES_MAX = 4096 };
     const format_t *format = listing->format;

@@ -173,8 +173,7 @@ static void print_leave(const printer_state_t *printer, size_t index) {
     begin_record(printer, "leave", index);
 }
 
-/* A read that has crashed has no value. A last write may have crashed, or was stopped as harmful.
- */
+/* A read that has crashed has no value. A last write may have crashed, or been stopped. */
 static bool is_last_access(const printer_state_t *printer, size_t index) {
     const journal_t *journal = printer->explanation->journal;
     const event_t *event = &printer->events[index];

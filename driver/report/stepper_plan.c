@@ -47,8 +47,7 @@ static void place_events(const calls_t *calls, planned_t *plan) {
     }
 }
 
-/* The report's line is the one that called any accessor. A write in that is shown once it returns.
- */
+/* The report's line is the one that called any accessor, so that is shown once it has returned. */
 static size_t opening_event(const explanation_t *explanation, const planned_t *plan) {
     const calls_t *calls = &explanation->calls;
     const event_t *events = calls->journal->events;
