@@ -78,6 +78,7 @@ origins_t origins_find(const calls_t *calls, const size_t *events, size_t count)
 typedef struct {
     message_t text;    /* it says what the journal holds, and never what the mistake is */
     size_t event;      /* the moment, whose call is the one to show */
+    size_t named;      /* the one whose line the text gives, if that is in another call */
     size_t other;      /* one in a second call that had a part in it */
     size_t sources[2]; /* the events whose values are worth following back */
     size_t words[2], blocks[2];
@@ -238,6 +239,9 @@ explanation_t *explain_warning(const trace_t *trace, const score_options_t *opti
 
 /* For a valid trace: only the journal of its first ops, to step through. */
 explanation_t *explain_first_ops(const trace_t *trace, const score_options_t *options);
+
+/* Of one that has a report: whether its first fault comes after a second call of mm_init. */
+bool explain_is_in_second_run(const explanation_t *explanation);
 
 void explain_free(explanation_t *explanation);
 

@@ -2,6 +2,7 @@
 
 finding_t finding_at(size_t event, size_t block) {
     return (finding_t){.event = event,
+                       .named = NOWHERE,
                        .other = NOWHERE,
                        .sources = {event, NOWHERE},
                        .words = {NOWHERE, NOWHERE},

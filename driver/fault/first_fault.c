@@ -26,6 +26,7 @@ static bool find_leftover(state_t *state, const calls_t *calls, finding_t *findi
                 "set it again",
                 state_place(state, journal->events[found].address).text);
     finding->sources[0] = NOWHERE;
+    finding->named = found;
     finding->event = calls_last_line(calls, size_min(calls_op(calls, init)[1].last, found));
     while (calls_row(calls, calls_at(calls, finding->event)->first)->line)
         finding->event = calls_at(calls, finding->event)->first;

@@ -22,10 +22,11 @@ const char *handlers_oddity(state_t *state, const calls_t *calls, size_t index) 
     if (offset >= state->now.listing.heap.size) return "outside the heap";
     if (events[op].size && holds(&state->before, read->address) && !calls_is_after(writer, op))
         return "in the payload that it was given";
+    if (writer == NOWHERE && calls->journal->how.first_op && !heap_is_dirt(read->value))
+        return NULL;
     if (writer == NOWHERE)
-        return !calls->journal->how.first_op || heap_is_dirt(read->value)
-                   ? "which the allocator has never written"
-                   : NULL;
+        return events[op].value > 1 ? "which the allocator has not written in this run"
+                                    : "which the allocator has never written";
     bool is_overwritten = events[writer].kind == EVENT_WRITE &&
                           events[writer].address == read->address &&
                           events[writer].size == read->size && events[writer].value != read->value;

@@ -39,8 +39,20 @@ static bool is_in_search(const calls_t *calls, size_t event) {
     return calls_at(calls, event)->is_search;
 }
 
-static bool is_in_loop_line(const calls_t *calls, size_t event) {
-    return calls_row(calls, event)->loops;
+/* Whether the event's call comes to a loop's test before it writes, going one way from it. */
+static bool comes_to_test(const calls_t *calls, size_t event, bool goes_back) {
+    const call_t *call = calls_at(calls, event);
+    for (size_t i = event; i > call->first && i <= call->last; i = goes_back ? i - 1 : i + 1) {
+        const event_t *other = &calls->journal->events[i];
+        if (other->kind == EVENT_WRITE && state_offset(other->address) < state_reach()) break;
+        if (other->kind == EVENT_TEST && other->type && calls_at(calls, i) == call) return true;
+    }
+    return false;
+}
+
+/* A search may be a loop in a function that does more. */
+static bool is_in_walk(const calls_t *calls, size_t event) {
+    return comes_to_test(calls, event, true) && comes_to_test(calls, event, false);
 }
 
 /* One more than the first link that is read at an event of some kind, or 0. */
@@ -135,11 +147,12 @@ void insertions_learn(state_t *state, const calls_t *calls) {
     size_t copied = 0, most = 0;
     if (!format->link_count) return;
     format->next_link = link_read(state, calls, is_in_search);
+    if (!format->next_link && format->links_lead_back)
+        format->next_link = link_read(state, calls, is_in_walk);
     for (const call_t *call = calls->items; call < calls->items + calls->count; call++)
         most = size_max(most, learn_heads(state, calls, call, &copied));
     if (!format->next_link && most == 1) format->next_link = copied;
     state->now.listing.has_all_heads = state->heads.count && !calls->journal->how.first_op;
-    if (format->next_link || !format->links_lead_back || state->now.listing.has_sentinels) return;
-    format->next_link = link_read(state, calls, is_in_loop_line);
-    if (!format->next_link) format->next_link = link_of_lists(state);
+    if (!format->next_link && format->links_lead_back && !state->now.listing.has_sentinels)
+        format->next_link = link_of_lists(state);
 }

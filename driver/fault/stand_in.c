@@ -6,6 +6,7 @@ enum { FIRST_EVENTS = 5000 }; /* whose writes are set beside a format */
 static bool writes_agree(journal_t *journal, const format_t *format) {
     journal->how.format = format;
     state_t *state = state_start(journal);
+    state->skips_fills = true; /* a payload in the wrong place would hide the format */
     size_t writes = 0, agreeing = 0;
     for (size_t i = 0; i < size_min(journal->count, FIRST_EVENTS); i++) {
         size_t offset = state_offset(journal->events[i].address);

@@ -1,5 +1,7 @@
 #include "driver/heap/heap.h"
 
+enum { SLOTS_KEPT = 1 << 20 };
+
 /* In shared memory. */
 typedef struct {
     const format_t *format;
@@ -7,17 +9,15 @@ typedef struct {
     bool is_full;
     free_span_t items[FREE_SPANS_MAX];
     size_t open[2][FREE_SPANS_MAX], open_count; /* the spans that last, by address; old and new */
+    uint32_t slots[SLOTS_KEPT];                 /* the one that was last found at an offset */
 } recorder_t;
 
-static bool holds_payload(const replay_t *replay, heap_t heap, size_t offset) {
-    return blocks_after(&replay->blocks, heap.bytes + offset - 1).ptr == heap.bytes + offset;
-}
-
-/* A live block is passed by its header alone where that can tell, which is much faster. */
-static bool is_listed(const format_t *format, const replay_t *replay, size_t start) {
-    heap_t heap = heap_now();
-    return format->used.mask ? !format_says_used(format->used, heap, start)
-                             : !holds_payload(replay, heap, start + format->header);
+/* This is asked of each block after each op, so it tries the last answer before it searches. */
+static bool holds_payload(recorder_t *recorder, const blocks_t *blocks, const walk_t *walk) {
+    const unsigned char *payload = walk->heap.bytes + walk->start + walk->format->header;
+    uint32_t *slot = &recorder->slots[walk->start / 8 % SLOTS_KEPT], above = BLOCKS_NONE;
+    if (blocks_get(blocks, *slot).ptr != payload) blocks_around(blocks, payload, slot, &above);
+    return blocks_get(blocks, *slot).ptr == payload;
 }
 
 static void record_op(void *data, const replay_t *replay, size_t number, step_t step) {
@@ -29,14 +29,16 @@ static void record_op(void *data, const replay_t *replay, size_t number, step_t 
     for (walk_t walk = {format, heap_now(), format->first, 0};
          !recorder->is_full && format_next_block(&walk);) {
         size_t start = walk.start, size = walk.size;
-        if (!is_listed(format, replay, start)) continue;
+        bool is_used = format->used.mask && format_says_used(format->used, walk.heap, start);
+        if ((is_used || !format->used.mask) && holds_payload(recorder, &replay->blocks, &walk))
+            continue;
         for (; old < old_end && recorder->items[*old].start < start; old++)
             recorder->items[*old].until = number;
         if (old < old_end && recorder->items[*old].start == start &&
-            recorder->items[*old].size == size) {
+            recorder->items[*old].size == size && recorder->items[*old].is_used == is_used) {
             open[count++] = *old++;
         } else {
-            recorder->items[recorder->count] = (free_span_t){number, 0, start, size};
+            recorder->items[recorder->count] = (free_span_t){number, 0, start, size, is_used};
             open[count++] = recorder->count++;
             recorder->is_full = recorder->count == FREE_SPANS_MAX;
         }

@@ -526,13 +526,14 @@ size_t picture_share(const inputs_t *inputs, size_t allocators);
 /* Draws the ops that succeeded. Returns NULL if none did. Free it. */
 picture_t *picture_draw(const trace_t *trace, const history_t *history, size_t share);
 
-/* ---- free_spans.c: each free block, from the op that made it until the op that ended it. */
+/* ---- free_spans.c: each block with no payload, from the op that left it so until it changed. */
 
 enum { FREE_SPANS_MAX = 3 * PICTURE_BLOCKS_MAX };
 
 typedef struct {
     size_t from, until; /* op numbers; `until` is 0 if it stays */
     size_t start, size;
+    bool is_used; /* by its header, as a block is that has leaked */
 } free_span_t;
 
 typedef struct {

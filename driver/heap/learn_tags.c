@@ -1,8 +1,13 @@
 /* Finds the bits of a header that say which blocks are used, and the footers. */
 #include "driver/heap/learn.h"
 
+static bool is_unwritten(const flag_t *flag, heap_t heap, size_t start) {
+    return heap_is_dirt(heap_word(heap, start + flag->at / 4 * 4, 4));
+}
+
 /* Only a block that was just freed counts in favour: one with no payload may be a prologue. */
 static int judge_used_bit(const sighting_t *block, const void *flag) {
+    if (block->is_live && is_unwritten(flag, block->snapshot->heap, block->start)) return -1;
     if (format_says_used(*(const flag_t *)flag, block->snapshot->heap, block->start)) return 0;
     return block->is_live ? -1 : block->snapshot->change.freed - block->start < block->size;
 }
@@ -11,7 +16,7 @@ static int judge_used_bit(const sighting_t *block, const void *flag) {
 static int judge_previous_bit(const sighting_t *block, const void *flag) {
     heap_t heap = block->snapshot->heap;
     size_t next = block->start + block->size;
-    if (heap_is_dirt(heap_word(heap, next + ((const flag_t *)flag)->at / 4 * 4, 4))) return 0;
+    if (is_unwritten(flag, heap, next)) return 0;
     bool agrees =
         format_says_used(*(const flag_t *)flag, heap, next) == learn_is_marked_used(block);
     if (next == format_end(block->format, heap))

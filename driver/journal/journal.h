@@ -81,7 +81,7 @@ bool word_size_may_matter(const signs_t *signs, symptom_t symptom, message_t *wh
 
 typedef enum {
     EVENT_OP,       /* the driver begins op number `size` in run number `value`; op 0 is mm_init */
-    EVENT_END,      /* that call has returned `address` */
+    EVENT_END,      /* that call has returned `address`; `type` is 1 if this run fills payloads */
     EVENT_ENTER,    /* `line` calls the function that starts in line `value` */
     EVENT_LEAVE,    /* the function returns */
     EVENT_ARGUMENT, /* these four have a `name`, a `type` and a `value` */
@@ -150,6 +150,7 @@ enum { EVENTS_MAX = 1 << 20, GLOBAL_BYTES_MAX = 1 << 16 };
 typedef struct {
     const trace_t *trace;
     recording_t how;
+    level_t level;   /* of the checks */
     result_t result; /* by the driver's checks, unless `harm` came first */
 
     broken_rule_t broken; /* the first that no heap can have, or whose word was read afterwards */
@@ -210,8 +211,9 @@ typedef struct {
 /* A word is named by the blocks as they are now, or at the start or the end of the op. */
 typedef struct {
     const journal_t *journal;
-    format_t format; /* the journal's, to which a reader of the journal may add */
-    idmap_t heads;   /* the words that were made to lead to a block as it was put on a list */
+    format_t format;  /* the journal's, to which a reader of the journal may add */
+    idmap_t heads;    /* the words that were made to lead to a block as it was put on a list */
+    bool skips_fills; /* whether the heaps lack what the driver puts in payloads */
     image_t now, before, after;
 } state_t;
 

@@ -28,7 +28,7 @@ static struct {
     journal_t *journal; /* NULL outside a run, as when the copy's constructors are called */
     const allocator_t *copy;
     tally_t *tally;
-    bool is_lenient, is_keeping;
+    bool is_keeping;
     uintptr_t heap, stack_top;
     size_t heap_size, heap_reach;
     uint64_t steps_left;
@@ -200,7 +200,7 @@ static harm_t harm_of_store(const unsigned char *ptr, size_t size) {
         return HARM_PAYLOAD;
     }
     bool is_inside = offset <= now.heap_size && size <= now.heap_size - offset;
-    return is_inside || now.is_lenient ? HARM_NONE : HARM_OUTSIDE;
+    return is_inside || now.journal->level != LEVEL_STRICT ? HARM_NONE : HARM_OUTSIDE;
 }
 
 static void keep_words(uintptr_t address, size_t size, uintptr_t pc) {
@@ -409,7 +409,9 @@ static op_t begin_op(size_t number) {
 
 static void *end_op(op_t op, void *ptr) {
     block_t placed = {ptr, ptr ? (size_t)op.size : 0, op.line};
-    keep((event_t){EVENT_END, .address = (uintptr_t)ptr});
+    level_t level = now.journal->level;
+    if (now.journal->run > 1) level = replay_second_level(level);
+    keep((event_t){EVENT_END, level != LEVEL_NO_FILL, .address = (uintptr_t)ptr});
     if (now.journal->how.seeks_signs) word_size_payload((uintptr_t)ptr, placed.size);
     check_rules(placed, op);
     if (now.journal->how.warns && now.journal->broken.is_real) stop(HARM_NONE);
@@ -480,6 +482,7 @@ journal_t *journal_record(const trace_t *trace, const score_options_t *options, 
     journal_t *journal = isolate_share(journal_bytes(trace, how));
     journal->trace = trace;
     journal->how = how;
+    journal->level = options->checks.level;
     if (how.keeps) {
         journal->events = (event_t *)(journal + 1);
         journal->blocks = (block_t *)(journal->events + EVENTS_MAX);
@@ -488,7 +491,6 @@ journal_t *journal_record(const trace_t *trace, const score_options_t *options, 
     source_line_of(0); /* sorts the lines once, and not in each child */
     now.journal = journal;
     now.tally = how.tally;
-    now.is_lenient = options->checks.level != LEVEL_STRICT;
     now.heap_reach = NEAR_HEAP + mem_get_limit() + mem_pagesize();
     now.rules.format = how.format && how.format->known ? how.format : NULL;
     journal->result = score_trace(&watched, trace, NULL, options, NULL);

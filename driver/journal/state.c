@@ -55,11 +55,37 @@ static void image_store(image_t *image, const event_t *event) {
                   size_min(event->size, size - offset));
 }
 
-static void image_follow(image_t *image, const event_t *event) {
+/* The bytes of a copy are known only if they come from the heap. */
+static void image_copy(image_t *image, const event_t *event) {
+    unsigned char *heap = image->bytes + GLOBAL_BYTES_MAX;
+    size_t end = image->listing.heap.size, to = state_offset(event->address),
+           from = state_offset((uintptr_t)event->value);
+    if (to >= end) return;
+    size_t size = size_min(event->size, end - to);
+    if (event->type)
+        memset(heap + to, (int)event->old, size);
+    else if (from < end)
+        memmove(heap + to, heap + from, size_min(size, end - from));
+}
+
+/* This is done only as the next event comes, so that an op's end shows what the allocator left. */
+static void image_fill(image_t *image, const journal_t *journal) {
+    block_t block = blocks_get(&image->payloads, image->op.slot);
+    if (!block.size) return;
+    size_t offset = replay_offset(block.ptr);
+    payload_fill(image->bytes + GLOBAL_BYTES_MAX + offset,
+                 replay_payload(journal->trace, journal->level, image->op.slot), 0,
+                 size_min(block.size, image->listing.heap.size - offset));
+}
+
+static void image_follow(image_t *image, const journal_t *journal, const event_t *event) {
     heap_t *heap = &image->listing.heap;
     size_t offset = state_offset(event->address);
     if (event->kind == EVENT_READ || event->kind == EVENT_WRITE) {
         image_store(image, event);
+    } else if (event->kind == EVENT_COPY) {
+        if (!journal->harm || event + 1 < journal->events + journal->count)
+            image_copy(image, event);
     } else if (event->kind == EVENT_SBRK && event->value <= MEM_THOROUGH_BYTES) {
         memset(image->bytes + GLOBAL_BYTES_MAX + heap->size, MEM_DIRT_BYTE,
                (size_t)event->value - heap->size);
@@ -75,10 +101,15 @@ static void image_follow(image_t *image, const event_t *event) {
     }
 }
 
-static void image_seek(image_t *image, const journal_t *journal, size_t event) {
+static void image_seek(image_t *image, const state_t *state, size_t event) {
+    const journal_t *journal = state->journal;
     if (image->done > event) image_rewind(image, journal);
-    while (image->done < event)
-        image_follow(image, &journal->events[image->done++]);
+    while (image->done < event) {
+        const event_t *next = &journal->events[image->done++];
+        bool follows_end = next > journal->events && next[-1].kind == EVENT_END;
+        if (follows_end && next[-1].type && !state->skips_fills) image_fill(image, journal);
+        image_follow(image, journal, next);
+    }
 }
 
 state_t *state_start(const journal_t *journal) {
@@ -93,7 +124,7 @@ state_t *state_start(const journal_t *journal) {
 
 void state_seek(state_t *state, size_t event) {
     const journal_t *journal = state->journal;
-    image_seek(&state->now, journal, event);
+    image_seek(&state->now, state, event);
     if ((event >= state->before.done && event < state->after.done) || event >= journal->count)
         return;
     size_t start = event, end = event + 1;
@@ -101,8 +132,8 @@ void state_seek(state_t *state, size_t event) {
         start--;
     while (end < journal->count && journal->events[end].kind != EVENT_OP)
         end++;
-    image_seek(&state->before, journal, start);
-    image_seek(&state->after, journal, end);
+    image_seek(&state->before, state, start);
+    image_seek(&state->after, state, end);
 }
 
 void state_free(state_t *state) {

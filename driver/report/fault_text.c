@@ -21,11 +21,9 @@ static void print_ops(const explanation_t *explanation, FILE *out) {
         list_add(&ops, trace_op_text(small, small->ops[i]).text);
     text_add(&ops.items[ops.count - 1], ".");
     int column = fprintf(out, ops.count > 1 ? "These %zu ops are" : "One op is", ops.count);
-    column += fprintf(
-        out, " enough to show the first fault%s: ",
-        journal->events[calls_at(&explanation->calls, explanation->fault.event)->op].value > 1
-            ? ", if they are run twice"
-            : "");
+    const char *twice = ops.count > 1 ? ", if they are run twice" : ", if it is run twice";
+    column += fprintf(out, " enough to show the first fault%s: ",
+                      explain_is_in_second_run(explanation) ? twice : "");
     row_text_wrap((size_t)column, 2, &ops, ",", out);
     list_free(&ops);
 }

@@ -57,14 +57,14 @@ static void print_lifetimes(const picture_t *picture, FILE *out) {
                 each->heap_size - last.heap_size);
 }
 
-/* Four numbers for each free block, in the same way. */
+/* Five numbers for each block with no payload, in the same way. */
 static void print_free_spans(const free_spans_t *spans, FILE *out) {
     free_span_t last = {0};
     fprintf(out, ", \"header\": %zu, \"free\": [", spans->header);
     for (const free_span_t *each = spans->items; each < spans->items + spans->count; last = *each++)
-        fprintf(out, "%s%zu,%zu,%td,%zu", each > spans->items ? "," : "", each->from - last.from,
+        fprintf(out, "%s%zu,%zu,%td,%zu,%d", each > spans->items ? "," : "", each->from - last.from,
                 each->until ? each->until - each->from : 0, (ptrdiff_t)(each->start - last.start),
-                each->size);
+                each->size, each->is_used);
     fputc(']', out);
 }
 
@@ -97,6 +97,8 @@ static void print_picture(const plot_t *plot, const results_t *results, size_t i
     fprintf(out, "{\"columns\": %zu, \"rows\": %d, \"row_bytes\": %zu, \"levels\": %d",
             picture->columns, PICTURE_ROWS, picture->row_bytes, PICTURE_LEVELS);
     fprintf(out, ", \"ops\": %zu, \"block_count\": %zu", picture->op_count, picture->block_count);
+    if (analysis->explanation && analysis->explanation->has_report)
+        json_write_flag("is_before_fault", explain_is_in_second_run(analysis->explanation), out);
     print_series("moments", picture->moments, picture->columns, out);
     print_series("live", picture->live, picture->columns, out);
     print_series("heap", picture->heap, picture->columns, out);

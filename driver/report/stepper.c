@@ -75,7 +75,10 @@ static void print_rules(const format_t *format, FILE *out) {
     json_write_flag("checks_end_mark", violation_counts(format, RULE_END_MARK), out);
     json_write_flag("checks_previous", violation_counts(format, RULE_PREVIOUS_USED), out);
     json_write_flag("checks_back_links",
-                    format->links_lead_back && violation_counts(format, RULE_LINK_BACK), out);
+                    format->links_lead_back &&
+                        (format->is_guess || violation_counts(format, RULE_LINK_BACK)),
+                    out);
+    json_write_flag("is_guess", format->is_guess, out);
 }
 
 static void print_format(const listing_t *listing, FILE *out) {
@@ -239,7 +242,9 @@ static void print_offsets(const char *key, const size_t *offsets, FILE *out) {
 static void print_finding(const analysis_t *analysis, size_t opening, FILE *out) {
     const explanation_t *explanation = analysis->explanation;
     if (!explanation->has_report) return;
-    statement_t lines = source_statement(explanation->line.number);
+    size_t named = explanation->fault.named;
+    statement_t lines = source_statement(
+        named == NOWHERE ? explanation->line.number : calls_row(&explanation->calls, named)->line);
     fprintf(out, ",\n\"fault\": {\"event\": %zu, \"lines\": [%zu, %zu]", opening, lines.first,
             lines.last);
     print_offsets("words", explanation->fault.words, out);
@@ -259,6 +264,7 @@ static void print_stepper(const void *data, FILE *out) {
     fprintf(out, "{\"base\": \"%" PRIuPTR "\"", (uintptr_t)mem_heap_lo());
     print_size("pointer_size", sizeof(void *), out);
     print_size("heap_limit", mem_get_limit(), out);
+    json_write_flag("keeps_old_bytes", explanation->journal->level != LEVEL_STRICT, out);
     json_write_text("file", source_path(), out);
     json_write_text("origin", origin_text(data).text, out);
     print_finding(data, opening, out);

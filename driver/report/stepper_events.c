@@ -94,7 +94,7 @@ static void print_end(const printer_state_t *printer, size_t index) {
     begin_record(printer, "end", index);
     print_offset("at", printer->events[index].address, printer->out);
     json_write_flag("is_null", !printer->events[index].address, printer->out);
-    json_write_flag("is_filled", !is_refused, printer->out);
+    json_write_flag("is_filled", printer->events[index].type && !is_refused, printer->out);
 }
 
 static void print_entry(const printer_state_t *printer, size_t index) {

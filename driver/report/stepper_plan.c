@@ -53,6 +53,7 @@ static size_t opening_event(const explanation_t *explanation, const planned_t *p
     const event_t *events = calls->journal->events;
     size_t event = explanation->fault.event;
     if (!explanation->has_report) return 0;
+    if (explanation->fault.named != NOWHERE) return explanation->fault.named;
     const row_t *row = calls_row(calls, event);
     if (plan[event].call->is_accessor) {
         while (event < row->last && plan[event + 1].call->is_accessor &&

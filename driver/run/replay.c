@@ -72,17 +72,16 @@ static ends_t ends_of(block_t block) {
                                       : (ends_t){whole, block.size - EDGE};
 }
 
-static payload_t payload_of(const replay_t *replay, uint32_t slot) {
-    return (payload_t){slot, replay->checks.level == LEVEL_STRICT
-                                 ? PAYLOAD_RANDOM
-                                 : (uint8_t)replay->trace->ids.keys[slot]};
+payload_t replay_payload(const trace_t *trace, level_t level, uint32_t slot) {
+    return (payload_t){slot,
+                       level == LEVEL_STRICT ? PAYLOAD_RANDOM : (uint8_t)trace->ids.keys[slot]};
 }
 
 /* Checks that the first `size` bytes of a block are at `ptr`, as they were filled. */
 static bool check_bytes(replay_t *replay, uint32_t slot, block_t block, const unsigned char *ptr,
                         size_t size, symptom_t symptom) {
     if (!size || replay->checks.level == LEVEL_NO_FILL) return true;
-    payload_t payload = payload_of(replay, slot);
+    payload_t payload = replay_payload(replay->trace, replay->checks.level, slot);
     ends_t ends = ends_of(block);
     size_t head = ends.head < size ? ends.head : size,
            at = payload_first_change(ptr, payload, 0, head);
@@ -184,9 +183,9 @@ static bool accept(replay_t *replay, op_t op, block_t block) {
             payload_first_change(block.ptr, (payload_t){0, 0}, 0, ends.head) < ends.head)
             return fail(set_symptom(replay, SYMPTOM_NOT_PRESERVED), "the block is not all zeros");
         if (replay->checks.level != LEVEL_NO_FILL) {
-            payload_fill(block.ptr, payload_of(replay, op.slot), filled < kept ? filled : kept,
-                         ends.head);
-            payload_fill(block.ptr, payload_of(replay, op.slot), ends.tail, block.size);
+            payload_t payload = replay_payload(replay->trace, replay->checks.level, op.slot);
+            payload_fill(block.ptr, payload, filled < kept ? filled : kept, ends.head);
+            payload_fill(block.ptr, payload, ends.tail, block.size);
         }
     }
     blocks_set(&replay->blocks, op.slot, block);

@@ -223,6 +223,14 @@ typedef enum {
     LEVEL_NO_FILL  /* payloads are left as the allocator returns them */
 } level_t;
 
+/* The book's driver fills payloads in its first run, and leaves them alone in the next. */
+static inline level_t replay_second_level(level_t level) {
+    return level == LEVEL_STRICT ? level : LEVEL_NO_FILL;
+}
+
+/* What a slot's block is filled with, at a level that fills blocks. */
+payload_t replay_payload(const trace_t *trace, level_t level, uint32_t slot);
+
 /* Which faults fail a run. */
 typedef struct {
     level_t level;

@@ -123,8 +123,7 @@ static bool validate_as_planned(job_t *job) {
     bool ok = validate(job, &replay, ops);
     if (ok && job->options->plan != PLAN_ONE_RUN) {
         job->second_run = true;
-        /* The book's driver fills payloads in its first run, and leaves them alone in the next. */
-        if (replay.checks.level != LEVEL_STRICT) replay.checks.level = LEVEL_NO_FILL;
+        replay.checks.level = replay_second_level(replay.checks.level);
         ok = validate(job, &replay, size_min(ops, SECOND_RUN_OPS));
         /* That next run is also the one whose heap it measures. */
         if (ok && replay.checks.level == LEVEL_NO_FILL && ops <= SECOND_RUN_OPS)

@@ -65,10 +65,10 @@ function gridSource(picture) {
 function unpackBlocks(numbers) {
   const blocks = [];
   for (let i = 0, from = 0, offset = 0, id = 0, heap = 0; i < numbers.length; i += 6) {
-    ((from += numbers[i]),
-      (offset += numbers[i + 2]),
-      (id += numbers[i + 4]),
-      (heap += numbers[i + 5]));
+    from += numbers[i];
+    offset += numbers[i + 2];
+    id += numbers[i + 4];
+    heap += numbers[i + 5];
     blocks.push({
       from,
       until: numbers[i + 1] ? from + numbers[i + 1] : Infinity,
@@ -81,15 +81,18 @@ function unpackBlocks(numbers) {
   return blocks;
 }
 
+// The blocks with no payload. One may be marked used, as it is if it has leaked.
 function unpackFree(numbers) {
   const blocks = [];
-  for (let i = 0, from = 0, start = 0; i < numbers.length; i += 4) {
-    ((from += numbers[i]), (start += numbers[i + 2]));
+  for (let i = 0, from = 0, start = 0; i < numbers.length; i += 5) {
+    from += numbers[i];
+    start += numbers[i + 2];
     blocks.push({
       from,
       until: numbers[i + 1] ? from + numbers[i + 1] : Infinity,
       start,
-      size: numbers[i + 3]
+      size: numbers[i + 3],
+      isUsed: Boolean(numbers[i + 4])
     });
   }
   return blocks;
@@ -136,6 +139,14 @@ function sweep(blocks, view, startOf) {
   };
 }
 
+function holeText({start, size, isUsed}, isInHeader) {
+  const place = `of ${count(size)} bytes at ${count(start)}`;
+  return (
+    (isInHeader ? "the header of " : "") +
+    (isUsed ? `a block ${place} that is marked used, but has no payload` : `a free block ${place}`)
+  );
+}
+
 // A shorter one comes block by block, so that a zoom shows more.
 function blockSource(picture) {
   const blocks = unpackBlocks(picture.blocks),
@@ -163,7 +174,11 @@ function blockSource(picture) {
       ...payloads.map(block => block.offset - header)
     ];
     return [
-      ...holes.map(({start, size}) => ({low: start, high: start + size, colour: "free"})),
+      ...holes.map(({start, size, isUsed}) => ({
+        low: start,
+        high: start + size,
+        colour: isUsed ? "idle" : "free"
+      })),
       ...starts.map(low => ({low, high: low + height, colour: "ink"}))
     ].filter(part => part.high > view.low && part.low < view.high);
   }
@@ -204,10 +219,10 @@ function blockSource(picture) {
       const hole = freeAt(column.op).find(
         block => block.start <= address && address < block.start + block.size
       );
-      if (hole)
-        return `${address < hole.start + header ? "the header of " : ""}a free block of ${count(hole.size)} bytes at ${count(hole.start)}`;
+      if (hole) return holeText(hole, address < hole.start + header);
       if (above && address >= above.offset - header) return `the header of id ${above.id}`;
-      return `no payload, for ${count((above ? above.offset : column.heap) - start)} bytes from ${count(start)} on`;
+      const end = above ? above.offset : column.heap;
+      return `no payload, for ${count(end - start)} bytes from ${count(start)} on`;
     }
   };
 }

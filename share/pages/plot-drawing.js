@@ -17,6 +17,7 @@ function readColours() {
     "unused",
     "live",
     "free",
+    "idle",
     ...CLASSES.map((_, i) => `size-${i}`)
   ];
   return Object.fromEntries(names.map(name => [name, style.getPropertyValue("--" + name)]));
@@ -139,12 +140,13 @@ function marksOf({trace, picture, map, chart}) {
     isSolid: true,
     label: op_number > picture.ops ? `fails at op ${count(op_number)}` : "fails after this run"
   });
-  if (blame && blame.op_number !== op_number)
+  const when = blame?.op_number ? `op ${count(blame.op_number)}` : "init";
+  if (blame && blame.op_number !== op_number && !picture.is_before_fault)
     marks.push({
       op: Math.max(0, blame.op_number - 0.5),
       colour: "amber",
       y: map.top - 7,
-      label: `first fault: op ${count(blame.op_number)}, ${fileName(blame.file)}:${blame.line}`
+      label: `first fault: ${when}, ${fileName(blame.file)}:${blame.line}`
     });
   return marks;
 }
@@ -162,7 +164,7 @@ function drawMarkLine(plot, colours, {op, colour, isSolid}) {
 function drawMarkLabel(plot, colours, {op, label, colour, y}) {
   const right = plot.map.left + plot.map.width,
     width = Math.min(pen.measureText(label).width, right);
-  const left = clamp(xOf(plot, op) - width / 2, 0, right - width);
+  const left = Math.min(Math.max(xOf(plot, op) - width / 2, plot.map.left), right - width);
   pen.fillStyle = colours.paper;
   pen.fillRect(left - 2, y - 11, width + 4, 14);
   pen.fillStyle = colours[colour];

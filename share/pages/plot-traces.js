@@ -67,7 +67,7 @@ function choose(entry) {
     `${trace.name} on ${results.source ? fileName(results.source) : results.allocator}`;
   byId("summary").textContent = trace.valid ? summaryText(trace) : failureText(trace);
   byId("report").textContent = trace.error?.blame?.report;
-  byId("report").hidden = !trace.error?.blame;
+  byId("report").hidden = byId("about-report").hidden = !trace.error?.blame;
   byId("figure").hidden = byId("about").hidden = !picture;
   showWaste(trace);
   plot = null;
@@ -117,7 +117,8 @@ function showKey() {
   const colours = [
     ...CLASSES.map((name, i) => [name, `size-${i}`]),
     ["header", "ink"],
-    ["free block", "free"]
+    ["free block", "free"],
+    ["used, with no payload", "idle"]
   ];
   for (const [name, colour] of colours) {
     const item = add(byId("key"), "span");

@@ -65,7 +65,7 @@ function blockAt(state, start) {
 
 // In the middle of a split, what lies where the next header will be may look like one.
 function isHeaderCurrent(state, start) {
-  if (state.isSettled || blockAt(state.op.before, start)) return true;
+  if (state.isSettled || lastFrom(blocksOf(state.op.before), start)?.at === start) return true;
   const change = latestChange(headerOf(start), state.time);
   return Boolean(change) && change.time > state.op.before.time;
 }

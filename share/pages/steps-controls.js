@@ -82,7 +82,7 @@ const MOVES = [
     name: "over",
     keys: ["N", "n"],
     what: "step, over any call",
-    test: (step, from) => step.stack.length <= from.stack.length
+    test: (step, from) => step.stack.length <= Math.max(1, from.stack.length)
   },
   {
     name: "write",

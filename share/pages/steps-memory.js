@@ -2,7 +2,8 @@
 //
 // A place is an offset from the heap's start, and a time is the number of changes that have been
 // made. A change puts one of these in a range of bytes: a "value", a "fill" of one byte, a "copy"
-// of another range, or bytes whose values are not kept: "user data", "unset" or "not recorded".
+// of another range, or bytes whose values are not kept: "user data", "unset", "not recorded" or
+// "from the first run".
 
 const data = JSON.parse(byId("data").textContent),
   format = data.format,

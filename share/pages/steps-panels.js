@@ -201,7 +201,8 @@ function changeText(change, word) {
   const {record, state} = change,
     step = steps[change.step];
   if (change.kind === "user data") return `the caller fills the payload of id ${state.op.id}`;
-  if (!record) return "the heap is emptied";
+  if (!record)
+    return "the heap is emptied" + (data.keeps_old_bytes ? ", and its old bytes stay" : "");
   if (record.hidden) return `${textAt(state, word)}, in steps that are left out`;
   return change.kind === "value" ? actionText(step) : record.text;
 }

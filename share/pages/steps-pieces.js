@@ -25,11 +25,19 @@ const accessesOf = step => [step.change ?? [], wordsAtIssue(step), readsOf(step)
 const wordsInUse = ({step, selected}) =>
   [...accessesOf(step), steps[step.index + 1]?.change, selected].filter(Boolean);
 
-// The words that get a cell wherever they lie: those, and the latest that the op has written.
+// The headers of blocks that are gone, to which a list still leads.
+const oldHeadersOf = state =>
+  listsOf(state)
+    .lists.flatMap(list => list.nodes.filter(node => node.flaw && node.at !== undefined))
+    .map(node => headerOf(node.at))
+    .filter(header => wordAt(state, header).isLeftOver);
+
+// The words that get a cell wherever they lie: those two kinds, and the op's latest writes.
 function looseWordsOf(view) {
   const {state} = view,
     written = state.op.changes.filter(change => change.time <= state.time);
-  return [...wordsInUse(view), ...written.slice(-OP_WORDS).reverse()].filter(
+  const latest = written.slice(-OP_WORDS).reverse();
+  return [...wordsInUse(view), ...oldHeadersOf(state), ...latest].filter(
     place => isWord(place) && place.kind !== "user data" && !globalAt(place.at)
   );
 }
@@ -141,9 +149,9 @@ function payloadCell(state, payload, space) {
   return {at, size, label, text: `id ${payload.id}\n${part}${payload.size} B`, isPayload: true};
 }
 
-// A few bytes of padding get no cell.
+// A few bytes of padding in a block get no cell.
 function emptyCells(piece, space) {
-  if (space.size < Math.min(8, piece.size)) return [];
+  if (space.size < (piece.kind === "own" ? 1 : Math.min(8, piece.size))) return [];
   const label = piece.payloads?.length ? "" : {gap: "no block", used: "no payload"}[piece.kind];
   return [{...space, label: label ?? "", text: `${space.size} B`}];
 }
@@ -171,17 +179,26 @@ function cellText(text) {
     : text.replace(/(?<!size) /, "\n");
 }
 
+// The bytes between two places. They are cut where a long write ends, so that only it stands out.
+function cellsBetween({state, step: {change}}, piece, start, end) {
+  const cuts = change && !isWord(change) ? [change.at, change.at + change.size] : [];
+  const edges = [start, ...cuts.filter(at => at > start && at < end), end];
+  return edges
+    .slice(1)
+    .flatMap((edge, i) => spaceCells(state, piece, {at: edges[i], size: edge - edges[i]}));
+}
+
 // The words, and the spaces between them. Each cell has a label and a text.
 function cellsOf(view, piece) {
   const {state} = view,
     cells = [];
   let end = piece.at;
   for (const word of wordsOfPiece(view, piece)) {
-    cells.push(...spaceCells(state, piece, {at: end, size: word.at - end}), {
+    cells.push(...cellsBetween(view, piece, end, word.at), {
       ...word,
       text: cellText(textOf(state, word))
     });
     end = word.at + word.size;
   }
-  return [...cells, ...spaceCells(state, piece, {at: end, size: piece.at + piece.size - end})];
+  return [...cells, ...cellsBetween(view, piece, end, piece.at + piece.size)];
 }

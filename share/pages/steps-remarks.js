@@ -7,12 +7,14 @@ const remarkOn = (rule, word, block, text) => ({rule, at: word.at, size: word.si
 function remarkOnGap(state, gap) {
   const header = tagWord(headerOf(gap.at), "header", gap.at),
     text = textOf(state, header);
-  const why = contentIn(state, header).lack
-    ? `the header there is ${text}`
-    : isHeaderCurrent(state, gap.at)
-      ? `the header there says "${text}", which does not fit`
-      : "this op has written no header there";
-  return remarkOn("gap", header, gap.at, `A block must start at ${gap.at}, but ${why}.`);
+  const {value, lack} = contentIn(state, header),
+    say = why => remarkOn("gap", header, gap.at, `A block must start at ${gap.at}, but ${why}.`);
+  if (lack) return say(`the header there is ${text}`);
+  if (!isHeaderCurrent(state, gap.at)) return say("this op has written no header there");
+  const room = endOf(state) - gap.at;
+  return sizeInTag(value) > room
+    ? say(`the header there says "${text}", and the heap has room for only ${room} bytes`)
+    : say(`the header there says "${text}", which does not fit`);
 }
 
 function remarkOnFooter(state, block) {
@@ -153,8 +155,9 @@ const remarksOf = remembered(state =>
 // ---- Unfinished, or wrong
 
 // An allocator may break these rules by design. It is taken to, if an op before the fault leaves no
-// other broken.
+// other broken. Where the format is a guess, so is it that the links should lead back.
 const OPTIONAL_RULES = ["unlisted", "marked used", "ring", "tail"];
+if (format.is_guess) OPTIONAL_RULES.push("back link");
 const soundOps = fault ? ops.slice(0, ops.indexOf(faultStep.state.op)) : ops;
 const habits = new Set(
   soundOps
@@ -182,6 +185,15 @@ function stays(state, remark) {
   return [state.op.after, ...later].every(each => holdsIn(each, remark));
 }
 
+// Whether an op before the fault has left it, and it is still there when the fault's op begins.
+function lastsUntilFault(state, remark) {
+  const later = soundOps.slice(soundOps.indexOf(state.op));
+  return (
+    (state.isSettled || holdsIn(state.op.before, remark)) &&
+    later.every(op => holdsIn(op.after, remark))
+  );
+}
+
 // In the fault's op and after it, these are called wrong: what an op begins with, and lasting harm
 // to a live payload. From the fault's step on, so is what outlasts an op, and what the report is
 // about.
@@ -189,7 +201,8 @@ function isWrong(step, remark) {
   const {state} = step,
     {op} = state,
     isHabit = habits.has(remark.rule);
-  if (!fault || soundOps.includes(op)) return false;
+  if (!fault) return false;
+  if (soundOps.includes(op)) return !isHabit && lastsUntilFault(state, remark);
   if (
     !isHabit &&
     (holdsIn(op.before, remark) || (remark.rule === "payload" && stays(state, remark)))

@@ -65,7 +65,8 @@ function readOp(record) {
   setState({op, isSettled: true});
   if (record.id === undefined) {
     // mm_init, which begins with an empty heap
-    if (reading.state.size) change({at: 0, size: reading.state.size}, {kind: "unset"});
+    const kind = data.keeps_old_bytes ? "from the first run" : "unset";
+    if (reading.state.size) change({at: 0, size: reading.state.size}, {kind});
     setState({size: 0, payloads: []});
   }
   op.before = reading.state;

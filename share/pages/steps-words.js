@@ -191,12 +191,13 @@ function targetText(state, word, value) {
   if (target === null) return value ? "-1" : "NULL";
   if (half) return half;
   if (blockAt(state, target)) return `block ${target}`;
+  const header = wordAt(state, headerOf(target));
+  if (header.isLeftOver && header.start === target && header.label.endsWith("header"))
+    return header.label.replace("header", `block ${target}`);
   const at = offsetOf(value),
     isPointer = Math.abs(at - target) <= 64;
-  if (isPointer && globalAt(at)) return pointerText(state, value);
-  return target >= -4096 && target <= data.heap_limit
-    ? `offset ${isPointer ? at : target}`
-    : hexText(value);
+  if (isPointer && !globalAt(at) && at >= -4096 && at <= data.heap_limit) return `offset ${at}`;
+  return plainText(state, word, value);
 }
 
 function textOf(state, word) {

@@ -56,7 +56,9 @@ finish "in a sound run every panel agrees with the words, and what is unfinished
 drive 'press(..."oowww"); say("split " + text("remarks") + " | " + all("#strip .gap.unfinished").length);
     press("c"); const line = currentLine(); say("call " + text("now") + " | " + text("stack"));
     press("n"); say("over " + text("now") + " " + (currentLine() === line));
-    press("N"); say("back " + text("now"));'
+    press("N"); say("back " + text("now"));
+    press("O", "n"); say("into " + text("now"));'
+prints '^into op 2 .*: the driver calls mm_malloc'
 prints '^split Unfinished: A block must start at 3028, but the header there is unset. \| 1$'
 prints "^call .*: calls set_tags\(block 3028, 1080, 0\) \| mm_malloc\(2000\) line $(line_of 'place(block, size);') place\(block 1020, 2008\) line $(line_of 'rest, 0);')$"
 prints '^over .*: set_tags\(block 3028, 1080, 0\) has returned true$'
@@ -82,6 +84,25 @@ lab why --mm "$mine" --page "$page" "$tmp/mixed.rep"
 drive "$every_step"
 prints "^steps $some, lists $some, arrows $some, writes $some, calls $some, panels $some, wrong 0, left 0$"
 finish "the same holds for lists whose heads are in the heap"
+
+# Blocks go in at the end of a ring, and the search is a loop in mm_malloc.
+printf 'a 0 40\na 1 40\na 2 40\na 3 40\nf 0\nf 2\na 4 5000\n' >"$tmp/ring.rep"
+step_through "$tmp/ring.rep" 'static char *head;' 'static links_t ring;
+#define END ((char *)&ring)' '    head = NULL;' '    ring.next = ring.prev = END;' '    links(block)->next = head;
+    links(block)->prev = NULL;
+    if (links(block)->next) links(links(block)->next)->prev = block;
+    head = block;' '    links(block)->next = END;
+    links(block)->prev = ring.prev;
+    links(ring.prev)->next = block;
+    ring.prev = block;' '    else
+        head = next;' '' 'block = head; block;' 'block = ring.next; block != END;' \
+    '    char *block = find_fit(size);' '    char *block = ring.next;
+    while (block != END && size_of(block) < size)
+        block = links(block)->next;
+    if (block == END) block = NULL;'
+drive 'press(..."ooooooo"); say(text("lists") + " | " + cellOf(12, "next").title);'
+prints '^ring → 204 ⇄ 12 ⇄ 108 \| next link of 12: block 108$'
+finish "a list runs the way that its search goes, although blocks go in at its end"
 
 step_through tiny 'static char *head;' 'static char *head;
 static unsigned calls;' '#include <string.h>' '#include <stdio.h>
@@ -186,6 +207,26 @@ prints "^steps [0-9]{3}, lists $some, arrows $some, writes $some"
 prints ': [0-9,]+ steps are left out here$'
 finish "a page can start in the middle of a trace, and shortens a loop that writes"
 
+step_through tiny '    if (!ptr) return;' '    if (!ptr) return;
+    memset(ptr, 0, 600);'
+drive 'press(..."ooow"); say(all("#strip .cell.is-written").map(cell => textIn(cell.lastChild)));'
+prints '^id 0 600 of 1000 B$'
+finish "only the bytes that a long copy has written stand out"
+
+printf 'a 0 8\nf 0\na 1 32\na 2 8\n' >"$tmp/stale.rep"
+step_through "$tmp/stale.rep" '        unlink_block(next_block(block));' ''
+drive 'say(text("lists") + " | " + cellOf(12, "old header").dataset.at);'
+prints '^head → old block 36 .* \| 36$'
+finish "a link to a block that was merged away leads to its old header"
+
+step_through sed '    head = NULL;' ''
+drive 'say(`${currentLine()} ${text("details")} ${text("summary")}`);'
+prints '^([0-9]+) On this line: reads head: .* second run, mine.c:\1 in '
+lab plot --mm "$mine" --timeout 0.3 "$page" sed
+drive 'say("marks " + marksOf(plot).map(mark => mark.label));'
+prints '^marks peak,fails after this run$'
+finish "a global that mm_init left is shown where it is read, and not in the plot of the first run"
+
 edit_for_narrow_links
 lab why --m64 --mm "$mine" --page "$page" tiny
 drive 'say(text("report")); say("words " + boxes().map(box => box.title));'
@@ -222,6 +263,17 @@ prints '^free blocks true$'
 prints '^whole Zoom in on addresses .* 0$'
 prints '^pointer After op [0-9].* At address [0-9]'
 finish "the plot has the worst trace first, shares its blocks, names what is reduced, and works by keyboard"
+
+edit explicit '    mm_free(ptr);
+    return moved;' '    return moved;'
+printf 'a 0 2000\nr 0 2008\nf 0\n' >"$tmp/leak.rep"
+lab plot --mm "$mine" "$page" "$tmp/leak.rep"
+drive "$plot_checks"'
+    const edges = canvas.getBoundingClientRect();
+    canvas.dispatchEvent(new PointerEvent("pointermove", {clientX: edges.right - 20, clientY: edges.top + 250}));
+    say(`${inked(0xff68849c) > 0} ${text("pointer")}`);'
+prints '^true After op 3: .* a block of 2,008 bytes at 12 that is marked used, but has no payload.$'
+finish "the plot shows a block that has leaked"
 
 edit explicit 'if (next) links(next)->prev = prev;' 'if (next && prev) links(next)->prev = prev;'
 lab plot --mm "$mine" --timeout 0.3 "$page" tiny sed

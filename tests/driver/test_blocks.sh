@@ -142,3 +142,29 @@ run "$driver" --details -f "$tmp/kept.rep"
 prints 'the peak, which was at op 5'
 never_prints 'already had its final size'
 finish "--details describes only the peak if most blocks of the last growth are still live then"
+
+# Only a free block's link is ever written, and a bug ends each run before that word is used again.
+cat >"$mine" <<'END'
+#include "memlib.h"
+#include "mm.h"
+typedef struct node { struct node *next; size_t units; } node_t;
+static node_t *head;
+int mm_init(void) { head = NULL; return 0; }
+void *mm_malloc(size_t bytes) {
+    size_t units = (bytes + 31) / 16;
+    if (head && head->units >= units) return head + 1; /* it stays on the list */
+    node_t *block = mem_sbrk((int)units * 16);
+    if (block == (void *)-1) return NULL;
+    block->units = units;
+    return block + 1;
+}
+void mm_free(void *ptr) {
+    node_t *block = (node_t *)ptr - 1;
+    block->next = head;
+    head = block;
+}
+void *mm_realloc(void *ptr, size_t bytes) { return ptr ? NULL : mm_malloc(bytes); }
+END
+lab show --mm "$mine" "$tmp/holes.rep" 6
+prints_in_order 'Block format: a header of 16 bytes.* no[| ]+bit[| ]+was[| ]+seen'
+finish "a word that a used block never had written is not taken for its flags"

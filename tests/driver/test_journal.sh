@@ -46,6 +46,11 @@ edit explicit '    coalesce(ptr);' '    char *merged = coalesce(ptr);
 shows 'insert(merged)' 'in mm_free puts block [0-9]+ on a free list, but it is on one already.*insert\(block [0-9]+\).*insert\(block [0-9]+\)' $churn
 finish "a block that is listed twice"
 
+edit explicit 'payload < bytes ? payload : bytes' payload
+printf 'a 0 200\nr 0 128\nf 0\n' >"$tmp/shrink.rep"
+shows 'memcpy(moved' 'header of block [0-9]+ holds 0x[0-9a-f]{8},.* after it: .*\[[0-9]+: 0x[0-9a-f]{8}\]' -f "$tmp/shrink.rep"
+finish "the heap in a report has the bytes that a long copy has put over a header"
+
 edit implicit 'block = next_block(block))' 'block = size < 300 ? next_block(block) : block)'
 shows 'size < 300' 'One op is enough.*is still running after' $churn
 finish "an endless loop"
