@@ -111,6 +111,10 @@ const call_t *calls_op(const calls_t *calls, size_t event) {
     return calls_at(calls, calls_at(calls, event)->op);
 }
 
+bool calls_in_second_run(const calls_t *calls, size_t event) {
+    return calls->journal->events[calls_at(calls, event)->op].value > 1;
+}
+
 size_t calls_entered(const calls_t *calls, size_t event) {
     size_t call = calls->rows[calls->row_of[event]].call;
     while (calls->items[call].first != event)

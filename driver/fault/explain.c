@@ -247,11 +247,6 @@ explanation_t *explain_first_ops(const trace_t *trace, const score_options_t *op
     return explanation;
 }
 
-bool explain_is_in_second_run(const explanation_t *explanation) {
-    size_t op = calls_at(&explanation->calls, explanation->fault.event)->op;
-    return explanation->journal->events[op].value > 1;
-}
-
 void explain_free(explanation_t *explanation) {
     if (!explanation) return;
     if (explanation->state) state_free(explanation->state);

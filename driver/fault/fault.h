@@ -41,6 +41,9 @@ const row_t *calls_row(const calls_t *calls, size_t event);
 const call_t *calls_at(const calls_t *calls, size_t event);
 const call_t *calls_op(const calls_t *calls, size_t event);
 
+/* Whether an event comes after a second call of mm_init. */
+bool calls_in_second_run(const calls_t *calls, size_t event);
+
 /* The call that an EVENT_ENTER begins. */
 size_t calls_entered(const calls_t *calls, size_t event);
 
@@ -239,9 +242,6 @@ explanation_t *explain_warning(const trace_t *trace, const score_options_t *opti
 
 /* For a valid trace: only the journal of its first ops, to step through. */
 explanation_t *explain_first_ops(const trace_t *trace, const score_options_t *options);
-
-/* Of one that has a report: whether its first fault comes after a second call of mm_init. */
-bool explain_is_in_second_run(const explanation_t *explanation);
 
 void explain_free(explanation_t *explanation);
 

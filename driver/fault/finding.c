@@ -14,7 +14,7 @@ message_t finding_when(const calls_t *calls, size_t event) {
     const event_t *op = &calls->journal->events[calls_at(calls, event)->op];
     message_t text;
     fail(&text, op->size ? "op %zu" : "mm_init", op->size);
-    if (op->value > 1) message_add(&text, " of the second run");
+    if (calls_in_second_run(calls, event)) message_add(&text, " of the second run");
     return text;
 }
 

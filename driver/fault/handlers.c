@@ -25,8 +25,8 @@ const char *handlers_oddity(state_t *state, const calls_t *calls, size_t index) 
     if (writer == NOWHERE && calls->journal->how.first_op && !heap_is_dirt(read->value))
         return NULL;
     if (writer == NOWHERE)
-        return events[op].value > 1 ? "which the allocator has not written in this run"
-                                    : "which the allocator has never written";
+        return calls_in_second_run(calls, index) ? "which the allocator has not written in this run"
+                                                 : "which the allocator has never written";
     bool is_overwritten = events[writer].kind == EVENT_WRITE &&
                           events[writer].address == read->address &&
                           events[writer].size == read->size && events[writer].value != read->value;

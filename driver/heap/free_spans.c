@@ -16,7 +16,8 @@ typedef struct {
 static bool holds_payload(recorder_t *recorder, const blocks_t *blocks, const walk_t *walk) {
     const unsigned char *payload = walk->heap.bytes + walk->start + walk->format->header;
     uint32_t *slot = &recorder->slots[walk->start / 8 % SLOTS_KEPT], above = BLOCKS_NONE;
-    if (blocks_get(blocks, *slot).ptr != payload) blocks_around(blocks, payload, slot, &above);
+    if (blocks_get(blocks, *slot).ptr == payload) return true;
+    blocks_around(blocks, payload, slot, &above);
     return blocks_get(blocks, *slot).ptr == payload;
 }
 
@@ -29,9 +30,9 @@ static void record_op(void *data, const replay_t *replay, size_t number, step_t 
     for (walk_t walk = {format, heap_now(), format->first, 0};
          !recorder->is_full && format_next_block(&walk);) {
         size_t start = walk.start, size = walk.size;
-        bool is_used = format->used.mask && format_says_used(format->used, walk.heap, start);
-        if ((is_used || !format->used.mask) && holds_payload(recorder, &replay->blocks, &walk))
-            continue;
+        bool may_be_live = format_says_used(format->used, walk.heap, start);
+        if (may_be_live && holds_payload(recorder, &replay->blocks, &walk)) continue;
+        bool is_used = may_be_live && format->used.mask;
         for (; old < old_end && recorder->items[*old].start < start; old++)
             recorder->items[*old].until = number;
         if (old < old_end && recorder->items[*old].start == start &&

@@ -22,8 +22,8 @@ static void print_ops(const explanation_t *explanation, FILE *out) {
     text_add(&ops.items[ops.count - 1], ".");
     int column = fprintf(out, ops.count > 1 ? "These %zu ops are" : "One op is", ops.count);
     const char *twice = ops.count > 1 ? ", if they are run twice" : ", if it is run twice";
-    column += fprintf(out, " enough to show the first fault%s: ",
-                      explain_is_in_second_run(explanation) ? twice : "");
+    bool needs_two_runs = calls_in_second_run(&explanation->calls, explanation->fault.event);
+    column += fprintf(out, " enough to show the first fault%s: ", needs_two_runs ? twice : "");
     row_text_wrap((size_t)column, 2, &ops, ",", out);
     list_free(&ops);
 }

@@ -97,8 +97,10 @@ static void print_picture(const plot_t *plot, const results_t *results, size_t i
     fprintf(out, "{\"columns\": %zu, \"rows\": %d, \"row_bytes\": %zu, \"levels\": %d",
             picture->columns, PICTURE_ROWS, picture->row_bytes, PICTURE_LEVELS);
     fprintf(out, ", \"ops\": %zu, \"block_count\": %zu", picture->op_count, picture->block_count);
-    if (analysis->explanation && analysis->explanation->has_report)
-        json_write_flag("is_before_fault", explain_is_in_second_run(analysis->explanation), out);
+    const explanation_t *explanation = analysis->explanation;
+    if (explanation && explanation->has_report)
+        json_write_flag("is_before_fault",
+                        calls_in_second_run(&explanation->calls, explanation->fault.event), out);
     print_series("moments", picture->moments, picture->columns, out);
     print_series("live", picture->live, picture->columns, out);
     print_series("heap", picture->heap, picture->columns, out);
